@@ -1,0 +1,85 @@
+package dev.sluice.api.config;
+
+import dev.sluice.api.meta.LabelSelector;
+import dev.sluice.api.quantity.Quantity;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Everything that the configuration file decides, with defaults applied. A null block is a feature that is off. */
+public record Configuration(
+        String namespace,
+        Endpoints endpoints,
+        Certificates certificates,
+        Jobs jobs,
+        Resources resources,
+        Metrics metrics,
+        @Nullable RateLimit rateLimit,
+        @Nullable PodsReady waitForPodsReady,
+        @Nullable List<FairStrategy> fairSharing,
+        @Nullable UsageSharing admissionFairSharing,
+        Retention retention,
+        boolean partialAdmission,
+        boolean reclaimablePods) {
+
+    public record Address(String host, int port) {}
+
+    /** A null address turns that server off. */
+    public record Endpoints(
+            Address webhook,
+            Address visibility,
+            @Nullable Address metrics,
+            @Nullable Address health,
+            String livenessPath,
+            String readinessPath) {}
+
+    /** With {@code managed}, Sluice keeps its own CA in the Secret. Without, it reads the directory. */
+    public record Certificates(boolean managed, String secretName, String serviceName, Path directory) {}
+
+    public record Jobs(Set<String> frameworks, LabelSelector namespaces, List<String> labelKeysToCopy) {}
+
+    public record Resources(
+            List<String> excludedPrefixes, List<Transformation> transformations, boolean ignoreUndeclared) {
+        public static final Resources PLAIN = new Resources(List.of(), List.of(), false);
+    }
+
+    public enum TransformStrategy {
+        Retain,
+        Replace
+    }
+
+    public record Transformation(
+            String input,
+            TransformStrategy strategy,
+            @Nullable String multiplyBy,
+            Map<String, Quantity> outputs) {}
+
+    /** {@code localQueues} selects the LocalQueues that get metrics of their own; null selects none. */
+    public record Metrics(
+            boolean clusterQueueResources, @Nullable LabelSelector localQueues) {}
+
+    public record RateLimit(double perSecond, int burst) {}
+
+    public record PodsReady(
+            Duration timeout,
+            Duration recoveryTimeout,
+            boolean blockAdmission,
+            boolean keepPlace,
+            @Nullable Integer backoffLimit,
+            Duration backoffBase,
+            Duration backoffMax) {}
+
+    public enum FairStrategy {
+        LessThanOrEqualToFinalShare,
+        LessThanInitialShare
+    }
+
+    public record UsageSharing(Duration halfLife, Duration samplingInterval, Map<String, Double> resourceWeights) {}
+
+    /** How long ended Workloads stay. Null keeps them for as long as their jobs. */
+    public record Retention(
+            @Nullable Duration afterFinished, @Nullable Duration afterDeactivated) {}
+}

@@ -1,0 +1,173 @@
+package dev.sluice.api.config;
+
+import dev.sluice.api.config.Configuration.Address;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.LabelSelector;
+import dev.sluice.api.meta.Names;
+import dev.sluice.api.validation.Findings;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A configuration file in either of Kueue's versions, with a warning for each setting that Sluice lacks. */
+public record ConfigurationFile(Configuration configuration, List<String> warnings) {
+    public static final String API_VERSION = "config.kueue.x-k8s.io/v1beta2";
+    public static final String DEFAULT_NAMESPACE = "sluice-system";
+    public static final List<String> FRAMEWORKS = List.of("batch/job", "pod", "ray.io/rayjob", "ray.io/raycluster");
+
+    private static final String OLD_API_VERSION = "config.kueue.x-k8s.io/v1beta1";
+    private static final String ALL_INTERFACES = "0.0.0.0";
+    private static final Pattern HOST_AND_PORT = Pattern.compile("\\[?(.*?)]?:([0-9]{1,5})");
+
+    /** What applies with no file: every job kind is on. */
+    public static ObjectNode builtIn() {
+        ObjectNode tree = Json.object(API_VERSION, "Configuration");
+        tree.putObject("integrations").set("frameworks", Json.tree(FRAMEWORKS));
+        return tree;
+    }
+
+    public static ConfigurationFile read(Path file, String ownNamespace) {
+        return InvalidInputException.at(file.toString(), () -> parse(Yaml.parse(Yaml.readText(file)), ownNamespace));
+    }
+
+    public static ConfigurationFile parse(JsonNode tree, String ownNamespace) {
+        var findings = new Findings();
+        var root = new Section(tree, "", findings);
+        root.require(root.has("apiVersion"), "apiVersion", "is required: " + API_VERSION);
+        boolean old = root.choice("apiVersion", API_VERSION, OLD_API_VERSION)
+                .orElse("")
+                .equals(OLD_API_VERSION);
+        root.require(root.text("kind").orElse("").equals("Configuration"), "kind", "must be Configuration");
+        String namespace = root.text("namespace").orElse(ownNamespace);
+        root.require(Names.isDnsLabel(namespace), "namespace", "must be a DNS label");
+        var gates = new FeatureGates(root.section("featureGates"));
+        Section webhook = root.section("webhook");
+        Section metrics = root.section("metrics");
+        var configuration = new Configuration(
+                namespace,
+                endpoints(root, webhook, metrics),
+                certificates(root.section("internalCertManagement"), webhook),
+                jobs(root, namespace, old),
+                PolicySections.resources(root.section("resources")),
+                metrics(metrics, gates),
+                rateLimit(root.section("clientConnection")),
+                PolicySections.podsReady(root.section("waitForPodsReady"), old),
+                PolicySections.fairSharing(root.section("fairSharing"), old),
+                PolicySections.usageSharing(root.section("admissionFairSharing")),
+                PolicySections.retention(root.section("objectRetentionPolicies").section("workloads")),
+                gates.enabled("PartialAdmission"),
+                gates.enabled("ReclaimablePods"));
+        gates.reportTheRest();
+        nameWhatIsLacking(root, old);
+        root.refuseUnknownFields();
+        if (!findings.errors().isEmpty()) {
+            throw new InvalidInputException(String.join("; ", findings.errors()));
+        }
+        return new ConfigurationFile(configuration, findings.warnings());
+    }
+
+    private static void nameWhatIsLacking(Section root, boolean old) {
+        root.lacks("leaderElection", "Sluice elects no leader, so run one replica");
+        root.lacks("controller", "Sluice has no worker pools to size");
+        root.lacks("pprofBindAddress", "profile Sluice with Java Flight Recorder");
+        root.lacks("tls", "Sluice offers TLS 1.2 and 1.3 with the JDK's cipher suites");
+        root.lacks("multiKueue", "Sluice has no MultiKueue");
+        if (old) {
+            root.lacks("queueVisibility", "use the visibility API");
+        }
+    }
+
+    private static Configuration.Endpoints endpoints(Section root, Section webhook, Section metrics) {
+        Section visibility = root.section("visibilityServer");
+        Section health = root.section("health");
+        return new Configuration.Endpoints(
+                new Address(
+                        webhook.text("host").orElse(ALL_INTERFACES),
+                        webhook.integer("port", 1, 65_535).orElse(9443)),
+                new Address(
+                        visibility.text("bindAddress").orElse(ALL_INTERFACES),
+                        visibility.integer("bindPort", 1, 65_535).orElse(8082)),
+                address(metrics, "bindAddress", ":8443"),
+                address(health, "healthProbeBindAddress", ":8081"),
+                routeOf(health.text("livenessEndpointName").orElse("healthz")),
+                routeOf(health.text("readinessEndpointName").orElse("readyz")));
+    }
+
+    private static String routeOf(String name) {
+        return name.startsWith("/") ? name : "/" + name;
+    }
+
+    private static @Nullable Address address(Section section, String field, String fallback) {
+        String text = section.text(field).orElse(fallback);
+        Matcher parts = HOST_AND_PORT.matcher(text);
+        boolean valid = parts.matches() && Integer.parseInt(parts.group(2)) <= 65_535;
+        section.require(valid || text.equals("0"), field, "must be HOST:PORT, :PORT, or \"0\" for none");
+        return valid
+                ? new Address(
+                        parts.group(1).isEmpty() ? ALL_INTERFACES : parts.group(1), Integer.parseInt(parts.group(2)))
+                : null;
+    }
+
+    private static Configuration.Certificates certificates(Section internal, Section webhook) {
+        return new Configuration.Certificates(
+                internal.flag("enable").orElse(true),
+                internal.text("webhookSecretName").orElse("sluice-webhook-server-cert"),
+                internal.text("webhookServiceName").orElse("sluice-webhook-service"),
+                Path.of(webhook.text("certDir").orElse("/tmp/k8s-webhook-server/serving-certs")));
+    }
+
+    private static Configuration.Jobs jobs(Section root, String namespace, boolean old) {
+        if (root.flag("manageJobsWithoutQueueName").orElse(false)) {
+            root.lacks("manageJobsWithoutQueueName", "create a LocalQueue named default to queue unlabelled jobs");
+        }
+        String nameLabel = "kubernetes.io/metadata.name";
+        List<String> system = List.of("kube-system", namespace);
+        LabelSelector namespaces = root.selector("managedJobsNamespaceSelector")
+                .orElse(new LabelSelector(
+                        Map.of(), List.of(new LabelSelector.Requirement(nameLabel, "NotIn", system))));
+        root.require(
+                system.stream().noneMatch(name -> namespaces.matches(Map.of(nameLabel, name))),
+                "managedJobsNamespaceSelector",
+                "must not match " + system);
+
+        Section integrations = root.section("integrations");
+        List<String> named = integrations.texts("frameworks");
+        var frameworks = new TreeSet<>(integrations.has("frameworks") ? named : List.of("batch/job"));
+        List<String> lacking =
+                frameworks.stream().filter(name -> !FRAMEWORKS.contains(name)).toList();
+        if (!lacking.isEmpty()) {
+            integrations.lacks("frameworks", "for " + lacking + "; Sluice queues " + FRAMEWORKS);
+        }
+        integrations.lacks("externalFrameworks", "Sluice does not know these kinds as owners");
+        if (old) {
+            integrations.lacks("podOptions", "use managedJobsNamespaceSelector");
+        }
+        return new Configuration.Jobs(frameworks, namespaces, integrations.texts("labelKeysToCopy"));
+    }
+
+    private static Configuration.Metrics metrics(Section metrics, FeatureGates gates) {
+        metrics.lacks("customLabels", "metrics carry only Kueue's standard labels");
+        Section local = metrics.section("localQueueMetrics");
+        boolean wanted = local.flag("enable").orElse(!local.present());
+        LabelSelector selector = local.selector("localQueueSelector").orElse(LabelSelector.EVERYTHING);
+        return new Configuration.Metrics(
+                metrics.flag("enableClusterQueueResources").orElse(false),
+                gates.enabled("LocalQueueMetrics") && wanted ? selector : null);
+    }
+
+    private static Configuration.@Nullable RateLimit rateLimit(Section connection) {
+        double perSecond = connection.number("qps").orElse(0.0);
+        int burst = connection
+                .integer("burst", Integer.MIN_VALUE, Integer.MAX_VALUE)
+                .orElse(30);
+        return perSecond > 0 ? new Configuration.RateLimit(perSecond, Math.max(1, burst)) : null;
+    }
+}

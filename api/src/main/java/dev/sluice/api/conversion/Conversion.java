@@ -1,0 +1,136 @@
+package dev.sluice.api.conversion;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.FlavorFungibility;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.TopologyAssignment;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.ResourceType;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Converts objects as JSON, so that every field which is the same in both versions passes untouched. */
+public final class Conversion {
+    /** A field that has another name in v1beta1. */
+    public record Rename(Kind kind, String parent, String v1beta1, String v1beta2) {}
+
+    public static final List<Rename> RENAMES = List.of(
+            new Rename(Kind.CLUSTER_QUEUE, "/spec", "cohort", "cohortName"),
+            new Rename(Kind.LOCAL_QUEUE, "/status", "flavorUsage", "flavorsUsage"),
+            new Rename(
+                    Kind.WORKLOAD,
+                    "/status",
+                    "accumulatedPastExexcutionTimeSeconds",
+                    "accumulatedPastExecutionTimeSeconds"));
+
+    /** v1beta1 names the kind of a priority class by one of these sources. */
+    public static final Map<String, ResourceType> PRIORITY_SOURCES = Map.of(
+            "kueue.x-k8s.io/workloadpriorityclass",
+            Kind.WORKLOAD_PRIORITY_CLASS.type(),
+            "scheduling.k8s.io/priorityclass",
+            ResourceType.PRIORITY_CLASS);
+
+    private static final String OLD = Kind.GROUP + "/" + Kind.V1BETA1;
+    private static final String NEW = Kind.GROUP + "/" + Kind.V1BETA2;
+
+    private Conversion() {}
+
+    /** Converts the object in place. */
+    public static void convert(ObjectNode object, String apiVersion) {
+        String from = Json.text(object, "apiVersion");
+        Kind kind = Kind.named(Json.text(object, "kind"))
+                .filter(known -> List.of(OLD, NEW).containsAll(List.of(from, apiVersion)))
+                .orElseThrow(() -> new InvalidInputException(
+                        "cannot convert %s from %s to %s".formatted(object.path("kind"), from, apiVersion)));
+        if (from.equals(apiVersion)) {
+            return;
+        }
+        boolean up = apiVersion.equals(NEW);
+        for (Rename rename : RENAMES) {
+            ObjectNode parent = Json.objectAt(object, rename.parent());
+            JsonNode value = rename.kind() == kind ? parent.remove(up ? rename.v1beta1() : rename.v1beta2()) : null;
+            if (value != null) {
+                parent.set(up ? rename.v1beta2() : rename.v1beta1(), value);
+            }
+        }
+        switch (kind) {
+            case CLUSTER_QUEUE, COHORT -> {
+                if (up) {
+                    upgradeQuotaOwner(object);
+                }
+            }
+            case LOCAL_QUEUE -> Json.objectAt(object, "/status").remove("flavors");
+            case WORKLOAD -> {
+                if (up) {
+                    upgradeWorkload(object);
+                } else {
+                    downgradeWorkload(object);
+                }
+            }
+            default -> {}
+        }
+        object.put("apiVersion", apiVersion);
+    }
+
+    private static void upgradeQuotaOwner(ObjectNode object) {
+        ObjectNode spec = Json.objectAt(object, "/spec");
+        JsonNode checks = spec.remove("admissionChecks");
+        if (checks != null && !checks.isEmpty()) {
+            ArrayNode rules = spec.putObject("admissionChecksStrategy").putArray("admissionChecks");
+            checks.forEach(name -> rules.addObject().set("name", name));
+        }
+        ObjectNode fungibility = Json.objectAt(spec, "/flavorFungibility");
+        for (String setting : List.of("whenCanBorrow", "whenCanPreempt")) {
+            if (List.of("Borrow", "Preempt").contains(Json.text(fungibility, setting))) {
+                fungibility.put(setting, FlavorFungibility.Search.MayStopSearch.name());
+            }
+        }
+        Json.objectAt(object, "/status").remove("pendingWorkloadsStatus");
+        Json.objectAt(object, "/status/fairSharing").remove("admissionFairSharingStatus");
+    }
+
+    private static void upgradeWorkload(ObjectNode workload) {
+        ObjectNode spec = Json.objectAt(workload, "/spec");
+        String name = Json.text(spec, "priorityClassName");
+        ResourceType source = PRIORITY_SOURCES.get(Json.text(spec, "priorityClassSource"));
+        spec.remove(List.of("priorityClassName", "priorityClassSource"));
+        if (source != null && !name.isEmpty()) {
+            spec.set("priorityClassRef", Json.tree(Workload.PriorityClassRef.of(source, name)));
+        }
+        replaceTopologyAssignments(
+                workload, old -> Json.decode(old, TopologyDomains.class).compact());
+    }
+
+    private static void downgradeWorkload(ObjectNode workload) {
+        ObjectNode spec = Json.objectAt(workload, "/spec");
+        JsonNode reference = spec.remove("priorityClassRef");
+        if (reference != null) {
+            spec.put("priorityClassName", Json.text(reference, "name"));
+            PRIORITY_SOURCES.forEach((source, type) -> {
+                if (type.kind().equals(Json.text(reference, "kind"))) {
+                    spec.put("priorityClassSource", source);
+                }
+            });
+        }
+        spec.remove("preemptionGates");
+        Json.objectAt(workload, "/status").remove("preemptionGates");
+        spec.path("podSets")
+                .forEach(podSet ->
+                        Json.objectAt(podSet, "/topologyRequest").remove("podsetSliceRequiredTopologyConstraints"));
+        replaceTopologyAssignments(
+                workload, compact -> TopologyDomains.expand(Json.decode(compact, TopologyAssignment.class)));
+    }
+
+    private static void replaceTopologyAssignments(ObjectNode workload, Function<JsonNode, Object> convert) {
+        for (JsonNode assignment : workload.at("/status/admission/podSetAssignments")) {
+            if (assignment instanceof ObjectNode object && object.hasNonNull("topologyAssignment")) {
+                object.set("topologyAssignment", Json.tree(convert.apply(object.path("topologyAssignment"))));
+            }
+        }
+    }
+}

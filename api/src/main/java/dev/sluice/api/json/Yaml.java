@@ -1,0 +1,99 @@
+package dev.sluice.api.json;
+
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.ByteBuffer;
+import java.nio.charset.CharacterCodingException;
+import java.nio.charset.Charset;
+import java.nio.file.Files;
+import java.nio.file.NoSuchFileException;
+import java.nio.file.Path;
+import java.util.List;
+import tools.jackson.core.JacksonException;
+import tools.jackson.core.StreamReadFeature;
+import tools.jackson.databind.DeserializationFeature;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.dataformat.yaml.YAMLAnchorReplayingFactory;
+import tools.jackson.dataformat.yaml.YAMLMapper;
+import tools.jackson.dataformat.yaml.YAMLWriteFeature;
+
+/** Reads YAML as editors save it, and writes it as Kubernetes manifests look. */
+public final class Yaml {
+    public static final int MAX_FILE_BYTES = 1 << 20;
+
+    private static final YAMLMapper READER = YAMLMapper.builder(new YAMLAnchorReplayingFactory())
+            .enable(StreamReadFeature.STRICT_DUPLICATE_DETECTION)
+            .disable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+            .build();
+    private static final YAMLMapper WRITER = YAMLMapper.builder()
+            .disable(YAMLWriteFeature.WRITE_DOC_START_MARKER)
+            .disable(YAMLWriteFeature.SPLIT_LINES)
+            .build();
+
+    private Yaml() {}
+
+    public static List<JsonNode> parseAll(String text) {
+        try (var documents = READER.readerFor(JsonNode.class).<JsonNode>readValues(text)) {
+            return documents.readAll().stream()
+                    .filter(document -> document != null
+                            && !document.isNull()
+                            && !document.stringValue("-").isEmpty())
+                    .toList();
+        } catch (JacksonException e) {
+            String line = e.getLocation() == null
+                    ? ""
+                    : " near line " + e.getLocation().getLineNr();
+            throw new InvalidInputException(
+                    "not valid YAML" + line + ": " + e.getOriginalMessage().strip(), e);
+        }
+    }
+
+    /** Reads the one mapping in a text. A text with nothing in it is an empty mapping. */
+    public static ObjectNode parse(String text) {
+        List<JsonNode> documents = parseAll(text);
+        if (documents.isEmpty()) {
+            return Json.object();
+        }
+        if (documents.size() == 1 && documents.get(0) instanceof ObjectNode mapping) {
+            return mapping;
+        }
+        throw new InvalidInputException("expected one YAML document of fields and values");
+    }
+
+    public static String write(JsonNode tree) {
+        return WRITER.writeValueAsString(tree);
+    }
+
+    /** The text of a file in UTF-8, or in UTF-16 with a byte-order mark. */
+    public static String readText(Path file) {
+        try (InputStream in = Files.newInputStream(file)) {
+            byte[] bytes = in.readNBytes(MAX_FILE_BYTES + 1);
+            if (bytes.length > MAX_FILE_BYTES) {
+                throw new InvalidInputException("the file is larger than 1 MiB");
+            }
+            String text =
+                    charsetOf(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
+            return text.startsWith("\uFEFF") ? text.substring(1) : text;
+        } catch (CharacterCodingException e) {
+            throw new InvalidInputException("the file is not UTF-8 text; save it as UTF-8", e);
+        } catch (NoSuchFileException e) {
+            throw new InvalidInputException("no such file", e);
+        } catch (IOException e) {
+            throw new InvalidInputException("cannot read the file: " + e, e);
+        }
+    }
+
+    private static Charset charsetOf(byte[] bytes) {
+        int mark = bytes.length < 2 ? 0 : ((bytes[0] & 0xFF) << 8) | (bytes[1] & 0xFF);
+        return switch (mark) {
+            case 0xFEFF -> UTF_16BE;
+            case 0xFFFE -> UTF_16LE;
+            default -> UTF_8;
+        };
+    }
+}

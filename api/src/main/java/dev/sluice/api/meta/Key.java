@@ -1,0 +1,26 @@
+package dev.sluice.api.meta;
+
+import dev.sluice.api.json.Json;
+import tools.jackson.databind.JsonNode;
+
+/** An object's name. The namespace of a cluster-scoped object is empty. */
+public record Key(String namespace, String name) implements Comparable<Key> {
+    public static Key of(String name) {
+        return new Key("", name);
+    }
+
+    public static Key of(JsonNode object) {
+        return new Key(Json.textAt(object, "/metadata/namespace"), Json.textAt(object, "/metadata/name"));
+    }
+
+    @Override
+    public int compareTo(Key other) {
+        int byNamespace = namespace.compareTo(other.namespace);
+        return byNamespace != 0 ? byNamespace : name.compareTo(other.name);
+    }
+
+    @Override
+    public String toString() {
+        return namespace.isEmpty() ? name : namespace + "/" + name;
+    }
+}

@@ -1,0 +1,5 @@
+/** Kubernetes quantities and durations, and arithmetic that never wraps. */
+@NullMarked
+package dev.sluice.api.quantity;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,77 @@
+package dev.sluice.api.validation;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.kueue.ResourceFlavor;
+import dev.sluice.api.kueue.Workload;
+import java.util.HashSet;
+import java.util.List;
+import tools.jackson.databind.JsonNode;
+
+/** The entry to all rules for Kueue's kinds. */
+public final class Rules {
+    public static final String NO_TOPOLOGY = "has no effect: Sluice does not place pods by topology";
+
+    private Rules() {}
+
+    /** Checks an object that has passed its schema. {@code old} is missing on creation. */
+    public static void check(Kind kind, JsonNode object, JsonNode old, Configuration configuration, Findings findings) {
+        SluiceAnnotations.check(kind.type(), object, old, findings);
+        switch (kind) {
+            case CLUSTER_QUEUE ->
+                QuotaRules.check(Json.decode(object, ClusterQueue.class).spec(), configuration, findings);
+            case COHORT -> QuotaRules.check(Json.decode(object, Cohort.class).spec(), configuration, findings);
+            case LOCAL_QUEUE -> {
+                requireUnchanged(object, old, "/spec/clusterQueue", findings);
+                QuotaRules.checkWeight(
+                        Json.decode(object, LocalQueue.class).spec().fairSharing(),
+                        configuration.admissionFairSharing() != null,
+                        "admissionFairSharing",
+                        findings);
+            }
+            case RESOURCE_FLAVOR -> {
+                if (old.at("/spec/topologyName").isString()) {
+                    requireUnchanged(object, old, "/spec/topologyName", findings);
+                }
+                FlavorRules.check(Json.decode(object, ResourceFlavor.class).spec(), findings);
+            }
+            case WORKLOAD -> {
+                Workload workload = Json.decode(object, Workload.class);
+                WorkloadRules.check(workload, findings);
+                if (old.isObject()) {
+                    WorkloadRules.checkUpdate(workload, Json.decode(old, Workload.class), findings);
+                }
+            }
+            case TOPOLOGY -> checkTopology(object, old, findings);
+            case ADMISSION_CHECK -> requireUnchanged(object, old, "/spec/controllerName", findings);
+            case WORKLOAD_PRIORITY_CLASS -> {}
+        }
+    }
+
+    private static void checkTopology(JsonNode object, JsonNode old, Findings findings) {
+        String hostname = "kubernetes.io/hostname";
+        List<String> levels = object.at("/spec/levels").findValuesAsString("nodeLabel");
+        Findings.each(levels, "spec.levels", (level, path) -> findings.requireLabelKey(level, path + ".nodeLabel"));
+        findings.require(new HashSet<>(levels).size() == levels.size(), "spec.levels", "must be unique");
+        findings.require(
+                !levels.contains(hostname) || levels.indexOf(hostname) == levels.size() - 1,
+                "spec.levels",
+                hostname + " can only be last");
+        if (!levels.contains(hostname)
+                || !old.at("/spec/levels").findValuesAsString("nodeLabel").contains(hostname)) {
+            requireUnchanged(object, old, "/spec/levels", findings);
+        }
+        findings.warnIf(true, "spec.levels", NO_TOPOLOGY);
+    }
+
+    private static void requireUnchanged(JsonNode object, JsonNode old, String pointer, Findings findings) {
+        findings.require(
+                !old.isObject() || old.at(pointer).equals(object.at(pointer)),
+                pointer.substring(1).replace('/', '.'),
+                "field is immutable");
+    }
+}
