@@ -1,0 +1,184 @@
+package dev.sluice.scheduler;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.AdmissionCheck;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.kueue.ResourceFlavor;
+import dev.sluice.api.kueue.Topology;
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.Lineup;
+import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.queue.CohortTree;
+import dev.sluice.scheduler.queue.LocalQueueState;
+import dev.sluice.scheduler.queue.Policy;
+import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.queue.Queues;
+import dev.sluice.scheduler.queue.Reservation;
+import dev.sluice.scheduler.queue.Workloads;
+import dev.sluice.scheduler.request.Demand;
+import dev.sluice.scheduler.round.Contest;
+import dev.sluice.scheduler.round.Context;
+import dev.sluice.scheduler.round.Decision;
+import dev.sluice.scheduler.round.RoundListener;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.Deque;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pcollections.TreePMap;
+
+/**
+ * A deterministic state machine. Tell it what has changed, the time included, then call {@link #schedule}. A null
+ * argument means that the object is gone. Only {@link View}s may cross to other threads.
+ */
+public final class Engine {
+    private final Context context;
+    private final Queues queues;
+    private final Workloads workloads;
+    private final RoundListener listener;
+    private View view = View.EMPTY;
+    private @Nullable Instant nextSample;
+
+    public Engine(Policy policy, RoundListener listener) {
+        context = Context.empty(policy);
+        queues = context.queues();
+        workloads = context.workloads();
+        this.listener = listener;
+    }
+
+    public void setFlavor(String name, @Nullable ResourceFlavor flavor) {
+        queues.setFlavor(name, flavor == null ? null : flavor.spec());
+    }
+
+    public void setTopology(String name, @Nullable Topology topology) {
+        queues.setTopology(name, topology == null ? null : topology.spec());
+    }
+
+    public void setAdmissionCheck(String name, @Nullable AdmissionCheck check) {
+        queues.setAdmissionCheck(name, check == null ? null : check.active());
+    }
+
+    public void setCohort(String name, @Nullable Cohort cohort) {
+        queues.setCohort(name, cohort == null ? null : cohort.spec());
+    }
+
+    public void setClusterQueue(String name, @Nullable ClusterQueue queue) {
+        queues.setClusterQueue(name, queue == null ? null : QueueState.Settings.of(queue));
+    }
+
+    public void setLocalQueue(Key key, @Nullable LocalQueue queue) {
+        queues.setLocalQueue(key, queue);
+    }
+
+    public void setNamespace(String name, @Nullable Map<String, String> labels) {
+        queues.setNamespace(name, labels);
+    }
+
+    /** The workload wants quota, and gives up any that it had. */
+    public void enqueue(Ticket ticket, Demand demand) {
+        workloads.enqueue(ticket, demand);
+    }
+
+    /** The workload has quota. It is counted whether or not it fits. */
+    public void hold(Reservation reservation) {
+        workloads.hold(reservation, context.alarms().now());
+    }
+
+    /** The workload neither wants nor has quota. */
+    public void remove(Key key) {
+        workloads.remove(key);
+    }
+
+    public void advanceTo(Instant time) {
+        context.alarms().advanceTo(time);
+    }
+
+    /** When {@link #schedule} should run again even if nothing happens. */
+    public Optional<Instant> nextAlarm() {
+        return Stream.concat(context.alarms().next().stream(), Stream.ofNullable(nextSample))
+                .min(Comparator.naturalOrder());
+    }
+
+    /** Whether anything has changed that {@link #schedule} has not seen. */
+    public boolean hasWork() {
+        return context.changes().hasWork();
+    }
+
+    /** Plays rounds in every cohort tree in which something has changed, until nothing more can be admitted. */
+    public List<Decision> schedule() {
+        queues.refresh();
+        sampleUsageIfDue();
+        var decisions = new ArrayList<Decision>();
+        Deque<Contest> contests = contests();
+        // The trees take turns, so that a flood in one does not put all its writes before another's.
+        for (Contest contest = contests.poll(); contest != null; contest = contests.poll()) {
+            if (contest.playRound(decisions)) {
+                contests.add(contest);
+            }
+        }
+        // The contests have already played out what their own decisions changed.
+        context.changes().takeQueuesToTry();
+        context.changes().takeQueuesWhoseUsageMoved();
+        return decisions;
+    }
+
+    private void sampleUsageIfDue() {
+        Configuration.UsageSharing sharing = context.policy().usageSharing();
+        Instant now = context.alarms().now();
+        if (sharing != null && (nextSample == null || !now.isBefore(nextSample))) {
+            workloads.sampleUsage(now, sharing);
+            nextSample = now.plus(sharing.samplingInterval());
+        }
+    }
+
+    private Deque<Contest> contests() {
+        var trees = new LinkedHashMap<CohortTree, Boolean>();
+        context.changes().takeQueuesToTry().forEach(queue -> trees.put(queue.tree(), false));
+        context.changes().takeQueuesWhoseUsageMoved().forEach(queue -> trees.put(queue.tree(), true));
+        var contests = new ArrayDeque<Contest>();
+        if (context.policy().blockUntilPodsReady()) {
+            // One admission blocks every tree, so their heads must compete in the same rounds.
+            List<QueueState> all = trees.keySet().stream()
+                    .flatMap(tree -> tree.queues().stream())
+                    .distinct()
+                    .toList();
+            contests.add(new Contest(context, all, trees.containsValue(true), listener));
+        } else {
+            trees.forEach(
+                    (tree, usageMoved) -> contests.add(new Contest(context, tree.queues(), usageMoved, listener)));
+        }
+        return contests;
+    }
+
+    /** The order as of the last {@link #schedule}. Its cost is in the number of queues that changed. */
+    public View view() {
+        TreePMap<String, Lineup> clusterQueues = view.clusterQueues();
+        for (String name : context.changes().takeQueuesToPublish()) {
+            QueueState queue = queues.findClusterQueue(name);
+            clusterQueues = queue == null
+                    ? clusterQueues.minus(name)
+                    : clusterQueues.plus(name, queue.line().lineup());
+        }
+        TreePMap<Key, String> localQueues = view.localQueues();
+        for (Key key : context.changes().takeLocalQueuesToPublish()) {
+            LocalQueueState local = queues.findLocalQueue(key);
+            LocalQueue.Spec spec = local == null || local.stopped() ? null : local.spec();
+            localQueues = spec == null ? localQueues.minus(key) : localQueues.plus(key, spec.clusterQueueName());
+        }
+        view = new View(clusterQueues, localQueues);
+        return view;
+    }
+
+    /** Reasons and figures, as of the last {@link #schedule}. */
+    public Reports reports() {
+        return new Reports(context);
+    }
+}

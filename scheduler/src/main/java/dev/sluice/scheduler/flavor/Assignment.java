@@ -1,0 +1,48 @@
+package dev.sluice.scheduler.flavor;
+
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.order.Wake;
+import dev.sluice.scheduler.preemption.Victim;
+import dev.sluice.scheduler.quota.Usage;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The answer for one workload.
+ *
+ * @param outcome for a whole workload it is never {@code RECLAIM}
+ * @param level how far up the cohort tree it borrows; 0 if it does not
+ * @param refusal why it does not fit now, or null if it does
+ * @param resume for each scan that stopped early, the flavor at which the next attempt starts
+ */
+public record Assignment(
+        Outcome outcome,
+        int level,
+        List<PodSetFlavors> podSets,
+        Usage usage,
+        List<Victim> victims,
+        @Nullable Refusal refusal,
+        Wake wake,
+        Map<ScanId, Integer> resume) {
+
+    public record PodSetFlavors(
+            String name, int count, SortedMap<String, String> flavors, SortedMap<String, Long> amounts) {}
+
+    /** A pod set and a resource group, the latter by its first resource. */
+    public record ScanId(String podSet, String resource) {}
+
+    static Assignment refused(Refusal refusal, Wake wake, Map<ScanId, Integer> resume) {
+        return new Assignment(Outcome.NO_FIT, 0, List.of(), Usage.NONE, List.of(), refusal, wake, resume);
+    }
+
+    /** Whether the workload can have its quota, now or once its victims have gone. */
+    public boolean viable() {
+        return outcome == Outcome.FIT || !victims.isEmpty();
+    }
+
+    Assignment wakingOn(Wake other) {
+        return new Assignment(outcome, level, podSets, usage, victims, refusal, other, resume);
+    }
+}

@@ -1,0 +1,220 @@
+package dev.sluice.scheduler.flavor;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.api.kueue.ResourceGroup;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.scheduler.flavor.Assignment.ScanId;
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.order.Wake;
+import dev.sluice.scheduler.preemption.Preemptor;
+import dev.sluice.scheduler.preemption.Victim;
+import dev.sluice.scheduler.queue.Catalog;
+import dev.sluice.scheduler.queue.Policy;
+import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.quota.Usage;
+import dev.sluice.scheduler.request.Demand;
+import dev.sluice.scheduler.request.Demand.PodSetDemand;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Judges one workload against its queue's present usage, and changes nothing. */
+public final class FlavorAssigner {
+    private final QueueState queue;
+    private final Catalog catalog;
+    private final Policy policy;
+    private final Preemptor preemptor;
+
+    public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preemptor preemptor) {
+        this.queue = queue;
+        this.catalog = catalog;
+        this.policy = policy;
+        this.preemptor = preemptor;
+    }
+
+    public Assignment assign(Waiter waiter, Map<ScanId, Integer> from) {
+        Demand demand = waiter.demand();
+        if (!waiter.allowed() || demand.flaw() != null) {
+            String message = waiter.allowed()
+                    ? requireNonNull(demand.flaw())
+                    : "Workload namespace doesn't match ClusterQueue selector";
+            return Assignment.refused(new Refusal(Refusal.Reason.Misconfigured, message), Wake.NEVER, Map.of());
+        }
+        Assignment full = new Attempt(demand.podSets(), from).run();
+        return full.viable() ? full : reduce(demand.podSets(), from, full);
+    }
+
+    /** Partial admission: bisects for the smallest cut to the one pod set that allows any. */
+    private Assignment reduce(List<PodSetDemand> podSets, Map<ScanId, Integer> from, Assignment full) {
+        int index = IntStream.range(0, podSets.size())
+                .filter(i -> podSets.get(i).minCount() < podSets.get(i).count())
+                .findFirst()
+                .orElse(-1);
+        if (index < 0) {
+            return full;
+        }
+        PodSetDemand elastic = podSets.get(index);
+        Assignment best = full;
+        long low = 0;
+        long high = elastic.count() - elastic.minCount() + 1L;
+        while (low < high) {
+            long cut = (low + high) / 2;
+            var reduced = new ArrayList<>(podSets);
+            reduced.set(index, elastic.withCount((int) (elastic.count() - cut)));
+            Assignment probe = new Attempt(reduced, from).run();
+            if (probe.viable()) {
+                best = probe;
+                high = cut;
+            } else {
+                // If all probes fail, the last is the smallest, and what it lacks is what the workload waits for.
+                best = best.viable() ? best : full.wakingOn(probe.wake());
+                low = cut + 1;
+            }
+        }
+        return best;
+    }
+
+    /** One pass over the pod sets at fixed counts. */
+    private final class Attempt {
+        private final List<PodSetDemand> podSets;
+        private final Map<ScanId, Integer> from;
+        private final Map<String, Assignment.PodSetFlavors> assigned = new HashMap<>();
+        private final SortedMap<Pair, Long> taken = new TreeMap<>();
+        private final Map<ScanId, Integer> resume = new HashMap<>();
+        private final List<String> complaints = new ArrayList<>();
+        private @Nullable FlavorScan blocking;
+        private int level;
+        // Once a pod set has had a choice of flavors, more free quota can make a later one worse off.
+        private boolean choiceMattered;
+
+        Attempt(List<PodSetDemand> podSets, Map<ScanId, Integer> from) {
+            this.podSets = podSets;
+            this.from = from;
+        }
+
+        Assignment run() {
+            for (PodSetDemand podSet : podSets) {
+                if (!assigned.containsKey(podSet.name())) {
+                    List<PodSetDemand> unit = podSet.group() == null
+                            ? List.of(podSet)
+                            : podSets.stream()
+                                    .filter(other -> Objects.equals(podSet.group(), other.group()))
+                                    .toList();
+                    Assignment refused = assignTogether(unit);
+                    if (refused != null) {
+                        return refused;
+                    }
+                }
+            }
+            var usage = new Usage(taken);
+            List<Assignment.PodSetFlavors> flavors = podSets.stream()
+                    .map(podSet -> requireNonNull(assigned.get(podSet.name())))
+                    .toList();
+            if (blocking == null) {
+                return new Assignment(Outcome.FIT, level, flavors, usage, List.of(), null, Wake.NEVER, resume);
+            }
+            List<Victim> victims = preemptor.victims(usage, queue.node().lacking(usage), Set.of());
+            return new Assignment(
+                    victims.isEmpty() ? Outcome.NO_VICTIMS : Outcome.PREEMPT,
+                    level,
+                    flavors,
+                    usage,
+                    victims,
+                    refusal(Refusal.Reason.WaitingForQuota),
+                    wake(blocking),
+                    resume);
+        }
+
+        /** Returns the workload's refusal if these pod sets cannot fit. */
+        private @Nullable Assignment assignTogether(List<PodSetDemand> unit) {
+            String name = unit.get(0).name();
+            List<SortedMap<String, Long>> requests =
+                    unit.stream().map(this::charged).toList();
+            var request = new TreeMap<String, Long>();
+            requests.forEach(each -> each.forEach((resource, amount) -> request.merge(resource, amount, Amounts::add)));
+            var flavors = new TreeMap<String, String>();
+            var causes = new ArrayList<String>();
+            boolean anyChoice = false;
+            for (String resource : request.keySet()) {
+                ResourceGroup group = queue.groupCovering(resource);
+                if (group == null) {
+                    complain(name, List.of("resource " + resource + " unavailable in ClusterQueue"));
+                    return Assignment.refused(refusal(Refusal.Reason.NoMatchingFlavor), Wake.NEVER, Map.of());
+                }
+                if (flavors.containsKey(resource)) {
+                    continue;
+                }
+                var id = new ScanId(name, group.coveredResources().get(0));
+                var scan = new FlavorScan(queue, catalog, preemptor, taken);
+                scan.run(group, from.getOrDefault(id, 0), unit, request);
+                if (scan.best.outcome() != Outcome.FIT) {
+                    causes.addAll(scan.causes);
+                    blocking = blocking == null ? scan : blocking;
+                }
+                if (scan.best.outcome() == Outcome.NO_FIT) {
+                    complain(name, causes);
+                    return Assignment.refused(refusal(scan.reason()), wake(scan), resume);
+                }
+                if (scan.resumeAt > 0) {
+                    resume.put(id, scan.resumeAt);
+                }
+                anyChoice |= group.flavors().size() > 1;
+                level = Math.max(level, scan.best.level());
+                group.coveredResources().stream()
+                        .filter(request::containsKey)
+                        .forEach(covered -> flavors.put(covered, scan.flavor));
+            }
+            choiceMattered |= anyChoice && assigned.size() + unit.size() < podSets.size();
+            complain(name, causes);
+            flavors.forEach((resource, flavor) ->
+                    taken.merge(new Pair(flavor, resource), request.getOrDefault(resource, 0L), Amounts::add));
+            for (int i = 0; i < unit.size(); i++) {
+                var own = new TreeMap<>(flavors);
+                own.keySet().retainAll(requests.get(i).keySet());
+                assigned.put(
+                        unit.get(i).name(),
+                        new Assignment.PodSetFlavors(
+                                unit.get(i).name(), unit.get(i).count(), own, requests.get(i)));
+            }
+            return null;
+        }
+
+        private SortedMap<String, Long> charged(PodSetDemand podSet) {
+            SortedMap<String, Long> amounts = podSet.total();
+            amounts.entrySet()
+                    .removeIf(entry -> queue.groupCovering(entry.getKey()) == null
+                            && (entry.getValue() == 0 || policy.ignoreUndeclared()));
+            if (queue.groupCovering(Amounts.PODS) != null) {
+                amounts.put(Amounts.PODS, (long) podSet.count());
+            }
+            return amounts;
+        }
+
+        private void complain(String podSet, List<String> causes) {
+            if (!causes.isEmpty()) {
+                complaints.add("couldn't assign flavors to pod set " + podSet + ": "
+                        + causes.stream().sorted().collect(joining(", ")));
+            }
+        }
+
+        private Refusal refusal(Refusal.Reason reason) {
+            return new Refusal(reason, String.join("; ", complaints));
+        }
+
+        private Wake wake(FlavorScan scan) {
+            boolean victimsMayAppear = queue.spec().preemption().evictsAnyone() && !scan.needs.isEmpty();
+            return choiceMattered || victimsMayAppear ? Wake.ON_ANY_CHANGE : new Wake(false, scan.needs);
+        }
+    }
+}

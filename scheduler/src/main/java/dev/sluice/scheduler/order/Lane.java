@@ -1,0 +1,139 @@
+package dev.sluice.scheduler.order;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.quota.QuotaNode;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Finds the first workload worth trying. A parked class is indexed by the amounts it lacks, so freed quota costs
+ * nothing here until a class could use it.
+ */
+final class Lane {
+    private record Need(Waiter head, long amount) {}
+
+    private static final RankedTree<Need> NO_NEEDS =
+            RankedTree.empty(Comparator.comparing((Need need) -> need.head.ticket()), Need::amount);
+
+    private final Map<ShapeClass.Shape, ShapeClass> classes = new HashMap<>();
+    private final NavigableSet<Waiter> readyHeads = new TreeSet<>(Comparator.comparing(Waiter::ticket));
+    private final Map<Pair, RankedTree<Need>> needs = new HashMap<>();
+    private final Set<ShapeClass> wakeOnAnyChange = new LinkedHashSet<>();
+
+    private int parked;
+
+    boolean isEmpty() {
+        return classes.isEmpty();
+    }
+
+    Stream<ShapeClass> classes() {
+        return classes.values().stream();
+    }
+
+    int parked() {
+        return parked;
+    }
+
+    int parked(Key localQueue) {
+        return classes.values().stream()
+                .filter(group -> group.wake != null)
+                .mapToInt(group -> group.sizes.getOrDefault(localQueue, 0))
+                .sum();
+    }
+
+    void add(Waiter waiter, boolean allowed) {
+        ShapeClass group = classes.computeIfAbsent(
+                new ShapeClass.Shape(waiter.ticket().priority(), waiter.demand(), allowed), ShapeClass::new);
+        waiter.shapeClass = group;
+        if (!group.members.isEmpty() && group.head().ticket().compareTo(waiter.ticket()) < 0) {
+            group.add(waiter);
+            parked += group.wake == null ? 0 : 1;
+            return;
+        }
+        change(group, () -> {
+            group.add(waiter);
+            // An older workload may evict newer ones that the refused head could not.
+            if (group.wake != null && group.wake.onAnyChange()) {
+                group.wake = null;
+            }
+        });
+    }
+
+    void remove(Waiter waiter) {
+        ShapeClass group = requireNonNull(waiter.shapeClass);
+        change(group, () -> group.remove(waiter));
+        if (group.members.isEmpty()) {
+            classes.remove(group.shape);
+        }
+        waiter.shapeClass = null;
+    }
+
+    @Nullable
+    Waiter head(QuotaNode quota) {
+        Waiter first = readyHeads.isEmpty() ? null : readyHeads.first();
+        for (Map.Entry<Pair, RankedTree<Need>> entry : needs.entrySet()) {
+            Need met =
+                    entry.getValue().firstWithin(quota.account(entry.getKey()).available());
+            if (met != null && (first == null || met.head.ticket().compareTo(first.ticket()) < 0)) {
+                first = met.head;
+            }
+        }
+        return first;
+    }
+
+    void park(ShapeClass group, Wake wake) {
+        change(group, () -> group.wake = wake);
+    }
+
+    void wake(boolean all) {
+        for (ShapeClass group : List.copyOf(all ? classes.values() : wakeOnAnyChange)) {
+            change(group, () -> group.wake = null);
+        }
+    }
+
+    private void change(ShapeClass group, Runnable change) {
+        index(group, false);
+        change.run();
+        index(group, true);
+    }
+
+    private void index(ShapeClass group, boolean present) {
+        if (group.members.isEmpty()) {
+            return;
+        }
+        Waiter head = group.head();
+        Wake wake = group.wake;
+        if (wake == null) {
+            setMembership(readyHeads, head, present);
+            return;
+        }
+        parked += present ? group.members.size() : -group.members.size();
+        if (wake.onAnyChange()) {
+            setMembership(wakeOnAnyChange, group, present);
+        }
+        wake.needs().forEach((pair, amount) -> {
+            RankedTree<Need> tree = needs.getOrDefault(pair, NO_NEEDS);
+            var need = new Need(head, amount);
+            needs.put(pair, present ? tree.with(need) : tree.without(need));
+        });
+    }
+
+    private static <T> void setMembership(Set<T> set, T item, boolean present) {
+        if (present) {
+            set.add(item);
+        } else {
+            set.remove(item);
+        }
+    }
+}

@@ -1,0 +1,174 @@
+package dev.sluice.scheduler.order;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.quota.QuotaNode;
+import dev.sluice.scheduler.request.Demand;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.pcollections.TreePMap;
+
+/** The waiting workloads of one ClusterQueue. */
+public final class Line {
+    // When LocalQueues are ordered by usage, each has a lane, so that a new score moves no workload.
+    private static final Key SHARED_LANE = Key.of("");
+
+    private final boolean byUsage;
+    private final Map<Key, Lane> lanes = new HashMap<>();
+    private final Lane pinnedLane = new Lane();
+    private RankedTree<Ticket> all = Lineup.NO_TICKETS;
+    private TreePMap<Key, Lineup.Local> locals = TreePMap.empty();
+    private @Nullable Waiter pinned;
+
+    public Line(boolean byUsage) {
+        this.byUsage = byUsage;
+    }
+
+    public boolean byUsage() {
+        return byUsage;
+    }
+
+    public int size() {
+        return all.size() + (pinned == null ? 0 : 1);
+    }
+
+    public int parked() {
+        return pinnedLane.parked()
+                + lanes.values().stream().mapToInt(Lane::parked).sum();
+    }
+
+    public int parked(Key localQueue) {
+        return pinnedLane.parked(localQueue)
+                + lanes.values().stream()
+                        .mapToInt(lane -> lane.parked(localQueue))
+                        .sum();
+    }
+
+    /** Workloads of one shape. */
+    public record ShapeCount(Demand demand, int workloads, boolean parked) {}
+
+    public List<ShapeCount> shapes() {
+        return Stream.concat(Stream.of(pinnedLane), lanes.values().stream())
+                .flatMap(Lane::classes)
+                .map(group -> new ShapeCount(group.shape.demand(), group.members.size(), group.wake != null))
+                .toList();
+    }
+
+    public Lineup lineup() {
+        return new Lineup(pinned == null ? null : pinned.ticket(), all, locals, byUsage);
+    }
+
+    public void add(Waiter waiter, boolean allowed) {
+        lanes.computeIfAbsent(laneKey(waiter), key -> new Lane()).add(waiter, allowed);
+        list(waiter.ticket(), tickets -> tickets.with(waiter.ticket()));
+    }
+
+    public void remove(Waiter waiter) {
+        Lane lane = laneOf(waiter);
+        lane.remove(waiter);
+        if (isPinned(waiter)) {
+            pinned = null;
+            return;
+        }
+        if (lane.isEmpty()) {
+            lanes.remove(laneKey(waiter));
+        }
+        list(waiter.ticket(), tickets -> tickets.without(waiter.ticket()));
+    }
+
+    private void list(Ticket ticket, UnaryOperator<RankedTree<Ticket>> change) {
+        all = change.apply(all);
+        Lineup.Local local = local(ticket.localQueue());
+        setLocal(ticket.localQueue(), new Lineup.Local(change.apply(local.tickets()), local.score()));
+    }
+
+    public void setScore(Key localQueue, double score) {
+        setLocal(localQueue, new Lineup.Local(local(localQueue).tickets(), byUsage ? score : 0));
+    }
+
+    private Lineup.Local local(Key localQueue) {
+        return locals.getOrDefault(localQueue, Lineup.Local.EMPTY);
+    }
+
+    private void setLocal(Key key, Lineup.Local local) {
+        locals = local.tickets().size() == 0 && local.score() == 0 ? locals.minus(key) : locals.plus(key, local);
+    }
+
+    public boolean isPinned(Waiter waiter) {
+        return waiter.equals(pinned);
+    }
+
+    /** Puts a preemptor first until it leaves or another is pinned, so that nobody in its queue takes its room. */
+    public void pin(Waiter waiter) {
+        Waiter previous = pinned;
+        if (previous != null) {
+            boolean allowed = previous.allowed();
+            remove(previous);
+            add(previous, allowed);
+        }
+        boolean allowed = waiter.allowed();
+        remove(waiter);
+        pinned = waiter;
+        pinnedLane.add(waiter, allowed);
+    }
+
+    /** The first workload that is worth trying at the queue's present usage. */
+    public @Nullable Waiter head(QuotaNode quota) {
+        Waiter first = pinnedLane.head(quota);
+        if (first != null) {
+            return first;
+        }
+        for (Lane lane : lanes.values()) {
+            Waiter head = lane.head(quota);
+            if (head != null && (first == null || goesBefore(head.ticket(), first.ticket()))) {
+                first = head;
+            }
+        }
+        return first;
+    }
+
+    private boolean goesBefore(Ticket a, Ticket b) {
+        int byScore = Double.compare(
+                local(a.localQueue()).score(), local(b.localQueue()).score());
+        return (byScore != 0 ? byScore : a.compareTo(b)) < 0;
+    }
+
+    /**
+     * Sets the workload and its look-alikes aside, and returns those that should be told. All are told of a new
+     * reason, but only the head of a new amount: each telling is a write to the API server.
+     */
+    public Collection<Waiter> park(Waiter waiter, Refusal refusal, Wake wake) {
+        ShapeClass group = requireNonNull(waiter.shapeClass);
+        boolean newReason = group.refusal == null || group.refusal.reason() != refusal.reason();
+        boolean newMessage = !waiter.refusal().equals(Optional.of(refusal));
+        group.refusal = refusal;
+        waiter.ownRefusal = null;
+        laneOf(waiter).park(group, wake);
+        if (newReason) {
+            return Collections.unmodifiableSet(group.members);
+        }
+        return newMessage ? List.of(waiter) : List.of();
+    }
+
+    /** Returns parked workloads to the line: all of them, or those that any change of usage could help. */
+    public void wake(boolean all) {
+        pinnedLane.wake(all);
+        lanes.values().forEach(lane -> lane.wake(all));
+    }
+
+    private Lane laneOf(Waiter waiter) {
+        return isPinned(waiter) ? pinnedLane : requireNonNull(lanes.get(laneKey(waiter)));
+    }
+
+    private Key laneKey(Waiter waiter) {
+        return byUsage ? waiter.ticket().localQueue() : SHARED_LANE;
+    }
+}

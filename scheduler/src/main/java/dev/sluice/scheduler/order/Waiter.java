@@ -1,0 +1,46 @@
+package dev.sluice.scheduler.order;
+
+import dev.sluice.scheduler.request.Demand;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A workload without quota. */
+public final class Waiter {
+    private final Ticket ticket;
+    private final Demand demand;
+
+    @Nullable
+    ShapeClass shapeClass;
+    // Applies to this workload alone, where the class's refusal applies to all its members.
+    @Nullable
+    Refusal ownRefusal;
+
+    public Waiter(Ticket ticket, Demand demand) {
+        this.ticket = ticket;
+        this.demand = demand;
+    }
+
+    public Ticket ticket() {
+        return ticket;
+    }
+
+    public Demand demand() {
+        return demand;
+    }
+
+    /** Whether its namespace passes the queue's selector. */
+    public boolean allowed() {
+        return shapeClass != null && shapeClass.shape.allowed();
+    }
+
+    public Optional<Refusal> refusal() {
+        return Optional.ofNullable(ownRefusal != null || shapeClass == null ? ownRefusal : shapeClass.refusal);
+    }
+
+    /** Records a refusal that leaves the workload in line, and returns whether it is news. */
+    public boolean delay(Refusal refusal) {
+        boolean news = !refusal.equals(ownRefusal);
+        ownRefusal = refusal;
+        return news;
+    }
+}

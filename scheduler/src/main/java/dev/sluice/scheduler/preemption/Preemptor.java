@@ -1,0 +1,153 @@
+package dev.sluice.scheduler.preemption;
+
+import dev.sluice.api.kueue.PreemptionPolicy;
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.queue.Alarms;
+import dev.sluice.scheduler.queue.LocalQueueState;
+import dev.sluice.scheduler.queue.Policy;
+import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.queue.Queues;
+import dev.sluice.scheduler.queue.Reservation;
+import dev.sluice.scheduler.quota.Account;
+import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.quota.Usage;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+
+/** Searches for victims on behalf of one workload. Every search leaves the books as it found them. */
+public final class Preemptor {
+    private final Ticket ticket;
+    private final QueueState queue;
+    private final Policy policy;
+    private final Queues queues;
+    private final Alarms alarms;
+    private final SortedSet<Key> stuck = new TreeSet<>();
+
+    public Preemptor(Ticket ticket, QueueState queue, Policy policy, Queues queues, Alarms alarms) {
+        this.ticket = ticket;
+        this.queue = queue;
+        this.policy = policy;
+        this.queues = queues;
+        this.alarms = alarms;
+    }
+
+    /** Whether the policies let a workload of this queue evict anyone for an amount that is not available. */
+    public boolean mayEvictFor(Account account, long amount) {
+        PreemptionPolicy rules = queue.spec().preemption();
+        return amount <= account.nominal()
+                || account.lender(amount).parent() != null
+                || rules.evictsWhileBorrowing()
+                || (policy.fairSharing() != null && rules.reclaimWithinCohort() != PreemptionPolicy.Reclaim.Never);
+    }
+
+    /**
+     * The workloads whose eviction makes the request fit, or none if no permitted set does.
+     *
+     * @param contested the pairs in which the request does not fit now
+     * @param gone workloads whose usage the caller has already taken off the books
+     */
+    public List<Victim> victims(Usage request, Set<Pair> contested, Set<Key> gone) {
+        if (!queue.spec().preemption().evictsAnyone()) {
+            return List.of();
+        }
+        var search = new Search(ticket, queue, request, contested, this::victimOrder);
+        List<Victim> candidates = candidates(search, gone);
+        if (candidates.isEmpty()) {
+            return candidates;
+        }
+        return policy.fairSharing() == null
+                ? new ClassicPreemption(search).choose(candidates)
+                : new FairPreemption(search, policy.fairSharing()).choose(candidates);
+    }
+
+    /** Evicted workloads that the searches passed over because they have not stopped in time. */
+    public Set<Key> stuck() {
+        return Collections.unmodifiableSet(stuck);
+    }
+
+    private List<Victim> candidates(Search search, Set<Key> gone) {
+        PreemptionPolicy rules = queue.spec().preemption();
+        var candidates = new ArrayList<Victim>();
+        for (QueueState other : rules.reclaimWithinCohort() == PreemptionPolicy.Reclaim.Never
+                ? List.of(queue)
+                : queue.tree().queues()) {
+            boolean own = other.equals(queue);
+            if (!other.activity().active()
+                    || (own
+                            ? rules.withinClusterQueue() == PreemptionPolicy.Within.Never
+                            : !other.node().isOverInAny(search.contested()))) {
+                continue;
+            }
+            boolean anyPriority = !own && rules.reclaimWithinCohort() == PreemptionPolicy.Reclaim.Any;
+            boolean newerEquals =
+                    own && rules.withinClusterQueue() == PreemptionPolicy.Within.LowerOrNewerEqualPriority;
+            for (Reservation held : other.reservations()) {
+                int rank = Integer.compare(held.ticket().priority(), ticket.priority());
+                if (!anyPriority && (rank > 0 || (rank == 0 && !newerEquals))) {
+                    break;
+                }
+                boolean permitted =
+                        anyPriority || rank < 0 || held.ticket().queuedAt().isAfter(ticket.queuedAt());
+                if (permitted
+                        && !gone.contains(held.key())
+                        && search.contested().stream()
+                                .anyMatch(pair -> held.usage().get(pair) > 0)
+                        && canYield(held, other)) {
+                    candidates.add(new Victim(
+                            held, other, own ? Victim.Reason.InClusterQueue : Victim.Reason.InCohortReclamation));
+                }
+            }
+        }
+        return candidates;
+    }
+
+    private boolean canYield(Reservation held, QueueState owner) {
+        if (held.evictedAt() != null) {
+            boolean overdue = alarms.reached(held.evictedAt().plus(held.stopsWithin()), queue);
+            if (overdue) {
+                stuck.add(held.key());
+            }
+            return !overdue;
+        }
+        Duration protection = owner.settings().minRuntime();
+        return held.admittedAt() == null
+                || protection.isZero()
+                || alarms.reached(held.admittedAt().plus(protection), queue);
+    }
+
+    /** Within one queue that shares by usage, the LocalQueue that has had the most gives way first. */
+    private List<Victim> victimOrder(List<Victim> candidates) {
+        var sorted = new ArrayList<>(candidates);
+        sorted.sort(Comparator.comparing(Victim::reservation, Reservation.VICTIM_ORDER));
+        // Scores do not compare between queues, so each queue's candidates are reordered within the places they hold.
+        var byScore = new HashMap<QueueState, Iterator<Victim>>();
+        return sorted.stream()
+                .map(victim -> victim.queue().line().byUsage()
+                        ? byScore.computeIfAbsent(victim.queue(), owner -> byScore(sorted, owner))
+                                .next()
+                        : victim)
+                .toList();
+    }
+
+    private Iterator<Victim> byScore(List<Victim> sorted, QueueState owner) {
+        return sorted.stream()
+                .filter(victim -> victim.queue().equals(owner))
+                .sorted(Comparator.comparingDouble(victim -> -scoreOf(victim)))
+                .iterator();
+    }
+
+    private double scoreOf(Victim victim) {
+        LocalQueueState local =
+                queues.findLocalQueue(victim.reservation().ticket().localQueue());
+        return local == null ? 0 : local.pastUsage().score();
+    }
+}

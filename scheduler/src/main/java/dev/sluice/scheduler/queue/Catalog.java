@@ -1,0 +1,110 @@
+package dev.sluice.scheduler.queue;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.ResourceFlavor;
+import dev.sluice.api.kueue.StopPolicy;
+import dev.sluice.api.kueue.Topology;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The objects that queues refer to by name, and what follows from them for a queue. */
+public final class Catalog {
+    /** Bounds the recursion over a tree. */
+    static final int MAX_COHORT_DEPTH = 100;
+
+    final Map<String, ResourceFlavor.Spec> flavors = new HashMap<>();
+    final Map<String, Cohort.Spec> cohorts = new TreeMap<>();
+    final Map<String, Boolean> activeChecks = new HashMap<>();
+    final Map<String, Topology.Spec> topologies = new HashMap<>();
+    final Map<String, Map<String, String>> namespaceLabels = new HashMap<>();
+
+    /** Only for the flavors of an active queue, which all exist. */
+    public ResourceFlavor.Spec flavor(String name) {
+        return requireNonNull(flavors.get(name), name);
+    }
+
+    Cohort.Spec cohort(String name) {
+        return cohorts.getOrDefault(name, Cohort.Spec.IMPLICIT);
+    }
+
+    /** The cohorts from this one up to its root. If there is a cycle, the list ends with the first name that repeats. */
+    public List<String> ancestry(@Nullable String cohort) {
+        var names = new ArrayList<String>();
+        for (String name = cohort;
+                name != null && !isBroken(names);
+                name = cohort(name).parentName()) {
+            names.add(name);
+        }
+        return names;
+    }
+
+    static boolean isBroken(List<String> ancestry) {
+        return ancestry.size() > MAX_COHORT_DEPTH
+                || (!ancestry.isEmpty() && ancestry.indexOf(ancestry.get(ancestry.size() - 1)) < ancestry.size() - 1);
+    }
+
+    boolean allows(ClusterQueue.Spec queue, String namespace) {
+        return queue.namespaceSelector() != null
+                && queue.namespaceSelector().matches(namespaceLabels.getOrDefault(namespace, Map.of()));
+    }
+
+    Activity activityOf(QueueState.Settings settings) {
+        ClusterQueue.Spec spec = settings.spec();
+        var causes = new LinkedHashMap<String, String>();
+        if (settings.terminating()) {
+            causes.put("Terminating", "clusterQueue is terminating");
+        }
+        if (spec.stopPolicy() != StopPolicy.None) {
+            causes.put("Stopped", "is stopped");
+        }
+        List<String> checks =
+                spec.checkRules().stream().map(ClusterQueue.CheckRule::name).toList();
+        note(
+                causes,
+                "FlavorNotFound",
+                "missing ResourceFlavor",
+                spec.flavorNames().stream().filter(name -> !flavors.containsKey(name)));
+        note(
+                causes,
+                "AdmissionCheckNotFound",
+                "missing AdmissionCheck",
+                checks.stream().filter(name -> !activeChecks.containsKey(name)));
+        note(
+                causes,
+                "AdmissionCheckInactive",
+                "inactive AdmissionCheck",
+                checks.stream().filter(name -> !activeChecks.getOrDefault(name, true)));
+        note(
+                causes,
+                "TopologyNotFound",
+                "missing Topology",
+                spec.flavorNames().stream()
+                        .flatMap(name -> Stream.ofNullable(flavors.get(name)))
+                        .flatMap(flavor -> Stream.ofNullable(flavor.topologyName()))
+                        .filter(name -> !topologies.containsKey(name)));
+        List<String> ancestry = ancestry(spec.cohortName());
+        if (ancestry.size() > MAX_COHORT_DEPTH) {
+            causes.put("CohortTooDeep", "has more than " + MAX_COHORT_DEPTH + " cohorts above it");
+        } else if (isBroken(ancestry)) {
+            causes.put("CohortCycle", "its cohorts form a cycle: " + String.join(" -> ", ancestry));
+        }
+        return Activity.of(causes);
+    }
+
+    private static void note(Map<String, String> causes, String reason, String what, Stream<String> names) {
+        String list = names.distinct().sorted().collect(joining(","));
+        if (!list.isEmpty()) {
+            causes.put(reason, "references " + what + "(s): " + list);
+        }
+    }
+}

@@ -1,0 +1,130 @@
+package dev.sluice.scheduler.queue;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.ResourceGroup;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.validation.SluiceAnnotations;
+import dev.sluice.scheduler.order.Line;
+import dev.sluice.scheduler.quota.QuotaNode;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableSet;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+
+/** One ClusterQueue. It outlives its object for as long as workloads hold quota under its name. */
+public final class QueueState {
+    /** What the engine takes from a ClusterQueue object. Writing its status changes none of this. */
+    public record Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating) {
+        static final Settings MISSING =
+                new Settings(Json.decode(Json.object(), ClusterQueue.Spec.class), Duration.ZERO, true);
+
+        public static Settings of(ClusterQueue queue) {
+            return new Settings(
+                    queue.spec(),
+                    SluiceAnnotations.minRuntime(queue.metadata()),
+                    queue.metadata().deleting());
+        }
+    }
+
+    /** The room that a preemptor is waiting for, and who was evicted to make it. */
+    public record Claim(Key preemptor, Set<Key> victims, Set<String> victimQueues) {}
+
+    private final String name;
+    private final Holdings holdings = new Holdings();
+    private final NavigableSet<Reservation> reservations = new TreeSet<>(Reservation.VICTIM_ORDER);
+    private final Map<String, ResourceGroup> groupsByResource = new HashMap<>();
+    private Settings settings = Settings.MISSING;
+    private boolean exists;
+    private @Nullable Claim claim;
+    Activity activity = Activity.MISSING;
+    Line line = new Line(false);
+    QuotaNode node = new QuotaNode(null, List.of(), 1);
+    CohortTree tree = new CohortTree();
+
+    QueueState(String name) {
+        this.name = name;
+    }
+
+    void configure(@Nullable Settings newSettings) {
+        exists = newSettings != null;
+        settings = requireNonNullElse(newSettings, Settings.MISSING);
+        groupsByResource.clear();
+        spec().resourceGroups()
+                .forEach(group -> group.coveredResources().forEach(resource -> groupsByResource.put(resource, group)));
+    }
+
+    void add(Reservation reservation, int sign) {
+        if (sign > 0) {
+            reservations.add(reservation);
+        } else {
+            reservations.remove(reservation);
+        }
+        holdings.add(reservation, sign);
+        node.add(reservation.usage(), sign);
+    }
+
+    public String name() {
+        return name;
+    }
+
+    public boolean exists() {
+        return exists;
+    }
+
+    public Settings settings() {
+        return settings;
+    }
+
+    public ClusterQueue.Spec spec() {
+        return settings.spec();
+    }
+
+    public boolean strict() {
+        return spec().queueingStrategy() == ClusterQueue.QueueingStrategy.StrictFIFO;
+    }
+
+    public @Nullable ResourceGroup groupCovering(String resource) {
+        return groupsByResource.get(resource);
+    }
+
+    public Activity activity() {
+        return activity;
+    }
+
+    public Line line() {
+        return line;
+    }
+
+    public QuotaNode node() {
+        return node;
+    }
+
+    public CohortTree tree() {
+        return tree;
+    }
+
+    public Holdings holdings() {
+        return holdings;
+    }
+
+    /** In the order of {@link Reservation#VICTIM_ORDER}. */
+    public Set<Reservation> reservations() {
+        return Collections.unmodifiableSet(reservations);
+    }
+
+    public @Nullable Claim claim() {
+        return claim;
+    }
+
+    public void setClaim(@Nullable Claim newClaim) {
+        claim = newClaim;
+    }
+}

@@ -1,0 +1,245 @@
+package dev.sluice.scheduler.queue;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.FairSharing;
+import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.kueue.ResourceFlavor;
+import dev.sluice.api.kueue.Topology;
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.Line;
+import dev.sluice.scheduler.quota.QuotaNode;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** The queues and their configuration. Changes are gathered, and {@link #refresh} acts on them once. */
+public final class Queues {
+    private final Policy policy;
+    private final Changes changes;
+    private final Catalog catalog = new Catalog();
+    private final Map<String, QueueState> clusterQueues = new TreeMap<>();
+    private final NavigableMap<Key, LocalQueueState> localQueues = new TreeMap<>();
+    private final Set<QueueState> reconfigured = new LinkedHashSet<>();
+    private boolean stale;
+    private Forest forest = new Forest();
+
+    public Queues(Policy policy, Changes changes) {
+        this.policy = policy;
+        this.changes = changes;
+    }
+
+    public Catalog catalog() {
+        return catalog;
+    }
+
+    public void setFlavor(String name, ResourceFlavor.@Nullable Spec spec) {
+        update(catalog.flavors, name, spec, queue -> queue.spec().flavorNames().contains(name));
+    }
+
+    public void setTopology(String name, Topology.@Nullable Spec spec) {
+        update(catalog.topologies, name, spec, queue -> true);
+    }
+
+    public void setAdmissionCheck(String name, @Nullable Boolean active) {
+        update(
+                catalog.activeChecks,
+                name,
+                active,
+                queue -> !queue.spec().checkRules().isEmpty());
+    }
+
+    public void setCohort(String name, Cohort.@Nullable Spec spec) {
+        update(catalog.cohorts, name, spec, queue -> queue.spec().cohortName() != null);
+    }
+
+    private <T> void update(Map<String, T> objects, String name, @Nullable T value, Predicate<QueueState> affected) {
+        if (!Objects.equals(value == null ? objects.remove(name) : objects.put(name, value), value)) {
+            clusterQueues.values().stream().filter(affected).forEach(reconfigured::add);
+            stale = true;
+        }
+    }
+
+    public void setClusterQueue(String name, QueueState.@Nullable Settings settings) {
+        QueueState queue = clusterQueue(name);
+        if (!Objects.equals(settings, queue.exists() ? queue.settings() : null)) {
+            queue.configure(settings);
+            reconfigured.add(queue);
+            stale = true;
+        }
+    }
+
+    public void setNamespace(String name, @Nullable Map<String, String> labels) {
+        if (labels == null) {
+            catalog.namespaceLabels.remove(name);
+        } else {
+            catalog.namespaceLabels.put(name, labels);
+        }
+        localQueues.subMap(new Key(name, ""), new Key(name + '\0', "")).values().forEach(this::route);
+    }
+
+    public void setLocalQueue(Key key, @Nullable LocalQueue object) {
+        LocalQueueState local = localQueue(key);
+        LocalQueue.Spec spec = object == null ? null : object.spec();
+        if (local.spec == null
+                && object != null
+                && object.status() != null
+                && object.status().fairSharing() != null) {
+            Optional.ofNullable(object.status().fairSharing().admissionFairSharingStatus())
+                    .ifPresent(local.pastUsage::restore);
+        }
+        if (!Objects.equals(spec, local.spec)) {
+            local.spec = spec;
+            changes.localsToPublish.add(key);
+            route(local);
+            rescore(local);
+            reconsider(local);
+        }
+        forgetIfUnused(local);
+    }
+
+    /** Rebuilds the quota trees if any configuration has changed, and wakes the trees that the change touches. */
+    public void refresh() {
+        if (!stale) {
+            return;
+        }
+        stale = false;
+        // A queue that moves matters to the tree that it leaves as well as the one that it joins.
+        Set<QueueState> affected = withNeighbours(reconfigured);
+        reconfigured.clear();
+        clusterQueues
+                .values()
+                .removeIf(queue -> !queue.exists() && queue.reservations().isEmpty());
+        forest = new Forest(catalog, clusterQueues.values());
+        var newActivity = new HashSet<String>();
+        for (QueueState queue : withNeighbours(affected)) {
+            Activity activity = queue.exists() ? catalog.activityOf(queue.settings()) : Activity.MISSING;
+            if (!activity.equals(queue.activity)) {
+                newActivity.add(queue.name());
+            }
+            queue.activity = activity;
+            if (queue.line.byUsage() != ordersByUsage(queue)) {
+                queue.line = new Line(ordersByUsage(queue));
+            }
+            queue.line.wake(true);
+            changes.touch(queue);
+        }
+        for (LocalQueueState local : localQueues.values()) {
+            route(local);
+            if (local.spec != null && newActivity.contains(local.spec.clusterQueueName())) {
+                reconsider(local);
+            } else if (local.spec != null && changes.toReport.contains(local.spec.clusterQueueName())) {
+                changes.localsToReport.add(local.key());
+            }
+        }
+    }
+
+    private static Set<QueueState> withNeighbours(Set<QueueState> queues) {
+        var all = new LinkedHashSet<>(queues);
+        queues.stream().map(QueueState::tree).distinct().forEach(tree -> all.addAll(tree.queues));
+        return all;
+    }
+
+    private boolean ordersByUsage(QueueState queue) {
+        ClusterQueue.AdmissionScope scope = queue.spec().admissionScope();
+        return policy.usageSharing() != null
+                && scope != null
+                && scope.admissionMode() == ClusterQueue.AdmissionMode.UsageBasedAdmissionFairSharing;
+    }
+
+    private void reconsider(LocalQueueState local) {
+        changes.localsToReport.add(local.key());
+        local.waiters.values().forEach(changes::explain);
+    }
+
+    /** Moves a LocalQueue's waiters to the line in which they now belong. */
+    private void route(LocalQueueState local) {
+        QueueState queue = local.stopped() ? null : targetOf(local);
+        LocalQueueState.Route route = queue == null
+                ? null
+                : new LocalQueueState.Route(
+                        queue,
+                        queue.line,
+                        catalog.allows(queue.spec(), local.key().namespace()));
+        LocalQueueState.Route old = local.route;
+        if (Objects.equals(route, old)) {
+            return;
+        }
+        if (old != null) {
+            local.waiters.values().forEach(old.line()::remove);
+            old.line().setScore(local.key(), 0);
+            changes.touch(old.queue());
+        }
+        local.route = route;
+        if (route != null) {
+            local.waiters.values().forEach(waiter -> route.line().add(waiter, route.allowed()));
+            changes.touch(route.queue());
+            rescore(local);
+        }
+        reconsider(local);
+    }
+
+    /** The ClusterQueue that a LocalQueue points to, if both exist. */
+    public @Nullable QueueState targetOf(LocalQueueState local) {
+        return local.spec == null ? null : findClusterQueue(local.spec.clusterQueueName());
+    }
+
+    void rescore(LocalQueueState local) {
+        Configuration.UsageSharing sharing = policy.usageSharing();
+        if (sharing != null && local.spec != null) {
+            local.pastUsage.rescore(FairSharing.weightOf(local.spec.fairSharing()), sharing);
+            changes.localsToReport.add(local.key());
+            if (local.route != null) {
+                local.route.line().setScore(local.key(), local.pastUsage.score());
+                changes.touch(local.route.queue());
+            }
+        }
+    }
+
+    QueueState clusterQueue(String name) {
+        return clusterQueues.computeIfAbsent(name, QueueState::new);
+    }
+
+    LocalQueueState localQueue(Key key) {
+        return localQueues.computeIfAbsent(key, LocalQueueState::new);
+    }
+
+    void forgetIfUnused(LocalQueueState local) {
+        if (local.unused()) {
+            localQueues.remove(local.key());
+        }
+    }
+
+    public @Nullable QueueState findClusterQueue(String name) {
+        QueueState queue = clusterQueues.get(name);
+        return queue != null && queue.exists() ? queue : null;
+    }
+
+    public @Nullable LocalQueueState findLocalQueue(Key key) {
+        LocalQueueState local = localQueues.get(key);
+        return local != null && local.spec != null ? local : null;
+    }
+
+    public Collection<QueueState> clusterQueues() {
+        return Collections.unmodifiableCollection(clusterQueues.values());
+    }
+
+    Collection<LocalQueueState> localQueues() {
+        return localQueues.values();
+    }
+
+    /** Every cohort that is declared or named, except those in or under a cycle. */
+    public Map<String, QuotaNode> cohorts() {
+        return forest.cohorts();
+    }
+}

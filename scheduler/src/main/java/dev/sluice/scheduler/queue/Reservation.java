@@ -1,0 +1,40 @@
+package dev.sluice.scheduler.queue;
+
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.quota.Usage;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Comparator;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Quota that a workload holds.
+ *
+ * @param stopsWithin how long after its eviction the workload counts as stuck
+ */
+public record Reservation(
+        Ticket ticket,
+        String clusterQueue,
+        Usage usage,
+        Instant reservedAt,
+        @Nullable Instant admittedAt,
+        boolean podsReady,
+        @Nullable Instant evictedAt,
+        Duration stopsWithin) {
+    public static final Duration USUAL_TIME_TO_STOP = Duration.ofMinutes(1);
+
+    /** Lowest priority first, then the one that would lose the least work. */
+    public static final Comparator<Reservation> VICTIM_ORDER = Comparator.comparingInt(
+                    (Reservation each) -> each.ticket.priority())
+            .thenComparing(Reservation::reservedAt, Comparator.reverseOrder())
+            .thenComparing(each -> each.ticket.uid());
+
+    public Key key() {
+        return ticket.key();
+    }
+
+    public Reservation evicted(Instant at) {
+        return new Reservation(ticket, clusterQueue, usage, reservedAt, admittedAt, podsReady, at, stopsWithin);
+    }
+}

@@ -1,0 +1,156 @@
+package dev.sluice.scheduler.queue;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.request.Demand;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** Every workload that waits or holds quota, and the books that follow from them. */
+public final class Workloads {
+    private final Policy policy;
+    private final Queues queues;
+    private final Changes changes;
+    private final Map<Key, Waiter> waiters = new HashMap<>();
+    private final Map<Key, Reservation> reservations = new HashMap<>();
+    private int notReady;
+
+    public Workloads(Policy policy, Queues queues, Changes changes) {
+        this.policy = policy;
+        this.queues = queues;
+        this.changes = changes;
+    }
+
+    public @Nullable Waiter waiter(Key key) {
+        return waiters.get(key);
+    }
+
+    public @Nullable Reservation reservation(Key key) {
+        return reservations.get(key);
+    }
+
+    /** Whether {@code waitForPodsReady.blockAdmission} is stopping all queues. */
+    public boolean blocked() {
+        return policy.blockUntilPodsReady() && notReady > 0;
+    }
+
+    public void enqueue(Ticket ticket, Demand demand) {
+        Waiter old = waiters.get(ticket.key());
+        if (old != null && old.ticket().equals(ticket) && old.demand().equals(demand)) {
+            return;
+        }
+        remove(ticket.key());
+        var waiter = new Waiter(ticket, demand);
+        waiters.put(ticket.key(), waiter);
+        LocalQueueState local = queues.localQueue(ticket.localQueue());
+        local.waiters.put(ticket.key(), waiter);
+        changes.explain(waiter);
+        if (local.route != null) {
+            local.route.line().add(waiter, local.route.allowed());
+            changes.touch(local.route.queue());
+        }
+    }
+
+    /** Gives a waiter the quota that the engine has just found for it. */
+    public void reserve(Reservation reservation, Instant now) {
+        LocalQueueState local = queues.localQueue(reservation.ticket().localQueue());
+        if (local.route != null && local.route.line().byUsage()) {
+            local.pastUsage.penalize(reservation.key(), reservation.usage());
+        }
+        hold(reservation, now);
+    }
+
+    public void hold(Reservation update, Instant now) {
+        Reservation old = reservations.get(update.key());
+        if (old == null || !old.ticket().uid().equals(update.ticket().uid())) {
+            release(update.key());
+            old = null;
+        }
+        // An eviction that the engine has ordered stands while the write of it is on its way.
+        Reservation reservation = old != null && old.evictedAt() != null && update.evictedAt() == null
+                ? update.evicted(old.evictedAt())
+                : update;
+        if (reservation.equals(old)) {
+            return;
+        }
+        LocalQueueState local = queues.localQueue(reservation.ticket().localQueue());
+        Configuration.UsageSharing sharing = policy.usageSharing();
+        if (sharing != null && local.pastUsage.isPenalized(reservation.key())) {
+            if (reservation.admittedAt() != null) {
+                local.pastUsage.sample(local.holdings().admitted().usage(), now, sharing);
+                local.pastUsage.settle(reservation.key(), true, sharing);
+            }
+            queues.rescore(local);
+        }
+        reservations.put(reservation.key(), reservation);
+        if (old != null) {
+            count(old, -1);
+        }
+        count(reservation, 1);
+        dequeue(reservation.key());
+    }
+
+    public void remove(Key key) {
+        dequeue(key);
+        release(key);
+    }
+
+    private void dequeue(Key key) {
+        Waiter waiter = waiters.remove(key);
+        if (waiter == null) {
+            return;
+        }
+        LocalQueueState local = queues.localQueue(waiter.ticket().localQueue());
+        local.waiters.remove(key);
+        changes.toExplain.remove(key);
+        changes.localsToReport.add(local.key());
+        if (local.route != null) {
+            local.route.line().remove(waiter);
+            changes.touch(local.route.queue());
+        }
+        queues.forgetIfUnused(local);
+    }
+
+    private void release(Key key) {
+        Reservation reservation = reservations.remove(key);
+        if (reservation == null) {
+            return;
+        }
+        count(reservation, -1);
+        LocalQueueState local = queues.localQueue(reservation.ticket().localQueue());
+        if (policy.usageSharing() != null && local.pastUsage.isPenalized(key)) {
+            local.pastUsage.settle(key, false, policy.usageSharing());
+            queues.rescore(local);
+        }
+        queues.forgetIfUnused(local);
+    }
+
+    private void count(Reservation reservation, int sign) {
+        QueueState queue = queues.clusterQueue(reservation.clusterQueue());
+        queue.add(reservation, sign);
+        queues.localQueue(reservation.ticket().localQueue()).holdings().add(reservation, sign);
+        changes.touch(queue);
+        changes.usageMoved.add(queue);
+        changes.localsToReport.add(reservation.ticket().localQueue());
+        boolean wasBlocked = blocked();
+        notReady += reservation.podsReady() ? 0 : sign;
+        if (wasBlocked && !blocked()) {
+            changes.toTry.addAll(queues.clusterQueues());
+        }
+    }
+
+    /** Folds present usage into the past usage of every LocalQueue that is ordered by it. */
+    public void sampleUsage(Instant now, Configuration.UsageSharing sharing) {
+        for (LocalQueueState local : queues.localQueues()) {
+            QueueState queue = queues.targetOf(local);
+            if (queue != null && queue.line.byUsage()) {
+                local.pastUsage.sample(local.holdings().admitted().usage(), now, sharing);
+                queues.rescore(local);
+            }
+        }
+    }
+}

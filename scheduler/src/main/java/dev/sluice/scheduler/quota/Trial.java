@@ -1,0 +1,40 @@
+package dev.sluice.scheduler.quota;
+
+import java.util.ArrayList;
+import java.util.List;
+
+/** Changes to usage that are undone on closing, so that asking "what if" needs no copy of the books. */
+public final class Trial implements AutoCloseable {
+    private record Step(QuotaNode node, Usage usage, int sign) {}
+
+    private final List<Step> log = new ArrayList<>();
+
+    public void take(QuotaNode node, Usage usage) {
+        apply(new Step(node, usage, 1));
+    }
+
+    public void free(QuotaNode node, Usage usage) {
+        apply(new Step(node, usage, -1));
+    }
+
+    /** Lifts another trial's changes for as long as this one is open. */
+    public void suspend(Trial other) {
+        for (int i = other.log.size() - 1; i >= 0; i--) {
+            Step step = other.log.get(i);
+            apply(new Step(step.node, step.usage, -step.sign));
+        }
+    }
+
+    private void apply(Step step) {
+        step.node.add(step.usage, step.sign);
+        log.add(step);
+    }
+
+    @Override
+    public void close() {
+        while (!log.isEmpty()) {
+            Step step = log.remove(log.size() - 1);
+            step.node.add(step.usage, -step.sign);
+        }
+    }
+}

@@ -1,0 +1,36 @@
+package dev.sluice.scheduler.request;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.api.quantity.Quantity;
+import java.util.SortedMap;
+import java.util.TreeMap;
+
+/** Turns what a pod requests into what its queue is charged, by the configured exclusions and transformations. */
+final class Charges {
+    private Charges() {}
+
+    static SortedMap<String, Long> of(SortedMap<String, Quantity> requests, Configuration.Resources rules) {
+        var included = new TreeMap<>(requests);
+        included.keySet().removeIf(resource -> rules.excludedPrefixes().stream().anyMatch(resource::startsWith));
+        var charged = new TreeMap<>(included);
+        var generated = new TreeMap<String, Quantity>();
+        for (Configuration.Transformation rule : rules.transformations()) {
+            Quantity input = included.get(rule.input());
+            if (input == null) {
+                continue;
+            }
+            Quantity scaled = rule.multiplyBy() == null
+                    ? input
+                    : input.times(included.getOrDefault(rule.multiplyBy(), Quantity.ONE));
+            rule.outputs().forEach((output, factor) -> generated.merge(output, factor.times(scaled), Quantity::plus));
+            if (rule.strategy() == Configuration.TransformStrategy.Replace) {
+                charged.remove(rule.input());
+            }
+        }
+        generated.forEach((resource, amount) -> charged.merge(resource, amount.max(Quantity.ZERO), Quantity::plus));
+        var amounts = new TreeMap<String, Long>();
+        charged.forEach((resource, quantity) -> amounts.put(resource, Amounts.of(resource, quantity)));
+        return amounts;
+    }
+}

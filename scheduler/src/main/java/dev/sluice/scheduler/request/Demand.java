@@ -1,0 +1,80 @@
+package dev.sluice.scheduler.request;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.api.quantity.Quantity;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * All that admission needs to know of a workload's pods. Workloads of equal demand and priority get the same answer.
+ *
+ * @param flaw why the pods could never be created, or null
+ */
+public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
+    /** Pod sets that name the same {@code group} take the same flavors. */
+    public record PodSetDemand(
+            String name,
+            int count,
+            int minCount,
+            SortedMap<String, Long> perPod,
+            Placement placement,
+            @Nullable String group) {
+        public PodSetDemand withCount(int pods) {
+            return new PodSetDemand(name, pods, minCount, perPod, placement, group);
+        }
+
+        public SortedMap<String, Long> total() {
+            var total = new TreeMap<>(perPod);
+            total.replaceAll((resource, amount) -> Amounts.multiply(amount, count));
+            return total;
+        }
+    }
+
+    /** What the cluster adds to pods that a template does not show. */
+    public interface PodDefaults {
+        List<LimitRangeItem> limitRanges(String namespace);
+
+        Map<String, Quantity> overhead(String runtimeClass);
+    }
+
+    public static Demand of(Workload workload, PodDefaults defaults, Configuration configuration) {
+        var podSets = new ArrayList<PodSetDemand>();
+        var flaws = new ArrayList<String>();
+        List<LimitRangeItem> limits = defaults.limitRanges(workload.metadata().namespace());
+        for (PodSet podSet : workload.spec().podSets()) {
+            try {
+                JsonNode spec = podSet.podSpec();
+                var requests = new PodRequests(spec, limits, defaults.overhead(Json.text(spec, "runtimeClassName")));
+                flaws.addAll(requests.flaws(podSet.name()));
+                int count = workload.neededPods(podSet);
+                podSets.add(new PodSetDemand(
+                        podSet.name(),
+                        count,
+                        podSet.minCount() == null || !configuration.partialAdmission()
+                                ? count
+                                : Math.min(count, podSet.minCount()),
+                        Charges.of(requests.total(), configuration.resources()),
+                        Placement.of(spec),
+                        podSet.topologyRequest() == null
+                                ? null
+                                : podSet.topologyRequest().podSetGroupName()));
+            } catch (InvalidInputException e) {
+                flaws.add("resources validation failed: pod set " + podSet.name() + ": " + e.reason());
+            }
+        }
+        if (workload.spec().podSets().isEmpty()) {
+            flaws.add("The workload has no pod sets");
+        }
+        return new Demand(podSets, flaws.isEmpty() ? null : String.join("; ", flaws));
+    }
+}

@@ -1,0 +1,171 @@
+package dev.sluice.scheduler.round;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.scheduler.flavor.Assignment;
+import dev.sluice.scheduler.flavor.FlavorAssigner;
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.order.Wake;
+import dev.sluice.scheduler.preemption.Preemptor;
+import dev.sluice.scheduler.queue.QueueState;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Plays rounds among some queues, back to back, until one more would change nothing. */
+public final class Contest {
+    /**
+     * How far a head has got through its flavors.
+     *
+     * @param firstRefusal the answer at the start of the list, or null if the head was skipped there and not refused
+     */
+    private record Progress(
+            Map<Assignment.ScanId, Integer> resume,
+            @Nullable Refusal firstRefusal,
+            int attempts) {
+        static final Progress START = new Progress(Map.of(), null, 0);
+    }
+
+    private final Context context;
+    private final List<QueueState> queues;
+    private final RoundListener listener;
+    private final List<QueueState> playing = new ArrayList<>();
+    private final Map<Waiter, Progress> progress = new HashMap<>();
+    private final Set<String> skippedPreemptors = new HashSet<>();
+    private boolean usageMoved;
+    private boolean advanced;
+    private int idleRoundsAllowed;
+    private int idleRounds;
+
+    /** With {@code usageMoved}, workloads that were parked until any change are tried again. */
+    public Contest(Context context, List<QueueState> queues, boolean usageMoved, RoundListener listener) {
+        this.context = context;
+        this.queues = queues;
+        this.listener = listener;
+        this.usageMoved = usageMoved;
+        start();
+    }
+
+    private void start() {
+        playing.clear();
+        for (QueueState queue : queues) {
+            if (queue.activity().active() && queue.line().size() > 0) {
+                if (usageMoved) {
+                    queue.line().wake(false);
+                }
+                playing.add(queue);
+            }
+        }
+        usageMoved = false;
+        progress.clear();
+    }
+
+    /** Plays one round, and returns whether another is worth playing. */
+    public boolean playRound(List<Decision> decisions) {
+        advanced = false;
+        idleRoundsAllowed = 0;
+        List<Head> heads = heads();
+        if (!heads.isEmpty()) {
+            int before = decisions.size();
+            skippedPreemptors.clear();
+            new Round(context, decisions).play(heads, this::afterTurn);
+            listener.ended(decisions.subList(before, decisions.size()), skippedPreemptors);
+        }
+        idleRounds = advanced ? 0 : idleRounds + 1;
+        if (advanced || idleRounds <= idleRoundsAllowed) {
+            return true;
+        }
+        // An admission can expose a queue to reclaim. Looking again makes the outcome depend on the state alone,
+        // not on whether some unrelated workload happens to finish.
+        boolean again = usageMoved;
+        start();
+        return again;
+    }
+
+    private List<Head> heads() {
+        var waiters = new LinkedHashMap<QueueState, Waiter>();
+        for (QueueState queue : playing) {
+            Waiter waiter = queue.line().head(queue.node());
+            if (waiter != null) {
+                waiters.put(queue, waiter);
+            }
+        }
+        // Rounds free nothing, so a queue with no head now will have none later.
+        playing.retainAll(waiters.keySet());
+        if (waiters.isEmpty()) {
+            return List.of();
+        }
+        var entrants = new ArrayList<RoundListener.Entrant>();
+        waiters.forEach((queue, waiter) ->
+                entrants.add(new RoundListener.Entrant(queue.name(), waiter.ticket(), progressOf(waiter).resume)));
+        listener.began(entrants);
+        var heads = new ArrayList<Head>();
+        waiters.forEach((queue, waiter) -> {
+            var preemptor = new Preemptor(waiter.ticket(), queue, context.policy(), context.queues(), context.alarms());
+            var assigner = new FlavorAssigner(queue, context.queues().catalog(), context.policy(), preemptor);
+            heads.add(new Head(queue, waiter, assigner.assign(waiter, progressOf(waiter).resume), preemptor));
+        });
+        return heads;
+    }
+
+    private Progress progressOf(Waiter waiter) {
+        return progress.getOrDefault(waiter, Progress.START);
+    }
+
+    private void afterTurn(Head head, Round.Result result) {
+        Progress before = requireNonNullElse(progress.remove(head.waiter()), Progress.START);
+        switch (result) {
+            case RESERVED, EVICTING -> {
+                advanced = true;
+                usageMoved = true;
+            }
+            case SKIPPED -> {
+                if (!head.assignment().victims().isEmpty()) {
+                    skippedPreemptors.add(head.queue().name());
+                }
+                if (!before.resume.isEmpty() || !head.assignment().resume().isEmpty()) {
+                    tryAgain(head, new Progress(head.assignment().resume(), null, 0));
+                }
+            }
+            case REFUSED -> refuse(head, before);
+            case WAITING -> {}
+        }
+    }
+
+    private void refuse(Head head, Progress before) {
+        Assignment assignment = head.assignment();
+        boolean resumed = !before.resume.isEmpty();
+        if (resumed && before.firstRefusal == null) {
+            // The earlier flavors were never refused, so parking now could leave an admissible workload waiting.
+            tryAgain(head, Progress.START);
+            return;
+        }
+        Refusal refusal = requireNonNullElse(before.firstRefusal, head.refusal());
+        Wake wake = resumed ? Wake.ON_ANY_CHANGE : assignment.wake();
+        if (wake.onAnyChange() && !assignment.resume().isEmpty() && before.attempts < flavorCount(head)) {
+            tryAgain(head, new Progress(assignment.resume(), refusal, before.attempts + 1));
+        } else if (head.queue().strict() && refusal.reason() != Refusal.Reason.Misconfigured) {
+            context.delay(head.waiter(), refusal);
+        } else {
+            head.queue().line().park(head.waiter(), refusal, wake).forEach(context.changes()::explain);
+            context.changes().touch(head.queue());
+            advanced = true;
+        }
+    }
+
+    /** Trying other flavors is no progress in itself. It gets enough rounds to go through the list twice. */
+    private void tryAgain(Head head, Progress next) {
+        progress.put(head.waiter(), next);
+        idleRoundsAllowed = Math.max(idleRoundsAllowed, 2 * flavorCount(head) + 2);
+    }
+
+    private static int flavorCount(Head head) {
+        return head.queue().spec().flavorNames().size();
+    }
+}

@@ -1,0 +1,25 @@
+package dev.sluice.scheduler.round;
+
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.queue.Alarms;
+import dev.sluice.scheduler.queue.Changes;
+import dev.sluice.scheduler.queue.Policy;
+import dev.sluice.scheduler.queue.Queues;
+import dev.sluice.scheduler.queue.Workloads;
+
+/** The state that rounds read and change. */
+public record Context(Policy policy, Queues queues, Workloads workloads, Changes changes, Alarms alarms) {
+    public static Context empty(Policy policy) {
+        var changes = new Changes();
+        var queues = new Queues(policy, changes);
+        return new Context(policy, queues, new Workloads(policy, queues, changes), changes, new Alarms(changes));
+    }
+
+    /** Records why a workload that stays in line got nothing. */
+    void delay(Waiter waiter, Refusal refusal) {
+        if (waiter.delay(refusal)) {
+            changes.explain(waiter);
+        }
+    }
+}

@@ -1,0 +1,44 @@
+package dev.sluice.scheduler.round;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.flavor.Assignment;
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.preemption.Preemptor;
+import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.quota.Usage;
+import java.util.Comparator;
+import java.util.Set;
+
+/** A queue's first workload in one round, judged at the state in which the round began. */
+record Head(QueueState queue, Waiter waiter, Assignment assignment, Preemptor preemptor) {
+    static final Comparator<Head> BY_TICKET = Comparator.comparing(Head::ticket);
+    static final Comparator<Head> CLASSIC_ORDER =
+            Comparator.comparingInt((Head head) -> head.assignment.level()).thenComparing(BY_TICKET);
+
+    Ticket ticket() {
+        return waiter.ticket();
+    }
+
+    Key key() {
+        return ticket().key();
+    }
+
+    Usage usage() {
+        return assignment.usage();
+    }
+
+    /** Why it does not fit now, naming any victim that is stuck. */
+    Refusal refusal() {
+        Refusal refusal = requireNonNull(assignment.refusal());
+        Set<Key> stuck = preemptor.stuck();
+        return stuck.isEmpty()
+                ? refusal
+                : refusal.plus(". Evicted, but still holding quota: "
+                        + stuck.stream().limit(10).map(Key::toString).collect(joining(", ")));
+    }
+}

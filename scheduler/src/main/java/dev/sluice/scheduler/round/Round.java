@@ -1,0 +1,231 @@
+package dev.sluice.scheduler.round;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.kueue.PreemptionPolicy;
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.flavor.Assignment;
+import dev.sluice.scheduler.flavor.Outcome;
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.preemption.Victim;
+import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.queue.Reservation;
+import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.quota.QuotaNode;
+import dev.sluice.scheduler.quota.Trial;
+import dev.sluice.scheduler.quota.Usage;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.BiConsumer;
+
+/** One round: the heads take their turns, and each may get quota, evict others, or set room aside until the round ends. */
+final class Round {
+    /** How a head's turn ended. */
+    enum Result {
+        RESERVED,
+        /** It has evicted at least one more workload. */
+        EVICTING,
+        /** Room is being made for it, or admission is blocked. */
+        WAITING,
+        /** It would have had its way but for an earlier head. */
+        SKIPPED,
+        REFUSED
+    }
+
+    private final Context context;
+    private final List<Decision> decisions;
+    private final Trial bookings = new Trial();
+    private final Map<Key, Victim> victims = new LinkedHashMap<>();
+
+    Round(Context context, List<Decision> decisions) {
+        this.context = context;
+        this.decisions = decisions;
+    }
+
+    void play(List<Head> heads, BiConsumer<Head, Result> outcome) {
+        List<Head> claimants = heads.stream().filter(Round::keepsClaim).toList();
+        var tiers = new TreeMap<Integer, List<Head>>();
+        for (Head head : heads) {
+            if (head.assignment().outcome() == Outcome.NO_FIT) {
+                outcome.accept(head, Result.REFUSED);
+            } else {
+                tiers.computeIfAbsent(tier(head, claimants), absent -> new ArrayList<>())
+                        .add(head);
+            }
+        }
+        try (bookings) {
+            for (List<Head> tier : tiers.values()) {
+                tier.sort(Head.CLASSIC_ORDER);
+                Iterator<Head> order = context.policy().fairSharing() == null || tier.size() == 1
+                        ? tier.iterator()
+                        : new FairOrder(tier);
+                order.forEachRemaining(head -> outcome.accept(head, turn(head)));
+            }
+        }
+    }
+
+    /** A claim lasts while its preemptor is the head and can still have the room. */
+    private static boolean keepsClaim(Head head) {
+        QueueState.Claim claim = head.queue().claim();
+        boolean keeps = claim != null
+                && claim.preemptor().equals(head.key())
+                && head.assignment().viable();
+        if (!keeps) {
+            head.queue().setClaim(null);
+        }
+        return keeps;
+    }
+
+    /**
+     * A victim, and whatever would borrow in its place, goes after the preemptor that evicted it. Otherwise it could
+     * take the freed room, be evicted again, and so on for ever.
+     */
+    private static int tier(Head head, List<Head> claimants) {
+        for (Head claimant : claimants) {
+            QueueState.Claim claim = requireNonNull(claimant.queue().claim());
+            boolean rival = claim.victims().contains(head.key())
+                    || (head.assignment().level() > 0
+                            && claim.victimQueues().contains(head.queue().name()));
+            if (rival && !claimant.queue().equals(head.queue())) {
+                return head.queue().claim() == null ? 2 : 1;
+            }
+        }
+        return 0;
+    }
+
+    private Result turn(Head head) {
+        Assignment assignment = head.assignment();
+        if (!assignment.viable()) {
+            bookWithoutVictims(head);
+            return Result.REFUSED;
+        }
+        List<Victim> own = assignment.victims();
+        QuotaNode node = head.queue().node();
+        try (var trial = new Trial()) {
+            victims.values().forEach(victim -> victim.free(trial));
+            if (own.stream()
+                    .anyMatch(victim -> victims.containsKey(victim.reservation().key()))) {
+                own = node.fits(head.usage())
+                        ? List.of()
+                        : head.preemptor().victims(head.usage(), node.lacking(head.usage()), victims.keySet());
+            }
+            own.forEach(victim -> victim.free(trial));
+            if (!node.fits(head.usage())) {
+                return delay(
+                        head,
+                        Result.SKIPPED,
+                        Refusal.Reason.WaitingForQuota,
+                        "Workload no longer fits after processing another workload");
+            }
+        }
+        if (assignment.outcome() != Outcome.FIT) {
+            return evict(head, own);
+        }
+        if (!victims.isEmpty() && !fitsBesideVictims(head)) {
+            bookings.take(node, head.usage());
+            return delay(
+                    head,
+                    Result.WAITING,
+                    Refusal.Reason.WaitingForQuota,
+                    "Workload no longer fits after processing another workload");
+        }
+        if (context.workloads().blocked()) {
+            return delay(
+                    head,
+                    Result.WAITING,
+                    Refusal.Reason.WaitingForPodsReady,
+                    "waiting for all admitted workloads to be in PodsReady condition");
+        }
+        return reserve(head);
+    }
+
+    /** The victims still run, so a workload that starts now must fit without their quota too. */
+    private boolean fitsBesideVictims(Head head) {
+        try (var real = new Trial()) {
+            real.suspend(bookings);
+            return head.queue().node().fits(head.usage());
+        }
+    }
+
+    /** Keeps later heads from borrowing what this one waits for, unless its queue can take that back at any time. */
+    private void bookWithoutVictims(Head head) {
+        if (head.queue().spec().preemption().reclaimWithinCohort() != PreemptionPolicy.Reclaim.Any) {
+            QuotaNode node = head.queue().node();
+            var booked = new TreeMap<>(head.usage().amounts());
+            booked.replaceAll((pair, amount) ->
+                    node.account(pair).bookable(amount, head.assignment().level() > 0));
+            bookings.take(node, new Usage(booked));
+        }
+    }
+
+    private Result reserve(Head head) {
+        QueueState queue = head.queue();
+        Instant now = context.alarms().now();
+        boolean admitted = queue.spec().checkRules().isEmpty()
+                || queue.spec()
+                        .checksFor(
+                                head.usage().pairs().stream().map(Pair::flavor).toList())
+                        .isEmpty();
+        queue.setClaim(null);
+        context.workloads()
+                .reserve(
+                        new Reservation(
+                                head.ticket(),
+                                queue.name(),
+                                head.usage(),
+                                now,
+                                admitted ? now : null,
+                                false,
+                                null,
+                                Reservation.USUAL_TIME_TO_STOP),
+                        now);
+        decisions.add(new Decision.Reserve(
+                head.ticket(), queue.name(), head.assignment().podSets()));
+        return Result.RESERVED;
+    }
+
+    private Result evict(Head head, List<Victim> own) {
+        QueueState queue = head.queue();
+        Instant now = context.alarms().now();
+        QueueState.Claim claim =
+                requireNonNullElse(queue.claim(), new QueueState.Claim(head.key(), new HashSet<>(), new HashSet<>()));
+        queue.setClaim(claim);
+        Result result = Result.WAITING;
+        for (Victim victim : own) {
+            Reservation held = victim.reservation();
+            victims.put(held.key(), victim);
+            claim.victims().add(held.key());
+            claim.victimQueues().add(held.clusterQueue());
+            if (!victim.alreadyEvicted()) {
+                context.workloads().hold(held.evicted(now), now);
+                decisions.add(new Decision.Preempt(
+                        held.ticket(), held.clusterQueue(), victim.reason(), head.ticket(), queue.name()));
+                result = Result.EVICTING;
+            }
+        }
+        bookings.take(queue.node(), head.usage());
+        // In StrictFIFO a victim sorts behind its preemptor anyway, unless usage decides the order.
+        if ((!queue.strict() || queue.line().byUsage()) && !queue.line().isPinned(head.waiter())) {
+            queue.line().pin(head.waiter());
+            context.changes().touch(queue);
+        }
+        int awaited = own.isEmpty() ? head.assignment().victims().size() : own.size();
+        return delay(
+                head,
+                result,
+                Refusal.Reason.WaitingForPreemptedWorkloads,
+                head.refusal().message() + ". Pending the preemption of " + awaited + " workload(s)");
+    }
+
+    private Result delay(Head head, Result result, Refusal.Reason reason, String message) {
+        context.delay(head.waiter(), new Refusal(reason, message));
+        return result;
+    }
+}

@@ -1,0 +1,20 @@
+package dev.sluice.scheduler.round;
+
+import dev.sluice.scheduler.flavor.Assignment;
+import dev.sluice.scheduler.order.Ticket;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+
+/** Watches rounds, for metrics and for tests that check each one against the rules. */
+public interface RoundListener {
+    RoundListener NONE = new RoundListener() {};
+
+    /** One head, and the flavors at which its scans resume. */
+    record Entrant(String clusterQueue, Ticket ticket, Map<Assignment.ScanId, Integer> resume) {}
+
+    default void began(List<Entrant> entrants) {}
+
+    /** {@code skippedPreemptors} names the queues whose head had victims but lost its turn. */
+    default void ended(List<Decision> decisions, Set<String> skippedPreemptors) {}
+}
