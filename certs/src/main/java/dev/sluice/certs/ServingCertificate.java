@@ -1,0 +1,98 @@
+package dev.sluice.certs;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.ApiException;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Base64;
+import java.util.Optional;
+import java.util.SortedSet;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** What our TLS servers present. {@code authorityPem} is null when someone else manages it and publishes its CA. */
+public record ServingCertificate(
+        String chainPem, Credential credential, @Nullable String authorityPem) {
+    private static final Logger LOG = LoggerFactory.getLogger(ServingCertificate.class);
+    private static final Duration VALIDITY = Duration.ofDays(3650);
+    private static final Duration RENEW_BEFORE = Duration.ofDays(730);
+    private static final int MAX_ATTEMPTS = 5;
+
+    public static ServingCertificate fromDirectory(Path directory) {
+        Function<String, String> read = name -> InvalidInputException.at(
+                directory.resolve(name).toString(), () -> Yaml.readText(directory.resolve(name)));
+        String chain = read.apply("tls.crt");
+        String key = read.apply("tls.key");
+        return new ServingCertificate(
+                chain, InvalidInputException.at(directory.toString(), () -> Credential.parse(chain, key)), null);
+    }
+
+    /**
+     * Uses what the Secret holds, and replaces any part that is missing, broken, near its end or for other hosts.
+     * Every write is conditional, so servers that start together agree on one CA.
+     */
+    public static ServingCertificate fromSecret(ApiClient client, Key secret, SortedSet<String> hosts, Instant now) {
+        String path = ResourceType.SECRET.path(secret);
+        for (int attempt = 1; ; attempt++) {
+            Optional<JsonNode> stored = client.find(path);
+            ObjectNode object = stored.map(ObjectNode.class::cast).orElseGet(() -> ResourceType.SECRET.named(secret));
+            Credential authority = read(object, "ca")
+                    .filter(ca -> ca.expiry().isAfter(now.plus(RENEW_BEFORE)))
+                    .orElseGet(() -> Credential.authority("sluice-ca", now, VALIDITY));
+            Optional<Credential> kept = read(object, "tls")
+                    .filter(server -> authority.vouchesFor(server, hosts)
+                            && server.expiry().isAfter(now.plus(RENEW_BEFORE)));
+            Credential server = kept.orElseGet(() -> authority.server(hosts, now));
+            if (kept.isEmpty()) {
+                write(object, "ca", authority);
+                write(object, "tls", server);
+                Request request = stored.isPresent()
+                        ? Request.put(path, object)
+                        : Request.post(ResourceType.SECRET.collection(secret.namespace()), object);
+                Reply reply = client.send(request).join();
+                if (reply.code() == 409 && attempt < MAX_ATTEMPTS) {
+                    continue;
+                }
+                if (!reply.ok()) {
+                    throw new ApiException(request, reply);
+                }
+                LOG.info("Issued a serving certificate for {} into Secret {}", hosts, secret);
+            }
+            return new ServingCertificate(server.certificatePem(), server, authority.certificatePem());
+        }
+    }
+
+    private static Optional<Credential> read(JsonNode secret, String name) {
+        Function<String, String> entry =
+                key -> new String(Base64.getMimeDecoder().decode(Json.text(secret.path("data"), key)), UTF_8);
+        try {
+            return Optional.of(Credential.parse(entry.apply(name + ".crt"), entry.apply(name + ".key")));
+        } catch (InvalidInputException absentOrBroken) {
+            return Optional.empty();
+        }
+    }
+
+    private static void write(ObjectNode secret, String name, Credential credential) {
+        secret.withObjectProperty("data")
+                .put(name + ".crt", base64(credential.certificatePem()))
+                .put(name + ".key", base64(credential.keyPem()));
+    }
+
+    public static String base64(String pem) {
+        return Base64.getEncoder().encodeToString(pem.getBytes(UTF_8));
+    }
+}

@@ -1,0 +1,98 @@
+package dev.sluice.jobs;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.CheckState;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.ResourceFlavor;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.Toleration;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.function.Function;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** What an admission adds to one pod set's template. */
+public record Injection(
+        int count, Map<String, String> ownLabels, String workload, List<CheckState.PodSetUpdate> updates) {
+    /** Makes one for each pod set of an admitted Workload. {@code flavors} must know all that it was assigned. */
+    public static Map<String, Injection> forAll(
+            Workload workload, Admission admission, Function<String, ResourceFlavor.Spec> flavors) {
+        var injections = new HashMap<String, Injection>();
+        for (PodSet podSet : workload.spec().podSets()) {
+            Admission.Assignment assignment = admission
+                    .assignment(podSet.name())
+                    .orElseThrow(() -> new InvalidInputException("the admission has no pod set " + podSet.name()));
+            var updates = new ArrayList<CheckState.PodSetUpdate>();
+            for (String name : new TreeSet<>(assignment.flavors().values())) {
+                ResourceFlavor.Spec flavor = flavors.apply(name);
+                updates.add(new CheckState.PodSetUpdate(
+                        podSet.name(), Map.of(), Map.of(), flavor.nodeLabels(), flavor.tolerations()));
+            }
+            workload.status().admissionChecks().stream()
+                    .flatMap(check -> check.podSetUpdates().stream())
+                    .filter(update -> update.name().equals(podSet.name()))
+                    .forEach(updates::add);
+            var labels = new TreeMap<>(Map.of(
+                    Keys.POD_SET,
+                    podSet.name(),
+                    Keys.LOCAL_QUEUE_NAME,
+                    workload.localQueue().name()));
+            if (Names.isDnsLabel(admission.clusterQueue())) {
+                labels.put(Keys.CLUSTER_QUEUE_NAME, admission.clusterQueue());
+            }
+            injections.put(
+                    podSet.name(),
+                    new Injection(
+                            requireNonNullElse(assignment.count(), podSet.count()),
+                            labels,
+                            workload.key().name(),
+                            updates));
+        }
+        return injections;
+    }
+
+    /** Applying it twice changes nothing. A key that already has another value is an {@link InvalidInputException}. */
+    public void applyTo(ObjectNode template) {
+        ownLabels.forEach(template.withObject("/metadata/labels")::put);
+        template.withObject("/metadata/annotations").put(Keys.WORKLOAD, workload);
+        for (CheckState.PodSetUpdate update : updates) {
+            merge(template, "/metadata/labels", update.labels());
+            merge(template, "/metadata/annotations", update.annotations());
+            merge(template, "/spec/nodeSelector", update.nodeSelector());
+            for (Toleration toleration : update.tolerations()) {
+                ArrayNode present = template.withArray("/spec/tolerations");
+                if (Json.decodeAll(present, Toleration.class).stream().noneMatch(toleration::sameAs)) {
+                    present.add(Json.tree(toleration));
+                }
+            }
+        }
+    }
+
+    private static void merge(ObjectNode template, String pointer, Map<String, String> entries) {
+        entries.forEach((key, value) -> {
+            ObjectNode map = template.withObject(pointer);
+            if (map.has(key) && !Json.text(map, key).equals(value)) {
+                throw new InvalidInputException("%s: %s is %s, but the admission needs \"%s\""
+                        .formatted(pointer.substring(1).replace('/', '.'), key, map.get(key), value));
+            }
+            map.put(key, value);
+        });
+    }
+
+    static void removeOwnKeys(ObjectNode template) {
+        Json.objectAt(template, "/metadata/labels")
+                .remove(List.of(Keys.POD_SET, Keys.LOCAL_QUEUE_NAME, Keys.CLUSTER_QUEUE_NAME));
+        Json.objectAt(template, "/metadata/annotations").remove(Keys.WORKLOAD);
+    }
+}

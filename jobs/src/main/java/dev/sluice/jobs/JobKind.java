@@ -1,0 +1,98 @@
+package dev.sluice.jobs;
+
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.Findings;
+import java.time.Instant;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Describes one kind of job. Jobs are other people's objects, so they stay JSON, and an edit touches only the paths
+ * that Sluice owns. The defaults suit a kind with {@code spec.suspend} and pod templates.
+ */
+public interface JobKind {
+    /** How a job ended. */
+    record Ending(boolean succeeded, String message) {}
+
+    /** Why a job must stop, in the words of a pod's {@code TerminationTarget} condition. */
+    record StopCause(String reason, String message, Instant time) {
+        public static final String WORKLOAD_DELETED = "WorkloadDeleted";
+    }
+
+    ResourceType type();
+
+    /** The kind's name in {@code integrations.frameworks}. */
+    String framework();
+
+    List<Template> templates(JsonNode job);
+
+    Optional<Ending> ending(JsonNode job);
+
+    /** Whether pods may still be running. An evicted job keeps its quota until they are not. */
+    boolean isActive(JsonNode job);
+
+    boolean podsReady(JsonNode job);
+
+    /** Narrows the watch, for a kind whose queued objects all carry a label. */
+    default String watchSelector() {
+        return "";
+    }
+
+    /** Whether this object needs no quota of its own, whatever its labels say. */
+    default boolean isExempt(JsonNode job) {
+        return false;
+    }
+
+    /** Why this object cannot be held, if it cannot. */
+    default Optional<String> obstacleToHolding(JsonNode job) {
+        return Optional.empty();
+    }
+
+    /** {@code old} is missing on creation. */
+    default void validate(JsonNode job, JsonNode old, Findings findings) {}
+
+    default boolean isHeld(JsonNode job) {
+        return job.at("/spec/suspend").booleanValue(false);
+    }
+
+    default void hold(ObjectNode job) {
+        job.withObjectProperty("spec").put("suspend", true);
+    }
+
+    default List<WorkloadStatus.ReclaimablePods> reclaimablePods(JsonNode job) {
+        return List.of();
+    }
+
+    /** Whether the job can run again after it has been stopped. */
+    default boolean canRestart(JsonNode job) {
+        return true;
+    }
+
+    /** Releases the job and injects in one write, so that no pod starts on the wrong nodes. */
+    default JobEdit start(JsonNode job, Map<String, Injection> injections) {
+        return JobEdit.ofSpec(job, edited -> Templates.resume(edited, templates(job), injections));
+    }
+
+    /**
+     * The next write toward a job that is held and as its author made it; empty once it is.
+     *
+     * @param original the Workload's pod sets, or none if they are lost
+     */
+    default Optional<JobEdit> stop(JsonNode job, List<PodSet> original, StopCause cause) {
+        return JobEdit.ofSpec(job, edited -> {
+                    hold(edited);
+                    Templates.restore(edited, templates(job), original);
+                })
+                .ifAnyChange();
+    }
+
+    /** Takes off whatever would keep an ended or deleted job from going away. */
+    default Optional<JobEdit> letGo(JsonNode job) {
+        return Optional.empty();
+    }
+}

@@ -1,0 +1,110 @@
+package dev.sluice.jobs;
+
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Names;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.api.validation.Rules;
+import dev.sluice.api.validation.SluiceAnnotations;
+import dev.sluice.api.validation.WorkloadRules;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.TreeMap;
+import tools.jackson.databind.JsonNode;
+
+/** The rules that every queued job must keep, whatever its kind. */
+public final class JobRules {
+    private static final String PREFIX = "kueue.x-k8s.io/";
+    private static final Map<String, String> LACKING = new TreeMap<>(Map.of(
+            PREFIX + "pod-group-name", "Sluice has no pod groups, and queues each pod alone",
+            PREFIX + "prebuilt-workload-name", "Sluice makes the Workload itself",
+            PREFIX + "elastic-job", "Sluice has no elastic jobs, and requeues a job that is resized",
+            PREFIX + "priority-boost", "Sluice has no priority boosts"));
+
+    private JobRules() {}
+
+    /** {@code old} is missing on creation. */
+    public static void check(JobKind kind, JsonNode job, JsonNode old, Findings findings) {
+        Meta metadata = Meta.of(job);
+        Ownership.queueName(metadata)
+                .ifPresent(
+                        queue -> findings.require(
+                                Names.isSubdomain(queue) && Names.isLabelValue(queue),
+                                label(Keys.QUEUE_NAME),
+                                "\"" + queue
+                                        + "\" is not a LocalQueue's name: use at most 63 lower-case letters, digits, dashes and dots"));
+        findings.require(
+                !metadata.labels().containsKey(Keys.MAX_EXEC_TIME)
+                        || JobWorkloads.maxExecutionSeconds(metadata) != null,
+                label(Keys.MAX_EXEC_TIME),
+                "must be a positive whole number of seconds");
+        SluiceAnnotations.check(kind.type(), job, old, findings);
+        kind.validate(job, old, findings);
+        if (!old.isObject() || !old.path("spec").equals(job.path("spec"))) {
+            checkTemplates(kind.templates(job), findings);
+        }
+        if (old.isObject()) {
+            checkUpdate(metadata, Meta.of(old), kind.isHeld(job), kind.isHeld(old), findings);
+        } else {
+            LACKING.forEach((key, why) -> findings.warnIf(
+                    metadata.labels().containsKey(key) || metadata.annotations().containsKey(key),
+                    key,
+                    "has no effect: " + why));
+        }
+    }
+
+    private static void checkTemplates(List<Template> templates, Findings findings) {
+        findings.require(
+                templates.size() <= Workload.MAX_POD_SETS,
+                "spec",
+                "needs " + templates.size() + " pod sets, and a Workload has at most " + Workload.MAX_POD_SETS);
+        var names = new HashSet<String>();
+        for (Template template : templates) {
+            String path = template.pointer().isEmpty()
+                    ? "pod"
+                    : template.pointer()
+                            .substring(1)
+                            .replaceAll("/([0-9]+)", "[$1]")
+                            .replace('/', '.');
+            String name = template.podSet().name();
+            findings.require(Names.isDnsLabel(name), path, "its pod set's name \"" + name + "\" is not a DNS label");
+            findings.require(names.add(name), path, "its pod set's name \"" + name + "\" is taken");
+            WorkloadRules.checkTemplate(template.copy(), path, findings);
+            template.copy()
+                    .at("/metadata/annotations")
+                    .propertyNames()
+                    .forEach(key -> findings.warnIf(key.startsWith(PREFIX + "podset-"), key, Rules.NO_TOPOLOGY));
+        }
+    }
+
+    private static void checkUpdate(Meta job, Meta old, boolean held, boolean wasHeld, Findings findings) {
+        String whileRunning = "cannot change while the job runs";
+        findings.require(
+                held || Ownership.queueName(job).equals(Ownership.queueName(old)),
+                label(Keys.QUEUE_NAME),
+                whileRunning);
+        findings.require(
+                (held && wasHeld)
+                        || Objects.equals(
+                                job.labels().get(Keys.MAX_EXEC_TIME),
+                                old.labels().get(Keys.MAX_EXEC_TIME)),
+                label(Keys.MAX_EXEC_TIME),
+                whileRunning);
+        boolean hadPriority = old.labels().containsKey(Keys.PRIORITY_CLASS);
+        boolean hasPriority = job.labels().containsKey(Keys.PRIORITY_CLASS);
+        findings.require(hasPriority || !hadPriority, label(Keys.PRIORITY_CLASS), "cannot be removed");
+        findings.require(
+                held || hadPriority || !hasPriority, label(Keys.PRIORITY_CLASS), "cannot be added while the job runs");
+        findings.require(
+                Workload.admissionGates(old).containsAll(Workload.admissionGates(job)),
+                "metadata.annotations[" + Keys.ADMISSION_GATED_BY + "]",
+                "entries can only be removed");
+    }
+
+    public static String label(String key) {
+        return "metadata.labels[" + key + "]";
+    }
+}

@@ -1,0 +1,133 @@
+package dev.sluice.jobs;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.meta.Toleration;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.api.validation.SluiceAnnotations;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The Workload that stands for a job: its name, its content, and whether an existing one still matches. */
+public final class JobWorkloads {
+    private static final int MAX_PREFIX_LENGTH = 247;
+    // The webhook stamps a job moments before the API server dates it. A stamp further off is not ours.
+    private static final Duration STAMP_TOLERANCE = Duration.ofSeconds(30);
+
+    private JobWorkloads() {}
+
+    public static Key keyOf(JobKind kind, Meta job) {
+        ResourceType type = kind.type();
+        String prefix = type.kind().toLowerCase(Locale.ROOT) + "-" + job.name();
+        String hash = Names.digest("SHA-1", String.join("\n", type.kind(), type.group(), job.name(), job.uid()));
+        // A cut may leave a dot at the end, and no part of a name may start with the dash that follows.
+        String cut = prefix.substring(0, Math.min(prefix.length(), MAX_PREFIX_LENGTH));
+        return new Key(
+                job.namespace(),
+                (cut.endsWith(".") ? cut.substring(0, cut.length() - 1) : cut) + "-" + hash.substring(0, 5));
+    }
+
+    public static Instant submittedAt(Meta job) {
+        return SluiceAnnotations.submittedAt(job)
+                .filter(stamp ->
+                        Duration.between(stamp, job.creationTimestamp()).abs().compareTo(STAMP_TOLERANCE) <= 0)
+                .orElse(job.creationTimestamp());
+    }
+
+    public static @Nullable Integer maxExecutionSeconds(Meta job) {
+        String text = job.labels().getOrDefault(Keys.MAX_EXEC_TIME, "");
+        return text.matches("[1-9][0-9]{0,9}") && Long.parseLong(text) <= Integer.MAX_VALUE
+                ? Integer.valueOf(text)
+                : null;
+    }
+
+    public static ObjectNode compose(JobKind kind, Meta job, Workload.Spec spec, List<String> labelKeysToCopy) {
+        ObjectNode workload = Kind.WORKLOAD.type().named(keyOf(kind, job));
+        ObjectNode metadata = workload.withObjectProperty("metadata");
+        ObjectNode labels = metadata.putObject("labels");
+        labelKeysToCopy.stream()
+                .filter(job.labels()::containsKey)
+                .forEach(key -> labels.put(key, job.labels().get(key)));
+        labels.put(Keys.JOB_UID, job.uid());
+        ObjectNode annotations = metadata.putObject("annotations")
+                .put(Keys.SUBMITTED_AT, submittedAt(job).toString());
+        Optional.ofNullable(job.annotations().get(Keys.ADMISSION_GATED_BY))
+                .ifPresent(gates -> annotations.put(Keys.ADMISSION_GATED_BY, gates));
+        metadata.putArray("ownerReferences")
+                .addObject()
+                .put("apiVersion", kind.type().apiVersion())
+                .put("kind", kind.type().kind())
+                .put("name", job.name())
+                .put("uid", job.uid())
+                .put("controller", true);
+        return workload.set("spec", Json.tree(spec));
+    }
+
+    /**
+     * Whether the Workload still asks for what the job needs. Only what decides quota is compared, and by value, so
+     * that a new image or an injected selector never restarts a job.
+     *
+     * @param started whether the job carries an admission, which may have cut its count
+     */
+    public static boolean matches(Workload workload, Meta job, List<PodSet> podSets, boolean started) {
+        List<PodSet> stored = workload.spec().podSets();
+        if (stored.size() != podSets.size()
+                || !Objects.equals(workload.spec().maximumExecutionTimeSeconds(), maxExecutionSeconds(job))
+                || !Ownership.queueName(job)
+                        .equals(Optional.of(workload.localQueue().name()))) {
+            return false;
+        }
+        for (int i = 0; i < stored.size(); i++) {
+            PodSet before = stored.get(i);
+            PodSet now = podSets.get(i);
+            boolean cut = started && before.minCount() != null && now.count() <= before.count();
+            if (!before.name().equals(now.name())
+                    || !(cut
+                            || (before.count().equals(now.count())
+                                    && Objects.equals(before.minCount(), now.minCount())))
+                    || !size(before.podSpec()).equals(size(now.podSpec()))
+                    || !(started || placement(before.podSpec()).equals(placement(now.podSpec())))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    /** Everything in a pod spec that adds to its requests, in a form that compares by value. */
+    public static List<Object> size(JsonNode podSpec) {
+        var size = new ArrayList<Object>(
+                List.of(Quantity.parseAll(podSpec.path("overhead")), Json.text(podSpec, "runtimeClassName")));
+        for (Iterable<JsonNode> owners :
+                List.of(podSpec.path("initContainers"), List.of(podSpec), podSpec.path("containers"))) {
+            for (JsonNode owner : owners) {
+                size.add(List.of(
+                        Quantity.parseAll(owner.at("/resources/requests")),
+                        Quantity.parseAll(owner.at("/resources/limits"))));
+            }
+        }
+        podSpec.path("initContainers").forEach(init -> size.add(Json.text(init, "restartPolicy")));
+        return size;
+    }
+
+    private static List<Object> placement(JsonNode podSpec) {
+        return List.of(
+                Json.textMap(podSpec.path("nodeSelector")),
+                podSpec.at("/affinity/nodeAffinity"),
+                Json.decodeAll(podSpec.path("tolerations"), Toleration.class));
+    }
+}

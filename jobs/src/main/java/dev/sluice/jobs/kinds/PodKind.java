@@ -1,0 +1,177 @@
+package dev.sluice.jobs.kinds;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Patches;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobEdit;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.JobRules;
+import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.Template;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A plain pod, held by a scheduling gate. A pod cannot be held again, so stopping it deletes it. */
+final class PodKind implements JobKind {
+    private static final String GATES = "/spec/schedulingGates";
+    private static final String TERMINATION_TARGET = "TerminationTarget";
+
+    @Override
+    public ResourceType type() {
+        return ResourceType.POD;
+    }
+
+    @Override
+    public String framework() {
+        return "pod";
+    }
+
+    @Override
+    public String watchSelector() {
+        return Keys.MANAGED + "=true";
+    }
+
+    @Override
+    public List<Template> templates(JsonNode pod) {
+        ObjectNode template =
+                Json.object().set("spec", Json.objectAt(pod, "/spec").deepCopy());
+        return List.of(Template.of("", PodSet.MAIN, template, 1));
+    }
+
+    @Override
+    public Optional<Ending> ending(JsonNode pod) {
+        String phase = Json.textAt(pod, "/status/phase");
+        return phase.equals("Succeeded") || phase.equals("Failed")
+                ? Optional.of(new Ending(phase.equals("Succeeded"), Json.textAt(pod, "/status/message")))
+                : Optional.empty();
+    }
+
+    @Override
+    public boolean isActive(JsonNode pod) {
+        return false;
+    }
+
+    @Override
+    public boolean podsReady(JsonNode pod) {
+        return JobConditions.holding(pod, "Ready").isPresent();
+    }
+
+    @Override
+    public Optional<String> obstacleToHolding(JsonNode pod) {
+        return Json.textAt(pod, "/spec/nodeName").isEmpty()
+                ? Optional.empty()
+                : Optional.of("spec.nodeName: a pod that names its node cannot be queued; use a nodeSelector");
+    }
+
+    @Override
+    public void validate(JsonNode pod, JsonNode old, Findings findings) {
+        if (!old.at("/metadata/labels").has(Keys.MANAGED)) {
+            return;
+        }
+        findings.require(
+                Json.text(pod.at("/metadata/labels"), Keys.MANAGED).equals("true"),
+                JobRules.label(Keys.MANAGED),
+                "must stay true");
+        findings.require(
+                pod.at("/metadata/labels").has(Keys.QUEUE_NAME),
+                JobRules.label(Keys.QUEUE_NAME),
+                "cannot be removed from a queued pod");
+        findings.require(
+                JobWorkloads.size(pod.path("spec")).equals(JobWorkloads.size(old.path("spec"))),
+                "spec.containers",
+                "a queued pod cannot be resized, since its quota is fixed");
+    }
+
+    @Override
+    public boolean isHeld(JsonNode pod) {
+        return pod.at(GATES).findValuesAsString("name").contains(Keys.ADMISSION_GATE);
+    }
+
+    @Override
+    public void hold(ObjectNode pod) {
+        if (!isHeld(pod)) {
+            pod.withArray(GATES).addObject().put("name", Keys.ADMISSION_GATE);
+        }
+        if (!Json.texts(pod.at("/metadata/finalizers")).contains(Keys.MANAGED)
+                && !Meta.of(pod).deleting()) {
+            pod.withArray("/metadata/finalizers").add(Keys.MANAGED);
+        }
+        pod.withObject("/metadata/labels").put(Keys.MANAGED, "true");
+        ObjectNode annotations = pod.withObject("/metadata/annotations");
+        if (!annotations.has(Keys.ROLE_HASH)) {
+            JsonNode spec = pod.path("spec");
+            String role = List.of(
+                            JobWorkloads.size(spec),
+                            Json.textMap(spec.path("nodeSelector")),
+                            spec.path("affinity"),
+                            spec.path("tolerations"))
+                    .toString();
+            annotations.put(Keys.ROLE_HASH, Names.digest("SHA-256", role).substring(0, 8));
+        }
+    }
+
+    @Override
+    public boolean canRestart(JsonNode pod) {
+        return isHeld(pod) && !Meta.of(pod).deleting();
+    }
+
+    @Override
+    public JobEdit start(JsonNode pod, Map<String, Injection> injections) {
+        return JobEdit.exact(JobEdit.Target.OBJECT, pod, edited -> {
+            requireNonNull(injections.get(PodSet.MAIN)).applyTo(edited);
+            edited.withArray(GATES)
+                    .removeIf(gate ->
+                            List.of(Keys.ADMISSION_GATE, Keys.TOPOLOGY_GATE).contains(Json.text(gate, "name")));
+        });
+    }
+
+    @Override
+    public Optional<JobEdit> stop(JsonNode pod, List<PodSet> original, StopCause cause) {
+        if (Meta.of(pod).deleting() || (isHeld(pod) && !cause.reason().equals(StopCause.WORKLOAD_DELETED))) {
+            return Optional.empty();
+        }
+        if (JobConditions.holding(pod, TERMINATION_TARGET).isPresent()) {
+            return Optional.of(JobEdit.deletion());
+        }
+        return Optional.of(JobEdit.exact(
+                JobEdit.Target.STATUS,
+                pod,
+                edited -> edited.withArray("/status/conditions")
+                        .removeIf(condition -> Json.text(condition, "type").equals(TERMINATION_TARGET))
+                        .addObject()
+                        .put("type", TERMINATION_TARGET)
+                        .put("status", "True")
+                        .put("reason", cause.reason())
+                        .put("message", cause.message())
+                        .put(
+                                "lastTransitionTime",
+                                cause.time().truncatedTo(ChronoUnit.SECONDS).toString())));
+    }
+
+    @Override
+    public Optional<JobEdit> letGo(JsonNode pod) {
+        int index = Json.texts(pod.at("/metadata/finalizers")).indexOf(Keys.MANAGED);
+        if (index < 0) {
+            return Optional.empty();
+        }
+        // The kubelet writes status while a pod ends, so only the entry itself is tested.
+        String pointer = "/metadata/finalizers/" + index;
+        ArrayNode patch = Json.array().add(Json.object().put("op", "remove").put("path", pointer));
+        Patches.guard(patch, pod, pointer);
+        Patches.guard(patch, pod, "/metadata/uid");
+        return Optional.of(new JobEdit(JobEdit.Target.OBJECT, patch));
+    }
+}

@@ -1,0 +1,85 @@
+package dev.sluice.jobs.kinds;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.Template;
+import java.util.ArrayList;
+import java.util.List;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The pods that KubeRay makes from a cluster spec, wherever in an object that spec is. */
+record RayClusterSpec(JsonNode job, String pointer) {
+    private static final String HEAD = "head";
+
+    private JsonNode spec() {
+        return job.at(pointer);
+    }
+
+    /** The head, then each worker group. */
+    List<Template> templates() {
+        var templates = new ArrayList<Template>();
+        templates.add(head());
+        JsonNode groups = spec().path("workerGroupSpecs");
+        for (int i = 0; i < groups.size(); i++) {
+            JsonNode group = groups.path(i);
+            templates.add(Template.at(
+                    job, pointer + "/workerGroupSpecs/" + i + "/template", Json.text(group, "groupName"), pods(group)));
+        }
+        return templates;
+    }
+
+    private Template head() {
+        Template head = Template.at(job, pointer + "/headGroupSpec/template", HEAD, 1);
+        boolean faultTolerant = spec().has("gcsFaultToleranceOptions")
+                || Json.text(job.at("/metadata/annotations"), "ray.io/ft-enabled")
+                        .equalsIgnoreCase("true");
+        if (faultTolerant && head.copy().at("/spec/containers/0") instanceof ObjectNode first) {
+            // The Job that cleans up Redis runs on the head's quota.
+            raiseRequest(first, "cpu", "200m");
+            raiseRequest(first, "memory", "256Mi");
+        }
+        return head;
+    }
+
+    private static void raiseRequest(ObjectNode container, String resource, String floor) {
+        Quantity limit = Quantity.parseAll(container.at("/resources/limits")).get(resource);
+        Quantity request = Quantity.parseAll(container.at("/resources/requests"))
+                .getOrDefault(resource, requireNonNullElse(limit, Quantity.ZERO));
+        if (request.compareTo(Quantity.parse(floor)) < 0) {
+            container.withObject("/resources/requests").put(resource, floor);
+            if (limit != null) {
+                container
+                        .withObject("/resources/limits")
+                        .put(resource, limit.max(Quantity.parse(floor)).toString());
+            }
+        }
+    }
+
+    /** KubeRay clamps the replicas, so {@code minReplicas: 4} alone runs four. */
+    private static long pods(JsonNode group) {
+        if (group.path("suspend").booleanValue(false)) {
+            return 0;
+        }
+        long replicas = Math.min(
+                Math.max(
+                        group.path("replicas").intValue(0),
+                        group.path("minReplicas").intValue(0)),
+                group.path("maxReplicas").intValue(Integer.MAX_VALUE));
+        return Math.max(0, replicas) * group.path("numOfHosts").intValue(1);
+    }
+
+    String headImage() {
+        return Json.textAt(spec(), "/headGroupSpec/template/spec/containers/0/image");
+    }
+
+    void validate(Findings findings) {
+        findings.require(
+                !spec().path("enableInTreeAutoscaling").booleanValue(false),
+                pointer.substring(1).replace('/', '.') + ".enableInTreeAutoscaling",
+                "a queued Ray cluster cannot autoscale, since its quota is fixed");
+    }
+}

@@ -1,0 +1,104 @@
+package dev.sluice.jobs.kinds;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Template;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A RayJob: its cluster, and whatever submits the program to it. */
+final class RayJobKind implements JobKind {
+    private static final String CLUSTER = "/spec/rayClusterSpec";
+    private static final String SUBMITTER = "/spec/submitterPodTemplate";
+
+    @Override
+    public ResourceType type() {
+        return new ResourceType("ray.io", "v1", "RayJob", "rayjobs");
+    }
+
+    @Override
+    public String framework() {
+        return "ray.io/rayjob";
+    }
+
+    /** It runs on a cluster that exists already, and KubeRay would call it invalid if it were suspended. */
+    @Override
+    public boolean isExempt(JsonNode job) {
+        return !job.at("/spec/clusterSelector").isEmpty() && !job.at(CLUSTER).isObject();
+    }
+
+    @Override
+    public List<Template> templates(JsonNode job) {
+        var cluster = new RayClusterSpec(job, CLUSTER);
+        List<Template> templates = cluster.templates();
+        switch (Json.textAt(job, "/spec/submissionMode")) {
+            case "", "K8sJobMode" -> {
+                Template submitter = Template.at(job, SUBMITTER, "submitter", 1);
+                if (!job.at(SUBMITTER).isObject()) {
+                    submitter
+                            .copy()
+                            .putObject("spec")
+                            .put("restartPolicy", "Never")
+                            .putArray("containers")
+                            .add(submitterContainer(cluster));
+                }
+                templates.add(submitter);
+            }
+            case "SidecarMode" -> {
+                if (templates.get(0).copy().at("/spec/containers") instanceof ArrayNode containers) {
+                    containers.add(submitterContainer(cluster));
+                }
+            }
+            default -> {}
+        }
+        return templates;
+    }
+
+    private static ObjectNode submitterContainer(RayClusterSpec cluster) {
+        ObjectNode container = Json.object().put("name", "ray-job-submitter").put("image", cluster.headImage());
+        container.withObject("/resources/requests").put("cpu", "500m").put("memory", "200Mi");
+        container.withObject("/resources/limits").put("cpu", "1").put("memory", "1Gi");
+        return container;
+    }
+
+    @Override
+    public void validate(JsonNode job, JsonNode old, Findings findings) {
+        findings.require(
+                job.at(CLUSTER).isObject() && job.at("/spec/clusterSelector").isEmpty(),
+                "spec.rayClusterSpec",
+                "give either this or clusterSelector");
+        findings.require(
+                job.at("/spec/shutdownAfterJobFinishes").booleanValue(false),
+                "spec.shutdownAfterJobFinishes",
+                "must be true, or the cluster would outlive its quota");
+        new RayClusterSpec(job, CLUSTER).validate(findings);
+    }
+
+    /** KubeRay never starts a job that failed its validation, so that is an end too. */
+    @Override
+    public Optional<Ending> ending(JsonNode job) {
+        return List.of("Complete", "Failed", "ValidationFailed").contains(deploymentStatus(job))
+                ? Optional.of(new Ending(
+                        Json.textAt(job, "/status/jobStatus").equals("SUCCEEDED"), Json.textAt(job, "/status/message")))
+                : Optional.empty();
+    }
+
+    @Override
+    public boolean isActive(JsonNode job) {
+        return !List.of("", "Suspended").contains(deploymentStatus(job));
+    }
+
+    @Override
+    public boolean podsReady(JsonNode job) {
+        return Json.textAt(job, "/status/rayClusterStatus/state").equals("ready");
+    }
+
+    private static String deploymentStatus(JsonNode job) {
+        return Json.textAt(job, "/status/jobDeploymentStatus");
+    }
+}

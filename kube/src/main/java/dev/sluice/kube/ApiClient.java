@@ -1,0 +1,196 @@
+package dev.sluice.kube;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Names;
+import io.fabric8.kubernetes.client.Config;
+import io.fabric8.kubernetes.client.http.AsyncBody;
+import io.fabric8.kubernetes.client.http.HttpClient;
+import io.fabric8.kubernetes.client.http.HttpRequest;
+import io.fabric8.kubernetes.client.http.HttpResponse;
+import io.fabric8.kubernetes.client.vertx5.Vertx5HttpClientFactory;
+import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpVersion;
+import io.vertx.core.http.PoolOptions;
+import io.vertx.core.http.WebSocketClientOptions;
+import io.vertx.ext.web.client.WebClientOptions;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.cert.CertificateException;
+import java.security.cert.CertificateFactory;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * Raw JSON calls over fabric8's transport, which brings kubeconfigs, credential plugins and token refresh. Its typed
+ * client is not used: it blocks, and a round trip through its models changes fields that are not ours.
+ */
+public final class ApiClient implements AutoCloseable {
+    private static final Duration TIMEOUT = Duration.ofSeconds(30);
+
+    private final Vertx vertx;
+    private final HttpClient http;
+    private final String server;
+
+    public ApiClient(Vertx vertx, Config config) {
+        this.vertx = vertx;
+        server = config.getMasterUrl().replaceAll("/$", "");
+        // fabric8 would also repeat a POST whose reply was lost. Callers know better what is safe to repeat.
+        config.setRequestRetryBackoffLimit(0);
+        config.setUserAgent("sluice");
+        matchKeyAlgorithm(config);
+        boolean secure = server.startsWith("https:");
+        http = new Vertx5HttpClientFactory(vertx) {
+            @Override
+            protected void additionalConfig(WebClientOptions web, WebSocketClientOptions sockets, PoolOptions pool) {
+                if (secure) {
+                    web.setProtocolVersion(HttpVersion.HTTP_2).setUseAlpn(true);
+                    pool.setHttp2MaxSize(2);
+                }
+            }
+        }.newBuilder(config).build();
+    }
+
+    /** fabric8 takes every PKCS #8 key for RSA. The certificate says what it really is. */
+    private static void matchKeyAlgorithm(Config config) {
+        String data = requireNonNullElse(config.getClientCertData(), "");
+        String file = requireNonNullElse(config.getClientCertFile(), "");
+        if (data.isEmpty() && file.isEmpty()) {
+            return;
+        }
+        try {
+            byte[] pem = data.isEmpty()
+                    ? Files.readAllBytes(Path.of(file))
+                    : Base64.getMimeDecoder().decode(data);
+            config.setClientKeyAlgo(CertificateFactory.getInstance("X.509")
+                    .generateCertificate(new ByteArrayInputStream(pem))
+                    .getPublicKey()
+                    .getAlgorithm());
+        } catch (CertificateException | IOException | IllegalArgumentException e) {
+            throw new InvalidInputException("cannot read the client certificate: " + e, e);
+        }
+    }
+
+    /** With no file, uses {@code KUBECONFIG}, the user's own file, or the pod's service account. */
+    public static ApiClient connect(Vertx vertx, @Nullable Path kubeconfig) {
+        if (kubeconfig == null) {
+            return new ApiClient(vertx, Config.autoConfigure(null));
+        }
+        return InvalidInputException.at(kubeconfig.toString(), () -> {
+            ObjectNode tree = Yaml.parse(Yaml.readText(kubeconfig));
+            String context = Json.text(tree, "current-context");
+            if (!tree.path("contexts").findValuesAsString("name").contains(context)
+                    || tree.path("clusters").findValues("server").isEmpty()) {
+                throw new InvalidInputException("not a kubeconfig whose current-context names a context with a server");
+            }
+            anchorPaths(tree, requireNonNull(kubeconfig.toAbsolutePath().getParent()));
+            try {
+                return new ApiClient(vertx, Config.fromKubeconfig(tree.toString()));
+            } catch (RuntimeException e) {
+                throw new InvalidInputException("cannot use this kubeconfig: " + rootMessage(e), e);
+            }
+        });
+    }
+
+    /** A kubeconfig's paths are relative to its folder, which fabric8 cannot know of a text that we have decoded. */
+    private static void anchorPaths(JsonNode kubeconfig, Path folder) {
+        for (String field :
+                List.of("certificate-authority", "client-certificate", "client-key", "tokenFile", "command")) {
+            for (JsonNode parent : kubeconfig.findParents(field)) {
+                String path = Json.text(parent, field);
+                if (!path.isEmpty() && (!field.equals("command") || path.contains("/"))) {
+                    ((ObjectNode) parent).put(field, folder.resolve(path).toString());
+                }
+            }
+        }
+    }
+
+    public Vertx vertx() {
+        return vertx;
+    }
+
+    public String server() {
+        return server;
+    }
+
+    /** The future never fails: a call that gets no answer is a reply with code 0. */
+    public CompletableFuture<Reply> send(Request request) {
+        HttpRequest.Builder builder = builder(request.path());
+        if (request.body() != null) {
+            builder.method(
+                    request.method(), request.contentType(), request.body().toString());
+        }
+        return http.sendAsync(builder.build(), byte[].class)
+                .orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS)
+                .thenApply(ApiClient::replyOf)
+                .exceptionally(failure -> Reply.none("no answer from " + server + ": " + rootMessage(failure)));
+    }
+
+    /** Blocks. For start-up, not for event loops. */
+    public JsonNode call(Request request) {
+        Reply reply = send(request).join();
+        if (!reply.ok()) {
+            throw new ApiException(request, reply);
+        }
+        return reply.body();
+    }
+
+    /** Blocks. Empty if there is no such object. */
+    public Optional<JsonNode> find(String path) {
+        Reply reply = send(Request.get(path)).join();
+        if (!reply.ok() && reply.code() != 404) {
+            throw new ApiException(Request.get(path), reply);
+        }
+        return reply.ok() ? Optional.of(reply.body()) : Optional.empty();
+    }
+
+    CompletableFuture<HttpResponse<AsyncBody>> stream(String path, AsyncBody.Consumer<List<ByteBuffer>> consumer) {
+        return http.consumeBytes(builder(path).forStreaming().build(), consumer);
+    }
+
+    private HttpRequest.Builder builder(String path) {
+        return http.newHttpRequestBuilder()
+                .uri(server + path)
+                .header("Accept", "application/json")
+                .timeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS);
+    }
+
+    private static Reply replyOf(HttpResponse<byte[]> response) {
+        byte[] bytes = requireNonNullElse(response.body(), new byte[0]);
+        JsonNode body;
+        try {
+            body = Json.parse(bytes);
+        } catch (InvalidInputException notJson) {
+            body = Json.object().put("message", Names.cut(new String(bytes, UTF_8).strip(), 200));
+        }
+        String wait = requireNonNullElse(response.header("Retry-After"), "");
+        return new Reply(
+                response.code(), body, Duration.ofSeconds(wait.matches("[0-9]{1,3}") ? Integer.parseInt(wait) : 0));
+    }
+
+    static String rootMessage(Throwable failure) {
+        return failure.getCause() != null
+                ? rootMessage(failure.getCause())
+                : requireNonNullElse(failure.getMessage(), failure.getClass().getSimpleName());
+    }
+
+    @Override
+    public void close() {
+        http.close();
+    }
+}

@@ -1,0 +1,66 @@
+package dev.sluice.webhook;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.validation.Rules;
+import dev.sluice.kube.http.Http;
+import io.vertx.core.Vertx;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.handler.BodyHandler;
+import java.time.InstantSource;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The routes that the API server calls. */
+public final class Webhook {
+    /** The API server takes objects of up to 3 MiB, and a review can hold two. */
+    static final int MAX_REVIEW_BYTES = 7 << 20;
+    /** One conversion can hold a whole list. */
+    private static final int MAX_CONVERSION_BYTES = 64 << 20;
+
+    private Webhook() {}
+
+    public static Router router(Vertx vertx, Configuration configuration, ClusterFacts facts, InstantSource clock) {
+        var gatekeeper = new Gatekeeper(configuration, facts, clock);
+        Router router = Http.router(vertx);
+        serve(router, "/mutate", MAX_REVIEW_BYTES, body -> {
+            Review review = Review.parse(body);
+            return review.answer((object, findings) -> gatekeeper.judge(review, object, findings));
+        });
+        serve(router, "/validate", MAX_REVIEW_BYTES, body -> {
+            Review review = Review.parse(body);
+            return review.answer((object, findings) -> Kind.named(review.kind())
+                    .filter(kind -> review.isAbout(kind.type()) && changesContent(review))
+                    .ifPresent(kind -> Rules.check(kind, object, review.old(), configuration, findings)));
+        });
+        serve(router, "/convert", MAX_CONVERSION_BYTES, ConversionReviews::answer);
+        return router;
+    }
+
+    /** An object that was stored before some rule existed must still be able to lose its finalizers. */
+    private static boolean changesContent(Review review) {
+        return review.isCreation()
+                || Stream.of("/spec", "/status", "/metadata/annotations")
+                        .anyMatch(part ->
+                                !review.object().at(part).equals(review.old().at(part)));
+    }
+
+    private static void serve(Router router, String path, int maxBytes, Function<JsonNode, ObjectNode> answer) {
+        router.post(path)
+                .consumes("application/json")
+                .handler(BodyHandler.create(false).setBodyLimit(maxBytes))
+                // Off the event loop, since an owner that is not in the cache yet is read from the API server.
+                .blockingHandler(
+                        context -> {
+                            Buffer body = requireNonNullElse(context.body().buffer(), Buffer.buffer());
+                            Http.json(context, Json.bytes(answer.apply(Json.parse(body.getBytes()))));
+                        },
+                        false);
+    }
+}
