@@ -1,0 +1,235 @@
+package dev.sluice.controller;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Transition;
+import dev.sluice.controller.job.JobLifecycle;
+import dev.sluice.controller.job.JobPlan;
+import dev.sluice.controller.job.Jobs;
+import dev.sluice.controller.metrics.Meters;
+import dev.sluice.controller.metrics.QueueMetrics;
+import dev.sluice.controller.metrics.RoundMetrics;
+import dev.sluice.controller.metrics.WorkloadMetrics;
+import dev.sluice.controller.queue.QueueKeeper;
+import dev.sluice.controller.queue.QueueStatuses;
+import dev.sluice.controller.workload.EngineFeed;
+import dev.sluice.controller.workload.WorkloadEvents;
+import dev.sluice.controller.workload.WorkloadInputs;
+import dev.sluice.controller.workload.WorkloadLifecycle;
+import dev.sluice.controller.write.Events;
+import dev.sluice.controller.write.Planner;
+import dev.sluice.controller.write.Timers;
+import dev.sluice.controller.write.Write;
+import dev.sluice.controller.write.WriteQueue;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import dev.sluice.scheduler.Engine;
+import dev.sluice.scheduler.Reports;
+import dev.sluice.scheduler.View;
+import dev.sluice.scheduler.queue.Policy;
+import dev.sluice.scheduler.round.Decision;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Connects the cache, the engine and the writes. It owns no thread and no connection: its caller runs every task and
+ * {@link #pass} on one thread, which is also how a simulation replays it exactly.
+ */
+public final class ControlLoop {
+    /** Queue status, gauges and events wait this long, so that a burst shares its writes. */
+    private static final Duration BATCH_DELAY = Duration.ofMillis(500);
+
+    private final Configuration configuration;
+    private final Cluster cluster;
+    private final Timers timers;
+    private final Engine engine;
+    private final WriteQueue writes;
+    private final Events events;
+    private final WorkloadInputs inputs;
+    private final EngineFeed feed;
+    private final Jobs jobs;
+    private final JobLifecycle jobLifecycle;
+    private final WorkloadLifecycle workloadLifecycle;
+    private final WorkloadEvents workloadEvents;
+    private final WorkloadMetrics workloadMetrics;
+    private final QueueKeeper queues;
+    private final Planner planner = this::plan;
+    private final List<Predicate<Workload>> revisits = new ArrayList<>();
+    private boolean started;
+    private boolean batchDue;
+    private volatile @Nullable View view;
+
+    public ControlLoop(
+            Configuration configuration,
+            Cluster cluster,
+            Function<Request, CompletableFuture<Reply>> api,
+            Executor loop,
+            InstantSource clock,
+            Meters meters) {
+        this.configuration = configuration;
+        this.cluster = cluster;
+        timers = new Timers(clock);
+        var rounds = new RoundMetrics(meters);
+        engine = new Engine(Policy.of(configuration), rounds);
+        Reports reports = engine.reports();
+        writes = new WriteQueue(api, loop, timers, configuration.rateLimit(), meters);
+        events = new Events(timers);
+        inputs = new WorkloadInputs(configuration, cluster);
+        feed = new EngineFeed(cluster, engine, inputs, timers, this::replan);
+        jobs = new Jobs(cluster, feed.arrivals(), this::replan);
+        workloadMetrics = new WorkloadMetrics(configuration, cluster, reports, meters);
+        workloadEvents = new WorkloadEvents(cluster, events);
+        jobLifecycle = new JobLifecycle(configuration, cluster, jobs, feed.arrivals(), events, workloadMetrics, timers);
+        workloadLifecycle = new WorkloadLifecycle(configuration, cluster, reports, feed, timers);
+        queues = new QueueKeeper(
+                cluster,
+                engine,
+                writes,
+                new QueueStatuses(configuration, cluster, reports, timers),
+                new QueueMetrics(configuration, cluster, reports, meters, rounds, workloadMetrics));
+    }
+
+    /** Empty until the cluster has been read. Any thread may call this. */
+    public Optional<View> view() {
+        return Optional.ofNullable(view);
+    }
+
+    /** Acts on all that has changed, and returns when it should run again if nothing else does. */
+    public Optional<Instant> pass() {
+        // Nothing is decided until every kind has been listed, or a restart could hand out the same quota twice.
+        if (!started && !cluster.synced()) {
+            return Optional.empty();
+        }
+        engine.advanceTo(timers.now());
+        if (!started) {
+            start();
+        }
+        timers.runDue();
+        revisit();
+        // Planning can let more workloads in to the engine, so this repeats until it has not.
+        do {
+            schedule();
+            if (queues.hasChanges() || !events.isEmpty()) {
+                batch();
+            }
+            writes.plan();
+        } while (engine.hasWork());
+        writes.send();
+        view = engine.view();
+        return Stream.concat(timers.next().stream(), engine.nextAlarm().stream())
+                .min(Comparator.naturalOrder());
+    }
+
+    private void start() {
+        started = true;
+        cluster.namespaces.subscribe((key, before, after) -> {
+            engine.setNamespace(
+                    key.name(), after == null ? null : after.metadata().labels());
+            if (isManaged(after) && !isManaged(before)) {
+                jobs.replanNamespace(key.name());
+            }
+        });
+        cluster.limitRanges.subscribe((key, before, after) -> {
+            inputs.setLimitRange(key, after);
+            revisits.add(workload -> workload.key().namespace().equals(key.namespace()));
+        });
+        cluster.runtimeClasses.subscribe((key, before, after) ->
+                revisits.add(workload -> workload.spec().podSets().stream()
+                        .anyMatch(podSet ->
+                                Json.text(podSet.podSpec(), "runtimeClassName").equals(key.name()))));
+        cluster.priorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
+        cluster.workloadPriorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
+        queues.start(revisits::add);
+        revisits.clear();
+        // Jobs go before Workloads, so that a job whose Workload is missing keeps its place before later ones.
+        cluster.jobKinds()
+                .forEach(kind -> cluster.jobs(kind).subscribe((key, before, after) -> jobs.jobChanged(before, after)));
+        cluster.workloads.subscribe(this::workloadChanged);
+    }
+
+    private boolean isManaged(Cluster.@Nullable Namespace namespace) {
+        return namespace != null
+                && configuration
+                        .jobs()
+                        .namespaces()
+                        .matches(namespace.metadata().labels());
+    }
+
+    private void workloadChanged(Key key, @Nullable Workload before, @Nullable Workload after) {
+        jobLifecycle.workloadChanged(key, before, after);
+        feed.refresh(key);
+        feed.arrivals().stopExpecting(key);
+        workloadMetrics.recount(key, after);
+        Stream.of(before, after).filter(Objects::nonNull).forEach(queues::touch);
+        if (after == null) {
+            workloadLifecycle.forget(key);
+        } else if (before != null) {
+            var change = new Transition(before, after, timers.now());
+            workloadEvents.record(change);
+            workloadMetrics.record(change);
+        }
+    }
+
+    /** The one scan of all workloads. Only an administrator's change causes it, and those of one pass share it. */
+    private void revisit() {
+        if (!revisits.isEmpty()) {
+            cluster.workloads.all().stream()
+                    .filter(workload -> revisits.stream().anyMatch(affected -> affected.test(workload)))
+                    .forEach(workload -> {
+                        feed.refresh(workload.key());
+                        workloadMetrics.recount(workload.key(), workload);
+                    });
+            revisits.clear();
+        }
+    }
+
+    private void schedule() {
+        for (Decision decision : engine.schedule()) {
+            feed.accept(decision);
+            if (decision instanceof Decision.Preempt preempt) {
+                workloadEvents.preempting(preempt);
+                workloadMetrics.preempted(preempt);
+            }
+        }
+        engine.reports().takeWorkloadsWithNewReasons().forEach(this::replan);
+    }
+
+    private void batch() {
+        if (batchDue) {
+            batchDue = false;
+            queues.flush();
+            events.flushTo(writes);
+        } else if (!timers.isSet(BATCH_DELAY)) {
+            timers.set(BATCH_DELAY, timers.now().plus(BATCH_DELAY), () -> batchDue = true);
+        }
+    }
+
+    private void replan(Key workload) {
+        writes.mark(planner, workload);
+    }
+
+    /** A job and its Workload take turns. On a tie the Workload goes first, so an eviction overtakes a start. */
+    private Optional<Write> plan(Key key) {
+        Workload workload = cluster.workloads.get(key);
+        JobPlan job = jobLifecycle.plan(key, workload);
+        Optional<Write> own = workload == null
+                ? Optional.empty()
+                : workloadLifecycle.plan(workload, job.state(), () -> jobLifecycle.deletion(workload));
+        return Stream.concat(own.stream(), job.write().stream()).min(Comparator.comparing(Write::urgency));
+    }
+}

@@ -1,0 +1,111 @@
+package dev.sluice.controller.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.AdmissionCheck;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.kueue.ResourceFlavor;
+import dev.sluice.api.kueue.Topology;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadPriorityClass;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Resource;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.scheduler.request.LimitRangeItem;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+
+/** A store for each kind that Sluice reads. */
+public final class Cluster {
+    public record Namespace(Meta metadata) implements Resource {}
+
+    public record LimitRange(Meta metadata, List<LimitRangeItem> limits) implements Resource {}
+
+    public record RuntimeClass(Meta metadata, Map<String, Quantity> overhead) implements Resource {}
+
+    public record PriorityClass(Meta metadata, int value, boolean globalDefault) implements Resource {}
+
+    private final List<Store<?>> stores = new ArrayList<>();
+    private final Map<JobKind, Store<CachedJob>> jobs = new LinkedHashMap<>();
+
+    public final Store<ResourceFlavor> flavors = store(Kind.RESOURCE_FLAVOR.type(), ResourceFlavor.class);
+    public final Store<ClusterQueue> clusterQueues = store(Kind.CLUSTER_QUEUE.type(), ClusterQueue.class);
+    public final Store<LocalQueue> localQueues = store(Kind.LOCAL_QUEUE.type(), LocalQueue.class);
+    public final Store<Workload> workloads = store(Kind.WORKLOAD.type(), Workload.class);
+    public final Store<WorkloadPriorityClass> workloadPriorityClasses =
+            store(Kind.WORKLOAD_PRIORITY_CLASS.type(), WorkloadPriorityClass.class);
+    public final Store<Cohort> cohorts = store(Kind.COHORT.type(), Cohort.class);
+    public final Store<Topology> topologies = store(Kind.TOPOLOGY.type(), Topology.class);
+    public final Store<AdmissionCheck> admissionChecks = store(Kind.ADMISSION_CHECK.type(), AdmissionCheck.class);
+    public final Store<Namespace> namespaces = store(ResourceType.NAMESPACE, Namespace.class);
+    public final Store<PriorityClass> priorityClasses = store(ResourceType.PRIORITY_CLASS, PriorityClass.class);
+    public final Store<LimitRange> limitRanges = store(
+            ResourceType.LIMIT_RANGE,
+            "",
+            json -> new LimitRange(Meta.of(json), Json.decodeAll(json.at("/spec/limits"), LimitRangeItem.class)));
+    public final Store<RuntimeClass> runtimeClasses = store(
+            ResourceType.RUNTIME_CLASS,
+            "",
+            json -> new RuntimeClass(Meta.of(json), Quantity.parseAll(json.at("/overhead/podFixed"))));
+
+    public Cluster(List<JobKind> kinds) {
+        kinds.forEach(kind ->
+                jobs.put(kind, store(kind.type(), kind.watchSelector(), json -> new CachedJob(kind, json))));
+    }
+
+    private <T extends Resource> Store<T> store(ResourceType type, Class<T> record) {
+        return store(type, "", json -> Json.decode(json, record));
+    }
+
+    private <T extends Resource> Store<T> store(ResourceType type, String selector, Function<JsonNode, T> decoder) {
+        var store = new Store<T>(type, selector, json -> {
+            // These two are often larger than the rest of the object, and never read.
+            Json.objectAt(json, "/metadata").remove("managedFields");
+            Json.objectAt(json, "/metadata/annotations").remove("kubectl.kubernetes.io/last-applied-configuration");
+            return decoder.apply(json);
+        });
+        stores.add(store);
+        return store;
+    }
+
+    public List<Store<?>> stores() {
+        return Collections.unmodifiableList(stores);
+    }
+
+    public boolean synced() {
+        return stores.stream().allMatch(Store::synced);
+    }
+
+    public List<JobKind> jobKinds() {
+        return List.copyOf(jobs.keySet());
+    }
+
+    public Store<CachedJob> jobs(JobKind kind) {
+        return requireNonNull(jobs.get(kind), kind.framework());
+    }
+
+    /** The ClusterQueue that a LocalQueue names, or the empty string. */
+    public String clusterQueueOf(Key localQueue) {
+        LocalQueue queue = localQueues.get(localQueue);
+        return queue == null ? "" : queue.spec().clusterQueueName();
+    }
+
+    /** Where the workload has or last had quota, or else where it is waiting. */
+    public String clusterQueueOf(Workload workload) {
+        Admission admission = workload.status().admission();
+        return admission == null ? clusterQueueOf(workload.localQueue()) : admission.clusterQueue();
+    }
+}

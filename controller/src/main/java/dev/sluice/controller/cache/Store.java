@@ -1,0 +1,191 @@
+package dev.sluice.controller.cache;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Resource;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.Watcher;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * The objects of one kind, fed by a watch and by the replies to our own writes. The two arrive in any order, so an
+ * object never gives way to an older version of itself. One thread writes; any may read.
+ */
+public final class Store<T extends Resource> {
+    /** A null is an object that did not exist before, or does not now. A name that is reused is two changes. */
+    public interface Listener<T> {
+        void changed(Key key, @Nullable T before, @Nullable T after);
+    }
+
+    private static final Logger LOG = LoggerFactory.getLogger(Store.class);
+    /** Versions are decimal numbers of any length. */
+    private static final Comparator<String> AGE =
+            Comparator.comparingInt(String::length).thenComparing(Comparator.naturalOrder());
+
+    private final ResourceType type;
+    private final Function<JsonNode, T> decoder;
+    private final String labelSelector;
+    private final Map<Key, T> objects = new ConcurrentHashMap<>();
+    private Listener<T> listener = (key, before, after) -> {};
+    private String watchedUpTo = "";
+    private volatile boolean synced;
+
+    Store(ResourceType type, String labelSelector, Function<JsonNode, T> decoder) {
+        this.type = type;
+        this.labelSelector = labelSelector;
+        this.decoder = decoder;
+    }
+
+    public ResourceType type() {
+        return type;
+    }
+
+    public boolean synced() {
+        return synced;
+    }
+
+    public @Nullable T get(Key key) {
+        return objects.get(key);
+    }
+
+    public @Nullable T get(String name) {
+        return get(Key.of(name));
+    }
+
+    public Collection<T> all() {
+        return Collections.unmodifiableCollection(objects.values());
+    }
+
+    /** Tells the listener of every object present, in order of name, and from then on of every change. */
+    public void subscribe(Listener<T> subscriber) {
+        listener = subscriber;
+        new TreeMap<>(objects).forEach((key, object) -> subscriber.changed(key, null, object));
+    }
+
+    public Watcher watcher(ApiClient client, Executor writer) {
+        return new Watcher(
+                client,
+                type.collection(""),
+                labelSelector.isEmpty() ? Map.of() : Map.of("labelSelector", labelSelector),
+                listener(writer));
+    }
+
+    /** Decodes on the watch's thread, and hands the results to the writing one. */
+    public Watcher.Listener listener(Executor writer) {
+        return new Watcher.Listener() {
+            private List<T> listed = new ArrayList<>();
+
+            @Override
+            public void listed(Iterable<JsonNode> page, boolean firstPage) {
+                listed = firstPage ? new ArrayList<>() : listed;
+                page.forEach(object -> decode(object).ifPresent(listed::add));
+            }
+
+            @Override
+            public void listEnded(String version) {
+                List<T> all = listed;
+                listed = new ArrayList<>();
+                writer.execute(() -> replace(all, version));
+            }
+
+            @Override
+            public void changed(JsonNode json, boolean deleted) {
+                decode(json).ifPresent(object -> writer.execute(() -> watched(object, deleted)));
+            }
+        };
+    }
+
+    private Optional<T> decode(JsonNode json) {
+        try {
+            return Optional.of(decoder.apply(json));
+        } catch (InvalidInputException e) {
+            LOG.warn("Ignoring {} {}: {}", type.kind(), Key.of(json), e.reason());
+            return Optional.empty();
+        }
+    }
+
+    private void replace(List<T> all, String version) {
+        // After etcd is restored from a backup, versions start lower, and what we hold is from a lost future.
+        boolean rewound = AGE.compare(version, watchedUpTo) < 0;
+        Predicate<T> superseded = held -> rewound || !isNewer(held, version);
+        Set<Key> present = all.stream().map(Resource::key).collect(Collectors.toSet());
+        objects.values().stream()
+                .filter(held -> !present.contains(held.key()) && superseded.test(held))
+                .toList()
+                .forEach(held -> set(held.key(), null));
+        for (T object : all) {
+            T held = objects.get(object.key());
+            if (held == null || superseded.test(held)) {
+                set(object.key(), object);
+            }
+        }
+        watchedUpTo = version;
+        synced = true;
+    }
+
+    private void watched(T object, boolean deleted) {
+        watchedUpTo = object.metadata().resourceVersion();
+        T held = objects.get(object.key());
+        if (held == null || !isNewer(held, watchedUpTo)) {
+            set(object.key(), deleted ? null : object);
+        }
+    }
+
+    /** Takes an object from a reply. One that the watch has already seen go is not brought back. */
+    public void read(JsonNode json) {
+        decode(json).ifPresent(object -> {
+            T held = objects.get(object.key());
+            if (held == null
+                    ? isNewer(object, watchedUpTo)
+                    : !isNewer(held, object.metadata().resourceVersion())) {
+                set(object.key(), object);
+            }
+        });
+    }
+
+    /** A read has found nothing where the cache had this object, if it had one. */
+    public void missing(@Nullable Meta gone) {
+        T held = gone == null ? null : objects.get(gone.key());
+        if (gone != null && held != null && held.metadata().uid().equals(gone.uid())) {
+            set(gone.key(), null);
+        }
+    }
+
+    private boolean isNewer(T object, String version) {
+        return AGE.compare(object.metadata().resourceVersion(), version) > 0;
+    }
+
+    private void set(Key key, @Nullable T after) {
+        T before = objects.get(key);
+        if (before != null
+                && (after == null
+                        || !after.metadata().uid().equals(before.metadata().uid()))) {
+            objects.remove(key);
+            listener.changed(key, before, null);
+            before = null;
+        }
+        if (after != null && (before == null || !before.metadata().equals(after.metadata()))) {
+            objects.put(key, after);
+            listener.changed(key, before, after);
+        }
+    }
+}

@@ -1,0 +1,104 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.write.Events;
+import dev.sluice.controller.write.Urgency;
+import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.JobEdit;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.kube.Request;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Consumer;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The writes that concern one job, each with the event that tells of it. */
+record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String> complain) {
+    private ResourceType type() {
+        return job.kind().type();
+    }
+
+    void tell(String reason, String message) {
+        events.normal(type(), job.metadata(), reason, message);
+    }
+
+    Write edit(Urgency urgency, JobEdit edit) {
+        String path = type().path(job.key());
+        Request request = switch (edit.target()) {
+            case OBJECT -> Request.jsonPatch(path, edit.patch());
+            case STATUS -> Request.jsonPatch(path + "/status", edit.patch());
+            case DELETION -> Request.delete(type(), job.metadata());
+        };
+        return complaining(
+                Write.of(urgency, request, cluster.jobs(job.kind()), job.key()), "update this " + type().kind());
+    }
+
+    Optional<Write> stop(JsonNode json, List<PodSet> original, JobKind.StopCause cause) {
+        return job.kind()
+                .stop(json, original, cause)
+                .map(edit -> edit(Urgency.ADMISSION, edit).then(() -> {
+                    if (edit.target() == JobEdit.Target.DELETION
+                            || (edit.target() == JobEdit.Target.OBJECT
+                                    && !job.kind().isHeld(json))) {
+                        tell("Stopped", cause.message());
+                    }
+                }));
+    }
+
+    Optional<Write> letGo(JsonNode json) {
+        return job.kind().letGo(json).map(edit -> edit(Urgency.INTAKE, edit));
+    }
+
+    Write createWorkload(ObjectNode workload) {
+        Key key = Key.of(workload);
+        return complaining(
+                Write.of(
+                        Urgency.INTAKE,
+                        Request.post(Kind.WORKLOAD.type().collection(key.namespace()), workload),
+                        cluster.workloads,
+                        key),
+                "create the Workload");
+    }
+
+    Write updateWorkload(Workload workload, Workload.Spec spec) {
+        ArrayNode patch = Json.array();
+        patch.addObject()
+                .put("op", "test")
+                .put("path", "/metadata/resourceVersion")
+                .put("value", workload.metadata().resourceVersion());
+        patch.addObject().put("op", "replace").put("path", "/spec").set("value", Json.tree(spec));
+        return complaining(
+                        Write.of(
+                                Urgency.ADMISSION,
+                                Request.jsonPatch(Kind.WORKLOAD.type().path(workload.key()), patch),
+                                cluster.workloads,
+                                workload.key()),
+                        "update the Workload")
+                .then(() -> tell("UpdatedWorkload", "Updated not matching Workload: " + workload.key()));
+    }
+
+    Write ungateWorkload(Workload workload) {
+        ObjectNode patch = Json.object();
+        patch.withObject("/metadata/annotations")
+                .put(Keys.ADMISSION_GATED_BY, job.metadata().annotations().get(Keys.ADMISSION_GATED_BY));
+        return Write.merge(Urgency.INTAKE, cluster.workloads, workload.metadata(), patch);
+    }
+
+    private Write complaining(Write write, String action) {
+        return write.otherwise(reply -> {
+            if (reply.refused()) {
+                complain.accept("Cannot " + action + ": " + reply.problem());
+            }
+        });
+    }
+}

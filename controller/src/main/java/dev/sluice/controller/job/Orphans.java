@@ -1,0 +1,72 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Store;
+import dev.sluice.controller.workload.JobState;
+import dev.sluice.controller.write.Urgency;
+import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.kube.Request;
+import java.util.HashSet;
+import java.util.Optional;
+import java.util.Set;
+
+/** Workloads with no job in the cache. */
+final class Orphans {
+    private final Cluster cluster;
+    private final Jobs jobs;
+    /** The UIDs of Workloads whose owner a read has shown to be gone. */
+    private final Set<String> confirmed = new HashSet<>();
+
+    Orphans(Cluster cluster, Jobs jobs) {
+        this.cluster = cluster;
+        this.jobs = jobs;
+    }
+
+    void forget(Workload workload) {
+        confirmed.remove(workload.metadata().uid());
+    }
+
+    JobPlan plan(Workload workload) {
+        Meta metadata = workload.metadata();
+        if (metadata.ownerReferences().isEmpty()) {
+            // The garbage collector strips the reference when a job is deleted with --cascade=orphan.
+            return JobPlan.idle(
+                    metadata.labels().containsKey(Keys.JOB_UID)
+                            ? JobState.finished("OwnerNotFound", "The workload's owner no longer exists")
+                            : JobState.NO_JOB);
+        }
+        JobKind kind = jobs.kindOfOwner(metadata).orElse(null);
+        if (kind == null || metadata.deleting()) {
+            return JobPlan.idle(JobState.UNKNOWN);
+        }
+        Meta.Owner owner = metadata.controller().orElseThrow();
+        var key = new Key(metadata.namespace(), owner.name());
+        Store<CachedJob> store = cluster.jobs(kind);
+        CachedJob namesake = store.get(key);
+        if (namesake != null && namesake.metadata().uid().equals(owner.uid())) {
+            return JobPlan.idle(JobState.UNKNOWN);
+        }
+        if (confirmed.contains(metadata.uid())) {
+            // The garbage collector would get to it too, but the quota should not wait for that.
+            return new JobPlan(
+                    Optional.of(Write.deletion(Urgency.ADMISSION, cluster.workloads, metadata)), JobState.UNKNOWN);
+        }
+        // The job's watch may only be behind the Workload's, so ask.
+        Write probe = Write.of(Urgency.ADMISSION, Request.get(kind.type().path(key)), store, key)
+                .then(() -> Optional.ofNullable(store.get(key))
+                        .filter(found -> !found.metadata().uid().equals(owner.uid()))
+                        .ifPresent(other -> confirmed.add(metadata.uid())))
+                .otherwise(reply -> {
+                    if (reply.code() == 404) {
+                        confirmed.add(metadata.uid());
+                    }
+                });
+        return new JobPlan(Optional.of(probe), JobState.UNKNOWN);
+    }
+}

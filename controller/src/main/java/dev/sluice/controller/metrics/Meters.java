@@ -1,0 +1,96 @@
+package dev.sluice.controller.metrics;
+
+import static java.util.Objects.requireNonNullElse;
+
+import io.micrometer.core.instrument.Counter;
+import io.micrometer.core.instrument.DistributionSummary;
+import io.micrometer.core.instrument.Gauge;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+
+/**
+ * Meters grouped by the object that they describe, so that they go when it does. Gauges have their own registry: Kueue
+ * has both {@code finished_workloads} and {@code finished_workloads_total}, and one Prometheus registry refuses that.
+ */
+public final class Meters {
+    /** The owner of meters that last as long as the process. */
+    public static final Object PROCESS = new Object();
+
+    private static final Tags ROLE = Tags.of("replica_role", "standalone");
+
+    record Sample(String name, Tags tags, double value) {}
+
+    private record Series(String name, Tags tags) {}
+
+    private record Held(Meter meter, AtomicReference<Double> value) {}
+
+    private final MeterRegistry gaugeRegistry;
+    private final MeterRegistry totalRegistry;
+    private final Map<Object, Map<Series, Held>> gauges = new HashMap<>();
+    private final Map<Object, Map<Series, Meter>> totals = new HashMap<>();
+
+    public Meters(MeterRegistry gaugeRegistry, MeterRegistry totalRegistry) {
+        this.gaugeRegistry = gaugeRegistry;
+        this.totalRegistry = totalRegistry;
+    }
+
+    /** Makes these the owner's only gauges. */
+    void set(Object owner, List<Sample> samples) {
+        Map<Series, Held> stale = requireNonNullElse(gauges.remove(owner), new HashMap<>());
+        var current = new HashMap<Series, Held>();
+        for (Sample sample : samples) {
+            var series = new Series(sample.name, sample.tags);
+            Held held = stale.remove(series);
+            if (held == null) {
+                var value = new AtomicReference<>(sample.value);
+                held = new Held(
+                        Gauge.builder(sample.name, value::get)
+                                .tags(ROLE.and(sample.tags))
+                                .register(gaugeRegistry),
+                        value);
+            }
+            held.value.set(sample.value);
+            current.put(series, held);
+        }
+        stale.values().forEach(held -> gaugeRegistry.remove(held.meter));
+        if (!current.isEmpty()) {
+            gauges.put(owner, current);
+        }
+    }
+
+    /** The name is without {@code _total}. */
+    public void count(Object owner, String name, Tags tags) {
+        ((Counter) total(owner, name, tags, () -> totalRegistry.counter(name, ROLE.and(tags)))).increment();
+    }
+
+    void observe(Object owner, String name, double[] buckets, Tags tags, Duration time) {
+        var summary = (DistributionSummary) total(
+                owner,
+                name,
+                tags,
+                () -> DistributionSummary.builder(name)
+                        .serviceLevelObjectives(buckets)
+                        .tags(ROLE.and(tags))
+                        .register(totalRegistry));
+        summary.record(Math.max(0, time.getSeconds() + time.getNano() / 1e9));
+    }
+
+    private Meter total(Object owner, String name, Tags tags, Supplier<Meter> register) {
+        return totals.computeIfAbsent(owner, absent -> new HashMap<>())
+                .computeIfAbsent(new Series(name, tags), absent -> register.get());
+    }
+
+    void forget(Object owner) {
+        set(owner, List.of());
+        requireNonNullElse(totals.remove(owner), Map.<Series, Meter>of())
+                .values()
+                .forEach(totalRegistry::remove);
+    }
+}

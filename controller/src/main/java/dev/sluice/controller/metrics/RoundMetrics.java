@@ -1,0 +1,46 @@
+package dev.sluice.controller.metrics;
+
+import dev.sluice.scheduler.round.Decision;
+import dev.sluice.scheduler.round.RoundListener;
+import io.micrometer.core.instrument.Tags;
+import java.time.Duration;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+
+/** Counts and times the engine's rounds. */
+public final class RoundMetrics implements RoundListener {
+    private final Meters meters;
+    private final Set<String> skipped = new HashSet<>();
+    private List<Entrant> entrants = List.of();
+    private long beganAt;
+
+    public RoundMetrics(Meters meters) {
+        this.meters = meters;
+    }
+
+    @Override
+    public void began(List<Entrant> heads) {
+        entrants = heads;
+        beganAt = System.nanoTime();
+    }
+
+    @Override
+    public void ended(List<Decision> decisions, Set<String> skippedPreemptors) {
+        Tags result = Tags.of(
+                "result", decisions.stream().anyMatch(Decision.Reserve.class::isInstance) ? "success" : "inadmissible");
+        meters.count(Meters.PROCESS, "kueue_admission_attempts", result);
+        meters.observe(
+                Meters.PROCESS,
+                "kueue_admission_attempt_duration_seconds",
+                Buckets.SHORT,
+                result,
+                Duration.ofNanos(System.nanoTime() - beganAt));
+        entrants.forEach(entrant -> skipped.remove(entrant.clusterQueue()));
+        skipped.addAll(skippedPreemptors);
+    }
+
+    boolean lastSkipped(String clusterQueue) {
+        return skipped.contains(clusterQueue);
+    }
+}

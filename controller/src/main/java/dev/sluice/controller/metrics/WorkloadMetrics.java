@@ -1,0 +1,223 @@
+package dev.sluice.controller.metrics;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Condition;
+import dev.sluice.api.meta.Key;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Transition;
+import dev.sluice.scheduler.Reports;
+import dev.sluice.scheduler.round.Decision;
+import io.micrometer.core.instrument.Tags;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The counters and histograms of what happens to workloads, and a census of those that the engine does not hold. */
+public final class WorkloadMetrics {
+    /** A gauge that one workload adds 1 to. */
+    private record Mark(Scope scope, String name, Tags tags) {}
+
+    private final Configuration configuration;
+    private final Cluster cluster;
+    private final Reports reports;
+    private final Meters meters;
+    private final Map<Key, List<Mark>> marks = new HashMap<>();
+    private final Map<Scope, Map<Mark, Integer>> census = new HashMap<>();
+
+    public WorkloadMetrics(Configuration configuration, Cluster cluster, Reports reports, Meters meters) {
+        this.configuration = configuration;
+        this.cluster = cluster;
+        this.reports = reports;
+        this.meters = meters;
+    }
+
+    public void recount(Key key, @Nullable Workload workload) {
+        List<Mark> now = workload == null ? List.of() : marksOf(workload);
+        List<Mark> before = requireNonNullElse(now.isEmpty() ? marks.remove(key) : marks.put(key, now), List.of());
+        before.forEach(mark -> tally(mark, -1));
+        now.forEach(mark -> tally(mark, 1));
+    }
+
+    private List<Mark> marksOf(Workload workload) {
+        String queue = cluster.clusterQueueOf(workload);
+        Stream<Scope> scopes = Stream.of(Scope.clusterQueue(queue), Scope.localQueue(workload.localQueue()));
+        if (workload.is(Conditions.FINISHED)) {
+            return scopes.map(scope -> new Mark(scope, "finished_workloads", Tags.empty()))
+                    .toList();
+        }
+        Condition reserved = workload.condition(Conditions.QUOTA_RESERVED).orElse(null);
+        if (reserved == null || workload.is(Conditions.ADMITTED)) {
+            return List.of();
+        }
+        Tags why = Tags.of(
+                "cluster_queue",
+                queue,
+                "reason",
+                reserved.holds() ? "UnsatisfiedAdmissionChecks" : "NoReservation",
+                "underlying_cause",
+                reserved.holds() ? "" : reserved.reason());
+        return scopes.map(scope -> new Mark(scope, "unadmitted_workloads", why)).toList();
+    }
+
+    private void tally(Mark mark, int sign) {
+        Map<Mark, Integer> counts = census.computeIfAbsent(mark.scope, absent -> new HashMap<>());
+        counts.merge(mark, sign, (a, b) -> a + b == 0 ? null : a + b);
+        if (counts.isEmpty()) {
+            census.remove(mark.scope);
+        }
+    }
+
+    List<Meters.Sample> census(Scope scope) {
+        var counts = new HashMap<>(census.getOrDefault(scope, Map.of()));
+        counts.putIfAbsent(new Mark(scope, "finished_workloads", Tags.empty()), 0);
+        return counts.entrySet().stream()
+                .map(entry -> new Meters.Sample(
+                        scope.prefix() + entry.getKey().name, scope.tags().and(entry.getKey().tags), entry.getValue()))
+                .toList();
+    }
+
+    public void created(String jobKind, Duration latency) {
+        meters.observe(
+                Meters.PROCESS,
+                "kueue_workload_creation_latency_seconds",
+                Buckets.CREATION,
+                Tags.of("job_kind", jobKind),
+                latency);
+    }
+
+    public void ungated(Workload workload, Duration sinceAdmission) {
+        clusterScope(workload)
+                .ifPresent(scope -> observe(
+                        scope,
+                        "pod_scheduling_gate_removal_seconds",
+                        Buckets.SHORT,
+                        Tags.of("name", Keys.ADMISSION_GATE, "is_group", "false"),
+                        sinceAdmission));
+    }
+
+    public void record(Transition change) {
+        Workload workload = change.after();
+        Tags priority = Tags.of("priority_class", workload.priorityClassName());
+        // The queue is that of the quota, which an eviction may have cleared in this very change.
+        Optional<Scope> own = clusterScope(change.before().status().admission() == null ? workload : change.before());
+        List<Scope> scopes = Stream.concat(
+                        own.stream(),
+                        Scope.ofSelected(cluster.localQueues.get(workload.localQueue()), configuration).stream())
+                .toList();
+        for (Scope scope : scopes) {
+            if (change.gained(Conditions.QUOTA_RESERVED)) {
+                count(scope, "quota_reserved_workloads", priority);
+                observe(scope, "quota_reserved_wait_time_seconds", Buckets.WAIT, priority, change.sinceQueued());
+            }
+            if (change.gained(Conditions.ADMITTED)) {
+                count(scope, "admitted_workloads", priority);
+                observe(
+                        scope,
+                        "admission_wait_time_seconds",
+                        own.equals(Optional.of(scope)) ? Buckets.LONG_WAIT : Buckets.WAIT,
+                        priority,
+                        change.sinceQueued());
+                observe(
+                        scope,
+                        "admission_checks_wait_time_seconds",
+                        Buckets.WAIT,
+                        priority,
+                        change.since(Conditions.QUOTA_RESERVED));
+            }
+            if (change.gained(Conditions.PODS_READY)
+                    && workload.holding(Conditions.PODS_READY)
+                            .filter(ready -> ready.reason().equals("Started"))
+                            .isPresent()) {
+                observe(scope, "ready_wait_time_seconds", Buckets.WAIT, priority, change.sinceQueued());
+                observe(
+                        scope,
+                        "admitted_until_ready_wait_time_seconds",
+                        Buckets.WAIT,
+                        priority,
+                        change.since(Conditions.ADMITTED));
+            }
+            if (change.gained(Conditions.FINISHED)) {
+                count(scope, "finished_workloads", priority);
+                observe(
+                        scope,
+                        "execution_time_seconds",
+                        Buckets.LONG_WAIT,
+                        priority,
+                        change.since(Conditions.ADMITTED)
+                                .plusSeconds(requireNonNullElse(
+                                        workload.status().accumulatedPastExecutionTimeSeconds(), 0)));
+            }
+            change.eviction().ifPresent(eviction -> count(scope, "evicted_workloads", priority.and(causeOf(eviction))));
+        }
+        own.ifPresent(scope -> recordEviction(scope, change, priority));
+        if (change.gained(Conditions.ADMITTED)) {
+            reports.cohortsAbove(cluster.clusterQueueOf(workload))
+                    .forEach(cohort -> count(Scope.cohort(cohort), "subtree_admitted_workloads", priority));
+        }
+    }
+
+    private void recordEviction(Scope scope, Transition change, Tags priority) {
+        change.eviction().ifPresent(eviction -> {
+            if (eviction.count() == 1) {
+                count(scope, "evicted_workloads_once", priority.and(causeOf(eviction)));
+            }
+            if (change.before().is(Conditions.PODS_READY)) {
+                observe(
+                        scope,
+                        "pods_ready_to_evicted_time_seconds",
+                        Buckets.WAIT,
+                        causeOf(eviction),
+                        change.since(Conditions.PODS_READY));
+            }
+        });
+        if (change.lost(Conditions.QUOTA_RESERVED)) {
+            change.after()
+                    .holding(Conditions.EVICTED)
+                    .ifPresent(evicted -> observe(
+                            scope,
+                            "workload_eviction_latency_seconds",
+                            Buckets.WAIT,
+                            Tags.of("reason", evicted.reason()),
+                            change.since(Conditions.EVICTED)));
+        }
+    }
+
+    public void preempted(Decision.Preempt decision) {
+        meters.count(
+                Scope.clusterQueue(decision.preemptorQueue()),
+                "kueue_preempted_workloads",
+                Tags.of(
+                        "preempting_cluster_queue",
+                        decision.preemptorQueue(),
+                        "reason",
+                        decision.reason().name()));
+    }
+
+    private static Tags causeOf(WorkloadStatus.EvictionCount eviction) {
+        return Tags.of("reason", eviction.reason(), "underlying_cause", eviction.underlyingCause());
+    }
+
+    /** Only for a queue that exists, since nothing would ever remove the meters of another. */
+    private Optional<Scope> clusterScope(Workload workload) {
+        return Optional.ofNullable(cluster.clusterQueues.get(cluster.clusterQueueOf(workload)))
+                .map(queue -> Scope.clusterQueue(queue.key().name()));
+    }
+
+    private void count(Scope scope, String name, Tags tags) {
+        meters.count(scope, scope.prefix() + name, scope.tags().and(tags));
+    }
+
+    private void observe(Scope scope, String name, double[] buckets, Tags tags, Duration time) {
+        meters.observe(scope, scope.prefix() + name, buckets, scope.tags().and(tags), time);
+    }
+}

@@ -1,0 +1,83 @@
+package dev.sluice.controller.workload;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Condition;
+import dev.sluice.api.quantity.Amounts;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.Optional;
+
+/** The clocks that run on an admitted workload. */
+final class Deadlines {
+    static final String TIME_LIMIT_EXCEEDED = "MaximumExecutionTimeExceeded";
+
+    private static final String WAIT_FOR_START = "WaitForStart";
+    private static final String WAIT_FOR_RECOVERY = "WaitForRecovery";
+
+    private Deadlines() {}
+
+    static void reportPods(StatusEdit edit, boolean ready) {
+        Optional<Condition> before = edit.condition(Conditions.PODS_READY);
+        boolean recovering = before.filter(condition -> condition.reason().equals(WAIT_FOR_RECOVERY))
+                .isPresent();
+        if (!edit.is(Conditions.ADMITTED) || (!ready && !recovering && !edit.is(Conditions.PODS_READY))) {
+            edit.set(Conditions.PODS_READY, false, WAIT_FOR_START, "Not all pods are ready or succeeded");
+        } else if (!ready) {
+            edit.set(
+                    Conditions.PODS_READY,
+                    false,
+                    WAIT_FOR_RECOVERY,
+                    "At least one pod has failed, waiting for recovery");
+        } else if (!edit.is(Conditions.PODS_READY)) {
+            edit.set(
+                    Conditions.PODS_READY,
+                    true,
+                    recovering ? "Recovered" : "Started",
+                    "All pods reached readiness and the workload is running");
+        }
+    }
+
+    static void enforcePodsReady(StatusEdit edit, Instant admittedAt, Configuration.PodsReady rules) {
+        Optional<Instant> lostAt = edit.condition(Conditions.PODS_READY)
+                .filter(condition -> condition.reason().equals(WAIT_FOR_RECOVERY))
+                .map(Condition::lastTransitionTime);
+        if (edit.is(Conditions.PODS_READY)
+                || (lostAt.isPresent() && rules.recoveryTimeout().isZero())
+                || !edit.reached(lostAt.map(time -> time.plus(rules.recoveryTimeout()))
+                        .orElse(admittedAt.plus(rules.timeout())))) {
+            return;
+        }
+        int expiries = (edit.requeueState == null ? 0 : requireNonNullElse(edit.requeueState.count(), 0)) + 1;
+        if (rules.backoffLimit() != null && expiries > rules.backoffLimit()) {
+            Evictions.orderDeactivation(
+                    edit, "RequeuingLimitExceeded", "exceeding the maximum number of re-queuing retries");
+            return;
+        }
+        long backoff = Math.min(
+                Amounts.multiply(rules.backoffBase().toSeconds(), 1L << Math.min(expiries - 1, 62)),
+                rules.backoffMax().toSeconds());
+        edit.requeueState = new WorkloadStatus.RequeueState(
+                expiries, edit.now.plusSeconds(backoff).truncatedTo(ChronoUnit.SECONDS));
+        Evictions.evict(
+                edit,
+                Evictions.PODS_READY_TIMEOUT,
+                lostAt.isPresent() ? WAIT_FOR_RECOVERY : WAIT_FOR_START,
+                "Exceeded the PodsReady timeout " + edit.workload.key());
+    }
+
+    /** Returns whether the limit has been reached. */
+    static boolean enforceTimeLimit(StatusEdit edit, Instant admittedAt) {
+        Integer limit = edit.workload.spec().maximumExecutionTimeSeconds();
+        boolean reached = limit != null
+                && edit.reached(
+                        admittedAt.plusSeconds((long) limit - requireNonNullElse(edit.pastExecutionSeconds, 0)));
+        if (reached) {
+            Evictions.orderDeactivation(edit, TIME_LIMIT_EXCEEDED, "exceeding the maximum execution time");
+        }
+        return reached;
+    }
+}

@@ -1,0 +1,140 @@
+package dev.sluice.controller.workload;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.CheckState;
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Condition;
+import dev.sluice.api.meta.Key;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.write.Timers;
+import dev.sluice.scheduler.Engine;
+import dev.sluice.scheduler.round.Decision;
+import java.time.Duration;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.Consumer;
+
+/**
+ * Keeps the engine in step with the stored Workloads, and remembers its decisions until they are stored. A reservation
+ * that is not stored yet stays on the books until the Workload has changed. Its write carries the old resource version,
+ * so from then on no lost or late copy of that write can land.
+ */
+public final class EngineFeed {
+    private static final Duration BENCH_TIME = Duration.ofSeconds(30);
+
+    private record Unwritten(Decision.Reserve decision, long generation) {}
+
+    private record Bench(Key key) {}
+
+    private final Cluster cluster;
+    private final Engine engine;
+    private final WorkloadInputs inputs;
+    private final Timers timers;
+    private final Consumer<Key> replan;
+    private final Arrivals arrivals = new Arrivals(this::refresh);
+    private final Map<Key, Unwritten> reservations = new HashMap<>();
+    private final Map<Key, Decision.Preempt> preemptions = new HashMap<>();
+
+    public EngineFeed(Cluster cluster, Engine engine, WorkloadInputs inputs, Timers timers, Consumer<Key> replan) {
+        this.cluster = cluster;
+        this.engine = engine;
+        this.inputs = inputs;
+        this.timers = timers;
+        this.replan = replan;
+    }
+
+    public Arrivals arrivals() {
+        return arrivals;
+    }
+
+    /** Tells the engine how the workload stands now, and has its next write planned. */
+    public void refresh(Key key) {
+        replan.accept(key);
+        Workload workload = cluster.workloads.get(key);
+        Admission admission = workload == null || !workload.live()
+                ? null
+                : workload.reservation().orElse(null);
+        Unwritten unwritten = reservations.remove(key);
+        if (workload != null && admission != null) {
+            engine.hold(inputs.reservation(workload, admission));
+            if (workload.is(Conditions.EVICTED)) {
+                preemptions.remove(key);
+            }
+            return;
+        }
+        boolean eligible = workload != null && isEligible(workload);
+        if (workload != null
+                && eligible
+                && unwritten != null
+                && unwritten.generation == workload.metadata().generation()) {
+            reservations.put(key, unwritten);
+            return;
+        }
+        preemptions.remove(key);
+        if (workload == null
+                || !eligible
+                || (engine.reports().demand(key).isEmpty()
+                        && arrivals.keepsBack(key, cluster.clusterQueueOf(workload), workload.submittedAt()))) {
+            engine.remove(key);
+        } else {
+            engine.enqueue(inputs.ticket(workload), inputs.demand(workload));
+        }
+    }
+
+    private boolean isEligible(Workload workload) {
+        WorkloadStatus status = workload.status();
+        return workload.live()
+                && !workload.is(Conditions.QUOTA_RESERVED)
+                && !workload.is(Conditions.DEACTIVATION_TARGET)
+                && workload.condition(Conditions.REQUEUED).map(Condition::holds).orElse(true)
+                && (status.requeueState() == null || status.requeueState().requeueAt() == null)
+                && status.admissionChecks().stream()
+                        .noneMatch(check ->
+                                check.state() == CheckState.State.Retry || check.state() == CheckState.State.Rejected)
+                && workload.admissionGates().isEmpty()
+                && !timers.isSet(new Bench(workload.key()));
+    }
+
+    public void accept(Decision decision) {
+        Key key = decision.ticket().key();
+        if (decision instanceof Decision.Reserve reserve) {
+            reservations.put(
+                    key,
+                    new Unwritten(
+                            reserve,
+                            requireNonNull(cluster.workloads.get(key))
+                                    .metadata()
+                                    .generation()));
+        } else if (decision instanceof Decision.Preempt preempt) {
+            preemptions.put(key, preempt);
+        }
+        replan.accept(key);
+    }
+
+    Optional<Decision.Reserve> unwrittenReservation(Key key) {
+        return Optional.ofNullable(reservations.get(key)).map(Unwritten::decision);
+    }
+
+    Optional<Decision.Preempt> unwrittenPreemption(Key key) {
+        return Optional.ofNullable(preemptions.get(key));
+    }
+
+    /** The write may have cancelled the reservation at once, which the stored Workload alone would not show. */
+    void written(Key key) {
+        reservations.remove(key);
+        refresh(key);
+    }
+
+    /** The API server refuses this workload's admission. Its quota goes to others, and it is tried again later. */
+    void bench(Key key) {
+        timers.set(new Bench(key), timers.now().plus(BENCH_TIME), () -> refresh(key));
+        reservations.remove(key);
+        preemptions.remove(key);
+        engine.remove(key);
+    }
+}

@@ -1,0 +1,154 @@
+package dev.sluice.controller.workload;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.StopPolicy;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Condition;
+import dev.sluice.scheduler.order.Refusal;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+
+/** Taking quota away: the eviction, the release once the job is idle, and the return to the queue. */
+final class Evictions {
+    static final String PREEMPTED = "Preempted";
+    static final String ADMISSION_CHECK = "AdmissionCheck";
+    static final String PODS_READY_TIMEOUT = "PodsReadyTimeout";
+    static final String CLUSTER_QUEUE_STOPPED = "ClusterQueueStopped";
+    static final String LOCAL_QUEUE_STOPPED = "LocalQueueStopped";
+    static final String DEACTIVATED = "Deactivated";
+    /** Starts the reason of a deactivation that Sluice itself ordered. */
+    static final String DEACTIVATED_DUE_TO = DEACTIVATED + "DueTo";
+
+    private static final String DEACTIVATED_MESSAGE = "The workload is deactivated";
+
+    private Evictions() {}
+
+    static void evict(StatusEdit edit, String reason, String cause, String message) {
+        if (edit.is(Conditions.QUOTA_RESERVED) && !edit.is(Conditions.EVICTED)) {
+            count(edit, reason, cause);
+        } else if (!edit.is(Conditions.QUOTA_RESERVED)) {
+            // The time of this eviction, not of the last, sets the workload's place in the queue.
+            edit.remove(Conditions.EVICTED);
+        }
+        String shown = reason.equals(DEACTIVATED) && !cause.isEmpty() ? DEACTIVATED_DUE_TO + cause : reason;
+        edit.set(Conditions.EVICTED, true, shown, message);
+        if (!edit.is(Conditions.QUOTA_RESERVED)) {
+            edit.set(Conditions.REQUEUED, false, shown, message);
+        }
+        Checks.reset(edit);
+    }
+
+    private static void count(StatusEdit edit, String reason, String cause) {
+        var counts = new ArrayList<>(edit.evictions);
+        int index = IntStream.range(0, counts.size())
+                .filter(i -> counts.get(i).reason().equals(reason)
+                        && counts.get(i).underlyingCause().equals(cause))
+                .findFirst()
+                .orElse(-1);
+        if (index < 0) {
+            counts.add(new WorkloadStatus.EvictionCount(reason, cause, 1));
+        } else {
+            counts.set(
+                    index,
+                    new WorkloadStatus.EvictionCount(
+                            reason, cause, counts.get(index).count() + 1));
+        }
+        edit.evictions = counts;
+    }
+
+    /** Orders a deactivation. The Workload's {@code spec.active} is cleared next, and the eviction follows from that. */
+    static void orderDeactivation(StatusEdit edit, String cause, String message) {
+        edit.set(Conditions.DEACTIVATION_TARGET, true, cause, message);
+    }
+
+    static void deactivate(StatusEdit edit) {
+        Optional<Condition> order = edit.holding(Conditions.DEACTIVATION_TARGET);
+        boolean done = edit.holding(Conditions.EVICTED)
+                        .filter(evicted -> evicted.reason().startsWith(DEACTIVATED))
+                        .isPresent()
+                && (edit.is(Conditions.QUOTA_RESERVED) || !edit.is(Conditions.REQUEUED));
+        if (order.isPresent() || !done) {
+            evict(
+                    edit,
+                    DEACTIVATED,
+                    order.map(Condition::reason).orElse(""),
+                    DEACTIVATED_MESSAGE
+                            + order.map(target -> " due to " + target.message()).orElse(""));
+        }
+        edit.remove(Conditions.DEACTIVATION_TARGET);
+        edit.requeueState = null;
+    }
+
+    /** Ends an eviction, now that the job is idle. */
+    static void release(StatusEdit edit, Condition evicted, boolean canRestart) {
+        unreserve(
+                edit,
+                edit.workload.spec().active() ? Refusal.Reason.PendingEvaluation : Refusal.Reason.Suspended,
+                evicted.message());
+        // The new condition dates the next wait, even if it was true before.
+        edit.remove(Conditions.REQUEUED);
+        edit.set(
+                Conditions.REQUEUED,
+                canRestart && List.of(PREEMPTED, "NodeFailures").contains(evicted.reason()),
+                evicted.reason(),
+                evicted.message());
+    }
+
+    static void unreserve(StatusEdit edit, Refusal.Reason reason, String message) {
+        edit.admission = null;
+        edit.set(Conditions.QUOTA_RESERVED, false, reason.name(), message);
+        edit.holding(Conditions.ADMITTED).ifPresent(admitted -> {
+            // A run that hit its time limit starts afresh when it is reactivated.
+            boolean limitHit = edit.holding(Conditions.EVICTED)
+                    .filter(evicted -> evicted.reason().endsWith(Deadlines.TIME_LIMIT_EXCEEDED))
+                    .isPresent();
+            long seconds = Math.max(
+                            0,
+                            Duration.between(admitted.lastTransitionTime(), edit.now)
+                                    .toSeconds())
+                    + requireNonNullElse(edit.pastExecutionSeconds, 0);
+            edit.pastExecutionSeconds = limitHit ? null : Integer.valueOf((int) Math.min(Integer.MAX_VALUE, seconds));
+            edit.set(Conditions.ADMITTED, false, "NoReservation", "The workload has no reservation");
+        });
+        if (edit.condition(Conditions.PODS_READY).isPresent()) {
+            Deadlines.reportPods(edit, false);
+        }
+    }
+
+    /** Returns a workload without quota to its queue, once whatever evicted it has passed. */
+    static void requeueIfDue(StatusEdit edit, StopPolicy clusterQueue, StopPolicy localQueue) {
+        WorkloadStatus.RequeueState state = edit.requeueState;
+        if (state != null && state.requeueAt() != null) {
+            if (!edit.reached(state.requeueAt())) {
+                return;
+            }
+            edit.requeueState = state.count() == null ? null : new WorkloadStatus.RequeueState(state.count(), null);
+        }
+        String reason = edit.condition(Conditions.REQUEUED)
+                .filter(requeued -> !requeued.holds())
+                .map(Condition::reason)
+                .orElse("");
+        if (reason.startsWith(DEACTIVATED)) {
+            edit.set(Conditions.REQUEUED, true, "Reactivated", "The workload was reactivated");
+        } else if (reason.equals(PODS_READY_TIMEOUT) || reason.equals(ADMISSION_CHECK)) {
+            edit.set(Conditions.REQUEUED, true, "BackoffFinished", "The workload backoff was finished");
+        } else if (reason.equals(CLUSTER_QUEUE_STOPPED) && clusterQueue == StopPolicy.None) {
+            edit.set(
+                    Conditions.REQUEUED,
+                    true,
+                    "ClusterQueueRestarted",
+                    "The ClusterQueue was restarted after being stopped");
+        } else if (reason.equals(LOCAL_QUEUE_STOPPED) && localQueue == StopPolicy.None) {
+            edit.set(
+                    Conditions.REQUEUED,
+                    true,
+                    "LocalQueueRestarted",
+                    "The LocalQueue was restarted after being stopped");
+        }
+    }
+}

@@ -1,0 +1,109 @@
+package dev.sluice.controller.workload;
+
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.CheckState;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Condition;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/** A Workload's status while it is being changed. Several steps share one, and so one write. */
+final class StatusEdit {
+    final Workload workload;
+    final Instant now;
+
+    @Nullable
+    Admission admission;
+
+    WorkloadStatus.@Nullable RequeueState requeueState;
+    List<WorkloadStatus.ReclaimablePods> reclaimablePods;
+    List<CheckState> checks;
+    List<WorkloadStatus.PodSetRequest> resourceRequests;
+
+    @Nullable
+    Integer pastExecutionSeconds;
+
+    List<WorkloadStatus.EvictionCount> evictions;
+    private List<Condition> conditions;
+    private @Nullable Instant deadline;
+
+    StatusEdit(Workload workload, Instant now) {
+        this.workload = workload;
+        this.now = now;
+        WorkloadStatus status = workload.status();
+        conditions = status.conditions();
+        admission = status.admission();
+        requeueState = status.requeueState();
+        reclaimablePods = status.reclaimablePods();
+        checks = status.admissionChecks();
+        resourceRequests = status.resourceRequests();
+        pastExecutionSeconds = status.accumulatedPastExecutionTimeSeconds();
+        evictions = status.evictions();
+    }
+
+    Optional<Condition> condition(String type) {
+        return Condition.find(conditions, type);
+    }
+
+    Optional<Condition> holding(String type) {
+        return condition(type).filter(Condition::holds);
+    }
+
+    boolean is(String type) {
+        return holding(type).isPresent();
+    }
+
+    void set(String type, boolean holds, String reason, String message) {
+        Condition next =
+                Condition.of(type, holds, reason, message, workload.metadata().generation(), now);
+        if (condition(type)
+                .filter(old -> old.status() == next.status()
+                        && old.reason().equals(reason)
+                        && old.message().equals(next.message()))
+                .isEmpty()) {
+            conditions = next.setIn(conditions);
+        }
+    }
+
+    void remove(String type) {
+        conditions = conditions.stream()
+                .filter(condition -> !condition.type().equals(type))
+                .toList();
+    }
+
+    /** Whether the moment has come. If it has not, the Workload is looked at again when it does. */
+    boolean reached(Instant moment) {
+        if (moment.isAfter(now) && (deadline == null || moment.isBefore(deadline))) {
+            deadline = moment;
+        }
+        return !moment.isAfter(now);
+    }
+
+    Optional<Instant> deadline() {
+        return Optional.ofNullable(deadline);
+    }
+
+    boolean changed() {
+        return !status().equals(workload.status());
+    }
+
+    WorkloadStatus status() {
+        WorkloadStatus old = workload.status();
+        return new WorkloadStatus(
+                conditions,
+                admission,
+                requeueState,
+                reclaimablePods,
+                checks,
+                resourceRequests,
+                pastExecutionSeconds,
+                evictions.isEmpty() ? old.schedulingStats() : new WorkloadStatus.SchedulingStats(evictions),
+                old.nominatedClusterNames(),
+                old.clusterName(),
+                old.unhealthyNodes(),
+                old.preemptionGates());
+    }
+}

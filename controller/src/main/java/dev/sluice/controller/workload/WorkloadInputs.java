@@ -1,0 +1,134 @@
+package dev.sluice.controller.workload;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Condition;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.queue.Reservation;
+import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.quota.Usage;
+import dev.sluice.scheduler.request.Demand;
+import dev.sluice.scheduler.request.LimitRangeItem;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Turns a stored Workload into what the engine takes. */
+public final class WorkloadInputs implements Demand.PodDefaults {
+    /** A job's controller gets this long to react to an eviction, on top of the pods' grace period. */
+    private static final Duration REACTION_TIME = Duration.ofSeconds(30);
+
+    private static final long DEFAULT_GRACE_SECONDS = 30;
+    private static final long MAX_GRACE_SECONDS = 3600;
+
+    private final Configuration configuration;
+    private final Cluster cluster;
+    private final Map<String, SortedMap<String, List<LimitRangeItem>>> limitRanges = new HashMap<>();
+
+    public WorkloadInputs(Configuration configuration, Cluster cluster) {
+        this.configuration = configuration;
+        this.cluster = cluster;
+    }
+
+    public void setLimitRange(Key key, Cluster.@Nullable LimitRange range) {
+        SortedMap<String, List<LimitRangeItem>> ranges =
+                limitRanges.computeIfAbsent(key.namespace(), absent -> new TreeMap<>());
+        ranges.compute(key.name(), (name, old) -> range == null ? null : range.limits());
+        if (ranges.isEmpty()) {
+            limitRanges.remove(key.namespace());
+        }
+    }
+
+    @Override
+    public List<LimitRangeItem> limitRanges(String namespace) {
+        return limitRanges.getOrDefault(namespace, Collections.emptySortedMap()).values().stream()
+                .flatMap(List::stream)
+                .toList();
+    }
+
+    @Override
+    public Map<String, Quantity> overhead(String runtimeClass) {
+        Cluster.RuntimeClass found = cluster.runtimeClasses.get(runtimeClass);
+        return found == null ? Map.of() : found.overhead();
+    }
+
+    Demand demand(Workload workload) {
+        return Demand.of(workload, this, configuration);
+    }
+
+    Ticket ticket(Workload workload) {
+        Meta metadata = workload.metadata();
+        Configuration.PodsReady podsReady = configuration.waitForPodsReady();
+        Instant queuedAt = workload.holding(Conditions.EVICTED)
+                .filter(evicted -> evicted.reason().equals(Evictions.ADMISSION_CHECK)
+                        || (evicted.reason().equals(Evictions.PODS_READY_TIMEOUT)
+                                && (podsReady == null || !podsReady.keepPlace())))
+                .map(Condition::lastTransitionTime)
+                .orElseGet(workload::submittedAt);
+        return new Ticket(
+                workload.key(),
+                metadata.uid(),
+                workload.localQueue(),
+                workload.priority(),
+                queuedAt,
+                metadata.creationTimestamp(),
+                metadata.ownerReferences());
+    }
+
+    Reservation reservation(Workload workload, Admission admission) {
+        Function<String, Optional<Instant>> since =
+                type -> workload.holding(type).map(Condition::lastTransitionTime);
+        long grace = workload.spec().podSets().stream()
+                .mapToLong(podSet ->
+                        podSet.podSpec().path("terminationGracePeriodSeconds").longValue(DEFAULT_GRACE_SECONDS))
+                .max()
+                .orElse(0);
+        return new Reservation(
+                ticket(workload),
+                admission.clusterQueue(),
+                usage(workload, admission),
+                since.apply(Conditions.QUOTA_RESERVED).orElseThrow(),
+                since.apply(Conditions.ADMITTED).orElse(null),
+                workload.is(Conditions.PODS_READY),
+                since.apply(Conditions.EVICTED).orElse(null),
+                REACTION_TIME.plusSeconds(Math.max(0, Math.min(grace, MAX_GRACE_SECONDS))));
+    }
+
+    /** What the admission records, less the part of pods that are no longer needed. */
+    private static Usage usage(Workload workload, Admission admission) {
+        var amounts = new TreeMap<Pair, Long>();
+        for (Admission.Assignment assignment : admission.podSetAssignments()) {
+            Optional<PodSet> podSet = workload.spec().podSets().stream()
+                    .filter(each -> each.name().equals(assignment.name()))
+                    .findFirst();
+            int granted = assignment.count() != null
+                    ? assignment.count()
+                    : podSet.map(PodSet::count).orElse(1);
+            int needed = podSet.map(workload::neededPods).orElse(granted);
+            assignment.flavors().forEach((resource, flavor) -> {
+                long amount = Amounts.of(resource, assignment.resourceUsage().getOrDefault(resource, Quantity.ZERO));
+                amounts.merge(
+                        new Pair(flavor, resource),
+                        needed < granted ? amount / granted * needed : amount,
+                        Amounts::add);
+            });
+        }
+        return new Usage(amounts);
+    }
+}

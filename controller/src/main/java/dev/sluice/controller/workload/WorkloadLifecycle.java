@@ -1,0 +1,288 @@
+package dev.sluice.controller.workload;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.kueue.StopPolicy;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Condition;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.write.Timers;
+import dev.sluice.controller.write.Urgency;
+import dev.sluice.controller.write.Write;
+import dev.sluice.scheduler.Reports;
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.round.Decision;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+
+/** Decides a Workload's next write from its stored state, its job's state and the engine's decisions. */
+public final class WorkloadLifecycle {
+    private record Deadline(Key key) {}
+
+    private final Configuration configuration;
+    private final Cluster cluster;
+    private final Reports reports;
+    private final EngineFeed feed;
+    private final Timers timers;
+
+    public WorkloadLifecycle(
+            Configuration configuration, Cluster cluster, Reports reports, EngineFeed feed, Timers timers) {
+        this.configuration = configuration;
+        this.cluster = cluster;
+        this.reports = reports;
+        this.feed = feed;
+        this.timers = timers;
+    }
+
+    public void forget(Key key) {
+        timers.cancel(new Deadline(key));
+    }
+
+    /** {@code deletion} removes the Workload for good: through its job, if that would otherwise bring it back. */
+    public Optional<Write> plan(Workload workload, JobState job, Supplier<Write> deletion) {
+        var edit = new StatusEdit(workload, timers.now());
+        Optional<Write> write = next(edit, job, deletion);
+        Key key = workload.key();
+        edit.deadline()
+                .ifPresentOrElse(at -> timers.set(new Deadline(key), at, () -> feed.refresh(key)), () -> forget(key));
+        return write;
+    }
+
+    private Optional<Write> next(StatusEdit edit, JobState job, Supplier<Write> deletion) {
+        Workload workload = edit.workload;
+        if (workload.metadata().deleting() || workload.is(Conditions.FINISHED)) {
+            // Sluice puts no finalizer on Workloads, but one that Kueue made has it.
+            return Write.inUse(cluster.workloads, workload.metadata(), false)
+                    .or(() -> isExpired(edit, job) ? Optional.of(deletion.get()) : Optional.empty());
+        }
+        if (job.finish() != null) {
+            edit.set(
+                    Conditions.FINISHED,
+                    true,
+                    job.finish().reason(),
+                    job.finish().message());
+            return Optional.of(write(Urgency.ADMISSION, edit));
+        }
+        Optional<Decision.Reserve> reserve = feed.unwrittenReservation(workload.key());
+        if (reserve.isPresent()) {
+            return Optional.of(reserve(edit, reserve.get().admission()));
+        }
+        if (workload.spec().active() && workload.is(Conditions.DEACTIVATION_TARGET)) {
+            return Optional.of(Write.merge(
+                    Urgency.ADMISSION,
+                    cluster.workloads,
+                    workload.metadata(),
+                    Json.object().set("spec", Json.object().put("active", false))));
+        }
+        advance(edit, job);
+        if (edit.changed()) {
+            return Optional.of(write(Urgency.ADMISSION, edit));
+        }
+        if (isExpired(edit, job)) {
+            return Optional.of(deletion.get());
+        }
+        explain(edit);
+        return edit.changed() ? Optional.of(write(Urgency.EXPLANATION, edit)) : Optional.empty();
+    }
+
+    private Write write(Urgency urgency, StatusEdit edit) {
+        return Write.status(urgency, cluster.workloads, edit.workload.metadata(), edit.status());
+    }
+
+    private Write reserve(StatusEdit edit, Admission admission) {
+        edit.admission = admission;
+        edit.resourceRequests = List.of();
+        edit.set(
+                Conditions.QUOTA_RESERVED,
+                true,
+                Conditions.QUOTA_RESERVED,
+                "Quota reserved in ClusterQueue " + admission.clusterQueue());
+        for (String type : List.of(Conditions.EVICTED, Conditions.PREEMPTED)) {
+            edit.holding(type)
+                    .ifPresent(old -> edit.set(type, false, Conditions.QUOTA_RESERVED, "Previously: " + old.message()));
+        }
+        followQueues(edit, admission);
+        return write(Urgency.ADMISSION, edit)
+                .then(() -> feed.written(edit.workload.key()))
+                .otherwise(reply -> {
+                    if (reply.refused()) {
+                        feed.bench(edit.workload.key());
+                    }
+                });
+    }
+
+    private void advance(StatusEdit edit, JobState job) {
+        Workload workload = edit.workload;
+        if (configuration.reclaimablePods()) {
+            reclaim(edit, job.reclaimable());
+        }
+        if (!workload.spec().active()) {
+            Evictions.deactivate(edit);
+        } else if (!(edit.is(Conditions.QUOTA_RESERVED) && edit.is(Conditions.EVICTED)) && !Checks.actOnFailure(edit)) {
+            workload.reservation().ifPresent(admission -> supervise(edit, admission, job));
+        }
+        if (job.idle() && edit.is(Conditions.QUOTA_RESERVED)) {
+            edit.holding(Conditions.EVICTED).ifPresent(evicted -> Evictions.release(edit, evicted, job.canRestart()));
+        }
+        if (workload.spec().active()
+                && job.canRestart()
+                && !edit.is(Conditions.QUOTA_RESERVED)
+                && !edit.is(Conditions.DEACTIVATION_TARGET)) {
+            ClusterQueue queue = cluster.clusterQueues.get(cluster.clusterQueueOf(workload.localQueue()));
+            LocalQueue local = cluster.localQueues.get(workload.localQueue());
+            Evictions.requeueIfDue(
+                    edit,
+                    queue == null ? StopPolicy.None : queue.spec().stopPolicy(),
+                    local == null ? StopPolicy.None : local.spec().stopPolicy());
+        }
+    }
+
+    /** Counts only rise while the workload has quota, since what was freed may be someone else's by now. */
+    private static void reclaim(StatusEdit edit, List<WorkloadStatus.ReclaimablePods> reported) {
+        var counts = new TreeMap<String, Integer>();
+        Stream.concat(
+                        edit.is(Conditions.QUOTA_RESERVED) ? edit.reclaimablePods.stream() : Stream.empty(),
+                        reported.stream())
+                .forEach(pods -> counts.merge(pods.name(), pods.count(), Math::max));
+        if (!reported.isEmpty()) {
+            edit.reclaimablePods = counts.entrySet().stream()
+                    .map(entry -> new WorkloadStatus.ReclaimablePods(entry.getKey(), entry.getValue()))
+                    .toList();
+        }
+    }
+
+    /** For a workload that has quota and is not evicted. */
+    private void supervise(StatusEdit edit, Admission admission, JobState job) {
+        Optional<Decision.Preempt> preemption = feed.unwrittenPreemption(edit.workload.key());
+        if (preemption.isPresent()) {
+            String message = describe(preemption.get());
+            Evictions.evict(edit, Evictions.PREEMPTED, "", message);
+            edit.set(Conditions.PREEMPTED, true, preemption.get().reason().name(), message);
+            return;
+        }
+        followQueues(edit, admission);
+        Optional<Instant> admittedAt = edit.holding(Conditions.ADMITTED).map(Condition::lastTransitionTime);
+        if (admittedAt.isEmpty() || edit.is(Conditions.EVICTED) || Deadlines.enforceTimeLimit(edit, admittedAt.get())) {
+            return;
+        }
+        Configuration.PodsReady rules = configuration.waitForPodsReady();
+        if (rules != null) {
+            // Saying "not ready" of pods that have not had their chance would cost every job a write.
+            if (job.podsReady() != null
+                    && (job.podsReady() || edit.condition(Conditions.PODS_READY).isPresent())) {
+                Deadlines.reportPods(edit, job.podsReady());
+            }
+            Deadlines.enforcePodsReady(edit, admittedAt.get(), rules);
+        }
+    }
+
+    /** Applies the queues' stop policies and admission checks to a reservation. */
+    private void followQueues(StatusEdit edit, Admission admission) {
+        ClusterQueue queue = cluster.clusterQueues.get(admission.clusterQueue());
+        LocalQueue local = cluster.localQueues.get(edit.workload.localQueue());
+        String localName = "LocalQueue " + edit.workload.localQueue().name();
+        String queueName = "ClusterQueue " + admission.clusterQueue();
+        if (edit.is(Conditions.ADMITTED)) {
+            if (local != null && local.spec().stopPolicy() == StopPolicy.HoldAndDrain) {
+                Evictions.evict(edit, Evictions.LOCAL_QUEUE_STOPPED, "", "The LocalQueue is stopped");
+            } else if (queue != null && queue.spec().stopPolicy() == StopPolicy.HoldAndDrain) {
+                Evictions.evict(edit, Evictions.CLUSTER_QUEUE_STOPPED, "", "The ClusterQueue is stopped");
+            } else if (queue != null) {
+                Checks.require(edit, queue.spec().checksFor(admission.flavorNames()));
+            }
+        } else if (local == null) {
+            cancel(edit, Refusal.Reason.Misconfigured, localName + " is terminating or missing");
+        } else if (queue == null || queue.metadata().deleting()) {
+            cancel(edit, Refusal.Reason.Misconfigured, queueName + " is terminating or missing");
+        } else if (local.spec().stopPolicy() != StopPolicy.None || queue.spec().stopPolicy() != StopPolicy.None) {
+            cancel(
+                    edit,
+                    Refusal.Reason.Suspended,
+                    (local.spec().stopPolicy() != StopPolicy.None ? localName : queueName) + " is stopped");
+        } else {
+            Checks.require(edit, queue.spec().checksFor(admission.flavorNames()));
+        }
+    }
+
+    private static void cancel(StatusEdit edit, Refusal.Reason reason, String message) {
+        Evictions.unreserve(edit, reason, message);
+        Checks.reset(edit);
+    }
+
+    private String describe(Decision.Preempt decision) {
+        Workload preemptor = cluster.workloads.get(decision.preemptor().key());
+        return "Preempted to accommodate a workload (UID: %s, JobUID: %s) due to %s; preemptor path: %s; preemptee path: %s"
+                .formatted(
+                        decision.preemptor().uid(),
+                        preemptor == null
+                                ? "UNKNOWN"
+                                : preemptor.metadata().labels().getOrDefault(Keys.JOB_UID, "UNKNOWN"),
+                        decision.reason().description(),
+                        pathOf(decision.preemptorQueue()),
+                        pathOf(decision.clusterQueue()));
+    }
+
+    private String pathOf(String clusterQueue) {
+        return reports.cohortsAbove(clusterQueue).stream()
+                .reduce("/" + clusterQueue, (path, cohort) -> "/" + cohort + path);
+    }
+
+    private void explain(StatusEdit edit) {
+        Workload workload = edit.workload;
+        if (edit.is(Conditions.QUOTA_RESERVED)) {
+            return;
+        }
+        reports.whyWaiting(workload.key())
+                .or(() -> whyNotQueued(workload))
+                .ifPresent(refusal -> edit.set(
+                        Conditions.QUOTA_RESERVED, false, refusal.reason().name(), refusal.message()));
+        reports.demand(workload.key())
+                .ifPresent(demand -> edit.resourceRequests = demand.podSets().stream()
+                        .map(podSet ->
+                                new WorkloadStatus.PodSetRequest(podSet.name(), Amounts.quantities(podSet.total())))
+                        .toList());
+    }
+
+    private static Optional<Refusal> whyNotQueued(Workload workload) {
+        if (!workload.spec().active()) {
+            return workload.holding(Conditions.EVICTED)
+                    .map(evicted -> new Refusal(Refusal.Reason.Suspended, evicted.message()));
+        }
+        return Optional.of(workload.admissionGates())
+                .filter(gates -> !gates.isEmpty())
+                .map(gates -> new Refusal(
+                        Refusal.Reason.AdmissionGated, "Admission is gated by: " + String.join(",", gates)));
+    }
+
+    private boolean isExpired(StatusEdit edit, JobState job) {
+        Configuration.Retention retention = configuration.retention();
+        Optional<Instant> expiry;
+        if (edit.is(Conditions.FINISHED)) {
+            // A job that can still run would get a new Workload.
+            expiry = edit.holding(Conditions.FINISHED)
+                    .filter(finished -> job.finish() != null || job.podsReady() == null)
+                    .flatMap(finished ->
+                            Optional.ofNullable(retention.afterFinished()).map(finished.lastTransitionTime()::plus));
+        } else {
+            expiry = edit.holding(Conditions.EVICTED)
+                    .filter(evicted ->
+                            !edit.workload.spec().active() && evicted.reason().startsWith(Evictions.DEACTIVATED_DUE_TO))
+                    .flatMap(evicted ->
+                            Optional.ofNullable(retention.afterDeactivated()).map(evicted.lastTransitionTime()::plus));
+        }
+        return !edit.workload.metadata().deleting()
+                && expiry.filter(edit::reached).isPresent();
+    }
+}

@@ -1,0 +1,293 @@
+package dev.sluice.controller.write;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Resource;
+import dev.sluice.controller.metrics.Meters;
+import dev.sluice.kube.Futures;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import io.micrometer.core.instrument.Tags;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/**
+ * Keeps at most one write in flight for each subject. A subject is planned again whenever it is marked, so what goes
+ * out is always the newest need, and a need that passes while it waits costs nothing. After any failure the object is
+ * read again before the next plan, because a write with no reply may have happened.
+ */
+public final class WriteQueue {
+    public static final int MAX_IN_FLIGHT = 16;
+
+    private static final Logger LOG = LoggerFactory.getLogger(WriteQueue.class);
+    private static final int MAX_INFORMING_IN_FLIGHT = 4;
+    private static final int MAX_WAITING_EVENTS = 20_000;
+    private static final int FREE_CONFLICTS = 5;
+    private static final Duration FIRST_BACKOFF = Duration.ofMillis(100);
+    private static final Duration MAX_BACKOFF = Duration.ofSeconds(30);
+
+    private record Subject(Planner planner, Key key) {}
+
+    private final Function<Request, CompletableFuture<Reply>> api;
+    private final Executor loop;
+    private final Timers timers;
+    private final Throttle throttle;
+    private final Meters meters;
+    private final Set<Subject> marked = new LinkedHashSet<>();
+    private final Map<Urgency, Map<Subject, Write>> planned = new EnumMap<>(Urgency.class);
+    private final Deque<Request> events = new ArrayDeque<>();
+    private final Set<Subject> busy = new HashSet<>();
+    private final Map<Subject, Integer> failures = new HashMap<>();
+    private final List<Urgency> informingTurns =
+            new ArrayList<>(List.of(Urgency.QUEUE_STATUS, Urgency.EXPLANATION, Urgency.EVENT));
+    private int inFlight;
+    private int informingInFlight;
+
+    public WriteQueue(
+            Function<Request, CompletableFuture<Reply>> api,
+            Executor loop,
+            Timers timers,
+            Configuration.@Nullable RateLimit limit,
+            Meters meters) {
+        this.api = api;
+        this.loop = loop;
+        this.timers = timers;
+        this.meters = meters;
+        throttle = new Throttle(limit);
+    }
+
+    public void mark(Planner planner, Key key) {
+        marked.add(new Subject(planner, key));
+    }
+
+    /** Events are sent once and may be lost: the oldest give way when too many wait. */
+    public void addEvent(Request event) {
+        events.add(event);
+        if (events.size() > MAX_WAITING_EVENTS) {
+            events.remove();
+            meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());
+        }
+    }
+
+    public void plan() {
+        while (!marked.isEmpty()) {
+            Subject subject = marked.iterator().next();
+            marked.remove(subject);
+            if (!busy.contains(subject)) {
+                plan(subject);
+            }
+        }
+    }
+
+    /** Sends as much of what is planned as the bounds allow. */
+    public void send() {
+        for (Urgency next = next(); next != null; next = next()) {
+            if (throttle.opensAt().isAfter(timers.now())) {
+                timers.set(throttle, throttle.opensAt(), () -> {});
+                return;
+            }
+            throttle.spend(timers.now());
+            dispatch(next);
+        }
+    }
+
+    private void plan(Subject subject) {
+        timers.cancel(subject);
+        Optional<Write> write;
+        try {
+            write = subject.planner.plan(subject.key);
+        } catch (RuntimeException e) {
+            // One bad object must not stop the others.
+            LOG.error("Cannot reconcile {}, and will try again", subject.key, e);
+            timers.set(subject, timers.now().plus(MAX_BACKOFF), () -> marked.add(subject));
+            write = Optional.empty();
+        }
+        Urgency urgency = write.map(Write::urgency).orElse(null);
+        // A subject that stays in its lane keeps its place there.
+        planned.forEach((lane, writes) -> {
+            if (lane != urgency) {
+                writes.remove(subject);
+            }
+        });
+        write.ifPresentOrElse(next -> lane(next.urgency()).put(subject, next), () -> failures.remove(subject));
+    }
+
+    private Map<Subject, Write> lane(Urgency urgency) {
+        return planned.computeIfAbsent(urgency, absent -> new LinkedHashMap<>());
+    }
+
+    /** Informing writes keep one slot under load, so that status lags but never stops. */
+    private @Nullable Urgency next() {
+        if (inFlight >= MAX_IN_FLIGHT) {
+            return null;
+        }
+        Urgency urgent = Stream.of(Urgency.ADMISSION, Urgency.INTAKE)
+                .filter(this::hasWork)
+                .findFirst()
+                .orElse(null);
+        if (urgent != null && (informingInFlight > 0 || inFlight < MAX_IN_FLIGHT - 1)) {
+            return urgent;
+        }
+        return informingInFlight >= MAX_INFORMING_IN_FLIGHT
+                ? null
+                : informingTurns.stream().filter(this::hasWork).findFirst().orElse(urgent);
+    }
+
+    private boolean hasWork(Urgency urgency) {
+        return urgency == Urgency.EVENT ? !events.isEmpty() : !lane(urgency).isEmpty();
+    }
+
+    private void dispatch(Urgency urgency) {
+        if (informingTurns.remove(urgency)) {
+            informingTurns.add(urgency);
+        }
+        if (urgency == Urgency.EVENT) {
+            send(urgency, events.remove(), "events", reply -> {
+                if (!reply.ok()) {
+                    meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());
+                }
+            });
+            return;
+        }
+        Subject subject = lane(urgency).keySet().iterator().next();
+        Write write = requireNonNull(lane(urgency).remove(subject));
+        busy.add(subject);
+        Meta before = metadataOf(write);
+        send(urgency, write.request(), write.store().type().plural(), reply -> {
+            if (reply.ok() && !write.request().method().equals("DELETE")) {
+                write.store().read(reply.body());
+                settle(subject, write, before, reply);
+            } else if (reply.code() == 404 && write.request().method().equals("GET")) {
+                write.store().missing(before);
+                settle(subject, write, before, reply);
+            } else if (reply.code() == 429) {
+                release(subject, Duration.ZERO);
+            } else {
+                reread(write, 0, () -> settle(subject, write, before, reply));
+            }
+        });
+    }
+
+    private static @Nullable Meta metadataOf(Write write) {
+        Resource object = write.store().get(write.key());
+        return object == null ? null : object.metadata();
+    }
+
+    private void send(Urgency urgency, Request request, String resource, Consumer<Reply> then) {
+        int informing = urgency.onlyInforms() ? 1 : 0;
+        inFlight++;
+        informingInFlight += informing;
+        Futures.logFailure(api.apply(request)
+                .thenAccept(reply -> loop.execute(() -> {
+                    inFlight--;
+                    informingInFlight -= informing;
+                    String path = request.path().endsWith("/status") ? resource + "/status" : resource;
+                    meters.count(
+                            Meters.PROCESS,
+                            "sluice_api_requests",
+                            Tags.of(
+                                    "method",
+                                    request.method(),
+                                    "resource",
+                                    path,
+                                    "code",
+                                    String.valueOf(reply.code())));
+                    if (reply.code() == 429) {
+                        throttle.pauseUntil(timers.now()
+                                .plus(jittered(
+                                        reply.retryAfter().isZero() ? Duration.ofSeconds(1) : reply.retryAfter(),
+                                        request)));
+                    }
+                    then.accept(reply);
+                })));
+    }
+
+    /** The subject keeps its slot meanwhile, so that an outage cannot turn the backlog into a storm of reads. */
+    private void reread(Write write, int attempt, Runnable then) {
+        Meta before = metadataOf(write);
+        send(
+                write.urgency(),
+                Request.get(write.store().type().path(write.key())),
+                write.store().type().plural(),
+                reply -> {
+                    if (reply.ok()) {
+                        write.store().read(reply.body());
+                    } else if (reply.code() != 404 && !reply.refused()) {
+                        inFlight++;
+                        timers.set(
+                                new Object(), timers.now().plus(backoff(Math.min(attempt, 4), write.request())), () -> {
+                                    inFlight--;
+                                    reread(write, attempt + 1, then);
+                                });
+                        return;
+                    } else if (reply.code() == 404) {
+                        write.store().missing(before);
+                    }
+                    then.run();
+                });
+    }
+
+    private void settle(Subject subject, Write write, @Nullable Meta before, Reply reply) {
+        boolean changed = !Objects.equals(before, metadataOf(write));
+        if (reply.ok()) {
+            write.onSuccess().run();
+        } else if (!changed) {
+            write.onFailure().accept(reply);
+        }
+        if ((changed && reply.ok())
+                || (reply.code() == 404 && write.request().method().equals("GET"))) {
+            failures.remove(subject);
+            release(subject, Duration.ZERO);
+            return;
+        }
+        // A write that succeeds and changes nothing counts too, or it would be repeated at full speed.
+        int count = failures.merge(subject, 1, Integer::sum);
+        if (!changed && !reply.ok() && reply.code() != 404 && Integer.bitCount(count) == 1) {
+            LOG.warn("{} failed, and will be tried again: {}", write.request(), reply.problem());
+        }
+        release(subject, changed && count <= FREE_CONFLICTS ? Duration.ZERO : backoff(count - 1, write.request()));
+    }
+
+    private void release(Subject subject, Duration delay) {
+        busy.remove(subject);
+        if (delay.isZero()) {
+            marked.add(subject);
+        } else {
+            timers.set(subject, timers.now().plus(delay), () -> marked.add(subject));
+        }
+    }
+
+    private static Duration backoff(int earlierFailures, Request request) {
+        Duration delay = FIRST_BACKOFF.multipliedBy(1L << Math.min(earlierFailures, 10));
+        return jittered(delay.compareTo(MAX_BACKOFF) < 0 ? delay : MAX_BACKOFF, request);
+    }
+
+    /** Up to a quarter more, by the object's name, which spreads retries and keeps a replay exact. */
+    private static Duration jittered(Duration delay, Request request) {
+        return delay.plus(delay.multipliedBy(Math.floorMod(request.path().hashCode(), 256))
+                .dividedBy(1024));
+    }
+}
