@@ -1,0 +1,97 @@
+package dev.sluice.cli;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.controller.Controller;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.ApiException;
+import dev.sluice.kube.Request;
+import dev.sluice.kube.http.StatusException;
+import dev.sluice.webhook.ClusterFacts;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import tools.jackson.databind.JsonNode;
+
+/** Answers the webhook from the controller's cache, and from the API server for what may be too new to be in it. */
+final class CachedFacts implements ClusterFacts {
+    /** Less than the API server gives a webhook, so that the user sees our reason and not a time-out. */
+    private static final int START_UP_WAIT_SECONDS = 8;
+
+    private final Controller controller;
+    private final ApiClient client;
+    private final String self;
+
+    CachedFacts(Controller controller, ApiClient client) {
+        this.controller = controller;
+        this.client = client;
+        JsonNode review = client.call(Request.post(
+                "/apis/authentication.k8s.io/v1/selfsubjectreviews",
+                Json.object("authentication.k8s.io/v1", "SelfSubjectReview")));
+        self = Json.textAt(review, "/status/userInfo/username");
+    }
+
+    private Cluster cluster() {
+        if (!controller.synced().isDone()
+                && !controller
+                        .synced()
+                        .thenApply(done -> true)
+                        .completeOnTimeout(false, START_UP_WAIT_SECONDS, TimeUnit.SECONDS)
+                        .join()) {
+            throw new StatusException(503, "Sluice is still reading the cluster");
+        }
+        return controller.cluster();
+    }
+
+    @Override
+    public Map<String, String> namespaceLabels(String name) {
+        Cluster.Namespace cached = cluster().namespaces.get(name);
+        return cached != null
+                ? cached.metadata().labels()
+                : read(ResourceType.NAMESPACE, Key.of(name)).map(Meta::labels).orElse(Map.of());
+    }
+
+    @Override
+    public boolean hasLocalQueue(Key key) {
+        return cluster().localQueues.get(key) != null;
+    }
+
+    @Override
+    public boolean lacksLocalQueue(Key key) {
+        return !hasLocalQueue(key) && read(Kind.LOCAL_QUEUE.type(), key).isEmpty();
+    }
+
+    @Override
+    public boolean hasWorkloadPriorityClass(String name) {
+        return cluster().workloadPriorityClasses.get(name) != null;
+    }
+
+    @Override
+    public boolean isSluice(String username) {
+        return username.equals(self);
+    }
+
+    @Override
+    public Optional<Meta> find(JobKind kind, Key key, String uid) {
+        CachedJob cached = cluster().jobs(kind).get(key);
+        return cached != null && cached.metadata().uid().equals(uid)
+                ? Optional.of(cached.metadata())
+                : read(kind.type(), key);
+    }
+
+    private Optional<Meta> read(ResourceType type, Key key) {
+        try {
+            // Such a name would be a path to something else.
+            return Names.isSubdomain(key.name()) ? client.find(type.path(key)).map(Meta::of) : Optional.empty();
+        } catch (ApiException e) {
+            throw new StatusException(503, "cannot read " + type.kind() + " " + key + ": " + e.getMessage());
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package dev.sluice.cli;
+
+import dev.sluice.sandbox.Sandbox;
+import io.vertx.core.Vertx;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+
+@Command(name = "sandbox", description = "Run Sluice on a real local control plane with simulated nodes.")
+final class SandboxCommand implements Callable<Integer> {
+    @Option(
+            names = "--dir",
+            paramLabel = "DIR",
+            description = "Where the kubeconfig, logs and pid files go. Default: a temporary folder.")
+    private @Nullable Path folder;
+
+    @Option(names = "--once", description = "Run the examples to their end, then exit.")
+    private boolean once;
+
+    @Option(names = "--empty", description = "Submit no examples.")
+    private boolean empty;
+
+    @Option(
+            names = "--config",
+            paramLabel = "FILE",
+            description = "A configuration in Kueue's format, laid over the sandbox's own.")
+    private @Nullable Path config;
+
+    @Option(
+            names = "--binaries",
+            paramLabel = "DIR",
+            description = "Use the programs in this folder, and build nothing.")
+    private @Nullable Path binaries;
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        String launcher = System.getProperty("sluice.launcher", "sluice");
+        new Sandbox(new Sandbox.Options(folder, config, binaries, empty, once, launcher), System.out)
+                .run(Vertx.vertx());
+        return 0;
+    }
+}

@@ -1,0 +1,57 @@
+package dev.sluice.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.kube.ApiException;
+import dev.sluice.sandbox.SandboxException;
+import java.io.IOException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+
+/** The entry point. It exits with 2 for input that cannot be used, and with 1 for any other failure. */
+@Command(
+        name = "sluice",
+        description = "A batch queue for Kubernetes that speaks Kueue's API.",
+        mixinStandardHelpOptions = true,
+        scope = CommandLine.ScopeType.INHERIT,
+        versionProvider = Sluice.Version.class,
+        subcommands = {SandboxCommand.class, ServeCommand.class, ManifestsCommand.class})
+public final class Sluice {
+    private Sluice() {}
+
+    public static void main(String[] arguments) {
+        // Vert.x would otherwise leave a cache folder behind, and bypass the system's own name look-up.
+        System.setProperty("vertx.disableFileCPResolving", "true");
+        System.setProperty("vertx.disableDnsResolver", "true");
+        System.exit(commandLine().execute(arguments));
+    }
+
+    static CommandLine commandLine() {
+        return new CommandLine(new Sluice()).setExecutionExceptionHandler((failure, command, parsed) -> {
+            if (failure instanceof InvalidInputException
+                    || failure instanceof ApiException
+                    || failure instanceof SandboxException) {
+                command.getErr().println("sluice: " + failure.getMessage());
+            } else if (failure instanceof IOException) {
+                command.getErr().println("sluice: " + failure);
+            } else {
+                failure.printStackTrace(command.getErr());
+            }
+            return failure instanceof InvalidInputException
+                    ? CommandLine.ExitCode.USAGE
+                    : CommandLine.ExitCode.SOFTWARE;
+        });
+    }
+
+    static String version() {
+        return requireNonNullElse(Sluice.class.getPackage().getImplementationVersion(), "development");
+    }
+
+    static final class Version implements CommandLine.IVersionProvider {
+        @Override
+        public String[] getVersion() {
+            return new String[] {"sluice " + version()};
+        }
+    }
+}

@@ -1,0 +1,191 @@
+package dev.sluice.sandbox;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.certs.Credential;
+import dev.sluice.certs.ServingCertificate;
+import dev.sluice.sandbox.programs.Programs;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.stream.Stream;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Starts Kubernetes' own programs, with the keys that they need. */
+final class ControlPlane {
+    static final String LOOPBACK = "127.0.0.1";
+
+    private static final Duration VALIDITY = Duration.ofDays(365);
+    private static final String PROXY_NAME = "front-proxy";
+    private static final List<String> CLIENT_FLAGS =
+            List.of("--leader-elect=false", "--secure-port=0", "--kube-api-qps=1000", "--kube-api-burst=2000");
+
+    private final Programs programs;
+    private final Workspace workspace;
+    private final Processes processes;
+    private final Ports ports;
+    private final Credential authority = Credential.authority("sandbox-ca", Instant.now(), VALIDITY);
+    private final int port;
+
+    ControlPlane(Programs programs, Workspace workspace, Processes processes, Ports ports) {
+        this.programs = programs;
+        this.workspace = workspace;
+        this.processes = processes;
+        this.ports = ports;
+        port = ports.pick();
+    }
+
+    Path kubeconfig() {
+        return workspace.file("kubeconfig");
+    }
+
+    void startApiServer() throws IOException {
+        Instant now = Instant.now();
+        Credential admin = authority.client("sandbox-admin", List.of("system:masters"), now);
+        Credential proxyAuthority = Credential.authority("front-proxy-ca", now, VALIDITY);
+        // etcd has a CA of its own. Otherwise any user of the cluster, or of this machine, could read and write it.
+        Credential etcdAuthority = Credential.authority("etcd-ca", now, VALIDITY);
+        Credential signer = Credential.authority("service-accounts", now, VALIDITY);
+        save("ca", authority);
+        save("admin", admin);
+        save("apiserver", authority.server(List.of(LOOPBACK, "localhost"), now));
+        save("front-proxy-ca", proxyAuthority);
+        save(PROXY_NAME, proxyAuthority.client(PROXY_NAME, List.of(), now));
+        save("etcd-ca", etcdAuthority);
+        save("etcd", etcdAuthority.server(List.of(LOOPBACK), now));
+        save("etcd-client", etcdAuthority.client("apiserver", List.of(), now));
+        save("service-accounts", signer);
+        workspace.write("pki/service-accounts.pub", signer.publicKeyPem());
+        writeKubeconfig(
+                "kubeconfig",
+                Json.object()
+                        .put("client-certificate-data", ServingCertificate.base64(admin.certificatePem()))
+                        .put("client-key-data", ServingCertificate.base64(admin.keyPem())));
+
+        String etcd = url(ports.pick());
+        String peer = url(ports.pick());
+        start(
+                "etcd",
+                List.of(
+                        "--data-dir=etcd",
+                        "--unsafe-no-fsync",
+                        "--quota-backend-bytes=8589934592",
+                        "--log-level=warn",
+                        "--enable-grpc-gateway=false",
+                        "--listen-client-urls=" + etcd,
+                        "--advertise-client-urls=" + etcd,
+                        "--listen-peer-urls=" + peer,
+                        "--initial-advertise-peer-urls=" + peer,
+                        "--initial-cluster=default=" + peer,
+                        "--cert-file=pki/etcd.crt",
+                        "--key-file=pki/etcd.key",
+                        "--client-cert-auth",
+                        "--trusted-ca-file=pki/etcd-ca.crt",
+                        "--peer-cert-file=pki/etcd.crt",
+                        "--peer-key-file=pki/etcd.key",
+                        "--peer-client-cert-auth",
+                        "--peer-trusted-ca-file=pki/etcd-ca.crt"));
+        start(
+                "kube-apiserver",
+                List.of(
+                        "--etcd-servers=" + etcd,
+                        "--etcd-cafile=pki/etcd-ca.crt",
+                        "--etcd-certfile=pki/etcd-client.crt",
+                        "--etcd-keyfile=pki/etcd-client.key",
+                        "--bind-address=" + LOOPBACK,
+                        "--advertise-address=" + LOOPBACK,
+                        "--secure-port=" + port,
+                        "--endpoint-reconciler-type=none",
+                        "--service-cluster-ip-range=10.96.0.0/16",
+                        "--tls-cert-file=pki/apiserver.crt",
+                        "--tls-private-key-file=pki/apiserver.key",
+                        "--client-ca-file=pki/ca.crt",
+                        "--authorization-mode=RBAC",
+                        "--enable-admission-plugins=OwnerReferencesPermissionEnforcement",
+                        "--service-account-issuer=" + url(port),
+                        "--service-account-key-file=pki/service-accounts.pub",
+                        "--service-account-signing-key-file=pki/service-accounts.key",
+                        "--proxy-client-cert-file=pki/front-proxy.crt",
+                        "--proxy-client-key-file=pki/front-proxy.key",
+                        "--requestheader-client-ca-file=pki/front-proxy-ca.crt",
+                        "--requestheader-allowed-names=" + PROXY_NAME,
+                        "--requestheader-username-headers=X-Remote-User",
+                        "--requestheader-group-headers=X-Remote-Group",
+                        "--requestheader-extra-headers-prefix=X-Remote-Extra-"));
+    }
+
+    void startControllers() throws IOException {
+        String kubeconfig = "--kubeconfig=" + kubeconfig();
+        start(
+                "kube-controller-manager",
+                Stream.concat(
+                                CLIENT_FLAGS.stream(),
+                                Stream.of(
+                                        kubeconfig,
+                                        "--root-ca-file=pki/ca.crt",
+                                        "--service-account-private-key-file=pki/service-accounts.key",
+                                        "--node-monitor-period=1s",
+                                        "--flex-volume-plugin-dir=pki/no-plugins"))
+                        .toList());
+        start(
+                "kube-scheduler",
+                Stream.concat(CLIENT_FLAGS.stream(), Stream.of(kubeconfig)).toList());
+        start(
+                "kwok",
+                List.of(
+                        kubeconfig,
+                        "--manage-all-nodes",
+                        "--node-lease-duration-seconds=40",
+                        "--node-ip=" + LOOPBACK,
+                        "--cidr=127.64.0.1/10",
+                        "--config=" + workspace.write("stages.yaml", Bundled.text("stages.yaml"))));
+    }
+
+    /** Applies manifests as a user would. */
+    void apply(String fileName, String yaml) throws IOException, InterruptedException {
+        processes.run(
+                "kubectl",
+                List.of(
+                        programs.path("kubectl"),
+                        "--kubeconfig=" + kubeconfig(),
+                        "--cache-dir=pki/kubectl-cache",
+                        "apply",
+                        "--server-side",
+                        "--filename=" + workspace.write(fileName, yaml)));
+    }
+
+    String writeKubeconfig(String fileName, ObjectNode user) throws IOException {
+        ObjectNode config = Json.object("v1", "Config").put("current-context", "sandbox");
+        config.putArray("clusters")
+                .addObject()
+                .put("name", "sandbox")
+                .putObject("cluster")
+                .put("server", url(port))
+                .put("certificate-authority-data", ServingCertificate.base64(authority.certificatePem()));
+        config.putArray("users").addObject().put("name", "sandbox").set("user", user);
+        config.putArray("contexts")
+                .addObject()
+                .put("name", "sandbox")
+                .putObject("context")
+                .put("cluster", "sandbox")
+                .put("user", "sandbox");
+        return workspace.write(fileName, Yaml.write(config));
+    }
+
+    private void start(String program, List<String> flags) throws IOException {
+        processes.start(
+                program,
+                Stream.concat(Stream.of(programs.path(program)), flags.stream()).toList());
+    }
+
+    private void save(String name, Credential credential) throws IOException {
+        workspace.write("pki/" + name + ".crt", credential.certificatePem());
+        workspace.write("pki/" + name + ".key", credential.keyPem());
+    }
+
+    private static String url(int port) {
+        return "https://" + LOOPBACK + ":" + port;
+    }
+}

@@ -1,0 +1,54 @@
+package dev.sluice.sandbox;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Names;
+import dev.sluice.certs.Registrations;
+import java.util.List;
+import tools.jackson.databind.JsonNode;
+
+/** The manifests of {@code deploy/manifests}, as they are or pointed at a Sluice that runs outside the cluster. */
+public final class Installation {
+    static final List<String> FILES =
+            List.of("account.yaml", "crds.yaml", "roles.yaml", "services.yaml", "visibility.yaml", "webhooks.yaml");
+
+    private final List<JsonNode> objects = FILES.stream()
+            .flatMap(file -> Yaml.parseAll(Bundled.text("deploy/manifests/" + file)).stream())
+            .toList();
+
+    /** Webhooks take a URL. An APIService cannot, so its Service becomes an alias of the host. */
+    public Installation at(String host, Configuration.Endpoints endpoints) {
+        if (!Names.isSubdomain(host)) {
+            throw new InvalidInputException("\"" + host + "\" is not a DNS name or an IPv4 address");
+        }
+        for (JsonNode object : objects) {
+            switch (Json.text(object, "kind")) {
+                case "Service" ->
+                    Json.objectAt(object, "/spec")
+                            .retain()
+                            .put("type", "ExternalName")
+                            .put("externalName", host);
+                case "APIService" ->
+                    Json.objectAt(object, "/spec/service")
+                            .put("port", endpoints.visibility().port());
+                default ->
+                    Registrations.clientConfigs(object).stream()
+                            .map(pointer -> Json.objectAt(object, pointer))
+                            .forEach(config -> config.put(
+                                            "url",
+                                            "https://" + host + ":"
+                                                    + endpoints.webhook().port() + Json.textAt(config, "/service/path"))
+                                    .remove("service"));
+            }
+        }
+        return this;
+    }
+
+    public String yaml() {
+        return objects.stream().map(Yaml::write).collect(joining("---\n"));
+    }
+}

@@ -1,0 +1,253 @@
+package dev.sluice.sandbox;
+
+import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.ApiException;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import dev.sluice.sandbox.programs.ControlPlaneBuild;
+import dev.sluice.sandbox.programs.GoModule;
+import dev.sluice.sandbox.programs.Programs;
+import io.vertx.core.Vertx;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Arrays;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Brings the whole sandbox up, and takes it down again however it ends. */
+public final class Sandbox {
+    private static final String SLUICE = "sluice";
+    private static final int NODES = 4;
+    private static final ResourceType NODE = new ResourceType("", "v1", "Node", "nodes");
+
+    /** {@code launcher} is the {@code sluice} command, with which the sandbox starts the server. */
+    public record Options(
+            @Nullable Path folder,
+            @Nullable Path config,
+            @Nullable Path binaries,
+            boolean empty,
+            boolean once,
+            String launcher) {}
+
+    private final Options options;
+    private final PrintStream out;
+    private final SandboxConfiguration configuration;
+    private final Programs programs;
+    private final Workspace workspace;
+    private final Processes processes;
+    private final ControlPlane controlPlane;
+    private final CompletableFuture<Void> stopping = new CompletableFuture<>();
+
+    public Sandbox(Options options, PrintStream out) throws IOException, InterruptedException {
+        this.options = options;
+        this.out = out;
+        var ports = new Ports();
+        // Before the build, so that a mistake in the file does not cost minutes.
+        configuration = SandboxConfiguration.of(options.config, ports);
+        configuration.parsed().warnings().forEach(warning -> out.println("Warning: " + warning));
+        programs = options.binaries != null
+                ? Programs.in(options.binaries)
+                : ControlPlaneBuild.cachedOrBuilt(GoModule.userCache(), out);
+        workspace = new Workspace(options.folder);
+        processes = new Processes(workspace);
+        controlPlane = new ControlPlane(programs, workspace, processes, ports);
+    }
+
+    /** Returns when the examples are done under {@code once}. Otherwise only a signal or a failure ends it. */
+    public void run(Vertx vertx) throws IOException, InterruptedException {
+        Runtime.getRuntime().addShutdownHook(new Thread(this::stop));
+        try {
+            out.println("Starting the control plane in " + workspace.folder());
+            controlPlane.startApiServer();
+            try (ApiClient client = ApiClient.connect(vertx, controlPlane.kubeconfig())) {
+                start(client);
+                use(client);
+            }
+        } catch (IOException | RuntimeException e) {
+
+            if (!isStopping()) {
+                workspace.keep();
+                throw e;
+            }
+        } finally {
+            stop();
+        }
+    }
+
+    private void start(ApiClient client) throws IOException, InterruptedException {
+        processes.waitUntil(
+                "the API server is ready", () -> get(client, "/readyz").ok());
+        controlPlane.apply(
+                "install.yaml",
+                new Installation()
+                        .at(
+                                ControlPlane.LOOPBACK,
+                                configuration.parsed().configuration().endpoints())
+                        .yaml());
+        processes.waitUntil(
+                "the CRDs are served",
+                () -> Arrays.stream(Kind.values())
+                        .allMatch(
+                                kind -> get(client, kind.type().collection("")).ok()));
+        processes.start(SLUICE, serveCommand(client));
+        controlPlane.startControllers();
+        for (int i = 1; i <= NODES; i++) {
+            ObjectNode node = NODE.named(Key.of("node-" + i));
+            node.withObject("/metadata/labels")
+                    .put("kubernetes.io/hostname", "node-" + i)
+                    .put("kubernetes.io/os", "linux");
+            client.call(Request.post(NODE.collection(""), node));
+        }
+        processes.waitUntil(
+                "the visibility API answers",
+                () -> Stream.of(Kind.V1BETA1, Kind.V1BETA2)
+                        .allMatch(version -> Json.text(
+                                        get(client, Demo.PENDING.replace(Kind.V1BETA2, version))
+                                                .body(),
+                                        "message")
+                                .startsWith("clusterqueue.")));
+        processes.waitUntil("the webhook answers", () -> webhookAnswers(client));
+        processes.waitUntil(
+                "pods can be created",
+                () -> get(client, "/api/v1/namespaces/default/serviceaccounts/default")
+                        .ok());
+        processes.waitUntil(
+                "the nodes are ready",
+                () -> client.call(Request.get(NODE.collection("")))
+                        .path("items")
+                        .valueStream()
+                        .allMatch(node -> node.at("/spec/taints").isEmpty()));
+    }
+
+    private List<String> serveCommand(ApiClient client) throws IOException {
+        ObjectNode request = Json.object("authentication.k8s.io/v1", "TokenRequest")
+                .set(
+                        "spec",
+                        Json.object()
+                                .put("expirationSeconds", Duration.ofDays(365).toSeconds()));
+        String token = Json.textAt(
+                client.call(Request.post(
+                        "/api/v1/namespaces/" + ConfigurationFile.DEFAULT_NAMESPACE + "/serviceaccounts/sluice/token",
+                        request)),
+                "/status/token");
+        return List.of(
+                options.launcher,
+                "serve",
+                "--kubeconfig",
+                controlPlane.writeKubeconfig("sluice.kubeconfig", Json.object().put("token", token)),
+                "--config",
+                workspace.write("sluice.yaml", Yaml.write(configuration.tree())));
+    }
+
+    /** A dry run in the older version passes through conversion, mutation and validation. */
+    private static boolean webhookAnswers(ApiClient client) {
+        var type = new ResourceType(Kind.GROUP, Kind.V1BETA1, "Workload", "workloads");
+        ObjectNode probe = type.named(new Key("default", "probe")).set("spec", Yaml.parse("podSets: [{template: {}}]"));
+        return client.send(Request.post(type.collection("default") + "?dryRun=All", probe))
+                .join()
+                .body()
+                .at("/metadata/annotations")
+                .has(Keys.SUBMITTED_AT);
+    }
+
+    private static Reply get(ApiClient client, String path) {
+        return client.send(Request.get(path)).join();
+    }
+
+    private void use(ApiClient client) throws IOException, InterruptedException {
+        String jobs = Bundled.text("deploy/examples/jobs.yaml");
+        if (!options.empty) {
+            controlPlane.apply("example-queues.yaml", Bundled.text("deploy/examples/queues.yaml"));
+            controlPlane.apply("example-jobs.yaml", jobs);
+        }
+        workspace.write("ready", "");
+        if (!options.once) {
+            printHints();
+        }
+        if (!options.empty) {
+            out.println("Submitted pods and Jobs that need 12 CPUs to the queue \"demo\", which has 4:");
+            showDemo(new Demo(client, out, jobs));
+        }
+        if (!options.once) {
+            stayUp();
+        }
+    }
+
+    private void showDemo(Demo demo) throws IOException, InterruptedException {
+        try {
+            processes.waitUntil("the examples have finished", demo::show);
+            out.println("All finished, and the queue is empty.");
+        } catch (SandboxException | ApiException e) {
+            // A user who is free to play with the cluster may well delete the examples or stop their queue.
+            if (options.once || isStopping()) {
+                throw e;
+            }
+            out.println("No longer following the examples.");
+        }
+    }
+
+    private void printHints() {
+        String kubectl = quoted(programs.path("kubectl"));
+        out.println("The sandbox is ready. Ctrl-C stops it. In another terminal:\n");
+        out.println("  export KUBECONFIG=" + quoted(controlPlane.kubeconfig().toString()));
+        out.println("  alias kubectl=" + quoted(kubectl));
+        out.println("  kubectl get clusterqueues,localqueues,workloads");
+        if (!options.empty) {
+            out.println("  kubectl replace --force -f "
+                    + quoted(workspace.file("example-jobs.yaml").toString()));
+            out.println("  kubectl get --raw " + Demo.PENDING);
+        }
+        out.println();
+    }
+
+    private static String quoted(String word) {
+        return word.matches("[A-Za-z0-9_./-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
+    }
+
+    /** The cluster outlives Sluice, as a real one would, so that restarts can be tried. */
+    private void stayUp() throws IOException {
+        String dead = processes.awaitExit();
+        if (dead.equals(SLUICE)) {
+            processes.forget(SLUICE);
+            if (!isStopping()) {
+                out.println(
+                        "Sluice has exited. To start it again:\n  " + quoted(options.launcher) + " serve --kubeconfig "
+                                + quoted(workspace.file("sluice.kubeconfig").toString()) + " --config "
+                                + quoted(workspace.file("sluice.yaml").toString()));
+            }
+            dead = processes.awaitExit();
+        }
+        throw processes.failure(dead, "exited");
+    }
+
+    /** Waits a moment: Ctrl-C reaches the other processes as soon as this one, and their ends are then no failure. */
+    private boolean isStopping() {
+        return stopping.thenApply(signalled -> true)
+                .completeOnTimeout(false, 500, TimeUnit.MILLISECONDS)
+                .join();
+    }
+
+    private synchronized void stop() {
+        if (stopping.complete(null)) {
+            try (workspace) {
+                processes.close();
+            } catch (IOException e) {
+                throw new UncheckedIOException(e);
+            }
+        }
+    }
+}

@@ -1,0 +1,50 @@
+package dev.sluice.sandbox;
+
+import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The configuration of the sandbox's Sluice: the sandbox's own, with the user's file laid over it. */
+record SandboxConfiguration(ObjectNode tree, ConfigurationFile parsed) {
+    static SandboxConfiguration of(@Nullable Path overlay, Ports ports) {
+        ObjectNode tree = ConfigurationFile.builtIn();
+        tree.putObject("webhook").put("host", ControlPlane.LOOPBACK).put("port", ports.pick());
+        tree.putObject("visibilityServer")
+                .put("bindAddress", ControlPlane.LOOPBACK)
+                .put("bindPort", ports.pick());
+        tree.putObject("health").put("healthProbeBindAddress", ":" + ports.pick());
+        tree.putObject("metrics").put("bindAddress", ":" + ports.pick()).put("enableClusterQueueResources", true);
+        return InvalidInputException.at(String.valueOf(overlay), () -> {
+            if (overlay != null) {
+                layOver(tree, Yaml.parse(Yaml.readText(overlay)));
+            }
+            // The installed roles and webhooks depend on these two.
+            tree.put("namespace", ConfigurationFile.DEFAULT_NAMESPACE).remove("internalCertManagement");
+            keepOnLoopback(Json.objectAt(tree, "/health"), "healthProbeBindAddress");
+            keepOnLoopback(Json.objectAt(tree, "/metrics"), "bindAddress");
+            return new SandboxConfiguration(tree, ConfigurationFile.parse(tree, ConfigurationFile.DEFAULT_NAMESPACE));
+        });
+    }
+
+    private static void layOver(ObjectNode base, JsonNode overlay) {
+        overlay.properties().forEach(field -> {
+            if (base.get(field.getKey()) instanceof ObjectNode inner
+                    && field.getValue().isObject()) {
+                layOver(inner, field.getValue());
+            } else if (!field.getValue().isNull()) {
+                base.set(field.getKey(), field.getValue());
+            }
+        });
+    }
+
+    private static void keepOnLoopback(ObjectNode section, String field) {
+        if (Json.text(section, field).startsWith(":")) {
+            section.put(field, ControlPlane.LOOPBACK + Json.text(section, field));
+        }
+    }
+}

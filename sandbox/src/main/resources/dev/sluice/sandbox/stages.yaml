@@ -1,0 +1,94 @@
+# How KWOK moves the sandbox's nodes and pods along. They are here, not read from KWOK's
+# module, so that ready-made programs need nothing beside them.
+apiVersion: kwok.x-k8s.io/v1alpha1
+kind: Stage
+metadata:
+  name: node-boots
+spec:
+  resourceRef: {apiGroup: v1, kind: Node}
+  selector:
+    matchExpressions:
+      - key: '.status.conditions.[] | select(.type == "Ready") | .status'
+        operator: NotIn
+        values: ["True"]
+  next:
+    statusTemplate: |
+      conditions:
+        - {type: Ready, status: "True", reason: Simulated, lastHeartbeatTime: "{{ Now }}", lastTransitionTime: "{{ Now }}"}
+      addresses:
+        - {type: InternalIP, address: 127.0.0.1}
+      {{ if not .status.allocatable }}
+      capacity: {cpu: "32", memory: 256Gi, pods: "256"}
+      allocatable: {cpu: "32", memory: 256Gi, pods: "256"}
+      {{ else if not .status.allocatable.pods }}
+      capacity: {pods: "256"}
+      allocatable: {pods: "256"}
+      {{ end }}
+---
+apiVersion: kwok.x-k8s.io/v1alpha1
+kind: Stage
+metadata:
+  name: pod-starts
+spec:
+  resourceRef: {apiGroup: v1, kind: Pod}
+  selector:
+    matchExpressions:
+      - {key: .metadata.deletionTimestamp, operator: DoesNotExist}
+      - {key: .status.phase, operator: In, values: [Pending]}
+  next:
+    statusTemplate: |
+      phase: Running
+      startTime: "{{ Now }}"
+      hostIP: 127.0.0.1
+      podIP: {{ PodIP | Quote }}
+      conditions:
+        - {type: Initialized, status: "True", lastTransitionTime: "{{ Now }}"}
+        - {type: ContainersReady, status: "True", lastTransitionTime: "{{ Now }}"}
+        - {type: Ready, status: "True", lastTransitionTime: "{{ Now }}"}
+      containerStatuses:
+      {{ range .spec.containers }}
+        - {name: {{ Quote .name }}, image: {{ Quote .image }}, ready: true, restartCount: 0, state: {running: {startedAt: "{{ Now }}"} } }
+      {{ end }}
+---
+apiVersion: kwok.x-k8s.io/v1alpha1
+kind: Stage
+metadata:
+  name: pod-succeeds
+spec:
+  resourceRef: {apiGroup: v1, kind: Pod}
+  selector:
+    matchExpressions:
+      - {key: .metadata.deletionTimestamp, operator: DoesNotExist}
+      - {key: .status.phase, operator: In, values: [Running]}
+      - {key: '.metadata.annotations["sandbox.sluice.dev/run-time"]', operator: Exists}
+  delay:
+    durationFrom:
+      expressionFrom: '.metadata.annotations["sandbox.sluice.dev/run-time"]'
+  next:
+    statusTemplate: |
+      {{ $started := .status.startTime }}
+      phase: Succeeded
+      conditions:
+        - {type: ContainersReady, status: "False", reason: PodCompleted, lastTransitionTime: "{{ Now }}"}
+        - {type: Ready, status: "False", reason: PodCompleted, lastTransitionTime: "{{ Now }}"}
+      containerStatuses:
+      {{ range .spec.containers }}
+        - name: {{ Quote .name }}
+          image: {{ Quote .image }}
+          ready: false
+          restartCount: 0
+          state:
+            terminated: {exitCode: 0, reason: Completed, startedAt: "{{ $started }}", finishedAt: "{{ Now }}"}
+      {{ end }}
+---
+apiVersion: kwok.x-k8s.io/v1alpha1
+kind: Stage
+metadata:
+  name: pod-goes
+spec:
+  resourceRef: {apiGroup: v1, kind: Pod}
+  selector:
+    matchExpressions:
+      - {key: .metadata.deletionTimestamp, operator: Exists}
+  next:
+    delete: true
