@@ -3,6 +3,7 @@ package dev.sluice.scheduler.flavor;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Wake;
 import dev.sluice.scheduler.preemption.Victim;
+import dev.sluice.scheduler.queue.ScanId;
 import dev.sluice.scheduler.quota.Usage;
 import java.util.List;
 import java.util.Map;
@@ -29,9 +30,6 @@ public record Assignment(
 
     public record PodSetFlavors(
             String name, int count, SortedMap<String, String> flavors, SortedMap<String, Long> amounts) {}
-
-    /** A pod set and a resource group, the latter by its first resource. */
-    public record ScanId(String podSet, String resource) {}
 
     static Assignment refused(Refusal refusal, Wake wake, Map<ScanId, Integer> resume) {
         return new Assignment(Outcome.NO_FIT, 0, List.of(), Usage.NONE, List.of(), refusal, wake, resume);

@@ -5,7 +5,6 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.kueue.ResourceGroup;
 import dev.sluice.api.quantity.Amounts;
-import dev.sluice.scheduler.flavor.Assignment.ScanId;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.order.Wake;
@@ -14,6 +13,7 @@ import dev.sluice.scheduler.preemption.Victim;
 import dev.sluice.scheduler.queue.Catalog;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.queue.ScanId;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Demand;

@@ -66,7 +66,9 @@ final class FlavorScan {
     }
 
     void run(ResourceGroup group, int from, List<Demand.PodSetDemand> podSets, Map<String, Long> request) {
-        for (int i = from; i < group.flavors().size(); i++) {
+        for (int i = from < group.flavors().size() ? from : 0;
+                i < group.flavors().size();
+                i++) {
             String name = group.flavors().get(i).name();
             if (!isEligible(name, podSets)) {
                 continue;

@@ -118,6 +118,9 @@ public final class Preemptor {
             }
             return !overdue;
         }
+        if (queue.tree().wouldRepeat(ticket.key(), held.key())) {
+            return false;
+        }
         Duration protection = owner.settings().minRuntime();
         return held.admittedAt() == null
                 || protection.isZero()

@@ -1,12 +1,39 @@
 package dev.sluice.scheduler.queue;
 
+import dev.sluice.api.meta.Key;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Set;
 
 /** The queues under one root cohort, or a lone queue. Nothing in one tree can change a decision in another. */
 public final class CohortTree {
+    private record Eviction(Key preemptor, Key victim) {}
+
     final List<QueueState> queues = new ArrayList<>();
+    /**
+     * Who has evicted whom since the tree's last new input. The rules alone allow cycles, as when shares are judged on
+     * several flavors. Forbidding a repeat until something else happens makes every run of evictions end.
+     */
+    private final Set<Eviction> evictions = new HashSet<>();
+
+    public void recordEviction(Key preemptor, Key victim) {
+        evictions.add(new Eviction(preemptor, victim));
+    }
+
+    public boolean wouldRepeat(Key preemptor, Key victim) {
+        return evictions.contains(new Eviction(preemptor, victim));
+    }
+
+    /** Returns whether there were any. */
+    boolean forgetEvictions() {
+        boolean any = !evictions.isEmpty();
+        if (any) {
+            evictions.clear();
+        }
+        return any;
+    }
 
     /** In order of name. */
     public List<QueueState> queues() {

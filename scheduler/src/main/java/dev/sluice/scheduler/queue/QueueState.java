@@ -34,8 +34,8 @@ public final class QueueState {
         }
     }
 
-    /** The room that a preemptor is waiting for, and who was evicted to make it. */
-    public record Claim(Key preemptor, Set<Key> victims, Set<String> victimQueues) {}
+    /** The room that a preemptor is waiting for: where its scans began when it found it, and who was evicted. */
+    public record Claim(Key preemptor, Map<ScanId, Integer> scanFrom, Set<Key> victims, Set<String> victimQueues) {}
 
     private final String name;
     private final Holdings holdings = new Holdings();

@@ -114,6 +114,9 @@ public final class Queues {
             return;
         }
         stale = false;
+        clusterQueues.values().stream()
+                .filter(queue -> queue.tree.forgetEvictions())
+                .forEach(reconfigured::add);
         // A queue that moves matters to the tree that it leaves as well as the one that it joins.
         Set<QueueState> affected = withNeighbours(reconfigured);
         reconfigured.clear();

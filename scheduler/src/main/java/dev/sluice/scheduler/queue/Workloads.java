@@ -43,7 +43,9 @@ public final class Workloads {
         if (old != null && old.ticket().equals(ticket) && old.demand().equals(demand)) {
             return;
         }
-        remove(ticket.key());
+        boolean returning = reservations.containsKey(ticket.key());
+        dequeue(ticket.key());
+        release(ticket.key());
         var waiter = new Waiter(ticket, demand);
         waiters.put(ticket.key(), waiter);
         LocalQueueState local = queues.localQueue(ticket.localQueue());
@@ -52,6 +54,16 @@ public final class Workloads {
         if (local.route != null) {
             local.route.line().add(waiter, local.route.allowed());
             changes.touch(local.route.queue());
+            if (!returning) {
+                noteInput(local.route.queue());
+            }
+        }
+    }
+
+    private void noteInput(QueueState queue) {
+        if (queue.tree.forgetEvictions()) {
+            changes.usageMoved.add(queue);
+            changes.toTry.add(queue);
         }
     }
 
@@ -95,6 +107,10 @@ public final class Workloads {
     }
 
     public void remove(Key key) {
+        Reservation reservation = reservations.get(key);
+        if (reservation != null) {
+            noteInput(queues.clusterQueue(reservation.clusterQueue()));
+        }
         dequeue(key);
         release(key);
     }

@@ -9,6 +9,7 @@ import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.order.Wake;
 import dev.sluice.scheduler.preemption.Preemptor;
 import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.queue.ScanId;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -26,9 +27,7 @@ public final class Contest {
      * @param firstRefusal the answer at the start of the list, or null if the head was skipped there and not refused
      */
     private record Progress(
-            Map<Assignment.ScanId, Integer> resume,
-            @Nullable Refusal firstRefusal,
-            int attempts) {
+            Map<ScanId, Integer> resume, @Nullable Refusal firstRefusal, int attempts) {
         static final Progress START = new Progress(Map.of(), null, 0);
     }
 
@@ -102,24 +101,34 @@ public final class Contest {
             return List.of();
         }
         var entrants = new ArrayList<RoundListener.Entrant>();
-        waiters.forEach((queue, waiter) ->
-                entrants.add(new RoundListener.Entrant(queue.name(), waiter.ticket(), progressOf(waiter).resume)));
+        waiters.forEach((queue, waiter) -> entrants.add(
+                new RoundListener.Entrant(queue.name(), waiter.ticket(), progressOf(queue, waiter).resume)));
         listener.began(entrants);
         var heads = new ArrayList<Head>();
         waiters.forEach((queue, waiter) -> {
             var preemptor = new Preemptor(waiter.ticket(), queue, context.policy(), context.queues(), context.alarms());
             var assigner = new FlavorAssigner(queue, context.queues().catalog(), context.policy(), preemptor);
-            heads.add(new Head(queue, waiter, assigner.assign(waiter, progressOf(waiter).resume), preemptor));
+            Map<ScanId, Integer> from = progressOf(queue, waiter).resume;
+            heads.add(new Head(queue, waiter, from, assigner.assign(waiter, from), preemptor));
         });
         return heads;
     }
 
-    private Progress progressOf(Waiter waiter) {
-        return progress.getOrDefault(waiter, Progress.START);
+    /** A preemptor looks first where its room is being made. Starting over could miss that, and give the room up. */
+    private Progress progressOf(QueueState queue, Waiter waiter) {
+        QueueState.Claim claim = queue.claim();
+        boolean claims =
+                claim != null && claim.preemptor().equals(waiter.ticket().key());
+        return progress.computeIfAbsent(
+                waiter, absent -> claim != null && claims ? new Progress(claim.scanFrom(), null, 0) : Progress.START);
     }
 
     private void afterTurn(Head head, Round.Result result) {
         Progress before = requireNonNullElse(progress.remove(head.waiter()), Progress.START);
+        if (!before.resume.isEmpty()) {
+            // Its next attempt may start elsewhere and book other quota, which changes what the other heads can have.
+            allowIdleRounds(head);
+        }
         switch (result) {
             case RESERVED, EVICTING -> {
                 advanced = true;
@@ -159,9 +168,13 @@ public final class Contest {
         }
     }
 
-    /** Trying other flavors is no progress in itself. It gets enough rounds to go through the list twice. */
     private void tryAgain(Head head, Progress next) {
         progress.put(head.waiter(), next);
+        allowIdleRounds(head);
+    }
+
+    /** Trying other flavors is no progress in itself. It gets enough rounds to go through the list twice. */
+    private void allowIdleRounds(Head head) {
         idleRoundsAllowed = Math.max(idleRoundsAllowed, 2 * flavorCount(head) + 2);
     }
 

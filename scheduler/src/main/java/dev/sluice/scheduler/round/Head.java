@@ -10,12 +10,15 @@ import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.preemption.Preemptor;
 import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.queue.ScanId;
 import dev.sluice.scheduler.quota.Usage;
 import java.util.Comparator;
+import java.util.Map;
 import java.util.Set;
 
 /** A queue's first workload in one round, judged at the state in which the round began. */
-record Head(QueueState queue, Waiter waiter, Assignment assignment, Preemptor preemptor) {
+record Head(
+        QueueState queue, Waiter waiter, Map<ScanId, Integer> scanFrom, Assignment assignment, Preemptor preemptor) {
     static final Comparator<Head> BY_TICKET = Comparator.comparing(Head::ticket);
     static final Comparator<Head> CLASSIC_ORDER =
             Comparator.comparingInt((Head head) -> head.assignment.level()).thenComparing(BY_TICKET);

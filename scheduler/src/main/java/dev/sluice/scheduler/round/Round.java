@@ -1,7 +1,6 @@
 package dev.sluice.scheduler.round;
 
 import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.kueue.PreemptionPolicy;
 import dev.sluice.api.meta.Key;
@@ -194,8 +193,12 @@ final class Round {
     private Result evict(Head head, List<Victim> own) {
         QueueState queue = head.queue();
         Instant now = context.alarms().now();
-        QueueState.Claim claim =
-                requireNonNullElse(queue.claim(), new QueueState.Claim(head.key(), new HashSet<>(), new HashSet<>()));
+        QueueState.Claim earlier = queue.claim();
+        var claim = new QueueState.Claim(
+                head.key(),
+                head.scanFrom(),
+                earlier == null ? new HashSet<>() : earlier.victims(),
+                earlier == null ? new HashSet<>() : earlier.victimQueues());
         queue.setClaim(claim);
         Result result = Result.WAITING;
         for (Victim victim : own) {
@@ -205,6 +208,7 @@ final class Round {
             claim.victimQueues().add(held.clusterQueue());
             if (!victim.alreadyEvicted()) {
                 context.workloads().hold(held.evicted(now), now);
+                queue.tree().recordEviction(head.key(), held.key());
                 decisions.add(new Decision.Preempt(
                         held.ticket(), held.clusterQueue(), victim.reason(), head.ticket(), queue.name()));
                 result = Result.EVICTING;

@@ -1,7 +1,7 @@
 package dev.sluice.scheduler.round;
 
-import dev.sluice.scheduler.flavor.Assignment;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.queue.ScanId;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -11,7 +11,7 @@ public interface RoundListener {
     RoundListener NONE = new RoundListener() {};
 
     /** One head, and the flavors at which its scans resume. */
-    record Entrant(String clusterQueue, Ticket ticket, Map<Assignment.ScanId, Integer> resume) {}
+    record Entrant(String clusterQueue, Ticket ticket, Map<ScanId, Integer> resume) {}
 
     default void began(List<Entrant> entrants) {}
 
