@@ -121,7 +121,7 @@ final class Server {
     private Router metrics(Access access) {
         Stream.of(new JvmMemoryMetrics(), new ProcessorMetrics(), new UptimeMetrics())
                 .forEach(binder -> binder.bindTo(gauges));
-        Gauge.builder("kueue_build_info", () -> 1)
+        Gauge.builder("kueue_build.info", () -> 1)
                 .tags(
                         "git_version",
                         "sluice-" + Sluice.version(),

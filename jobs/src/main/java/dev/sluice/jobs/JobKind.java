@@ -79,7 +79,7 @@ public interface JobKind {
     }
 
     /**
-     * The next write toward a job that is held and as its author made it; empty once it is.
+     * The next write toward a job that is held and as its author made it; empty once it is, or while it is still active.
      *
      * @param original the Workload's pod sets, or none if they are lost
      */

@@ -174,6 +174,9 @@ public final class JobLifecycle {
                 return asChildOf(ancestor.get());
             }
             Cluster.Namespace namespace = cluster.namespaces.get(job.namespace());
+            if (namespace != null && namespace.metadata().deleting()) {
+                return Optional.empty();
+            }
             boolean heldByUs = kind.isHeld(json) && job.annotations().containsKey(Keys.SUBMITTED_AT);
             if (!heldByUs
                     && (namespace == null

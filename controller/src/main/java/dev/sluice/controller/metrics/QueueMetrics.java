@@ -67,7 +67,7 @@ public final class QueueMetrics {
                 .forEach(each ->
                         samples.add(scope.sample("cluster_queue_status", each.equals(state) ? 1 : 0, "status", each)));
         samples.add(scope.sample("admission_cycle_preemption_skips", rounds.lastSkipped(name) ? 1 : 0));
-        samples.add(info(scope, "cluster_queue_info", cohorts, 0));
+        samples.add(info(scope, "kueue_cluster_queue", cohorts, 0));
         Reports.Backlog backlog = reports.backlog(name);
         samples.add(scope.sample("pending_scheduling_hashes", backlog.readyShapes(), "status", "active"));
         samples.add(scope.sample("pending_scheduling_hashes", backlog.parkedShapes(), "status", "inadmissible"));
@@ -142,7 +142,7 @@ public final class QueueMetrics {
         cohorts.forEach((name, report) -> {
             Scope scope = Scope.cohort(name);
             var samples = new ArrayList<Sample>();
-            samples.add(info(scope, "info", report.ancestry(), 1));
+            samples.add(info(scope, "kueue_cohort", report.ancestry(), 1));
             samples.add(scope.sample("subtree_admitted_active_workloads", admitted.getOrDefault(name, 0)));
             report.subtreeQuota().amounts().entrySet().stream()
                     .filter(quota -> quota.getValue() > 0)
@@ -167,14 +167,16 @@ public final class QueueMetrics {
         return samples;
     }
 
-    private static Sample info(Scope scope, String name, List<String> ancestry, int parentIndex) {
-        return scope.sample(
-                name,
-                1,
-                "parent_cohort",
-                parentIndex < ancestry.size() ? ancestry.get(parentIndex) : "",
-                "root_cohort",
-                ancestry.isEmpty() ? "" : ancestry.get(ancestry.size() - 1));
+    private static Sample info(Scope scope, String metric, List<String> ancestry, int parentIndex) {
+        // Micrometer drops a trailing "_info", and writes one for a name that ends in ".info".
+        return new Scope(metric + ".info", scope.tags())
+                .sample(
+                        "",
+                        1,
+                        "parent_cohort",
+                        parentIndex < ancestry.size() ? ancestry.get(parentIndex) : "",
+                        "root_cohort",
+                        ancestry.isEmpty() ? "" : ancestry.get(ancestry.size() - 1));
     }
 
     private static void addUsage(List<Sample> samples, Scope scope, Pair pair, Reports.Load load) {

@@ -15,8 +15,10 @@ import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.round.Decision;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 
 /**
@@ -39,6 +41,7 @@ public final class EngineFeed {
     private final Arrivals arrivals = new Arrivals(this::refresh);
     private final Map<Key, Unwritten> reservations = new HashMap<>();
     private final Map<Key, Decision.Preempt> preemptions = new HashMap<>();
+    private final Set<Key> revoked = new HashSet<>();
 
     public EngineFeed(Cluster cluster, Engine engine, WorkloadInputs inputs, Timers timers, Consumer<Key> replan) {
         this.cluster = cluster;
@@ -56,6 +59,11 @@ public final class EngineFeed {
     public void refresh(Key key) {
         replan.accept(key);
         Workload workload = cluster.workloads.get(key);
+        if (workload == null || workload.reservation().isEmpty() || workload.is(Conditions.EVICTED)) {
+            revoked.remove(key);
+        } else if (!workload.spec().active()) {
+            revoked.add(key);
+        }
         Admission admission = workload == null || !workload.live()
                 ? null
                 : workload.reservation().orElse(null);
@@ -114,6 +122,11 @@ public final class EngineFeed {
             preemptions.put(key, preempt);
         }
         replan.accept(key);
+    }
+
+    /** A deactivation frees quota at once, so the eviction must follow even if the workload is active again by then. */
+    boolean isRevoked(Key key) {
+        return revoked.contains(key);
     }
 
     Optional<Decision.Reserve> unwrittenReservation(Key key) {

@@ -128,7 +128,7 @@ public final class WorkloadLifecycle {
         if (configuration.reclaimablePods()) {
             reclaim(edit, job.reclaimable());
         }
-        if (!workload.spec().active()) {
+        if (!workload.spec().active() || feed.isRevoked(workload.key())) {
             Evictions.deactivate(edit);
         } else if (!(edit.is(Conditions.QUOTA_RESERVED) && edit.is(Conditions.EVICTED)) && !Checks.actOnFailure(edit)) {
             workload.reservation().ifPresent(admission -> supervise(edit, admission, job));

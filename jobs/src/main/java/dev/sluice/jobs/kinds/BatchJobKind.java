@@ -108,9 +108,11 @@ final class BatchJobKind implements JobKind {
                         new Ending(Json.text(condition, "type").equals("Complete"), Json.text(condition, "message")));
     }
 
+    /** Until the Job controller has seen a suspension, it may be making pods that it has not counted yet. */
     @Override
     public boolean isActive(JsonNode job) {
-        return job.at("/status/active").intValue(0) != 0;
+        return job.at("/status/active").intValue(0) != 0
+                || JobConditions.find(job, "Suspended", "False").isPresent();
     }
 
     @Override
@@ -166,7 +168,8 @@ final class BatchJobKind implements JobKind {
             return Optional.of(JobEdit.ofSpec(job, this::hold));
         }
         List<Template> templates = templates(job);
-        if (!Templates.anyInjected(job, templates)) {
+        // The API server refuses a new template while pods are active.
+        if (!Templates.anyInjected(job, templates) || isActive(job)) {
             return Optional.empty();
         }
         return clearStartTime(job)

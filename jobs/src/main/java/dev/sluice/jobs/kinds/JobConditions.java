@@ -9,10 +9,14 @@ final class JobConditions {
     private JobConditions() {}
 
     static Optional<JsonNode> holding(JsonNode job, String type) {
+        return find(job, type, "True");
+    }
+
+    static Optional<JsonNode> find(JsonNode job, String type, String status) {
         return job.at("/status/conditions")
                 .valueStream()
                 .filter(condition -> Json.text(condition, "type").equals(type)
-                        && Json.text(condition, "status").equals("True"))
+                        && Json.text(condition, "status").equals(status))
                 .findFirst();
     }
 }
