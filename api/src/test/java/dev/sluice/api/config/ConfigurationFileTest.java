@@ -1,0 +1,140 @@
+package dev.sluice.api.config;
+
+import static dev.sluice.api.Manifests.yaml;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_16BE;
+import static java.nio.charset.StandardCharsets.UTF_16LE;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.junit.jupiter.params.provider.Arguments.argumentSet;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class ConfigurationFileTest {
+    private static final String FILE = """
+            # Für die Warteschlange
+            apiVersion: config.kueue.x-k8s.io/v1beta2
+            kind: Configuration
+            waitForPodsReady:
+              timeout: &patience 10m
+              recoveryTimeout: *patience
+              blockAdmission: yes
+            """;
+
+    @TempDir
+    Path folder;
+
+    private static ConfigurationFile parse(String version, String fields) {
+        return ConfigurationFile.parse(
+                Json.object("config.kueue.x-k8s.io/" + version, "Configuration").setAll(yaml(fields)), "sluice-system");
+    }
+
+    private ConfigurationFile read(byte[] content) throws IOException {
+        return ConfigurationFile.read(Files.write(folder.resolve("config.yaml"), content), "sluice-system");
+    }
+
+    static Stream<Arguments> savedForms() {
+        return Stream.of(
+                argumentSet("plain", FILE.getBytes(UTF_8)),
+                argumentSet("byte-order mark and CRLF", ("\uFEFF" + FILE.replace("\n", "\r\n")).getBytes(UTF_8)),
+                argumentSet("UTF-16, as PowerShell writes it", ("\uFEFF" + FILE).getBytes(UTF_16LE)),
+                argumentSet("UTF-16, big-endian", ("\uFEFF" + FILE).getBytes(UTF_16BE)),
+                argumentSet("document markers", ("---\n" + FILE + "---\n").getBytes(UTF_8)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("savedForms")
+    void readsAFileHoweverItWasSaved(byte[] content) throws IOException {
+        assertThat(read(content).configuration().waitForPodsReady())
+                .isEqualTo(new Configuration.PodsReady(
+                        Duration.ofMinutes(10),
+                        Duration.ofMinutes(10),
+                        true,
+                        false,
+                        null,
+                        Duration.ofSeconds(60),
+                        Duration.ofHours(1)));
+    }
+
+    static Stream<Arguments> unreadable() {
+        return Stream.of(
+                Arguments.of(FILE.getBytes(ISO_8859_1), "save it as UTF-8"),
+                Arguments.of((FILE + "kind: Again\n").getBytes(UTF_8), "near line 8"),
+                Arguments.of((FILE + "---\n" + FILE).getBytes(UTF_8), "expected one YAML document"),
+                Arguments.of(new byte[0], "apiVersion: is required"),
+                Arguments.of(new byte[Yaml.MAX_FILE_BYTES + 1], "larger than 1 MiB"));
+    }
+
+    @ParameterizedTest(name = "{1}")
+    @MethodSource("unreadable")
+    void saysWhyAFileCannotBeRead(byte[] content, String cause) {
+        assertThatThrownBy(() -> read(content))
+                .isInstanceOf(InvalidInputException.class)
+                .hasMessageContainingAll("config.yaml: ", cause);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            webhok: {}                                                   | webhok: unknown field
+            webhook: {port: 70000}                                       | webhook.port: must be a whole number from 1 to 65535
+            metrics: {bindAddress: localhost}                            | metrics.bindAddress: must be HOST:PORT
+            waitForPodsReady: {enable: true}                             | waitForPodsReady.enable: unknown field
+            waitForPodsReady: {timeout: 5}                               | waitForPodsReady.timeout: "5" is not a duration
+            fairSharing: true                                            | fairSharing: must be a mapping
+            fairSharing: {preemptionStrategies: [Other]}                 | fairSharing.preemptionStrategies: must be one of
+            resources: {transformations: [{input: a, outputs: {b: x}}]}  | resources.transformations[0].outputs.b: "x" is not a quantity
+            resources: {transformations: [{input: a}, {input: a}]}       | resources.transformations[1].input: a is transformed twice
+            managedJobsNamespaceSelector: {}                             | managedJobsNamespaceSelector: must not match [kube-system, sluice-system]
+            """)
+    void namesTheFieldAndTheCause(String fields, String error) {
+        assertThatThrownBy(() -> parse("v1beta2", fields))
+                .isInstanceOf(InvalidInputException.class)
+                .hasMessageStartingWith(error);
+    }
+
+    @Test
+    void theOlderVersionHasItsOwnSwitchesAndDefaults() {
+        Configuration off = parse("v1beta1", "waitForPodsReady: {timeout: 1m}, fairSharing: {enable: false}")
+                .configuration();
+        assertThat(off.waitForPodsReady()).isNull();
+        assertThat(off.fairSharing()).isNull();
+
+        Configuration on = parse("v1beta1", "waitForPodsReady: {enable: true}, fairSharing: {enable: true}")
+                .configuration();
+        assertThat(on.waitForPodsReady().timeout()).isEqualTo(Duration.ofMinutes(5));
+        assertThat(on.waitForPodsReady().blockAdmission()).isTrue();
+        assertThat(on.fairSharing()).containsExactly(Configuration.FairStrategy.values());
+    }
+
+    @Test
+    void namesEachSettingThatSluiceLacks() {
+        ConfigurationFile file = parse("v1beta2", """
+                leaderElection: {leaderElect: true}, multiKueue: {origin: x}, manageJobsWithoutQueueName: true,
+                integrations: {frameworks: [pod, kubeflow.org/mpijob]},
+                featureGates: {TopologyAwareScheduling: true, FlavorFungibility: true, PartialAdmission: false, MultiKueue: false}""");
+        assertThat(file.warnings())
+                .map(warning -> warning.substring(0, warning.indexOf(':')))
+                .containsExactlyInAnyOrder(
+                        "leaderElection",
+                        "multiKueue",
+                        "manageJobsWithoutQueueName",
+                        "integrations.frameworks",
+                        "featureGates.TopologyAwareScheduling");
+        assertThat(file.configuration().partialAdmission()).isFalse();
+        assertThat(parse("v1beta2", "").warnings()).isEmpty();
+    }
+}

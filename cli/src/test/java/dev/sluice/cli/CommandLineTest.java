@@ -1,0 +1,40 @@
+package dev.sluice.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.StringWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import picocli.CommandLine;
+
+class CommandLineTest {
+    @TempDir
+    Path folder;
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            serve --config @/absent.yaml         | 2 | absent.yaml: no such file
+            serve --config @/wrong.yaml          | 2 | wrong.yaml: apiVersion: is required
+            serve --kubeconfig @/wrong.yaml      | 2 | wrong.yaml: not a kubeconfig
+            sandbox --config @/wrong.yaml        | 2 | wrong.yaml: webhook.prot: unknown field
+            sandbox --binaries @                 | 1 | lacks these programs: etcd, kube-apiserver
+            manifests --host https://example.com | 2 | is not a DNS name
+            sandbox --onse                       | 2 | Unknown option
+            """)
+    void namesTheCauseWithNoStackTrace(String arguments, int exitCode, String cause) throws IOException {
+        Files.writeString(folder.resolve("wrong.yaml"), "webhook: {prot: 1}");
+        var errors = new StringWriter();
+        CommandLine command = Sluice.commandLine().setErr(new PrintWriter(errors, true));
+        assertThat(command.execute(Arrays.stream(arguments.split(" "))
+                        .map(word -> word.replace("@", folder.toString()))
+                        .toArray(String[]::new)))
+                .isEqualTo(exitCode);
+        assertThat(errors.toString()).contains(cause).doesNotContain("\tat ");
+    }
+}

@@ -1,0 +1,193 @@
+package dev.sluice.controller;
+
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.with;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.api.validation.Rules;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import dev.sluice.scheduler.rules.Invariants;
+import dev.sluice.scheduler.rules.RandomCluster;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.Random;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Runs the whole control loop through late watches, failed and lost writes, and restarts. */
+class ControlLoopSimulationTest {
+    private static final int STEPS = 400;
+
+    private Random random;
+    private RandomCluster draw;
+    private Rig rig;
+    private int reservations;
+    private final List<Request> late = new ArrayList<>();
+
+    @Test
+    void theInvariantsSurviveEveryFault() {
+        RandomCluster.forEachSeed(60, this::simulate);
+        assertThat(reservations).isPositive();
+    }
+
+    private void simulate(long seed) {
+        random = RandomCluster.random(seed);
+        draw = new RandomCluster(random);
+        rig = new Rig(draw.configuration());
+        late.clear();
+        RandomCluster.NAMESPACES.forEach(name -> rig.store(Rig.namespace(name)));
+        draw.objects().forEach(rig::store);
+        rig.settle().stored.inspector = this::inspect;
+        for (int step = 0; step < STEPS; step++) {
+            rig.tick(Duration.ofMillis(draw.oneOf(1, 1, 50, 700)));
+            step();
+            rig.pass();
+        }
+        quiesce();
+        var invariants = new Invariants(rig.stored.byPath.values());
+        invariants.checkLimits();
+        invariants.checkSettled(rig::pending);
+
+        rig.sent.clear();
+        rig.after(Duration.ofSeconds(5)).flushed();
+        assertThat(rig.sent)
+                .as("writes with no new input")
+                .allMatch(request ->
+                        request.path().contains("localqueues") && rig.configuration.admissionFairSharing() != null);
+    }
+
+    private void inspect(ObjectNode before, ObjectNode after) {
+        if (!Json.text(after, "kind").equals("Workload")) {
+            return;
+        }
+        // Sluice's own writes skip the webhook, so nothing else would notice one that breaks its rules.
+        var findings = new Findings();
+        Rules.check(
+                Kind.WORKLOAD, after, before == null ? MissingNode.getInstance() : before, rig.configuration, findings);
+        assertThat(findings.errors()).isEmpty();
+        Workload workload = Json.decode(after, Workload.class);
+        if (workload.is("QuotaReserved") && !Json.decode(before, Workload.class).is("QuotaReserved")) {
+            reservations++;
+            new Invariants(rig.stored.byPath.values()).checkRoomFor(workload);
+        }
+    }
+
+    private void step() {
+        int kind = random.nextInt(200);
+        if (kind < 16) {
+            submit();
+        } else if (kind < 30) {
+            actAsUser();
+        } else if (kind < 45) {
+            runJobController();
+        } else if (kind < 120) {
+            IntStream.range(0, 3)
+                    .forEach(i -> pick(List.copyOf(rig.undelivered.keySet())).ifPresent(rig::deliver));
+        } else if (kind < 193) {
+            IntStream.range(0, 3).forEach(i -> pick(rig.inFlight).ifPresent(this::answerOrFail));
+        } else if (kind < 197) {
+            pick(late).filter(late::remove).ifPresent(rig.stored::handle);
+        } else if (kind < 199) {
+            rig.relist(draw.oneOf("workloads", "jobs", "pods"));
+        } else {
+            // A dead process's requests land before its successor lists, or never.
+            rig.inFlight.stream()
+                    .filter(call -> random.nextBoolean())
+                    .toList()
+                    .forEach(call -> rig.stored.handle(call.request()));
+            late.clear();
+            rig.restart();
+        }
+    }
+
+    private <T> Optional<T> pick(List<T> list) {
+        return list.isEmpty() ? Optional.empty() : Optional.of(list.get(random.nextInt(list.size())));
+    }
+
+    private void submit() {
+        ObjectNode workload = draw.workload();
+        String name = Key.of(workload).toString();
+        String queue = Json.textAt(workload, "/spec/queueName");
+        rig.store(draw.oneOf(
+                workload,
+                workload,
+                job(name, queue, draw.oneOf(1, 2), "cpu: " + draw.oneOf(1, 2)),
+                pod(name, queue, "cpu: 1")));
+    }
+
+    private void actAsUser() {
+        switch (random.nextInt(5)) {
+            case 0 -> pick(rig.all(draw.oneOf("workloads", "jobs", "pods"))).ifPresent(rig.stored::delete);
+            case 1 ->
+                pick(rig.all("jobs"))
+                        .filter(job -> job.at("/status/active").intValue(0) > 0)
+                        .ifPresent(job -> rig.stored.put(with(
+                                job.deepCopy(),
+                                "/status",
+                                "active: 0, conditions: [{type: Complete, status: 'True'}]")));
+            case 2 ->
+                pick(rig.all("pods"))
+                        .filter(pod -> pod.at("/spec/schedulingGates").isEmpty())
+                        .ifPresent(pod -> rig.stored.put(with(pod.deepCopy(), "/status", "phase: Succeeded")));
+            case 3 ->
+                pick(rig.all("workloads"))
+                        .ifPresent(workload ->
+                                rig.stored.put(with(workload.deepCopy(), "/spec", "priority: " + random.nextInt(4))));
+            default ->
+                pick(rig.all("workloads"))
+                        .ifPresent(workload -> rig.stored.put(with(
+                                workload.deepCopy(),
+                                "/spec",
+                                "active: " + (!workload.at("/status/admission").isObject() && random.nextBoolean()))));
+        }
+    }
+
+    private void runJobController() {
+        rig.all("jobs").stream()
+                .filter(job -> job.at("/status/conditions").isEmpty())
+                .forEach(job -> rig.stored.put(with(
+                        job.deepCopy(),
+                        "/status",
+                        "active: " + (job.at("/spec/suspend").booleanValue() ? 0 : 1))));
+    }
+
+    private void answerOrFail(Rig.Call call) {
+        int fault = random.nextInt(25);
+        if (fault > 3) {
+            rig.answer(call);
+            return;
+        }
+        rig.inFlight.remove(call);
+        if (fault == 0) {
+            rig.stored.handle(call.request());
+        } else if (fault == 1) {
+            late.add(call.request());
+        }
+        call.reply()
+                .complete(fault < 2 ? Reply.none("lost") : StoredObjects.reply(draw.oneOf(429, 500), Json.object()));
+    }
+
+    /** Long enough for every back-off, protection and stuck victim's time to pass. */
+    private void quiesce() {
+        late.forEach(rig.stored::handle);
+        for (int calm = 0, rounds = 0; calm < 5; rounds++) {
+            assertThat(rounds).as("rounds with no new input").isLessThan(300);
+            List<List<ObjectNode>> before = List.of(rig.all("workloads"), rig.all("jobs"));
+            rig.after(Duration.ofSeconds(20));
+            runJobController();
+            calm = before.equals(List.of(rig.all("workloads"), rig.all("jobs"))) ? calm + 1 : 0;
+        }
+        rig.flushed();
+    }
+}

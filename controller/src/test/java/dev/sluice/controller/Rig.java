@@ -1,0 +1,245 @@
+package dev.sluice.controller;
+
+import static dev.sluice.api.Manifests.annotate;
+import static dev.sluice.api.Manifests.clusterQueue;
+import static dev.sluice.api.Manifests.configuration;
+import static dev.sluice.api.Manifests.flavor;
+import static dev.sluice.api.Manifests.label;
+import static dev.sluice.api.Manifests.localQueue;
+import static dev.sluice.api.Manifests.with;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Store;
+import dev.sluice.controller.metrics.Meters;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import dev.sluice.kube.Watcher;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The real control loop on one thread, with a false clock, and with every request and watch event in the test's hands. */
+final class Rig {
+    record Call(Request request, CompletableFuture<Reply> reply) {}
+
+    final List<Call> inFlight = new ArrayList<>();
+    final List<Request> sent = new ArrayList<>();
+    final Map<String, Deque<StoredObjects.Change>> undelivered = new TreeMap<>();
+    final StoredObjects stored;
+    final Configuration configuration;
+    /** May answer in place of the store. */
+    Function<Request, Reply> interceptor = request -> null;
+
+    MeterRegistry meters;
+
+    private final Deque<Runnable> tasks = new ArrayDeque<>();
+    private final Map<String, Watcher.Listener> watches = new HashMap<>();
+    private Instant now = Instant.parse("2026-01-01T00:00:00Z");
+    private ControlLoop loop;
+
+    Rig(Configuration configuration) {
+        this.configuration = configuration;
+        stored = new StoredObjects(
+                () -> now,
+                change -> undelivered
+                        .computeIfAbsent(change.plural(), absent -> new ArrayDeque<>())
+                        .add(change));
+        restart();
+    }
+
+    /** A flavor "f", and a ClusterQueue and a LocalQueue "q" in the namespace "ns". */
+    static Rig withQueue(String configurationFields, String groups, String spec) {
+        return new Rig(configuration(configurationFields))
+                .apply(
+                        namespace("ns"),
+                        flavor("f", "nodeLabels: {pool: f}"),
+                        clusterQueue("q", groups, spec),
+                        localQueue("ns/q", "q"));
+    }
+
+    static ObjectNode namespace(String name) {
+        return label(
+                label(ResourceType.NAMESPACE.named(Key.of(name)), "kubernetes.io/metadata.name", name), "name", name);
+    }
+
+    /** Forgets everything, requests in flight included, and lists the store again. */
+    void restart() {
+        inFlight.clear();
+        tasks.clear();
+        undelivered.clear();
+        meters = new SimpleMeterRegistry();
+        var cluster = new Cluster(JobKinds.ALL);
+        loop = new ControlLoop(
+                configuration,
+                cluster,
+                request -> {
+                    var call = new Call(request, new CompletableFuture<>());
+                    inFlight.add(call);
+                    sent.add(request);
+                    return call.reply;
+                },
+                tasks::add,
+                () -> now,
+                new Meters(meters, meters));
+        for (Store<?> store : cluster.stores()) {
+            watches.put(store.type().plural(), store.listener(tasks::add));
+            relist(store.type().plural());
+        }
+    }
+
+    void relist(String plural) {
+        undelivered.remove(plural);
+        watches.get(plural)
+                .listed(all(plural).stream().<JsonNode>map(ObjectNode::deepCopy).toList(), true);
+        watches.get(plural).listEnded(stored.version());
+    }
+
+    List<ObjectNode> all(String plural) {
+        return stored.byPath.values().stream()
+                .filter(object -> StoredObjects.pluralOf(object).equals(plural))
+                .toList();
+    }
+
+    /** Stores an object as it would be after the webhook. */
+    ObjectNode store(ObjectNode object) {
+        now = now.plusMillis(1);
+        for (JobKind kind : JobKinds.ALL) {
+            if (kind.type().kind().equals(Json.text(object, "kind"))
+                    && Meta.of(object).controller().isEmpty()) {
+                kind.hold(annotate(object, Keys.SUBMITTED_AT, now.toString()));
+            }
+        }
+        return stored.put(
+                Json.text(object, "kind").equals("Workload")
+                        ? annotate(object, Keys.SUBMITTED_AT, now.toString())
+                        : object);
+    }
+
+    Rig apply(ObjectNode... objects) {
+        Arrays.stream(objects).forEach(this::store);
+        return settle();
+    }
+
+    ObjectNode get(String plural, String name) {
+        return all(plural).stream()
+                .filter(object -> Key.of(object).name().equals(name))
+                .findFirst()
+                .map(ObjectNode::deepCopy)
+                .orElse(null);
+    }
+
+    Rig edit(String plural, String name, String pointer, String fields) {
+        stored.put(with(get(plural, name), pointer, fields));
+        return settle();
+    }
+
+    /** The Workload of this name, or of the job of this name; null if there is none. */
+    Workload workload(String name) {
+        return all("workloads").stream()
+                .map(object -> Json.decode(object, Workload.class))
+                .filter(workload -> workload.metadata()
+                        .controller()
+                        .map(Meta.Owner::name)
+                        .orElse(workload.key().name())
+                        .equals(name))
+                .findFirst()
+                .orElse(null);
+    }
+
+    Rig editWorkload(String name, String pointer, String fields) {
+        return edit("workloads", workload(name).key().name(), pointer, fields);
+    }
+
+    /** As {@code True/Reason}, or empty if absent. */
+    String condition(String name, String type) {
+        return workload(name)
+                .condition(type)
+                .map(condition -> condition.status() + "/" + condition.reason())
+                .orElse("");
+    }
+
+    boolean runs(String job) {
+        return !get("jobs", job).at("/spec/suspend").booleanValue();
+    }
+
+    List<Key> pending(String queue) {
+        return loop.view().orElseThrow().clusterQueuePage(queue, 0, 100_000).orElseThrow().stream()
+                .map(position -> position.ticket().key())
+                .toList();
+    }
+
+    void pass() {
+        while (!tasks.isEmpty()) {
+            tasks.remove().run();
+        }
+        loop.pass();
+    }
+
+    void deliver(String plural) {
+        StoredObjects.Change change = undelivered.get(plural).remove();
+        undelivered.values().removeIf(Deque::isEmpty);
+        watches.get(plural).changed(change.object(), change.deleted());
+    }
+
+    void answer(Call call) {
+        inFlight.remove(call);
+        Reply intercepted = interceptor.apply(call.request);
+        call.reply.complete(intercepted != null ? intercepted : stored.handle(call.request));
+    }
+
+    void deliverAll() {
+        while (!undelivered.isEmpty()) {
+            deliver(undelivered.keySet().iterator().next());
+        }
+        pass();
+    }
+
+    /** Delivers and answers everything, with the clock standing still. */
+    Rig settle() {
+        for (int round = 0; round == 0 || !inFlight.isEmpty() || !undelivered.isEmpty(); round++) {
+            assertThat(round)
+                    .as("rounds of writes with no new input, now %s", inFlight)
+                    .isLessThan(500);
+            List.copyOf(inFlight).forEach(this::answer);
+            deliverAll();
+        }
+        return this;
+    }
+
+    void tick(Duration time) {
+        now = now.plus(time);
+    }
+
+    Rig after(Duration time) {
+        tick(time);
+        return settle();
+    }
+
+    /** Lets batched status and events out. */
+    Rig flushed() {
+        return after(Duration.ofSeconds(1)).after(Duration.ofSeconds(1));
+    }
+}

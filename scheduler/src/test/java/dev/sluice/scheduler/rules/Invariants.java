@@ -1,0 +1,185 @@
+package dev.sluice.scheduler.rules;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.StopPolicy;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Condition;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Resource;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.rules.Books.Held;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** Checks the design's invariants from stored objects alone, with none of the engine's or the controller's code. */
+public final class Invariants {
+    private final List<JsonNode> objects;
+    private final List<Workload> workloads;
+    private final Books books;
+
+    /** Each object needs its {@code kind}. Jobs and pods of every kind belong among them. */
+    public Invariants(Collection<? extends JsonNode> objects) {
+        this.objects = List.copyOf(objects);
+        workloads = all(Workload.class);
+        books = new Books(
+                byName(all(ClusterQueue.class)),
+                byName(all(Cohort.class)),
+                workloads.stream()
+                        .filter(Invariants::holdsQuota)
+                        .map(Invariants::held)
+                        .toList(),
+                new HashMap<>());
+    }
+
+    private <T> List<T> all(Class<T> kind) {
+        return objects.stream()
+                .filter(object -> Json.text(object, "kind").equals(kind.getSimpleName()))
+                .map(object -> Json.decode(object, kind))
+                .toList();
+    }
+
+    private static <T extends Resource> Map<String, T> byName(List<T> list) {
+        return list.stream().collect(Collectors.toMap(each -> each.key().name(), each -> each));
+    }
+
+    private static boolean holdsQuota(Workload workload) {
+        return workload.is("QuotaReserved")
+                && workload.spec().active()
+                && !workload.is("Finished")
+                && !workload.metadata().deleting();
+    }
+
+    private static Held held(Workload workload) {
+        var usage = new HashMap<Pair, Long>();
+        for (PodSet podSet : workload.spec().podSets()) {
+            Admission.Assignment assignment =
+                    workload.status().admission().assignment(podSet.name()).orElseThrow();
+            int freed = workload.status().reclaimablePods().stream()
+                    .filter(pods -> pods.name().equals(podSet.name()))
+                    .mapToInt(pods -> pods.count())
+                    .sum();
+            assignment
+                    .flavors()
+                    .forEach((resource, flavor) -> usage.merge(
+                            new Pair(flavor, resource),
+                            Amounts.of(resource, assignment.resourceUsage().get(resource))
+                                    / Math.max(1, assignment.count())
+                                    * Math.min(assignment.count(), podSet.count() - freed),
+                            Long::sum));
+        }
+        return Held.booking(workload.status().admission().clusterQueue(), usage);
+    }
+
+    /** For the moment before a workload's reservation is stored. */
+    public void checkRoomFor(Workload reserved) {
+        Held held = held(reserved);
+        assertThat(books.fits(held.queue(), held.usage()))
+                .as("there is room for %s", reserved.key())
+                .isTrue();
+    }
+
+    /** Holds unless quota was lowered under running workloads. */
+    public void checkLimits() {
+        assertThat(books.breaches()).isEmpty();
+    }
+
+    /** What must hold once nothing more is happening. {@code pending} gives a ClusterQueue's visible order. */
+    public void checkSettled(Function<String, List<Key>> pending) {
+        books.queues().forEach((name, queue) -> {
+            assertThat(queue.status()).as("status of %s", name).isNotNull();
+            queue.status()
+                    .flavorsReservation()
+                    .forEach(flavor -> flavor.resources()
+                            .forEach(usage -> assertThat(Amounts.of(usage.name(), usage.total()))
+                                    .as("%s of %s in %s", usage.name(), flavor.name(), name)
+                                    .isEqualTo(books.used(name, new Pair(flavor.name(), usage.name())))));
+            checkLine(queue, pending.apply(name));
+        });
+        objects.forEach(object -> checkJob(object, Meta.of(object)));
+    }
+
+    private void checkLine(ClusterQueue queue, List<Key> visible) {
+        Set<Key> doors = all(LocalQueue.class).stream()
+                .filter(local -> queue.key().name().equals(local.spec().clusterQueue())
+                        && local.spec().stopPolicy() == StopPolicy.None)
+                .map(Resource::key)
+                .collect(Collectors.toSet());
+        List<Workload> waiting = workloads.stream()
+                .filter(workload -> doors.contains(workload.localQueue())
+                        && workload.live()
+                        && !workload.is("QuotaReserved")
+                        && workload.condition("Requeued").map(Condition::holds).orElse(true)
+                        && workload.admissionGates().isEmpty())
+                .sorted(Comparator.comparing((Workload workload) -> -workload.priority())
+                        .thenComparing(Workload::submittedAt))
+                .toList();
+        assertThat(visible)
+                .as("the line of %s", queue.key())
+                .containsExactlyInAnyOrderElementsOf(
+                        waiting.stream().map(Resource::key).toList());
+        assertThat(queue.status().pendingWorkloads()).isEqualTo(waiting.size());
+        assertThat(waiting)
+                .allMatch(workload -> workload.condition("QuotaReserved").isPresent(), "has been told why it waits");
+        // Usage, pins and some evictions change the order. The engine's simulation checks those.
+        if (queue.spec().admissionScope() == null
+                && !queue.spec().preemption().evictsAnyone()
+                && waiting.stream().noneMatch(workload -> workload.is("Evicted"))) {
+            assertThat(visible).isEqualTo(waiting.stream().map(Resource::key).toList());
+        }
+    }
+
+    private void checkJob(JsonNode object, Meta metadata) {
+        String name = Json.text(object, "kind") + " " + metadata.key();
+        assertThat(metadata.deleting() && metadata.finalizers().contains(Keys.MANAGED))
+                .as("%s is stuck on our finalizer", name)
+                .isFalse();
+        List<Workload> own = workloads.stream()
+                .filter(workload -> workload.metadata().ownerReferences().stream()
+                        .anyMatch(owner -> owner.uid().equals(metadata.uid())))
+                .toList();
+        boolean child = metadata.controller().stream()
+                .anyMatch(owner -> workloads.stream()
+                        .anyMatch(workload ->
+                                owner.uid().equals(workload.metadata().labels().get(Keys.JOB_UID))));
+        boolean pod = Json.text(object, "kind").equals("Pod");
+        if (child) {
+            assertThat(own).as("Workloads of the child %s", name).isEmpty();
+        } else if (metadata.labels().containsKey(pod ? Keys.MANAGED : Keys.QUEUE_NAME)
+                && !metadata.deleting()
+                && !hasEnded(object)) {
+            boolean held = pod
+                    ? !object.at("/spec/schedulingGates").isEmpty()
+                    : object.at("/spec/suspend").booleanValue(false);
+            assertThat(!held)
+                    .as("%s runs exactly if it is admitted", name)
+                    .isEqualTo(own.stream()
+                            .anyMatch(workload ->
+                                    holdsQuota(workload) && workload.is("Admitted") && !workload.is("Evicted")));
+        }
+    }
+
+    private static boolean hasEnded(JsonNode job) {
+        return Stream.concat(
+                        Stream.of(Json.textAt(job, "/status/phase"), Json.textAt(job, "/status/jobDeploymentStatus")),
+                        job.at("/status/conditions").findValuesAsString("type").stream())
+                .anyMatch(List.of("Succeeded", "Complete", "Failed", "ValidationFailed")::contains);
+    }
+}

@@ -1,0 +1,294 @@
+package dev.sluice.webhook;
+
+import static dev.sluice.api.Manifests.annotate;
+import static dev.sluice.api.Manifests.configuration;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.key;
+import static dev.sluice.api.Manifests.label;
+import static dev.sluice.api.Manifests.ownedBy;
+import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.rayCluster;
+import static dev.sluice.api.Manifests.rayJob;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.workload;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.params.provider.Arguments.argumentSet;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.SluiceAnnotations;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.kube.http.Http;
+import io.fabric8.zjsonpatch.JsonPatch;
+import io.vertx.core.Vertx;
+import io.vertx.ext.web.Router;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+class WebhookTest {
+    private static final HttpClient CLIENT =
+            HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
+    private static final ObjectNode QUEUED_JOB = with(job("ns/parent", "q", 1, ""), "/metadata", "uid: parent");
+    private static final ObjectNode RAY_JOB = with(rayJob("ns/ray", "q", ""), "/metadata", "uid: ray");
+    private static final ObjectNode SUBMITTER =
+            ownedBy(with(job("ns/submitter", "", 1, ""), "/metadata", "uid: submitter"), RAY_JOB);
+    private static final ObjectNode UNQUEUED_JOB = with(job("ns/free", "", 1, ""), "/metadata", "uid: free");
+
+    private static Vertx vertx;
+    private static int port;
+
+    /** The namespace "easy" has a default LocalQueue, and every namespace has "q". */
+    private static final class Facts implements ClusterFacts {
+        @Override
+        public Map<String, String> namespaceLabels(String namespace) {
+            return Map.of("kubernetes.io/metadata.name", namespace);
+        }
+
+        @Override
+        public boolean hasLocalQueue(Key key) {
+            return key.name().equals("q") || key.equals(key("easy/default"));
+        }
+
+        @Override
+        public boolean lacksLocalQueue(Key key) {
+            return !hasLocalQueue(key);
+        }
+
+        @Override
+        public boolean hasWorkloadPriorityClass(String name) {
+            return true;
+        }
+
+        @Override
+        public boolean isSluice(String username) {
+            return username.equals("sluice");
+        }
+
+        @Override
+        public Optional<Meta> find(JobKind kind, Key key, String uid) {
+            return Stream.of(QUEUED_JOB, RAY_JOB, SUBMITTER, UNQUEUED_JOB)
+                    .map(Meta::of)
+                    .filter(owner -> owner.name().equals(key.name()))
+                    .findFirst();
+        }
+    }
+
+    @BeforeAll
+    static void serve() {
+        vertx = Vertx.vertx();
+        Router router = Webhook.router(
+                vertx, configuration(""), new Facts(), InstantSource.fixed(Instant.parse("2026-01-01T00:00:00Z")));
+        port = Http.listen(vertx, "test", new Configuration.Address("127.0.0.1", 0), Http.plain(), router)
+                .actualPort();
+    }
+
+    @AfterAll
+    static void stop() {
+        vertx.close().await();
+    }
+
+    private static HttpResponse<byte[]> post(String path, String type, byte[] body) throws Exception {
+        return CLIENT.send(
+                HttpRequest.newBuilder(URI.create("http://127.0.0.1:" + port + path))
+                        .header("Content-Type", type)
+                        .POST(HttpRequest.BodyPublishers.ofByteArray(body))
+                        .build(),
+                HttpResponse.BodyHandlers.ofByteArray());
+    }
+
+    private static JsonNode review(ObjectNode object, JsonNode old, String user) throws Exception {
+        ObjectNode review = Json.object("admission.k8s.io/v1", "AdmissionReview");
+        ObjectNode request = review.putObject("request")
+                .put("uid", "call")
+                .put("namespace", Key.of(object).namespace())
+                .set("object", object)
+                .set("oldObject", old);
+        request.putObject("kind")
+                .put("group", ResourceType.groupOf(Json.text(object, "apiVersion")))
+                .put("kind", Json.text(object, "kind"));
+        request.putObject("userInfo").put("username", user);
+        HttpResponse<byte[]> reply = post("/mutate?timeout=10s", "application/json", Json.bytes(review));
+        assertThat(reply.statusCode()).isEqualTo(200);
+        JsonNode response = Json.parse(reply.body()).path("response");
+        assertThat(Json.text(response, "uid")).isEqualTo("call");
+        return response;
+    }
+
+    private static ObjectNode patched(ObjectNode object, JsonNode response) {
+        assertThat(response.path("allowed").booleanValue())
+                .as(response.toString())
+                .isTrue();
+        return (ObjectNode)
+                JsonPatch.apply(Json.parse(Base64.getDecoder().decode(Json.text(response, "patch"))), object);
+    }
+
+    private static ObjectNode created(ObjectNode object) throws Exception {
+        return patched(object, review(object, null, "user"));
+    }
+
+    @Test
+    void gatesAPodOnceAndTouchesNothingElse() throws Exception {
+        ObjectNode pod = with(pod("ns/p", "q", "cpu: 1"), "/spec", "futureField: {empty: {}, nothing: null}");
+        ObjectNode twice = created(created(pod));
+        assertThat(twice.path("spec"))
+                .isEqualTo(with(pod, "/spec", "schedulingGates: [{name: kueue.x-k8s.io/admission}]")
+                        .path("spec"));
+        assertThat(Meta.of(twice).finalizers()).containsExactly(Keys.MANAGED);
+        assertThat(Meta.of(twice).labels())
+                .isEqualTo(Map.of(Keys.QUEUE_NAME, "q", Keys.MANAGED, "true", Keys.PRIORITY_CLASS, "default"));
+    }
+
+    static Stream<Arguments> held() {
+        return Stream.of(
+                argumentSet("by label", job("ns/j", "q", 1, ""), "q"),
+                argumentSet("by the older annotation", annotate(job("ns/j", "", 1, ""), Keys.QUEUE_NAME, "q"), "q"),
+                argumentSet("by the default queue", job("easy/j", "", 1, ""), "default"),
+                argumentSet("a RayJob", rayJob("ns/j", "q", ""), "q"),
+                argumentSet("a RayCluster", rayCluster("ns/j", "q", ""), "q"),
+                argumentSet("a child of an unqueued owner", ownedBy(job("ns/j", "q", 1, ""), UNQUEUED_JOB), "q"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("held")
+    void suspends(ObjectNode job, String queue) throws Exception {
+        ObjectNode stored = created(job);
+        assertThat(stored.at("/spec/suspend").booleanValue()).isTrue();
+        assertThat(Meta.of(stored).labels()).containsEntry(Keys.QUEUE_NAME, queue);
+    }
+
+    static Stream<Arguments> leftAlone() {
+        ObjectNode onExistingCluster = with(rayJob("ns/j", "q", ""), "/spec", "clusterSelector: {a: b}");
+        onExistingCluster.withObject("/spec").remove("rayClusterSpec");
+        return Stream.of(
+                argumentSet("no queue", pod("ns/p", "", "")),
+                argumentSet("a system namespace", pod("kube-system/p", "q", "")),
+                argumentSet("a queued Job's pod", ownedBy(pod("ns/p", "q", ""), QUEUED_JOB)),
+                argumentSet("a RayJob's cluster", ownedBy(rayCluster("ns/c", "q", ""), RAY_JOB)),
+                argumentSet("a RayJob's grandchild", ownedBy(pod("ns/p", "q", ""), SUBMITTER)),
+                argumentSet("a Job's pod beside a default queue", ownedBy(pod("easy/p", "", ""), UNQUEUED_JOB)),
+                argumentSet("a bound pod beside a default queue", with(pod("easy/p", "", ""), "/spec", "nodeName: n")),
+                argumentSet("a RayJob on an existing cluster", onExistingCluster));
+    }
+
+    @ParameterizedTest
+    @MethodSource("leftAlone")
+    void sendsNoPatchAtAll(ObjectNode job) throws Exception {
+        JsonNode response = review(job, null, "user");
+        assertThat(response.path("allowed").booleanValue()).isTrue();
+        assertThat(response.propertyNames()).doesNotContain("patch", "patchType");
+    }
+
+    static Stream<Arguments> refused() {
+        return Stream.of(
+                Arguments.of(job("ns/j", "Not_A_Queue", 1, ""), "metadata.labels[kueue.x-k8s.io/queue-name]"),
+                Arguments.of(
+                        label(job("ns/j", "q", 1, ""), Keys.MAX_EXEC_TIME, "0"), "must be a positive whole number"),
+                Arguments.of(
+                        annotate(job("ns/j", "q", 2, ""), Keys.MIN_PARALLELISM, "2"),
+                        "must be a whole number from 1 to 1"),
+                Arguments.of(annotate(job("ns/j", "q", 2, ""), "sluice.dev/typo", "x"), "no such annotation"),
+                Arguments.of(with(pod("ns/p", "q", ""), "/spec", "nodeName: n"), "spec.nodeName"),
+                Arguments.of(
+                        ownedBy(pod("ns/p", "q", ""), with(job("ns/gone", "q", 1, ""), "/metadata", "uid: gone")),
+                        "Job gone does not exist"),
+                Arguments.of(
+                        with(rayJob("ns/j", "q", ""), "/spec", "shutdownAfterJobFinishes: false"),
+                        "spec.shutdownAfterJobFinishes"),
+                Arguments.of(
+                        with(rayCluster("ns/j", "q", ""), "/spec", "enableInTreeAutoscaling: true"),
+                        "spec.enableInTreeAutoscaling"),
+                Arguments.of(
+                        with(rayCluster("ns/j", "q", ""), "/spec/workerGroupSpecs/0", "groupName: head"),
+                        "spec.workerGroupSpecs[0].template: its pod set's name \"head\" is taken"),
+                Arguments.of(rayCluster("ns/j", "q", "cpu: many"), "\"many\" is not a quantity"),
+                Arguments.of(rayCluster("ns/j", "q", "").put("spec", "text"), "wrong type"));
+    }
+
+    @ParameterizedTest(name = "{1}")
+    @MethodSource("refused")
+    void refusesWithTheCause(ObjectNode job, String cause) throws Exception {
+        JsonNode response = review(job, null, "user");
+        assertThat(response.path("allowed").booleanValue()).isFalse();
+        assertThat(Json.textAt(response, "/status/message")).contains(cause);
+    }
+
+    @Test
+    void warnsOfAMissingQueue() throws Exception {
+        assertThat(Json.texts(review(job("ns/j", "absent", 1, ""), null, "user").path("warnings")))
+                .singleElement()
+                .asString()
+                .contains("no LocalQueue \"absent\"");
+    }
+
+    @Test
+    void stampsRiseEvenWhenTheClockDoesNot() throws Exception {
+        Instant first = SluiceAnnotations.submittedAt(Meta.of(created(job("ns/a", "q", 1, ""))))
+                .orElseThrow();
+        ObjectNode forged = annotate(workload("ns/b", "q", 0), Keys.SUBMITTED_AT, "2000-01-01T00:00:00Z");
+        assertThat(SluiceAnnotations.submittedAt(Meta.of(created(forged))).orElseThrow())
+                .isAfter(first);
+    }
+
+    @Test
+    void onlySluiceReleasesAHeldJob() throws Exception {
+        ObjectNode waiting = created(job("ns/j", "q", 1, ""));
+        ObjectNode released = with(waiting.deepCopy(), "/spec", "suspend: false");
+        assertThat(patched(released, review(released, waiting, "user"))).isEqualTo(waiting);
+        assertThat(review(released, waiting, "sluice").has("patch")).isFalse();
+    }
+
+    @Test
+    void aRunningJobKeepsItsQueueAndAPodItsSize() throws Exception {
+        ObjectNode running = job("ns/j", "q", 1, "");
+        assertThat(Json.textAt(review(job("ns/j", "other", 1, ""), running, "user"), "/status/message"))
+                .contains("cannot change while the job runs");
+        ObjectNode pod = created(pod("ns/p", "q", "cpu: 1"));
+        assertThat(Json.textAt(
+                        review(with(pod.deepCopy(), "/spec/containers/0/resources/requests", "cpu: 2"), pod, "user"),
+                        "/status/message"))
+                .contains("cannot be resized");
+    }
+
+    static Stream<Arguments> malformed() {
+        return Stream.of(
+                Arguments.of("/mutate", "application/json", "{nope".getBytes(UTF_8), 400),
+                Arguments.of("/mutate", "application/json", new byte[0], 400),
+                Arguments.of("/mutate", "application/json", "[".repeat(100_000).getBytes(UTF_8), 400),
+                Arguments.of("/validate", "application/json", "{}".getBytes(UTF_8), 400),
+                Arguments.of("/convert", "application/json", "[]".getBytes(UTF_8), 400),
+                Arguments.of("/mutate", "text/plain", "{}".getBytes(UTF_8), 415),
+                Arguments.of("/elsewhere", "application/json", "{}".getBytes(UTF_8), 404),
+                Arguments.of("/mutate", "application/json", new byte[Webhook.MAX_REVIEW_BYTES + 1], 413));
+    }
+
+    @ParameterizedTest(name = "{index} {0} {3}")
+    @MethodSource("malformed")
+    void answersABadRequestWithAStatus(String path, String type, byte[] body, int code) throws Exception {
+        HttpResponse<byte[]> reply = post(path, type, body);
+        JsonNode status = Json.parse(reply.body());
+        assertThat(List.of(reply.statusCode(), status.path("code").intValue(), Json.text(status, "kind")))
+                .containsExactly(code, code, "Status");
+    }
+}
