@@ -1,0 +1,60 @@
+package dev.sluice.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Consumer;
+import org.junit.jupiter.api.extension.AfterEachCallback;
+import org.junit.jupiter.api.extension.BeforeEachCallback;
+import org.junit.jupiter.api.extension.ExtensionContext;
+
+/** Gives each test a {@link Team} on a sandbox that all tests with the same configuration share, and checks the invariants after it. */
+final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
+    private static final AtomicInteger TEAMS = new AtomicInteger();
+
+    private final String name;
+    private final String configuration;
+    private final Consumer<Team> receiver;
+    private Team team;
+    private int logStart;
+
+    OnSandbox(String name, String configuration, Consumer<Team> receiver) {
+        this.name = name;
+        this.configuration = configuration;
+        this.receiver = receiver;
+    }
+
+    static OnSandbox standard(Consumer<Team> receiver) {
+        return new OnSandbox("standard", "", receiver);
+    }
+
+    @Override
+    public void beforeEach(ExtensionContext context) {
+        RunningSandbox sandbox = context.getRoot()
+                .getStore(ExtensionContext.Namespace.GLOBAL)
+                .computeIfAbsent(
+                        name,
+                        absent -> {
+                            try {
+                                return new RunningSandbox(name, configuration);
+                            } catch (IOException e) {
+                                throw new UncheckedIOException(e);
+                            }
+                        },
+                        RunningSandbox.class);
+        logStart = sandbox.log().length();
+        team = new Team(sandbox, "team" + TEAMS.incrementAndGet() + "x");
+        receiver.accept(team);
+    }
+
+    @Override
+    public void afterEach(ExtensionContext context) {
+        if (context.getExecutionException().isEmpty()) {
+            team.checkInvariants();
+            // A missing permission shows here even if the test did not depend on the write.
+            assertThat(team.sandbox.log().substring(logStart)).doesNotContain(" WARN ", " ERROR ");
+        }
+    }
+}

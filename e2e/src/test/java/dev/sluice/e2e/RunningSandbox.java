@@ -1,0 +1,174 @@
+package dev.sluice.e2e;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import io.vertx.core.Vertx;
+import io.vertx.core.buffer.Buffer;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.Base64;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** A sandbox started as a user would start it. Its folder stays under {@code target/}, for its logs. */
+final class RunningSandbox implements AutoCloseable {
+    private static final String RAY_MODULE = "github.com/ray-project/kuberay/ray-operator@v1.5.1";
+
+    final Path folder;
+    final Path kubectl;
+    final ApiClient api;
+    final Configuration configuration;
+    private final Process process;
+    private final Vertx vertx = Vertx.vertx();
+    private Process restarted;
+    private boolean hasRay;
+
+    RunningSandbox(String name, String configurationYaml) throws IOException {
+        folder = Files.createDirectories(Path.of("target", "sandboxes", name).toAbsolutePath());
+        Files.deleteIfExists(folder.resolve("ready"));
+        Path log = folder.resolve("sandbox.log");
+        process = new ProcessBuilder(
+                        Archive.LAUNCHER.toString(),
+                        "sandbox",
+                        "--empty",
+                        "--dir",
+                        folder.toString(),
+                        "--config",
+                        Files.writeString(folder.resolve("overlay.yaml"), configurationYaml)
+                                .toString())
+                .redirectErrorStream(true)
+                .redirectOutput(log.toFile())
+                .start();
+        Runtime.getRuntime().addShutdownHook(new Thread(process::destroy));
+        System.out.println("Starting a sandbox. If it must build Kubernetes first, its progress is in " + log);
+        await().atMost(Archive.FIRST_BUILD)
+                .until(() -> !process.isAlive() || Files.readString(log).contains("kubectl get"));
+        assertThat(folder.resolve("ready")).as(Files.readString(log)).exists();
+        kubectl = Path.of(Pattern.compile("alias kubectl=(?:''\\\\'')?'?(/[^'\\n]+)")
+                .matcher(Files.readString(log))
+                .results()
+                .findFirst()
+                .orElseThrow()
+                .group(1));
+        api = ApiClient.connect(vertx, folder.resolve("kubeconfig"));
+        configuration =
+                ConfigurationFile.read(folder.resolve("sluice.yaml"), "").configuration();
+    }
+
+    Command kubectl(String input, List<String> arguments) {
+        return Command.run(
+                Map.of(
+                        "KUBECONFIG",
+                        folder.resolve("kubeconfig").toString(),
+                        "KUBECACHEDIR",
+                        folder.resolve("pki/cache").toString()),
+                input,
+                Stream.concat(Stream.of(kubectl.toString(), "--request-timeout=60s"), arguments.stream())
+                        .toList());
+    }
+
+    /** Installs KubeRay's real CRDs, without its operator, under a Sluice that is already running. */
+    void needRay() {
+        if (!hasRay) {
+            String module = Json.text(
+                    Json.parse(Command.run("go", "mod", "download", "-json", RAY_MODULE)
+                            .ok()
+                            .getBytes(UTF_8)),
+                    "Dir");
+            kubectl("", List.of("apply", "--server-side", "-f", module + "/config/crd/bases"))
+                    .ok();
+            await().atMost(Team.PATIENCE)
+                    .until(() -> Stream.of("rayjobs", "rayclusters")
+                            .allMatch(plural ->
+                                    kubectl("", List.of("get", plural)).exitCode() == 0));
+            hasRay = true;
+        }
+    }
+
+    /** Kills Sluice with no warning, does something while it is down, and starts it with {@code sluice serve}. */
+    void restartSluice(Runnable meanwhile) throws IOException {
+        ProcessHandle old = restarted != null
+                ? restarted.toHandle()
+                : ProcessHandle.of(Long.parseLong(
+                                Files.readString(folder.resolve("sluice.pid")).strip()))
+                        .orElseThrow();
+        old.destroyForcibly();
+        old.onExit().join();
+        meanwhile.run();
+        int logStart = log().length();
+        restarted = new ProcessBuilder(
+                        Archive.LAUNCHER.toString(),
+                        "serve",
+                        "--kubeconfig",
+                        folder.resolve("sluice.kubeconfig").toString(),
+                        "--config",
+                        folder.resolve("sluice.yaml").toString())
+                .redirectErrorStream(true)
+                .redirectOutput(ProcessBuilder.Redirect.appendTo(
+                        folder.resolve("sluice.log").toFile()))
+                .start();
+        Runtime.getRuntime().addShutdownHook(new Thread(restarted::destroy));
+        await().atMost(Team.PATIENCE)
+                .untilAsserted(() -> assertThat(log().substring(logStart)).contains("is admitting workloads"));
+    }
+
+    String log() {
+        try {
+            return Files.readString(folder.resolve("sluice.log"));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    /** Calls one of Sluice's own ports, trusting the CA in its Secret. */
+    Reply callSluice(Configuration.Address address, String path, Map<String, String> headers) {
+        JsonNode secret = api.call(Request.get(ResourceType.SECRET.path(
+                new Key("sluice-system", configuration.certificates().secretName()))));
+        var options = new io.vertx.core.http.HttpClientOptions()
+                .setSsl(!address.equals(configuration.endpoints().health()))
+                .setTrustOptions(new io.vertx.core.net.PemTrustOptions()
+                        .addCertValue(
+                                Buffer.buffer(Base64.getDecoder().decode(Json.text(secret.path("data"), "ca.crt")))));
+        var client = vertx.createHttpClient(options);
+        Reply reply = client.request(io.vertx.core.http.HttpMethod.GET, address.port(), address.host(), path)
+                .compose(request -> {
+                    request.headers().addAll(headers);
+                    return request.send()
+                            .compose(response -> response.body()
+                                    .map(body -> new Reply(
+                                            response.statusCode(), Json.tree(body.toString()), Duration.ZERO)));
+                })
+                .await();
+        client.close().await();
+        return reply;
+    }
+
+    @Override
+    public void close() throws IOException {
+        List<ProcessHandle> started = process.descendants().toList();
+        api.close();
+        vertx.close().await();
+        Stream.of(restarted, process).filter(Objects::nonNull).forEach(each -> {
+            each.destroy();
+            each.onExit().join();
+        });
+        assertThat(started).as("processes left after SIGTERM").noneMatch(ProcessHandle::isAlive);
+    }
+}
