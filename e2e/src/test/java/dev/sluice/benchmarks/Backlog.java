@@ -65,16 +65,21 @@ final class Backlog {
         String namespace = "ns" + random.nextInt(10);
         String job = "job-" + submitted;
         Instant time = START.plusNanos(1000 * submitted++);
+        engine.advanceTo(time);
         engine.enqueue(
                 new Ticket(
                         new Key(namespace, job + "-a24cf"),
-                        new UUID(random.nextLong(), random.nextLong()).toString(),
+                        uid(),
                         new Key(namespace, queue),
                         random.nextInt(10),
                         time,
-                        START,
-                        List.of(new Meta.Owner("batch/v1", "Job", job, "11111111-2222-3333-4444-555555555555", true))),
+                        Instant.ofEpochSecond(time.getEpochSecond()),
+                        List.of(new Meta.Owner("batch/v1", "Job", job, uid(), true))),
                 demand);
+    }
+
+    private String uid() {
+        return new UUID(random.nextLong(), random.nextLong()).toString();
     }
 
     List<Decision> decide(int expected) {

@@ -37,6 +37,10 @@ public class FinishBenchmark {
     @Param({"1", "10", "1000"})
     public int cohortSize;
 
+    /** A queue that may preempt has no threshold below which its waiting workloads need not be tried. */
+    @Param({"Never", "Any"})
+    public String reclaim;
+
     private final Random random = new Random(1);
     private final List<Decision> running = new ArrayList<>();
     private Backlog backlog;
@@ -44,7 +48,11 @@ public class FinishBenchmark {
     @Setup
     public void fill() {
         backlog = new Backlog();
-        IntStream.range(0, queues).forEach(i -> backlog.setQueue("q" + i, PER_QUEUE, "cohortName: c" + i / cohortSize));
+        IntStream.range(0, queues)
+                .forEach(i -> backlog.setQueue(
+                        "q" + i,
+                        PER_QUEUE,
+                        "cohortName: c" + i / cohortSize + ", preemption: {reclaimWithinCohort: " + reclaim + "}"));
         IntStream.range(0, 2 * PER_QUEUE * queues).forEach(i -> backlog.submit("q" + i % queues, 3));
         running.addAll(backlog.decide(PER_QUEUE * queues));
     }

@@ -18,6 +18,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.assertj.core.data.Offset;
 import org.junit.jupiter.api.Test;
 
 class OrderTest {
@@ -161,7 +162,7 @@ class OrderTest {
                         .localQueue(key("ns/y"))
                         .orElseThrow()
                         .score())
-                .isCloseTo(6.5, org.assertj.core.data.Offset.offset(0.001));
+                .isCloseTo(6.5, Offset.offset(0.001));
         assertThat(scenario.order("q")).containsExactly("fromX", "nextFromY");
 
         scenario.pass(Duration.ofMinutes(10)).decide();

@@ -1,5 +1,6 @@
 package dev.sluice.scheduler;
 
+import static dev.sluice.api.Manifests.workload;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -113,8 +114,13 @@ class PreemptionTest {
         IntStream.range(0, 5).forEach(i -> scenario.running("a" + i, "qa", 0, "50m"));
         assertThat(scenario.running("deployment", "qc", 0, "50m")
                         .submit("a5", "qa", 0, "50m")
-                        .settle())
+                        .decide())
                 .isEmpty();
+
+        // Had qa's last pod got in first, the Deployment's replacement would take its place, and only once.
+        assertThat(scenario.finish("deployment").decide()).containsExactly("+a5");
+        assertThat(scenario.submit("replacement", "qc", 0, "50m").settle())
+                .containsExactly("-a5 InCohortFairSharing", "+replacement");
     }
 
     @ParameterizedTest

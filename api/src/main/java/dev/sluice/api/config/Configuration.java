@@ -42,9 +42,7 @@ public record Configuration(
     public record Jobs(Set<String> frameworks, LabelSelector namespaces, List<String> labelKeysToCopy) {}
 
     public record Resources(
-            List<String> excludedPrefixes, List<Transformation> transformations, boolean ignoreUndeclared) {
-        public static final Resources PLAIN = new Resources(List.of(), List.of(), false);
-    }
+            List<String> excludedPrefixes, List<Transformation> transformations, boolean ignoreUndeclared) {}
 
     public enum TransformStrategy {
         Retain,

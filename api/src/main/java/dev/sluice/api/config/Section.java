@@ -126,7 +126,10 @@ final class Section {
     }
 
     Optional<Double> number(String field) {
-        return get(field, value -> expect(value, value.isNumber(), "a number").doubleValue());
+        return get(
+                field,
+                value -> expect(value, value.isNumber() && Double.isFinite(value.doubleValue(Double.NaN)), "a number")
+                        .doubleValue());
     }
 
     Optional<Duration> duration(String field) {

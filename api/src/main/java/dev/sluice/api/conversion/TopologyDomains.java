@@ -15,6 +15,7 @@ import io.fabric8.generator.annotation.Size;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
 /** A topology assignment as v1beta1 spells it: every domain in full. */
@@ -117,7 +118,7 @@ public record TopologyDomains(
                                 .toList()));
     }
 
-    private static int longest(int limit, java.util.function.IntPredicate shared) {
+    private static int longest(int limit, IntPredicate shared) {
         return (int) IntStream.rangeClosed(1, limit).takeWhile(shared).count();
     }
 

@@ -3,6 +3,7 @@ package dev.sluice.api.json;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
+import java.io.OutputStream;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Collection;
@@ -13,6 +14,8 @@ import java.util.TreeMap;
 import tools.jackson.core.JacksonException;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.cfg.MutableConfigOverride;
+import tools.jackson.databind.exc.MismatchedInputException;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -29,7 +32,7 @@ public final class Json {
 
     private Json() {}
 
-    private static void absentMeansEmpty(tools.jackson.databind.cfg.MutableConfigOverride override) {
+    private static void absentMeansEmpty(MutableConfigOverride override) {
         override.setNullHandling(JsonSetter.Value.forValueNulls(Nulls.AS_EMPTY));
         override.setIncludeAsProperty(JsonInclude.Value.construct(JsonInclude.Include.NON_EMPTY, null));
     }
@@ -56,6 +59,10 @@ public final class Json {
 
     public static byte[] bytes(Object value) {
         return MAPPER.writeValueAsBytes(value);
+    }
+
+    public static void write(Object value, OutputStream out) {
+        MAPPER.writeValue(out, value);
     }
 
     public static JsonNode tree(Object value) {
@@ -87,8 +94,7 @@ public final class Json {
         if (failure.getCause() instanceof InvalidInputException invalid) {
             return invalid.reason();
         }
-        if (failure instanceof tools.jackson.databind.exc.MismatchedInputException mismatch
-                && mismatch.getTargetType() != null) {
+        if (failure instanceof MismatchedInputException mismatch && mismatch.getTargetType() != null) {
             return "must be " + describe(mismatch.getTargetType());
         }
         return failure.getOriginalMessage();

@@ -2,6 +2,7 @@ package dev.sluice.scheduler.order;
 
 import dev.sluice.api.meta.Key;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -60,8 +61,14 @@ public record Lineup(@Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, L
                         .mapToInt(RankedTree::size)
                         .sum();
         List<RankedTree<Ticket>> band = bands.getOrDefault(local.score, List.of());
-        for (Ticket ticket : local.tickets.slice(Math.max(0, offset - pinnedIn(localQueue)), limit - page.size())) {
-            page.add(new Position(ticket, ahead + rank(band, ticket), offset + page.size()));
+        List<Ticket> tickets = local.tickets.slice(Math.max(0, offset - pinnedIn(localQueue)), limit - page.size());
+        int[] ranks = new int[tickets.size()];
+        for (RankedTree<Ticket> tree : band) {
+            int[] inTree = tree.ranks(tickets);
+            Arrays.setAll(ranks, i -> ranks[i] + inTree[i]);
+        }
+        for (int i = 0; i < ranks.length; i++) {
+            page.add(new Position(tickets.get(i), ahead + ranks[i], offset + page.size()));
         }
         return page;
     }

@@ -1,6 +1,8 @@
 package dev.sluice.scheduler.order;
 
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.ToLongFunction;
@@ -14,6 +16,8 @@ public final class RankedTree<E> {
     // The one pair of whole numbers that keeps a weight-balanced tree balanced under both insertion and removal.
     private static final int MAX_IMBALANCE = 3;
     private static final int SINGLE_ROTATION_BELOW = 2;
+
+    private static final int SHARED_ABOVE_SIZE = 64;
 
     private static final class Node<E> {
         final E item;
@@ -79,6 +83,51 @@ public final class RankedTree<E> {
             }
         }
         return rank;
+    }
+
+    /**
+     * The rank of each of these sorted items. Near the root they share their way. Below it the descents go a level at a time, side by side, so that in a large tree their cache misses
+     * overlap instead of adding up.
+     */
+    public int[] ranks(List<E> items) {
+        int[] ranks = new int[items.size()];
+        int[] leftSizes = new int[items.size()];
+        int[] sides = new int[items.size()];
+        var at = new ArrayList<@Nullable Node<E>>(items.size());
+        descendTogether(root, items, 0, at, ranks);
+        for (boolean descending = root != null; descending; ) {
+            for (int i = 0; i < ranks.length; i++) {
+                Node<E> node = at.get(i);
+                if (node != null) {
+                    leftSizes[i] = size(node.left);
+                    sides[i] = order.compare(items.get(i), node.item);
+                }
+            }
+            descending = false;
+            for (int i = 0; i < ranks.length; i++) {
+                Node<E> node = at.get(i);
+                if (node != null) {
+                    ranks[i] += sides[i] < 0 ? 0 : leftSizes[i] + Math.min(1, sides[i]);
+                    at.set(i, sides[i] == 0 ? null : sides[i] < 0 ? node.left : node.right);
+                    descending = true;
+                }
+            }
+        }
+        return ranks;
+    }
+
+    /** Adds to {@code starts} a small subtree for each item, and notes in {@code ranks} how many lie before that. */
+    private void descendTogether(
+            @Nullable Node<E> node, List<E> items, int before, List<@Nullable Node<E>> starts, int[] ranks) {
+        if (node == null || node.size <= SHARED_ABOVE_SIZE || items.isEmpty()) {
+            Arrays.fill(ranks, starts.size(), starts.size() + items.size(), before);
+            starts.addAll(Collections.nCopies(items.size(), node));
+            return;
+        }
+        int found = Collections.binarySearch(items, node.item, order);
+        int split = found >= 0 ? found + 1 : -found - 1;
+        descendTogether(node.left, items.subList(0, split), before, starts, ranks);
+        descendTogether(node.right, items.subList(split, items.size()), before + size(node.left) + 1, starts, ranks);
     }
 
     /** The items from a rank on, at most {@code limit} of them. */

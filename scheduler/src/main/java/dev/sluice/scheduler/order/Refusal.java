@@ -11,6 +11,7 @@ public record Refusal(Reason reason, String message) {
         PendingEvaluation,
         Misconfigured,
         Suspended,
+        Deactivated,
         AdmissionGated
     }
 

@@ -2,19 +2,61 @@ package dev.sluice.scheduler.order;
 
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.quantity.Amounts;
 import java.time.Instant;
 import java.util.List;
 
-/** Who a workload is and where it stands. Tickets sort in the order in which workloads are tried. */
+/**
+ * Who a workload is and where it stands. Tickets sort in the order in which workloads are tried. The queue time is a
+ * number and not an Instant because in a large backlog each pointer that a comparison follows is a cache miss.
+ */
 public record Ticket(
-        Key key, String uid, Key localQueue, int priority, Instant queuedAt, Instant createdAt, List<Meta.Owner> owners)
+        Key key,
+        String uid,
+        Key localQueue,
+        int priority,
+        long queuedAtMicros,
+        Instant createdAt,
+        List<Meta.Owner> owners)
         implements Comparable<Ticket> {
+    public Ticket(
+            Key key,
+            String uid,
+            Key localQueue,
+            int priority,
+            Instant queuedAt,
+            Instant createdAt,
+            List<Meta.Owner> owners) {
+        this(
+                key,
+                uid,
+                localQueue,
+                priority,
+                Amounts.add(
+                        Amounts.multiply(Math.max(0, queuedAt.getEpochSecond()), 1_000_000), queuedAt.getNano() / 1000),
+                createdAt,
+                owners);
+    }
+
+    /** An equal ticket that shares the queue's own name objects, which then stay in the processor's cache. */
+    public Ticket sharing(Key sameLocalQueue) {
+        return new Ticket(
+                new Key(sameLocalQueue.namespace(), key.name()),
+                uid,
+                sameLocalQueue,
+                priority,
+                queuedAtMicros,
+                createdAt,
+                owners);
+    }
+
     @Override
     public int compareTo(Ticket other) {
         if (priority != other.priority) {
             return Integer.compare(other.priority, priority);
         }
-        int byTime = queuedAt.compareTo(other.queuedAt);
-        return byTime != 0 ? byTime : uid.compareTo(other.uid);
+        return queuedAtMicros != other.queuedAtMicros
+                ? Long.compare(queuedAtMicros, other.queuedAtMicros)
+                : uid.compareTo(other.uid);
     }
 }

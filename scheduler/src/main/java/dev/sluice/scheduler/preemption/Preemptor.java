@@ -18,6 +18,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Iterator;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.SortedSet;
@@ -77,9 +78,13 @@ public final class Preemptor {
     private List<Victim> candidates(Search search, Set<Key> gone) {
         PreemptionPolicy rules = queue.spec().preemption();
         var candidates = new ArrayList<Victim>();
-        for (QueueState other : rules.reclaimWithinCohort() == PreemptionPolicy.Reclaim.Never
-                ? List.of(queue)
-                : queue.tree().queues()) {
+        var owners = new LinkedHashSet<>(List.of(queue));
+        if (rules.reclaimWithinCohort() != PreemptionPolicy.Reclaim.Never) {
+            // A search in the middle of a round also sees bookings, which can put any queue over its quota.
+            owners.addAll(
+                    gone.isEmpty() ? queue.tree().borrowers() : queue.tree().queues());
+        }
+        for (QueueState other : owners) {
             boolean own = other.equals(queue);
             if (!other.activity().active()
                     || (own
@@ -95,8 +100,7 @@ public final class Preemptor {
                 if (!anyPriority && (rank > 0 || (rank == 0 && !newerEquals))) {
                     break;
                 }
-                boolean permitted =
-                        anyPriority || rank < 0 || held.ticket().queuedAt().isAfter(ticket.queuedAt());
+                boolean permitted = anyPriority || rank < 0 || held.ticket().queuedAtMicros() > ticket.queuedAtMicros();
                 if (permitted
                         && !gone.contains(held.key())
                         && search.contested().stream()

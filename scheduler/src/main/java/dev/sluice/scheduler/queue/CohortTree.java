@@ -4,6 +4,7 @@ import dev.sluice.api.meta.Key;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 
@@ -12,6 +13,7 @@ public final class CohortTree {
     private record Eviction(Key preemptor, Key victim) {}
 
     final List<QueueState> queues = new ArrayList<>();
+    private final Set<QueueState> borrowers = new LinkedHashSet<>();
     /**
      * Who has evicted whom since the tree's last new input. The rules alone allow cycles, as when shares are judged on
      * several flavors. Forbidding a repeat until something else happens makes every run of evictions end.
@@ -33,6 +35,19 @@ public final class CohortTree {
             evictions.clear();
         }
         return any;
+    }
+
+    /** The queues that use more than their own quota of anything. Only they can be reclaimed from. */
+    public Set<QueueState> borrowers() {
+        return Collections.unmodifiableSet(borrowers);
+    }
+
+    void noteUsageOf(QueueState queue) {
+        if (queue.node.parent() != null && queue.node.isOverInAny(queue.node.pairs())) {
+            borrowers.add(queue);
+        } else {
+            borrowers.remove(queue);
+        }
     }
 
     /** In order of name. */

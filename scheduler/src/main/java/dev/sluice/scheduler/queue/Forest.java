@@ -35,7 +35,10 @@ final class Forest {
             queue.tree.queues.add(queue);
         }
         trees.keySet().forEach(QuotaNode::sumUp);
-        queues.forEach(queue -> queue.node.add(queue.holdings().reserved().usage(), 1));
+        for (QueueState queue : queues) {
+            queue.node.add(queue.holdings().reserved().usage(), 1);
+            queue.tree.noteUsageOf(queue);
+        }
     }
 
     /** Null for no cohort, and for one in or under a cycle, whose queues then stand alone and inactive. */

@@ -69,6 +69,7 @@ public final class QueueState {
         }
         holdings.add(reservation, sign);
         node.add(reservation.usage(), sign);
+        tree.noteUsageOf(this);
     }
 
     public String name() {

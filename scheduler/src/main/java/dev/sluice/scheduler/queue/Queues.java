@@ -12,10 +12,11 @@ import dev.sluice.scheduler.order.Line;
 import dev.sluice.scheduler.quota.QuotaNode;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
@@ -28,8 +29,9 @@ public final class Queues {
     private final Policy policy;
     private final Changes changes;
     private final Catalog catalog = new Catalog();
-    private final Map<String, QueueState> clusterQueues = new TreeMap<>();
-    private final NavigableMap<Key, LocalQueueState> localQueues = new TreeMap<>();
+    private final Map<String, QueueState> clusterQueues = new LinkedHashMap<>();
+    private final Map<Key, LocalQueueState> localQueues = new LinkedHashMap<>();
+    private final Map<String, Set<LocalQueueState>> byNamespace = new HashMap<>();
     private final Set<QueueState> reconfigured = new LinkedHashSet<>();
     private boolean stale;
     private Forest forest = new Forest();
@@ -85,7 +87,7 @@ public final class Queues {
         } else {
             catalog.namespaceLabels.put(name, labels);
         }
-        localQueues.subMap(new Key(name, ""), new Key(name + '\0', "")).values().forEach(this::route);
+        byNamespace.getOrDefault(name, Set.of()).forEach(this::route);
     }
 
     public void setLocalQueue(Key key, @Nullable LocalQueue object) {
@@ -123,7 +125,7 @@ public final class Queues {
         clusterQueues
                 .values()
                 .removeIf(queue -> !queue.exists() && queue.reservations().isEmpty());
-        forest = new Forest(catalog, clusterQueues.values());
+        forest = new Forest(catalog, new TreeMap<>(clusterQueues).values());
         var newActivity = new HashSet<String>();
         for (QueueState queue : withNeighbours(affected)) {
             Activity activity = queue.exists() ? catalog.activityOf(queue.settings()) : Activity.MISSING;
@@ -214,12 +216,21 @@ public final class Queues {
     }
 
     LocalQueueState localQueue(Key key) {
-        return localQueues.computeIfAbsent(key, LocalQueueState::new);
+        return localQueues.computeIfAbsent(key, absent -> {
+            var local = new LocalQueueState(key);
+            byNamespace
+                    .computeIfAbsent(key.namespace(), namespace -> new LinkedHashSet<>())
+                    .add(local);
+            return local;
+        });
     }
 
     void forgetIfUnused(LocalQueueState local) {
         if (local.unused()) {
             localQueues.remove(local.key());
+            byNamespace.computeIfPresent(
+                    local.key().namespace(),
+                    (namespace, locals) -> locals.remove(local) && locals.isEmpty() ? null : locals);
         }
     }
 

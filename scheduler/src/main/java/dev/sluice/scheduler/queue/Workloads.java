@@ -46,10 +46,10 @@ public final class Workloads {
         boolean returning = reservations.containsKey(ticket.key());
         dequeue(ticket.key());
         release(ticket.key());
-        var waiter = new Waiter(ticket, demand);
-        waiters.put(ticket.key(), waiter);
         LocalQueueState local = queues.localQueue(ticket.localQueue());
-        local.waiters.put(ticket.key(), waiter);
+        var waiter = new Waiter(ticket.sharing(local.key()), demand);
+        waiters.put(waiter.ticket().key(), waiter);
+        local.waiters.put(waiter.ticket().key(), waiter);
         changes.explain(waiter);
         if (local.route != null) {
             local.route.line().add(waiter, local.route.allowed());
@@ -110,6 +110,12 @@ public final class Workloads {
         Reservation reservation = reservations.get(key);
         if (reservation != null) {
             noteInput(queues.clusterQueue(reservation.clusterQueue()));
+        }
+        Waiter waiter = waiters.get(key);
+        LocalQueueState.Route route =
+                waiter == null ? null : queues.localQueue(waiter.ticket().localQueue()).route;
+        if (route != null) {
+            noteInput(route.queue());
         }
         dequeue(key);
         release(key);

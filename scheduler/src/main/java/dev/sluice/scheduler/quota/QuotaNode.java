@@ -102,7 +102,12 @@ public final class QuotaNode {
     }
 
     public boolean isOverInAny(Collection<Pair> pairs) {
-        return pairs.stream().anyMatch(pair -> account(pair).isOver());
+        for (Pair pair : pairs) {
+            if (account(pair).isOver()) {
+                return true;
+            }
+        }
+        return false;
     }
 
     /** The largest part of any resource that this node borrows from its parent, against its weight. */

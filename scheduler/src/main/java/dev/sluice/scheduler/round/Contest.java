@@ -73,7 +73,7 @@ public final class Contest {
         if (!heads.isEmpty()) {
             int before = decisions.size();
             skippedPreemptors.clear();
-            new Round(context, decisions).play(heads, this::afterTurn);
+            new Round(context, decisions, listener).play(heads, this::afterTurn);
             listener.ended(decisions.subList(before, decisions.size()), skippedPreemptors);
         }
         idleRounds = advanced ? 0 : idleRounds + 1;

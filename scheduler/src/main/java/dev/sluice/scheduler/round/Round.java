@@ -14,6 +14,7 @@ import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.quota.Trial;
 import dev.sluice.scheduler.quota.Usage;
+import dev.sluice.scheduler.round.RoundListener.Recomputed;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -21,6 +22,7 @@ import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 
@@ -40,10 +42,12 @@ final class Round {
 
     private final Context context;
     private final List<Decision> decisions;
+    private final RoundListener listener;
     private final Trial bookings = new Trial();
     private final Map<Key, Victim> victims = new LinkedHashMap<>();
 
-    Round(Context context, List<Decision> decisions) {
+    Round(Context context, List<Decision> decisions, RoundListener listener) {
+        this.listener = listener;
         this.context = context;
         this.decisions = decisions;
     }
@@ -111,17 +115,11 @@ final class Round {
             victims.values().forEach(victim -> victim.free(trial));
             if (own.stream()
                     .anyMatch(victim -> victims.containsKey(victim.reservation().key()))) {
-                own = node.fits(head.usage())
-                        ? List.of()
-                        : head.preemptor().victims(head.usage(), node.lacking(head.usage()), victims.keySet());
+                own = searchAgain(head);
             }
             own.forEach(victim -> victim.free(trial));
             if (!node.fits(head.usage())) {
-                return delay(
-                        head,
-                        Result.SKIPPED,
-                        Refusal.Reason.WaitingForQuota,
-                        "Workload no longer fits after processing another workload");
+                return outrun(head, Result.SKIPPED);
             }
         }
         if (assignment.outcome() != Outcome.FIT) {
@@ -129,11 +127,7 @@ final class Round {
         }
         if (!victims.isEmpty() && !fitsBesideVictims(head)) {
             bookings.take(node, head.usage());
-            return delay(
-                    head,
-                    Result.WAITING,
-                    Refusal.Reason.WaitingForQuota,
-                    "Workload no longer fits after processing another workload");
+            return outrun(head, Result.WAITING);
         }
         if (context.workloads().blocked()) {
             return delay(
@@ -143,6 +137,19 @@ final class Round {
                     "waiting for all admitted workloads to be in PodsReady condition");
         }
         return reserve(head);
+    }
+
+    /** For a head that shares a victim with an earlier one. The earlier victims must be off the books. */
+    private List<Victim> searchAgain(Head head) {
+        Set<Pair> lacking = head.queue().node().lacking(head.usage());
+        List<Victim> found =
+                lacking.isEmpty() ? List.of() : head.preemptor().victims(head.usage(), lacking, victims.keySet());
+        listener.recomputed(
+                head.queue().name(),
+                lacking.isEmpty()
+                        ? Recomputed.DEFERRED_FIT
+                        : found.isEmpty() ? Recomputed.SKIPPED : Recomputed.NEW_TARGETS);
+        return found;
     }
 
     /** The victims still run, so a workload that starts now must fit without their quota too. */
@@ -226,6 +233,21 @@ final class Round {
                 result,
                 Refusal.Reason.WaitingForPreemptedWorkloads,
                 head.refusal().message() + ". Pending the preemption of " + awaited + " workload(s)");
+    }
+
+    /** A workload that was waiting for quota already keeps the message that says what it lacks, and costs no write. */
+    private Result outrun(Head head, Result result) {
+        boolean told = head.waiter()
+                .refusal()
+                .filter(refusal -> refusal.reason() == Refusal.Reason.WaitingForQuota)
+                .isPresent();
+        return told
+                ? result
+                : delay(
+                        head,
+                        result,
+                        Refusal.Reason.WaitingForQuota,
+                        "Workload no longer fits after processing another workload");
     }
 
     private Result delay(Head head, Result result, Refusal.Reason reason, String message) {

@@ -15,6 +15,15 @@ public interface RoundListener {
 
     default void began(List<Entrant> entrants) {}
 
+    /** What came of judging a head again because an earlier one had taken some of its victims. */
+    enum Recomputed {
+        NEW_TARGETS,
+        DEFERRED_FIT,
+        SKIPPED
+    }
+
+    default void recomputed(String clusterQueue, Recomputed result) {}
+
     /** {@code skippedPreemptors} names the queues whose head had victims but lost its turn. */
     default void ended(List<Decision> decisions, Set<String> skippedPreemptors) {}
 }

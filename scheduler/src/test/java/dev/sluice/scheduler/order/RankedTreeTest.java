@@ -8,6 +8,7 @@ import java.util.Random;
 import java.util.TreeSet;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -31,6 +32,9 @@ class RankedTreeTest {
             }
             int probe = random.nextInt(400);
             assertThat(tree.rank(probe)).isEqualTo(model.headSet(probe).size());
+            List<Integer> run = IntStream.range(probe, probe + 20).boxed().toList();
+            assertThat(tree.ranks(run))
+                    .containsExactly(run.stream().mapToInt(tree::rank).toArray());
             assertThat(tree.slice(probe, 7))
                     .isEqualTo(model.stream().skip(probe).limit(7).toList());
             assertThat(tree.firstWithin(probe % 9))

@@ -113,7 +113,7 @@ final class EngineSimulation implements RoundListener {
                     .filter(held -> held.evictedAt() != null && random.nextBoolean())
                     .forEach(held -> enqueue(held.ticket()));
         } else if (kind < 86 && any != null) {
-            world.noteInput(any.queue());
+
             remove(any.ticket().key());
         } else if (kind < 89 && any != null) {
             // Its admission could not be written.
@@ -134,6 +134,10 @@ final class EngineSimulation implements RoundListener {
     }
 
     private void remove(Key key) {
+        world.noteInput(
+                world.holders.containsKey(key)
+                        ? world.holders.get(key).queue()
+                        : world.queueOf(world.waiting.get(key)));
         world.holders.remove(key);
         world.leaveLine(key);
         engine.remove(key);
@@ -236,10 +240,22 @@ final class EngineSimulation implements RoundListener {
 
     private Optional<Entrant> firstAdmissible(String queue) {
         return world.order(queue).stream()
+                .filter(ticket -> world.isStrict(queue) || !followsCurbedTwin(ticket))
                 .map(ticket -> likeliestAttempt(queue, ticket))
                 .filter(entrant -> world.isActive(queue)
                         && (world.isStrict(queue) ? world.isAllowed(queue, entrant.ticket()) : isViable(entrant)))
                 .findFirst();
+    }
+
+    /** When a workload is refused for having evicted the same victim before, its look-alikes are parked with it. */
+    private boolean followsCurbedTwin(Ticket ticket) {
+        return world.evictions.stream()
+                .map(pair -> pair.get(0))
+                .anyMatch(twin -> world.waiting.containsKey(twin.key())
+                        && World.AGE.compare(twin, ticket) < 0
+                        && twin.priority() == ticket.priority()
+                        && world.demands.get(twin.key()).equals(world.demands.get(ticket.key()))
+                        && !isViable(likeliestAttempt(world.queueOf(twin), twin)));
     }
 
     /** A preemptor resumes where it found its room. Others start at the top, but may succeed only further down. */

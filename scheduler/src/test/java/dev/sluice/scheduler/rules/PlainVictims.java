@@ -55,7 +55,7 @@ record PlainVictims(
                                         books.queues().get(held.queue()).metadata())));
         boolean lower = held.ticket().priority() < ticket.priority();
         boolean newer = held.ticket().priority() == ticket.priority()
-                && held.ticket().queuedAt().isAfter(ticket.queuedAt());
+                && held.ticket().queuedAtMicros() > ticket.queuedAtMicros();
         Within within = policy().withinClusterQueue();
         Reclaim reclaim = policy().reclaimWithinCohort();
         return free

@@ -13,6 +13,8 @@ import dev.sluice.api.kueue.Keys;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
+import java.util.SplittableRandom;
+import java.util.function.LongConsumer;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import tools.jackson.databind.node.ObjectNode;
@@ -37,7 +39,7 @@ public final class RandomCluster {
      * The seeds for a simulation: this many from 0, or {@code -Dsluice.seeds=N} of them, or only {@code -Dsluice.seed=N}.
      * A failure names its seed.
      */
-    public static void forEachSeed(int usual, java.util.function.LongConsumer simulation) {
+    public static void forEachSeed(int usual, LongConsumer simulation) {
         Long only = Long.getLong("sluice.seed");
         (only != null ? LongStream.of(only) : LongStream.range(0, Long.getLong("sluice.seeds", usual)))
                 .forEach(seed -> {
@@ -51,7 +53,7 @@ public final class RandomCluster {
 
     /** A generator whose first draws differ between neighbouring seeds. */
     public static Random random(long seed) {
-        return new Random(new java.util.SplittableRandom(seed).nextLong());
+        return new Random(new SplittableRandom(seed).nextLong());
     }
 
     @SafeVarargs

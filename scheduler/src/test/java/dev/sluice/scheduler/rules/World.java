@@ -23,7 +23,7 @@ import java.util.function.ToDoubleFunction;
 /** All that a simulated cluster holds, in the plainest form. */
 final class World {
     static final Comparator<Ticket> AGE = Comparator.comparing((Ticket ticket) -> -ticket.priority())
-            .thenComparing(Ticket::queuedAt)
+            .thenComparing(Ticket::queuedAtMicros)
             .thenComparing(Ticket::uid);
 
     final Configuration configuration;

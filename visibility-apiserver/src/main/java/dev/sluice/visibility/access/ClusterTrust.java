@@ -8,6 +8,7 @@ import io.vertx.core.MultiMap;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.net.URLDecoder;
+import java.nio.charset.StandardCharsets;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.cert.CertificateException;
@@ -133,7 +134,7 @@ final class ClusterTrust {
 
     /** The proxy sends UTF-8, which the HTTP layer hands over one byte to a character. */
     private static String utf8(String header) {
-        return new String(header.getBytes(java.nio.charset.StandardCharsets.ISO_8859_1), UTF_8);
+        return new String(header.getBytes(StandardCharsets.ISO_8859_1), UTF_8);
     }
 
     private Map<String, List<String>> extra(MultiMap headers) {
