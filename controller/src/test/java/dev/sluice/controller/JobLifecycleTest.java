@@ -16,6 +16,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.kube.Request;
@@ -134,6 +135,33 @@ class JobLifecycleTest {
         assertThat(rig.workload("low").condition("Evicted").orElseThrow().message())
                 .startsWith("Previously: Preempted to accommodate a workload (UID: uid-")
                 .endsWith("preemptee path: /q");
+    }
+
+    @Test
+    void aVictimPodThatHangsInTerminationBlocksNobody() {
+        rig.apply(urgent(), with(pod("ns/hangs", "q", "cpu: 2"), "/metadata", "finalizers: [example.com/never]"))
+                .apply(label(job("ns/high", "q", 2, "cpu: 1"), Keys.PRIORITY_CLASS, "urgent"));
+        assertThat(Meta.of(rig.get("pods", "hangs")).deleting()).isTrue();
+        assertThat(rig.runs("high")).isTrue();
+        assertThat(rig.condition("hangs", "Requeued")).isEqualTo("False/Preempted");
+    }
+
+    @Test
+    void aVictimJobThatNeverStopsIsNamedAndPassedOver() {
+        rig.apply(urgent(), job("ns/other", "q", 1, "cpu: 1"))
+                .after(Duration.ofSeconds(1))
+                .apply(job("ns/stuck", "q", 1, "cpu: 1"));
+        List.of("other", "stuck").forEach(name -> rig.edit("jobs", name, "/status", "active: 1"));
+        assertThat(rig.apply(label(job("ns/high", "q", 1, "cpu: 1"), Keys.PRIORITY_CLASS, "urgent"))
+                        .after(Duration.ofSeconds(58))
+                        .runs("other"))
+                .isTrue();
+
+        assertThat(rig.after(Duration.ofSeconds(2)).runs("other")).isFalse();
+        assertThat(rig.workload("high").condition("QuotaReserved").orElseThrow().message())
+                .contains("still holding quota: " + rig.workload("stuck").key());
+        assertThat(rig.edit("jobs", "other", "/status", "active: 0").runs("high"))
+                .isTrue();
     }
 
     @Test

@@ -14,6 +14,9 @@ import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.net.PemTrustOptions;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.nio.file.Files;
@@ -141,13 +144,13 @@ final class RunningSandbox implements AutoCloseable {
     Reply callSluice(Configuration.Address address, String path, Map<String, String> headers) {
         JsonNode secret = api.call(Request.get(ResourceType.SECRET.path(
                 new Key("sluice-system", configuration.certificates().secretName()))));
-        var options = new io.vertx.core.http.HttpClientOptions()
+        var options = new HttpClientOptions()
                 .setSsl(!address.equals(configuration.endpoints().health()))
-                .setTrustOptions(new io.vertx.core.net.PemTrustOptions()
+                .setTrustOptions(new PemTrustOptions()
                         .addCertValue(
                                 Buffer.buffer(Base64.getDecoder().decode(Json.text(secret.path("data"), "ca.crt")))));
         var client = vertx.createHttpClient(options);
-        Reply reply = client.request(io.vertx.core.http.HttpMethod.GET, address.port(), address.host(), path)
+        Reply reply = client.request(HttpMethod.GET, address.port(), address.host(), path)
                 .compose(request -> {
                     request.headers().addAll(headers);
                     return request.send()

@@ -1,12 +1,14 @@
 package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
@@ -21,12 +23,26 @@ class SandboxIT {
     Path folder;
 
     @Test
-    void onceRunsTheExamplesAndLeavesNoProcess() {
-        String output = Command.run(Archive.LAUNCHER.toString(), "sandbox", "--once", "--dir", folder.toString())
-                .ok();
-        assertThat(output).containsPattern("waiting: #0 job/hotfix, #1 ").contains("done: 6/6");
+    void onceRunsTheExamplesAndLeavesNoProcess() throws IOException {
+        Path output = folder.resolve("output");
+        Process sandbox = new ProcessBuilder(
+                        Archive.LAUNCHER.toString(), "sandbox", "--once", "--dir", folder.toString())
+                .redirectErrorStream(true)
+                .redirectOutput(output.toFile())
+                .start();
+        Runtime.getRuntime().addShutdownHook(new Thread(sandbox::destroy));
+        var started = new HashSet<ProcessHandle>();
+        await().atMost(Archive.FIRST_BUILD).until(() -> {
+            sandbox.descendants().forEach(started::add);
+            return !sandbox.isAlive();
+        });
+        assertThat(sandbox.exitValue()).as(Files.readString(output)).isZero();
+        assertThat(output)
+                .content()
+                .containsPattern("waiting: #0 job/hotfix, #1 ")
+                .contains("done: 6/6");
         assertThat(folder).isDirectoryNotContaining("glob:**.pid").isDirectoryNotContaining("glob:**/ready");
-        assertThat(Command.run("ps", "-A", "-ww", "-o", "args").ok()).doesNotContain(folder.toString());
+        assertThat(started).hasSizeGreaterThanOrEqualTo(6).noneMatch(ProcessHandle::isAlive);
     }
 
     /** A folder for PATH with the shell's basic tools, and stand-ins that print the given lines. */

@@ -8,6 +8,7 @@ import dev.sluice.api.validation.Findings;
 import java.util.Base64;
 import java.util.function.BiConsumer;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.exc.JsonNodeException;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -50,7 +51,7 @@ record Review(String uid, String group, String kind, String namespace, String us
             patch = Patches.of(object, edited -> judge.accept(edited, findings));
         } catch (InvalidInputException invalid) {
             findings.error(invalid.reason());
-        } catch (tools.jackson.databind.exc.JsonNodeException misshapen) {
+        } catch (JsonNodeException misshapen) {
             // A mutating webhook runs before the schema is checked, so a field may have any type.
             findings.error("a field has the wrong type: " + misshapen.getOriginalMessage());
         }

@@ -12,6 +12,7 @@ import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import java.util.Comparator;
 import java.util.List;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a job's priority. */
@@ -42,8 +43,7 @@ final class Priorities {
                 .orElse(new Priority(null, 0));
     }
 
-    private static <T extends Resource> Priority priority(
-            Store<T> classes, String name, java.util.function.ToIntFunction<T> value) {
+    private static <T extends Resource> Priority priority(Store<T> classes, String name, ToIntFunction<T> value) {
         T found = classes.get(name);
         if (found == null) {
             throw new InvalidInputException(classes.type().kind() + " " + name + " doesn't exist");

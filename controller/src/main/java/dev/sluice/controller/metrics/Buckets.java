@@ -1,6 +1,7 @@
 package dev.sluice.controller.metrics;
 
 import java.util.Arrays;
+import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
 /** Kueue's histogram layouts, in seconds. */
@@ -13,11 +14,11 @@ final class Buckets {
     private Buckets() {}
 
     private static double[] waits(int count) {
-        return java.util.stream.DoubleStream.concat(Arrays.stream(new double[] {1}), doubling(2.5, count - 1))
+        return DoubleStream.concat(Arrays.stream(new double[] {1}), doubling(2.5, count - 1))
                 .toArray();
     }
 
-    private static java.util.stream.DoubleStream doubling(double first, int count) {
+    private static DoubleStream doubling(double first, int count) {
         return IntStream.range(0, count).mapToDouble(step -> first * (1 << step));
     }
 }

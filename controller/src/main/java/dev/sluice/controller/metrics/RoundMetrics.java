@@ -6,6 +6,7 @@ import io.micrometer.core.instrument.Tags;
 import java.time.Duration;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Set;
 
 /** Counts and times the engine's rounds. */
@@ -38,6 +39,15 @@ public final class RoundMetrics implements RoundListener {
                 Duration.ofNanos(System.nanoTime() - beganAt));
         entrants.forEach(entrant -> skipped.remove(entrant.clusterQueue()));
         skipped.addAll(skippedPreemptors);
+    }
+
+    @Override
+    public void recomputed(String clusterQueue, Recomputed result) {
+        Scope scope = Scope.clusterQueue(clusterQueue);
+        meters.count(
+                scope,
+                "kueue_preemption_target_recomputations",
+                scope.tags().and("result", result.name().toLowerCase(Locale.ROOT)));
     }
 
     boolean lastSkipped(String clusterQueue) {

@@ -65,7 +65,7 @@ public final class WorkloadMetrics {
                 "reason",
                 reserved.holds() ? "UnsatisfiedAdmissionChecks" : "NoReservation",
                 "underlying_cause",
-                reserved.holds() ? "" : reserved.reason());
+                reserved.holds() ? "ChecksNotReady" : reserved.reason());
         return scopes.map(scope -> new Mark(scope, "unadmitted_workloads", why)).toList();
     }
 

@@ -88,7 +88,7 @@ final class Evictions {
     static void release(StatusEdit edit, Condition evicted, boolean canRestart) {
         unreserve(
                 edit,
-                edit.workload.spec().active() ? Refusal.Reason.PendingEvaluation : Refusal.Reason.Suspended,
+                edit.workload.spec().active() ? Refusal.Reason.PendingEvaluation : Refusal.Reason.Deactivated,
                 evicted.message());
         // The new condition dates the next wait, even if it was true before.
         edit.remove(Conditions.REQUEUED);

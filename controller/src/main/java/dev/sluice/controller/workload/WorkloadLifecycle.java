@@ -113,6 +113,9 @@ public final class WorkloadLifecycle {
             edit.holding(type)
                     .ifPresent(old -> edit.set(type, false, Conditions.QUOTA_RESERVED, "Previously: " + old.message()));
         }
+        if (configuration.waitForPodsReady() != null) {
+            Deadlines.reportPods(edit, false);
+        }
         followQueues(edit, admission);
         return write(Urgency.ADMISSION, edit)
                 .then(() -> feed.written(edit.workload.key()))
@@ -179,9 +182,7 @@ public final class WorkloadLifecycle {
         }
         Configuration.PodsReady rules = configuration.waitForPodsReady();
         if (rules != null) {
-            // Saying "not ready" of pods that have not had their chance would cost every job a write.
-            if (job.podsReady() != null
-                    && (job.podsReady() || edit.condition(Conditions.PODS_READY).isPresent())) {
+            if (job.podsReady() != null) {
                 Deadlines.reportPods(edit, job.podsReady());
             }
             Deadlines.enforcePodsReady(edit, admittedAt.get(), rules);
@@ -258,7 +259,7 @@ public final class WorkloadLifecycle {
     private static Optional<Refusal> whyNotQueued(Workload workload) {
         if (!workload.spec().active()) {
             return workload.holding(Conditions.EVICTED)
-                    .map(evicted -> new Refusal(Refusal.Reason.Suspended, evicted.message()));
+                    .map(evicted -> new Refusal(Refusal.Reason.Deactivated, evicted.message()));
         }
         return Optional.of(workload.admissionGates())
                 .filter(gates -> !gates.isEmpty())

@@ -1,0 +1,107 @@
+package dev.sluice.controller;
+
+import static dev.sluice.api.Manifests.clusterQueue;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.label;
+import static dev.sluice.api.Manifests.localQueue;
+import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.podSet;
+import static dev.sluice.api.Manifests.workload;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.meta.Key;
+import io.micrometer.core.instrument.Meter;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.node.ObjectNode;
+
+class MetricsTest {
+    @Test
+    void aBusyClusterShowsEveryDocumentedMetric() throws IOException {
+        Rig rig = Rig.withQueue(
+                "fairSharing: {}, admissionFairSharing: {usageHalfLifeTime: 1m}, waitForPodsReady: {}, metrics: {enableClusterQueueResources: true}",
+                "f cpu=2",
+                "cohortName: c, preemption: {withinClusterQueue: LowerPriority}, admissionScope: {admissionMode: UsageBasedAdmissionFairSharing}");
+        rig.apply(
+                        Kind.WORKLOAD_PRIORITY_CLASS
+                                .type()
+                                .named(Key.of("urgent"))
+                                .put("value", 9),
+                        job("ns/low", "q", 2, "cpu: 1"),
+                        job("ns/large", "q", 9, "cpu: 1"))
+                .edit("jobs", "low", "/status", "ready: 2")
+                .after(Duration.ofSeconds(7))
+                .apply(label(pod("ns/high", "q", "cpu: 2"), Keys.PRIORITY_CLASS, "urgent"))
+                .after(Duration.ofSeconds(20))
+                .edit("pods", "high", "/status", "phase: Succeeded")
+                .flushed();
+
+        // Two queues of a second cohort want the same victim.
+        rig.apply(clusterQueue("greedy", "f cpu=0", "cohortName: d"), localQueue("ns/greedy", "greedy"));
+        List<String> owners = List.of("a", "b");
+        owners.forEach(name -> rig.apply(
+                clusterQueue(name, "f cpu=1", "cohortName: d, preemption: {reclaimWithinCohort: Any}"),
+                localQueue("ns/" + name, name)));
+        rig.apply(workload("ns/borrower", "greedy", 0, podSet("main", 2, "cpu: 1")))
+                .apply(owners.stream()
+                        .map(name -> workload("ns/" + name, name, 0, podSet("main", 1, "cpu: 1")))
+                        .toArray(ObjectNode[]::new));
+        assertThat(rig.meters
+                        .get("kueue_preemption_target_recomputations")
+                        .tag("result", "deferred_fit")
+                        .counter()
+                        .count())
+                .isPositive();
+
+        Set<String> exported = rig.meters.getMeters().stream()
+                .map(Meter::getId)
+                .map(id -> id.getName().replace('.', '_') + (id.getType() == Meter.Type.COUNTER ? "_total" : ""))
+                .collect(Collectors.toSet());
+        List<String> documented = Files.readAllLines(Path.of("../docs/metrics.md")).stream()
+                .filter(line -> line.startsWith("| `") && !line.contains("build_info"))
+                .flatMap(row -> Pattern.compile("`(\\w+)`")
+                        .matcher(row.substring(0, row.indexOf(" | ")))
+                        .results()
+                        .flatMap(name -> (row.contains("✓")
+                                        ? Stream.of("kueue_", "kueue_local_queue_")
+                                        : Stream.of("kueue_"))
+                                .map(prefix -> prefix + name.group(1))))
+                .toList();
+        assertThat(documented).hasSizeGreaterThan(40);
+        assertThat(exported).containsAll(documented);
+        assertThat(rig.meters
+                        .get("kueue_pods_ready_to_evicted_time_seconds")
+                        .tag("cluster_queue", "q")
+                        .summary()
+                        .totalAmount())
+                .isBetween(7.0, 8.0);
+        assertThat(rig.meters
+                        .get("kueue_execution_time_seconds")
+                        .tag("priority_class", "urgent")
+                        .summary()
+                        .totalAmount())
+                .isBetween(20.0, 21.0);
+        assertThat(rig.meters
+                        .get("kueue_cluster_queue_resource_pending")
+                        .tag("cluster_queue", "q")
+                        .gauge()
+                        .value())
+                .isEqualTo(9);
+        assertThat(rig.meters
+                        .get("kueue_unadmitted_workloads")
+                        .tag("underlying_cause", "ExceedsMaxQuota")
+                        .gauge()
+                        .value())
+                .isEqualTo(1);
+    }
+}
