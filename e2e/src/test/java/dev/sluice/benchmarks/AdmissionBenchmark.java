@@ -16,10 +16,10 @@ import org.openjdk.jmh.annotations.Warmup;
 /** Admissions a second, from a backlog of 100,000 in 100 shapes. */
 @State(Scope.Thread)
 @Fork(
-        value = 1,
-        jvmArgs = {"-XX:+UseSerialGC", "-Xms2g", "-Xmx2g"})
-@Warmup(iterations = 4, time = 2)
-@Measurement(iterations = 5, time = 2)
+        value = 3,
+        jvmArgs = {"-XX:+UseSerialGC", "-XX:+AlwaysPreTouch", "-XX:+UseTransparentHugePages", "-Xms2g", "-Xmx2g"})
+@Warmup(iterations = 4, time = 1)
+@Measurement(iterations = 3, time = 1)
 public class AdmissionBenchmark {
     private static final int BACKLOG = 100_000;
     private static final int ROOM = 50;

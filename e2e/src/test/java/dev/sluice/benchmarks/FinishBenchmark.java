@@ -23,10 +23,10 @@ import org.openjdk.jmh.annotations.Warmup;
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
 @Fork(
-        value = 1,
-        jvmArgs = {"-XX:+UseSerialGC", "-Xms2g", "-Xmx2g"})
-@Warmup(iterations = 4, time = 2)
-@Measurement(iterations = 5, time = 2)
+        value = 3,
+        jvmArgs = {"-XX:+UseSerialGC", "-XX:+AlwaysPreTouch", "-XX:+UseTransparentHugePages", "-Xms2g", "-Xmx2g"})
+@Warmup(iterations = 4, time = 1)
+@Measurement(iterations = 3, time = 1)
 public class FinishBenchmark {
     private static final int PER_QUEUE = 50;
 
@@ -34,10 +34,9 @@ public class FinishBenchmark {
     public int queues;
 
     /** Queues to a cohort. 1000 puts all in one, at either size. */
-    @Param({"1", "10", "1000"})
+    @Param({"10", "1000"})
     public int cohortSize;
 
-    /** A queue that may preempt has no threshold below which its waiting workloads need not be tried. */
     @Param({"Never", "Any"})
     public String reclaim;
 

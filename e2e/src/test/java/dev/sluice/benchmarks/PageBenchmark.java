@@ -23,10 +23,10 @@ import org.openjdk.jmh.annotations.Warmup;
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
 @Fork(
-        value = 1,
-        jvmArgs = {"-XX:+UseSerialGC", "-Xms3g", "-Xmx3g"})
-@Warmup(iterations = 3, time = 2)
-@Measurement(iterations = 5, time = 2)
+        value = 3,
+        jvmArgs = {"-XX:+UseSerialGC", "-XX:+AlwaysPreTouch", "-XX:+UseTransparentHugePages", "-Xms3g", "-Xmx3g"})
+@Warmup(iterations = 4, time = 1)
+@Measurement(iterations = 3, time = 1)
 public class PageBenchmark {
     private static final String VERSION = "visibility.kueue.x-k8s.io/v1beta2";
 

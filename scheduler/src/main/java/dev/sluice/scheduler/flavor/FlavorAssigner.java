@@ -214,7 +214,9 @@ public final class FlavorAssigner {
 
         private Wake wake(FlavorScan scan) {
             boolean victimsMayAppear = queue.spec().preemption().evictsAnyone() && !scan.needs.isEmpty();
-            return choiceMattered || victimsMayAppear ? Wake.ON_ANY_CHANGE : new Wake(false, scan.needs);
+            return choiceMattered
+                    ? Wake.ON_ANY_CHANGE
+                    : new Wake(victimsMayAppear ? Wake.Trigger.POSSIBLE_VICTIMS : Wake.Trigger.NEEDS_ALONE, scan.needs);
         }
     }
 }

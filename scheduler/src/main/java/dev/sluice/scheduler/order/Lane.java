@@ -31,6 +31,7 @@ final class Lane {
     private final Map<Pair, RankedTree<Need>> needs = new HashMap<>();
     private final Set<ShapeClass> wakeOnAnyChange = new LinkedHashSet<>();
 
+    private final NavigableSet<Waiter> wakeOnVictims = new TreeSet<>(Comparator.comparing(Waiter::ticket));
     private int parked;
 
     boolean isEmpty() {
@@ -64,7 +65,7 @@ final class Lane {
         change(group, () -> {
             group.add(waiter);
             // An older workload may evict newer ones that the refused head could not.
-            if (group.wake != null && group.wake.onAnyChange()) {
+            if (group.wake != null && group.wake.contingent()) {
                 group.wake = null;
             }
         });
@@ -96,10 +97,19 @@ final class Lane {
         change(group, () -> group.wake = wake);
     }
 
-    void wake(boolean all) {
-        for (ShapeClass group : List.copyOf(all ? classes.values() : wakeOnAnyChange)) {
-            change(group, () -> group.wake = null);
+    void wakeAll() {
+        classes.values().forEach(this::wake);
+    }
+
+    void wakeContingent(long lowestWithVictims) {
+        List.copyOf(wakeOnAnyChange).forEach(this::wake);
+        while (!wakeOnVictims.isEmpty() && wakeOnVictims.first().ticket().priority() >= lowestWithVictims) {
+            wake(requireNonNull(wakeOnVictims.first().shapeClass));
         }
+    }
+
+    private void wake(ShapeClass group) {
+        change(group, () -> group.wake = null);
     }
 
     private void change(ShapeClass group, Runnable change) {
@@ -119,8 +129,10 @@ final class Lane {
             return;
         }
         parked += present ? group.members.size() : -group.members.size();
-        if (wake.onAnyChange()) {
+        if (wake.trigger() == Wake.Trigger.ANY_CHANGE) {
             setMembership(wakeOnAnyChange, group, present);
+        } else if (wake.trigger() == Wake.Trigger.POSSIBLE_VICTIMS) {
+            setMembership(wakeOnVictims, head, present);
         }
         wake.needs().forEach((pair, amount) -> {
             RankedTree<Need> tree = needs.getOrDefault(pair, NO_NEEDS);

@@ -158,10 +158,15 @@ public final class Line {
         return newMessage ? List.of(waiter) : List.of();
     }
 
-    /** Returns parked workloads to the line: all of them, or those that any change of usage could help. */
-    public void wake(boolean all) {
-        pinnedLane.wake(all);
-        lanes.values().forEach(lane -> lane.wake(all));
+    public void wakeAll() {
+        pinnedLane.wakeAll();
+        lanes.values().forEach(Lane::wakeAll);
+    }
+
+    /** For when usage has moved. Below the given priority, a workload can have no victims. */
+    public void wakeContingent(long lowestWithVictims) {
+        pinnedLane.wakeContingent(lowestWithVictims);
+        lanes.values().forEach(lane -> lane.wakeContingent(lowestWithVictims));
     }
 
     private Lane laneOf(Waiter waiter) {

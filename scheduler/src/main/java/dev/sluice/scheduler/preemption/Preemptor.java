@@ -41,6 +41,22 @@ public final class Preemptor {
         this.alarms = alarms;
     }
 
+    /** A bound that is cheap to find: no workload of this queue with a lower priority has any candidate. */
+    public static long lowestPriorityWithVictims(QueueState queue) {
+        PreemptionPolicy rules = queue.spec().preemption();
+        Set<QueueState> borrowers = queue.tree().borrowers();
+        if (rules.reclaimWithinCohort() != PreemptionPolicy.Reclaim.Never
+                && borrowers.size() > (borrowers.contains(queue) ? 1 : 0)) {
+            return Long.MIN_VALUE;
+        }
+        if (rules.withinClusterQueue() == PreemptionPolicy.Within.Never
+                || queue.reservations().isEmpty()) {
+            return Long.MAX_VALUE;
+        }
+        long lowest = queue.reservations().iterator().next().ticket().priority();
+        return rules.withinClusterQueue() == PreemptionPolicy.Within.LowerPriority ? lowest + 1 : lowest;
+    }
+
     /** Whether the policies let a workload of this queue evict anyone for an amount that is not available. */
     public boolean mayEvictFor(Account account, long amount) {
         PreemptionPolicy rules = queue.spec().preemption();

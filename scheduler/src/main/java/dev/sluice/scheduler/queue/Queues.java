@@ -136,7 +136,7 @@ public final class Queues {
             if (queue.line.byUsage() != ordersByUsage(queue)) {
                 queue.line = new Line(ordersByUsage(queue));
             }
-            queue.line.wake(true);
+            queue.line.wakeAll();
             changes.touch(queue);
         }
         for (LocalQueueState local : localQueues.values()) {

@@ -56,7 +56,7 @@ public final class Contest {
         for (QueueState queue : queues) {
             if (queue.activity().active() && queue.line().size() > 0) {
                 if (usageMoved) {
-                    queue.line().wake(false);
+                    queue.line().wakeContingent(Preemptor.lowestPriorityWithVictims(queue));
                 }
                 playing.add(queue);
             }
@@ -138,7 +138,10 @@ public final class Contest {
                 if (!head.assignment().victims().isEmpty()) {
                     skippedPreemptors.add(head.queue().name());
                 }
-                if (!before.resume.isEmpty() || !head.assignment().resume().isEmpty()) {
+                // A preemptor stays with the flavors in which its room is being made.
+                if (head.queue().claim() == null
+                        && (!before.resume.isEmpty()
+                                || !head.assignment().resume().isEmpty())) {
                     tryAgain(head, new Progress(head.assignment().resume(), null, 0));
                 }
             }
@@ -157,7 +160,7 @@ public final class Contest {
         }
         Refusal refusal = requireNonNullElse(before.firstRefusal, head.refusal());
         Wake wake = resumed ? Wake.ON_ANY_CHANGE : assignment.wake();
-        if (wake.onAnyChange() && !assignment.resume().isEmpty() && before.attempts < flavorCount(head)) {
+        if (wake.contingent() && !assignment.resume().isEmpty() && before.attempts < flavorCount(head)) {
             tryAgain(head, new Progress(assignment.resume(), refusal, before.attempts + 1));
         } else if (head.queue().strict() && refusal.reason() != Refusal.Reason.Misconfigured) {
             context.delay(head.waiter(), refusal);

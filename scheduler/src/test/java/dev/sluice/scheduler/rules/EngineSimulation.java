@@ -319,6 +319,7 @@ final class EngineSimulation implements RoundListener {
             }
         });
         decisions.forEach(this::record);
+
         log.addAll(expected.decisions);
     }
 

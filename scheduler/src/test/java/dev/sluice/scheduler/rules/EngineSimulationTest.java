@@ -25,7 +25,7 @@ class EngineSimulationTest {
 
     /** Streams in which the rules alone evict in a circle, or in which a scan that resumes decides the outcome. */
     @ParameterizedTest
-    @ValueSource(longs = {12, 1621, 1733, 2143, 2258, 2466, 2732, 5506, 7606})
+    @ValueSource(longs = {12, 918, 1621, 1733, 2143, 2258, 2466, 2732, 5506, 7606})
     void theHardStreamsSettle(long seed) {
         var seen = new TreeMap<String, Integer>();
         new EngineSimulation(seed, seen).run();
