@@ -1,6 +1,5 @@
 package dev.sluice.scheduler;
 
-import static dev.sluice.api.Manifests.workload;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static org.assertj.core.api.Assertions.assertThat;
