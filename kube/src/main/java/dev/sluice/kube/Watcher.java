@@ -30,6 +30,8 @@ public final class Watcher implements AutoCloseable {
     private static final int WATCH_SECONDS = 300;
     private static final long ABSENT_KIND_POLL_MILLIS = 1000;
     private static final long MAX_RETRY_MILLIS = 5000;
+    // Routine while the API server fills its cache for a new kind, so it is retried without a warning.
+    private static final int THROTTLED = 429;
 
     /** Called on an event loop, one call at a time. */
     public interface Listener {
@@ -80,7 +82,7 @@ public final class Watcher implements AutoCloseable {
             if (reply.code() == 404) {
                 awaitKind();
             } else if (!reply.ok() || !reply.body().path("metadata").isObject()) {
-                retry(reply.problem());
+                retry(reply.code() == THROTTLED ? "" : reply.problem());
             } else {
                 absent = false;
                 listener.listed(reply.body().path("items"), page.isEmpty());
@@ -133,7 +135,7 @@ public final class Watcher implements AutoCloseable {
             if (code == 200 && System.nanoTime() - began > TimeUnit.SECONDS.toNanos(1)) {
                 retryMillis = 0;
             }
-            retry(code == 200 || version.isEmpty() ? "" : "HTTP " + code);
+            retry(code == 200 || code == THROTTLED || version.isEmpty() ? "" : "HTTP " + code);
         });
     }
 
