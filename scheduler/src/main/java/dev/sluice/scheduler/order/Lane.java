@@ -27,11 +27,11 @@ final class Lane {
             RankedTree.empty(Comparator.comparing((Need need) -> need.head.ticket()), Need::amount);
 
     private final Map<ShapeClass.Shape, ShapeClass> classes = new HashMap<>();
-    private final NavigableSet<Waiter> readyHeads = new TreeSet<>(Comparator.comparing(Waiter::ticket));
+    private final NavigableSet<Waiter> readyHeads = new TreeSet<>(Waiter.ORDER);
     private final Map<Pair, RankedTree<Need>> needs = new HashMap<>();
     private final Set<ShapeClass> wakeOnAnyChange = new LinkedHashSet<>();
 
-    private final NavigableSet<Waiter> wakeOnVictims = new TreeSet<>(Comparator.comparing(Waiter::ticket));
+    private final NavigableSet<Waiter> wakeOnVictims = new TreeSet<>(Waiter.ORDER);
     private int parked;
 
     boolean isEmpty() {

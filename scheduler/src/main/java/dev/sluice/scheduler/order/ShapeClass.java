@@ -2,7 +2,6 @@ package dev.sluice.scheduler.order;
 
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.request.Demand;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.NavigableSet;
@@ -14,7 +13,7 @@ final class ShapeClass {
     record Shape(int priority, Demand demand, boolean allowed) {}
 
     final Shape shape;
-    final NavigableSet<Waiter> members = new TreeSet<>(Comparator.comparing(Waiter::ticket));
+    final NavigableSet<Waiter> members = new TreeSet<>(Waiter.ORDER);
     /** How many members each LocalQueue has. */
     final Map<Key, Integer> sizes = new HashMap<>();
     /** Null unless parked. */

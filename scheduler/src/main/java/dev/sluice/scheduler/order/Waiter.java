@@ -1,11 +1,14 @@
 package dev.sluice.scheduler.order;
 
 import dev.sluice.scheduler.request.Demand;
+import java.util.Comparator;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A workload without quota. */
 public final class Waiter {
+    static final Comparator<Waiter> ORDER = Comparator.comparing(Waiter::ticket);
+
     private final Ticket ticket;
     private final Demand demand;
 

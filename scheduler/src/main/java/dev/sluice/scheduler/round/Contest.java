@@ -82,9 +82,11 @@ public final class Contest {
         }
         // An admission can expose a queue to reclaim. Looking again makes the outcome depend on the state alone,
         // not on whether some unrelated workload happens to finish.
-        boolean again = usageMoved;
+        if (!usageMoved) {
+            return false;
+        }
         start();
-        return again;
+        return true;
     }
 
     private List<Head> heads() {
@@ -117,10 +119,12 @@ public final class Contest {
     /** A preemptor looks first where its room is being made. Starting over could miss that, and give the room up. */
     private Progress progressOf(QueueState queue, Waiter waiter) {
         QueueState.Claim claim = queue.claim();
-        boolean claims =
-                claim != null && claim.preemptor().equals(waiter.ticket().key());
         return progress.computeIfAbsent(
-                waiter, absent -> claim != null && claims ? new Progress(claim.scanFrom(), null, 0) : Progress.START);
+                waiter,
+                absent -> claim != null
+                                && claim.preemptor().equals(waiter.ticket().key())
+                        ? new Progress(claim.scanFrom(), null, 0)
+                        : Progress.START);
     }
 
     private void afterTurn(Head head, Round.Result result) {
