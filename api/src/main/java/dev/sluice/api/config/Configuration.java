@@ -1,6 +1,7 @@
 package dev.sluice.api.config;
 
 import dev.sluice.api.meta.LabelSelector;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -39,7 +40,27 @@ public record Configuration(
     /** With {@code managed}, Sluice keeps its own CA in the Secret. Without, it reads the directory. */
     public record Certificates(boolean managed, String secretName, String serviceName, Path directory) {}
 
-    public record Jobs(Set<String> frameworks, LabelSelector namespaces, List<String> labelKeysToCopy) {}
+    /** {@code external} are the kinds whose Workloads another controller makes. */
+    public record Jobs(
+            Set<String> frameworks,
+            LabelSelector namespaces,
+            List<String> labelKeysToCopy,
+            List<ResourceType> external,
+            boolean withoutQueueName,
+            PodOptions pods) {
+        public Jobs(Set<String> frameworks, LabelSelector namespaces, List<String> labelKeysToCopy) {
+            this(
+                    frameworks,
+                    namespaces,
+                    labelKeysToCopy,
+                    List.of(),
+                    false,
+                    new PodOptions(LabelSelector.EVERYTHING, LabelSelector.EVERYTHING));
+        }
+    }
+
+    /** Which plain pods may be queued. */
+    public record PodOptions(LabelSelector namespaces, LabelSelector pods) {}
 
     public record Resources(
             List<String> excludedPrefixes, List<Transformation> transformations, boolean ignoreUndeclared) {}

@@ -9,8 +9,6 @@ import dev.sluice.api.meta.Names;
 import dev.sluice.api.validation.Findings;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -21,7 +19,20 @@ import tools.jackson.databind.node.ObjectNode;
 public record ConfigurationFile(Configuration configuration, List<String> warnings) {
     public static final String API_VERSION = "config.kueue.x-k8s.io/v1beta2";
     public static final String DEFAULT_NAMESPACE = "sluice-system";
-    public static final List<String> FRAMEWORKS = List.of("batch/job", "pod", "ray.io/rayjob", "ray.io/raycluster");
+    public static final List<String> FRAMEWORKS = List.of(
+            "batch/job",
+            "pod",
+            "ray.io/rayjob",
+            "ray.io/raycluster",
+            "ray.io/rayservice",
+            "jobset.x-k8s.io/jobset",
+            "deployment",
+            "statefulset",
+            "leaderworkerset.x-k8s.io/leaderworkerset",
+            "kubeflow.org/pytorchjob",
+            "kubeflow.org/mpijob",
+            "tekton.dev/pipelinerun",
+            "tekton.dev/taskrun");
 
     private static final String OLD_API_VERSION = "config.kueue.x-k8s.io/v1beta1";
     private static final String ALL_INTERFACES = "0.0.0.0";
@@ -55,7 +66,7 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 namespace,
                 endpoints(root, webhook, metrics),
                 certificates(root.section("internalCertManagement"), webhook),
-                jobs(root, namespace, old),
+                JobSections.jobs(root, namespace),
                 PolicySections.resources(root.section("resources")),
                 metrics(metrics, gates),
                 rateLimit(root.section("clientConnection")),
@@ -122,35 +133,6 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 internal.text("webhookSecretName").orElse("sluice-webhook-server-cert"),
                 internal.text("webhookServiceName").orElse("sluice-webhook-service"),
                 Path.of(webhook.text("certDir").orElse("/tmp/k8s-webhook-server/serving-certs")));
-    }
-
-    private static Configuration.Jobs jobs(Section root, String namespace, boolean old) {
-        if (root.flag("manageJobsWithoutQueueName").orElse(false)) {
-            root.lacks("manageJobsWithoutQueueName", "create a LocalQueue named default to queue unlabelled jobs");
-        }
-        String nameLabel = "kubernetes.io/metadata.name";
-        List<String> system = List.of("kube-system", namespace);
-        LabelSelector namespaces = root.selector("managedJobsNamespaceSelector")
-                .orElse(new LabelSelector(
-                        Map.of(), List.of(new LabelSelector.Requirement(nameLabel, "NotIn", system))));
-        root.require(
-                system.stream().noneMatch(name -> namespaces.matches(Map.of(nameLabel, name))),
-                "managedJobsNamespaceSelector",
-                "must not match " + system);
-
-        Section integrations = root.section("integrations");
-        List<String> named = integrations.texts("frameworks");
-        var frameworks = new TreeSet<>(integrations.has("frameworks") ? named : List.of("batch/job"));
-        List<String> lacking =
-                frameworks.stream().filter(name -> !FRAMEWORKS.contains(name)).toList();
-        if (!lacking.isEmpty()) {
-            integrations.lacks("frameworks", "for " + lacking + "; Sluice queues " + FRAMEWORKS);
-        }
-        integrations.lacks("externalFrameworks", "Sluice does not know these kinds as owners");
-        if (old) {
-            integrations.lacks("podOptions", "use managedJobsNamespaceSelector");
-        }
-        return new Configuration.Jobs(frameworks, namespaces, integrations.texts("labelKeysToCopy"));
     }
 
     private static Configuration.Metrics metrics(Section metrics, FeatureGates gates) {

@@ -9,6 +9,7 @@ final class FeatureGates {
             "AdmissionFairSharing",
             "AdmissionGatedBy",
             "AssignQueueLabelsForPods",
+            "ElasticJobsViaWorkloadSlices",
             "FairSharingPreemptWithinNominal",
             "FairSharingPrioritizeNonBorrowing",
             "FlavorFungibility",

@@ -2,6 +2,7 @@ package dev.sluice.api.kueue;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.schema.DnsName;
 import dev.sluice.api.schema.Keyed;
@@ -12,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
@@ -39,6 +41,24 @@ public record Admission(
         public Assignment {
             name = requireNonNullElse(name, PodSet.MAIN);
         }
+
+        public Assignment with(@Nullable Integer pods, Map<String, Quantity> usage) {
+            return new Assignment(name, flavors, usage, pods, topologyAssignment, delayedTopologyRequest);
+        }
+    }
+
+    /** The same flavors, with no more of any resource than is given here. */
+    public Admission cappedAt(Map<String, Long> amounts) {
+        return new Admission(
+                clusterQueue,
+                podSetAssignments.stream()
+                        .map(each -> {
+                            var usage = new TreeMap<>(each.resourceUsage());
+                            usage.replaceAll((resource, held) ->
+                                    held.min(Amounts.quantity(resource, amounts.getOrDefault(resource, 0L))));
+                            return each.with(each.count(), usage);
+                        })
+                        .toList());
     }
 
     public Optional<Assignment> assignment(String podSet) {

@@ -12,5 +12,7 @@ public final class Conditions {
     public static final String PODS_READY = "PodsReady";
     public static final String DEACTIVATION_TARGET = "DeactivationTarget";
 
+    public static final String WAITING_FOR_REPLACEMENTS = "WaitingForReplacementPods";
+
     private Conditions() {}
 }

@@ -17,6 +17,22 @@ public final class Keys {
     public static final String MIN_PARALLELISM = KUEUE + "job-min-parallelism";
     public static final String COMPLETIONS_EQUAL_PARALLELISM = KUEUE + "job-completions-equal-parallelism";
     public static final String ADMISSION_GATED_BY = KUEUE + "admission-gated-by";
+    public static final String PREBUILT_WORKLOAD = KUEUE + "prebuilt-workload-name";
+    public static final String SUSPENDING_PARENT = KUEUE + "pod-suspending-parent";
+
+    public static final String GROUP_NAME = KUEUE + "pod-group-name";
+    public static final String GROUP_TOTAL = KUEUE + "pod-group-total-count";
+    public static final String GROUP_FAST_ADMISSION = KUEUE + "pod-group-fast-admission";
+    public static final String GROUP_SERVING = KUEUE + "pod-group-serving";
+    public static final String RETRIABLE_IN_GROUP = KUEUE + "retriable-in-group";
+    public static final String IS_GROUP_WORKLOAD = KUEUE + "is-group-workload";
+
+    /** Both a job's annotation and the gate on its pods. */
+    public static final String ELASTIC = KUEUE + "elastic-job";
+
+    public static final String SLICE_NAME = KUEUE + "workload-slice-name";
+    public static final String SLICE_REPLACES = KUEUE + "workload-slice-replacement-for";
+
     /** Both a pod's label and its finalizer. */
     public static final String MANAGED = KUEUE + "managed";
 
@@ -29,6 +45,21 @@ public final class Keys {
     public static final String SUBMITTED_AT = SLUICE_PREFIX + "submitted-at";
 
     public static final String MIN_RUNTIME = SLUICE_PREFIX + "min-runtime";
+
+    /** On a gated pod that has no Workload of its own: the name under which its job or group is queued. */
+    public static final String RUNS_UNDER = SLUICE_PREFIX + "runs-under";
+
+    /** On a pod group's Workload: the members that succeeded and were then deleted, as {@code ROLE/UID,...}. */
+    public static final String SUCCEEDED_PODS = SLUICE_PREFIX + "succeeded-pods";
+
+    public static final String TEKTON_ADMISSION = SLUICE_PREFIX + "tekton-admission";
+    public static final String WHOLE_RUN = "PipelineRun";
+    public static final String POD_BY_POD = "Pod";
+
+    /** On a run that was created pending. It joins the queue when its author clears {@code spec.status}. */
+    public static final String PENDING_BY_AUTHOR = SLUICE_PREFIX + "pending-by-author";
+
+    public static final String PREEMPT_STARTED_RUNS = SLUICE_PREFIX + "preempt-started-runs";
 
     /** The name of the LocalQueue and of the WorkloadPriorityClass that unlabelled jobs get. */
     public static final String DEFAULT_NAME = "default";

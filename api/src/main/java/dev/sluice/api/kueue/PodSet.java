@@ -38,6 +38,10 @@ public record PodSet(
         return template.path("spec");
     }
 
+    public PodSet withCount(int pods) {
+        return new PodSet(name, template, pods, minCount, topologyRequest);
+    }
+
     public record TopologyRequest(
             @Size(max = 63) @Nullable String required,
             @Size(max = 63) @Nullable String preferred,

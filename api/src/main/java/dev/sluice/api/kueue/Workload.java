@@ -9,6 +9,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.schema.DnsName;
 import dev.sluice.api.schema.Keyed;
 import dev.sluice.api.validation.SluiceAnnotations;
@@ -56,6 +57,17 @@ public record Workload(Meta metadata, Spec spec, WorkloadStatus status) implemen
             @Size(max = 8) @Keyed("name") List<PreemptionGate> preemptionGates) {
         public Spec {
             active = requireNonNullElse(active, true);
+        }
+
+        public Spec withPodSets(List<PodSet> others) {
+            return new Spec(
+                    others,
+                    queueName,
+                    priorityClassRef,
+                    priority,
+                    active,
+                    maximumExecutionTimeSeconds,
+                    preemptionGates);
         }
     }
 
@@ -117,6 +129,33 @@ public record Workload(Meta metadata, Spec spec, WorkloadStatus status) implemen
                 .mapToInt(WorkloadStatus.ReclaimablePods::count)
                 .sum();
         return Math.max(0, podSet.count() - reclaimable);
+    }
+
+    /** None if there is no pod set of that name. */
+    public int neededPods(String podSet) {
+        return spec.podSets().stream()
+                .filter(each -> each.name().equals(podSet))
+                .mapToInt(this::neededPods)
+                .sum();
+    }
+
+    /** Whether the workload is the envelope of a Tekton run, and so describes no one pod. */
+    public boolean standsForRun() {
+        return metadata.controller()
+                        .filter(owner -> owner.is(ResourceType.PIPELINE_RUN) || owner.is(ResourceType.TASK_RUN))
+                        .isPresent()
+                && spec.podSets().stream()
+                        .anyMatch(podSet -> podSet.podSpec()
+                                .at("/containers/0/resources/requests")
+                                .has(Amounts.PODS_AT_ONCE));
+    }
+
+    /** The slice of an elastic job that this one is to replace. */
+    public Optional<Key> replaces() {
+        String target = metadata.annotation(Keys.SLICE_REPLACES);
+        return target.isEmpty()
+                ? Optional.empty()
+                : Optional.of(new Key(metadata.namespace(), target.substring(target.indexOf('/') + 1)));
     }
 
     /** When the job reached the cluster, more finely than the creation time if the webhook has stamped it. */

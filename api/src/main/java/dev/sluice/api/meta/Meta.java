@@ -44,6 +44,16 @@ public record Meta(
         return deletionTimestamp != null;
     }
 
+    /** The annotation, or the empty string. */
+    public String annotation(String key) {
+        return annotations.getOrDefault(key, "");
+    }
+
+    /** For keys that may be either an annotation or a label. The annotation comes first. */
+    public String marker(String key) {
+        return annotations.getOrDefault(key, labels.getOrDefault(key, ""));
+    }
+
     public Optional<Owner> controller() {
         return ownerReferences.stream().filter(Owner::controller).findFirst();
     }

@@ -15,6 +15,9 @@ public record ResourceType(String group, String version, String kind, String plu
     public static final ResourceType EVENT = new ResourceType("", "v1", "Event", "events");
     public static final ResourceType LIMIT_RANGE = new ResourceType("", "v1", "LimitRange", "limitranges");
     public static final ResourceType JOB = new ResourceType("batch", "v1", "Job", "jobs");
+    public static final ResourceType STATEFUL_SET = new ResourceType("apps", "v1", "StatefulSet", "statefulsets");
+    public static final ResourceType PIPELINE_RUN = new ResourceType("tekton.dev", "v1", "PipelineRun", "pipelineruns");
+    public static final ResourceType TASK_RUN = new ResourceType("tekton.dev", "v1", "TaskRun", "taskruns");
     public static final ResourceType RUNTIME_CLASS =
             new ResourceType("node.k8s.io", "v1", "RuntimeClass", "runtimeclasses");
     public static final ResourceType PRIORITY_CLASS =

@@ -12,7 +12,13 @@ public final class Amounts {
     public static final long SATURATED = Long.MAX_VALUE;
 
     public static final String CPU = "cpu";
+    public static final String MEMORY = "memory";
     public static final String PODS = "pods";
+
+    /** Marks a pod set that stands for a whole run, and says how many of the run's pods may exist at once. */
+    public static final String PODS_AT_ONCE = "sluice.dev/pods";
+
+    public static final String PIPELINE_RUNS = "tekton.dev/pipelineruns";
 
     private static final BigDecimal LIMIT = BigDecimal.valueOf(SATURATED);
 
@@ -29,7 +35,7 @@ public final class Amounts {
 
     public static Quantity quantity(String resource, long amount) {
         boolean bytes =
-                resource.equals("memory") || resource.equals("ephemeral-storage") || resource.startsWith("hugepages-");
+                resource.equals(MEMORY) || resource.equals("ephemeral-storage") || resource.startsWith("hugepages-");
         return bytes ? Quantity.ofBytes(amount) : Quantity.of(BigDecimal.valueOf(amount, scale(resource)));
     }
 
@@ -37,6 +43,12 @@ public final class Amounts {
         var quantities = new TreeMap<String, Quantity>();
         amounts.forEach((resource, amount) -> quantities.put(resource, quantity(resource, amount)));
         return quantities;
+    }
+
+    public static SortedMap<String, Long> ofAll(Map<String, Quantity> quantities) {
+        var amounts = new TreeMap<String, Long>();
+        quantities.forEach((resource, quantity) -> amounts.put(resource, of(resource, quantity)));
+        return amounts;
     }
 
     /** The amount in cores, bytes or pieces. */

@@ -32,14 +32,35 @@ public final class SluiceAnnotations {
                     findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
                     findings.requireReadable(path, () -> Durations.parse(value));
                 }
+                case Keys.TEKTON_ADMISSION -> checkTektonAdmission(value, path, findings);
+                case Keys.PREEMPT_STARTED_RUNS -> {
+                    findings.require(
+                            type.equals(Kind.CLUSTER_QUEUE.type()) || type.equals(Kind.LOCAL_QUEUE.type()),
+                            path,
+                            "belongs on a ClusterQueue or a LocalQueue");
+                    findings.require(value.equals("true") || value.equals("false"), path, "must be true or false");
+                }
+                // Sluice writes these itself, and operators copy them from parent to child.
+                case Keys.RUNS_UNDER, Keys.SUCCEEDED_PODS, Keys.PENDING_BY_AUTHOR -> {}
                 default -> findings.error(path + ": Sluice has no such annotation");
             }
         });
     }
 
+    private static void checkTektonAdmission(String value, String path, Findings findings) {
+        findings.require(
+                value.equals(Keys.WHOLE_RUN) || value.equals(Keys.POD_BY_POD),
+                path,
+                "must be " + Keys.WHOLE_RUN + " or " + Keys.POD_BY_POD + ", not \"" + value + "\"");
+    }
+
     public static Optional<Instant> submittedAt(Meta metadata) {
         return Optional.ofNullable(metadata.annotations().get(Keys.SUBMITTED_AT))
                 .flatMap(SluiceAnnotations::time);
+    }
+
+    public static boolean preemptsStartedRuns(Meta queue) {
+        return queue.annotation(Keys.PREEMPT_STARTED_RUNS).equals("true");
     }
 
     /** Zero if absent, or if a malformed value was stored while the webhook was not installed. */

@@ -7,7 +7,9 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.TopologyAssignment;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
@@ -20,6 +22,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -159,7 +162,8 @@ public final class WorkloadRules {
     static void checkUpdate(Workload workload, Workload old, Findings findings) {
         Workload.Spec spec = workload.spec();
         if (old.is(Conditions.QUOTA_RESERVED)) {
-            findings.require(spec.podSets().equals(old.spec().podSets()), "spec.podSets", FROZEN);
+            findings.require(
+                    spec.podSets().equals(old.spec().podSets()) || hasShrunk(workload, old), "spec.podSets", FROZEN);
             findings.require(
                     samePrioritySource(spec.priorityClassRef(), old.spec().priorityClassRef()),
                     "spec.priorityClassRef",
@@ -199,6 +203,17 @@ public final class WorkloadRules {
                                                 before -> before.podSetUpdates().equals(check.podSetUpdates())),
                         path + ".podSetUpdates",
                         "cannot change while the check is Ready"));
+    }
+
+    /** An elastic job's slice gives up quota by lowering its counts. */
+    private static boolean hasShrunk(Workload workload, Workload old) {
+        List<PodSet> now = workload.spec().podSets();
+        List<PodSet> before = old.spec().podSets();
+        return old.metadata().annotations().containsKey(Keys.SLICE_NAME)
+                && now.size() == before.size()
+                && IntStream.range(0, now.size())
+                        .allMatch(i -> now.get(i).count() <= before.get(i).count()
+                                && now.get(i).withCount(before.get(i).count()).equals(before.get(i)));
     }
 
     /** One WorkloadPriorityClass may give way to another. A pod's PriorityClass is fixed. */

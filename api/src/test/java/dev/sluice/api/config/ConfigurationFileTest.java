@@ -16,6 +16,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -123,18 +124,37 @@ class ConfigurationFileTest {
     @Test
     void namesEachSettingThatSluiceLacks() {
         ConfigurationFile file = parse("v1beta2", """
-                leaderElection: {leaderElect: true}, multiKueue: {origin: x}, manageJobsWithoutQueueName: true,
-                integrations: {frameworks: [pod, kubeflow.org/mpijob]},
+                leaderElection: {leaderElect: true}, multiKueue: {origin: x},
+                integrations: {frameworks: [pod, kubeflow.org/tfjob], externalFrameworks: [AppWrapper]},
                 featureGates: {TopologyAwareScheduling: true, FlavorFungibility: true, PartialAdmission: false, MultiKueue: false}""");
         assertThat(file.warnings())
                 .map(warning -> warning.substring(0, warning.indexOf(':')))
                 .containsExactlyInAnyOrder(
                         "leaderElection",
                         "multiKueue",
-                        "manageJobsWithoutQueueName",
+                        "integrations.externalFrameworks",
                         "integrations.frameworks",
                         "featureGates.TopologyAwareScheduling");
         assertThat(file.configuration().partialAdmission()).isFalse();
         assertThat(parse("v1beta2", "").warnings()).isEmpty();
+    }
+
+    @Test
+    void readsWhichJobsAreQueued() {
+        ConfigurationFile file = parse("v1beta1", """
+                manageJobsWithoutQueueName: true,
+                integrations: {
+                  externalFrameworks: [AppWrapper.v1beta2.workload.codeflare.dev, Study.v1.example.com, pipelineruns.tekton.dev],
+                  podOptions: {podSelector: {matchLabels: {batch: "yes"}}}}""");
+        Configuration.Jobs jobs = file.configuration().jobs();
+        assertThat(file.warnings()).isEmpty();
+        assertThat(jobs.withoutQueueName()).isTrue();
+        assertThat(jobs.external())
+                .map(type -> type.collection(""))
+                .containsExactly(
+                        "/apis/workload.codeflare.dev/v1beta2/appwrappers",
+                        "/apis/example.com/v1/studies",
+                        "/apis/tekton.dev/v1/pipelineruns");
+        assertThat(jobs.pods().pods().matchLabels()).isEqualTo(Map.of("batch", "yes"));
     }
 }

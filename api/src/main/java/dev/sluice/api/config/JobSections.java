@@ -1,0 +1,76 @@
+package dev.sluice.api.config;
+
+import dev.sluice.api.meta.LabelSelector;
+import dev.sluice.api.meta.ResourceType;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.TreeSet;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The parts of the configuration file that say which jobs are queued. */
+final class JobSections {
+    private static final Pattern KIND_VERSION_GROUP =
+            Pattern.compile("([A-Za-z][A-Za-z0-9]*)\\.(v[0-9][a-z0-9]*)\\.([-a-z0-9.]+)");
+
+    private JobSections() {}
+
+    static Configuration.Jobs jobs(Section root, String namespace) {
+        String nameLabel = "kubernetes.io/metadata.name";
+        List<String> system = List.of("kube-system", namespace);
+        LabelSelector namespaces = root.selector("managedJobsNamespaceSelector")
+                .orElse(new LabelSelector(
+                        Map.of(), List.of(new LabelSelector.Requirement(nameLabel, "NotIn", system))));
+        root.require(
+                system.stream().noneMatch(name -> namespaces.matches(Map.of(nameLabel, name))),
+                "managedJobsNamespaceSelector",
+                "must not match " + system);
+
+        Section integrations = root.section("integrations");
+        List<String> named = integrations.texts("frameworks");
+        var frameworks = new TreeSet<>(integrations.has("frameworks") ? named : List.of("batch/job"));
+        List<String> lacking = frameworks.stream()
+                .filter(name -> !ConfigurationFile.FRAMEWORKS.contains(name))
+                .toList();
+        if (!lacking.isEmpty()) {
+            integrations.lacks("frameworks", "for " + lacking + "; Sluice queues " + ConfigurationFile.FRAMEWORKS);
+        }
+        Section pods = integrations.section("podOptions");
+        return new Configuration.Jobs(
+                frameworks,
+                namespaces,
+                integrations.texts("labelKeysToCopy"),
+                external(integrations),
+                root.flag("manageJobsWithoutQueueName").orElse(false),
+                new Configuration.PodOptions(
+                        pods.selector("namespaceSelector").orElse(LabelSelector.EVERYTHING),
+                        pods.selector("podSelector").orElse(LabelSelector.EVERYTHING)));
+    }
+
+    private static List<ResourceType> external(Section integrations) {
+        var types = new ArrayList<ResourceType>();
+        for (String entry : integrations.texts("externalFrameworks")) {
+            Matcher parts = KIND_VERSION_GROUP.matcher(entry);
+            // tekton-kueue's instructions give the CRD's name here.
+            if (entry.equals("pipelineruns.tekton.dev")) {
+                types.add(ResourceType.PIPELINE_RUN);
+            } else if (parts.matches()) {
+                types.add(new ResourceType(parts.group(3), parts.group(2), parts.group(1), pluralOf(parts.group(1))));
+            } else {
+                integrations.lacks("externalFrameworks", "for \"" + entry + "\", which is not KIND.VERSION.GROUP");
+            }
+        }
+        return types.stream().distinct().toList();
+    }
+
+    /** By the convention that CRD generators follow. */
+    private static String pluralOf(String kind) {
+        String word = kind.toLowerCase(Locale.ROOT);
+        if (word.matches(".*[^aeiou]y")) {
+            return word.substring(0, word.length() - 1) + "ies";
+        }
+        return word + (word.matches(".*(s|x|ch|sh)") ? "es" : "s");
+    }
+}
