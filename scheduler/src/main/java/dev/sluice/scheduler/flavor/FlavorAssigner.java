@@ -1,6 +1,7 @@
 package dev.sluice.scheduler.flavor;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.kueue.ResourceGroup;
@@ -16,6 +17,7 @@ import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.ScanId;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.Usage;
+import dev.sluice.scheduler.request.Charges;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.request.Demand.PodSetDemand;
 import java.util.ArrayList;
@@ -192,11 +194,15 @@ public final class FlavorAssigner {
 
         private SortedMap<String, Long> charged(PodSetDemand podSet) {
             SortedMap<String, Long> amounts = podSet.total();
+            boolean isRun = amounts.containsKey(Amounts.PODS_AT_ONCE);
+            long pods = Math.max(podSet.count(), requireNonNullElse(amounts.remove(Amounts.PODS_AT_ONCE), 0L));
             amounts.entrySet()
-                    .removeIf(entry -> queue.groupCovering(entry.getKey()) == null
-                            && (entry.getValue() == 0 || policy.ignoreUndeclared()));
-            if (queue.groupCovering(Amounts.PODS) != null) {
-                amounts.put(Amounts.PODS, (long) podSet.count());
+                    .removeIf(entry -> !queue.covers(entry.getKey())
+                            && (entry.getValue() == 0
+                                    || policy.ignoreUndeclared()
+                                    || (isRun && Charges.isWaived(entry.getKey(), queue::covers))));
+            if (queue.covers(Amounts.PODS)) {
+                amounts.put(Amounts.PODS, pods);
             }
             return amounts;
         }

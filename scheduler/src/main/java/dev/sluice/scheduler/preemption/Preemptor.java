@@ -138,7 +138,7 @@ public final class Preemptor {
             }
             return !overdue;
         }
-        if (queue.tree().wouldRepeat(ticket.key(), held.key())) {
+        if (!held.preemptible() || queue.tree().wouldRepeat(ticket.key(), held.key())) {
             return false;
         }
         Duration protection = owner.settings().minRuntime();

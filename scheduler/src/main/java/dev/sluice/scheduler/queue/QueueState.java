@@ -96,6 +96,10 @@ public final class QueueState {
         return groupsByResource.get(resource);
     }
 
+    public boolean covers(String resource) {
+        return groupsByResource.containsKey(resource);
+    }
+
     public Activity activity() {
         return activity;
     }

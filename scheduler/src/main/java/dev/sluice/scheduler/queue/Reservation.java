@@ -21,7 +21,20 @@ public record Reservation(
         @Nullable Instant admittedAt,
         boolean podsReady,
         @Nullable Instant evictedAt,
-        Duration stopsWithin) {
+        Duration stopsWithin,
+        boolean preemptible) {
+    public Reservation(
+            Ticket ticket,
+            String clusterQueue,
+            Usage usage,
+            Instant reservedAt,
+            @Nullable Instant admittedAt,
+            boolean podsReady,
+            @Nullable Instant evictedAt,
+            Duration stopsWithin) {
+        this(ticket, clusterQueue, usage, reservedAt, admittedAt, podsReady, evictedAt, stopsWithin, true);
+    }
+
     public static final Duration USUAL_TIME_TO_STOP = Duration.ofMinutes(1);
 
     /** Lowest priority first, then the one that would lose the least work. */
@@ -35,6 +48,7 @@ public record Reservation(
     }
 
     public Reservation evicted(Instant at) {
-        return new Reservation(ticket, clusterQueue, usage, reservedAt, admittedAt, podsReady, at, stopsWithin);
+        return new Reservation(
+                ticket, clusterQueue, usage, reservedAt, admittedAt, podsReady, at, stopsWithin, preemptible);
     }
 }

@@ -5,12 +5,23 @@ import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Predicate;
 
 /** Turns what a pod requests into what its queue is charged, by the configured exclusions and transformations. */
-final class Charges {
+public final class Charges {
     private Charges() {}
 
-    static SortedMap<String, Long> of(SortedMap<String, Quantity> requests, Configuration.Resources rules) {
+    /**
+     * Whether a queue lets a workload have a resource that it has no quota for. Runs are counted only where a queue
+     * asks for it, and a queue that counts them need not measure them too.
+     */
+    public static boolean isWaived(String resource, Predicate<String> covered) {
+        return resource.equals(Amounts.PIPELINE_RUNS)
+                || ((resource.equals(Amounts.CPU) || resource.equals(Amounts.MEMORY))
+                        && covered.test(Amounts.PIPELINE_RUNS));
+    }
+
+    public static SortedMap<String, Long> of(SortedMap<String, Quantity> requests, Configuration.Resources rules) {
         var included = new TreeMap<>(requests);
         included.keySet().removeIf(resource -> rules.excludedPrefixes().stream().anyMatch(resource::startsWith));
         var charged = new TreeMap<>(included);
@@ -29,8 +40,6 @@ final class Charges {
             }
         }
         generated.forEach((resource, amount) -> charged.merge(resource, amount.max(Quantity.ZERO), Quantity::plus));
-        var amounts = new TreeMap<String, Long>();
-        charged.forEach((resource, quantity) -> amounts.put(resource, Amounts.of(resource, quantity)));
-        return amounts;
+        return Amounts.ofAll(charged);
     }
 }

@@ -3,6 +3,7 @@ package dev.sluice.scheduler.request;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.quantity.Amounts;
@@ -10,6 +11,7 @@ import dev.sluice.api.quantity.Quantity;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -50,7 +52,10 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
     public static Demand of(Workload workload, PodDefaults defaults, Configuration configuration) {
         var podSets = new ArrayList<PodSetDemand>();
         var flaws = new ArrayList<String>();
-        List<LimitRangeItem> limits = defaults.limitRanges(workload.metadata().namespace());
+        // A LimitRange bounds each of a run's pods, not their sum.
+        List<LimitRangeItem> limits = workload.standsForRun()
+                ? List.of()
+                : defaults.limitRanges(workload.metadata().namespace());
         for (PodSet podSet : workload.spec().podSets()) {
             try {
                 JsonNode spec = podSet.podSpec();
@@ -76,5 +81,28 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
             flaws.add("The workload has no pod sets");
         }
         return new Demand(podSets, flaws.isEmpty() ? null : String.join("; ", flaws));
+    }
+
+    /** What this asks for on top of a slice of the same job, whose flavors it must keep. */
+    public Demand beyond(Workload slice, Admission admission) {
+        return new Demand(
+                podSets.stream()
+                        .map(podSet -> {
+                            int extra = Math.max(0, podSet.count() - slice.neededPods(podSet.name()));
+                            Set<String> flavors = admission
+                                    .assignment(podSet.name())
+                                    .map(assignment ->
+                                            Set.copyOf(assignment.flavors().values()))
+                                    .orElse(Set.of());
+                            return new PodSetDemand(
+                                    podSet.name(),
+                                    extra,
+                                    extra,
+                                    podSet.perPod(),
+                                    podSet.placement().keeping(flavors),
+                                    podSet.group());
+                        })
+                        .toList(),
+                flaw);
     }
 }

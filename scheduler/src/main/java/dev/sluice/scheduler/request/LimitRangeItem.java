@@ -16,7 +16,7 @@ public record LimitRangeItem(
         Map<String, Quantity> defaultRequest) {
 
     /** All items of a type as one: the tightest bounds, and the first defaults. */
-    static LimitRangeItem merge(List<LimitRangeItem> items, String type) {
+    public static LimitRangeItem merge(List<LimitRangeItem> items, String type) {
         var merged = new LimitRangeItem(type, new TreeMap<>(), new TreeMap<>(), new TreeMap<>(), new TreeMap<>());
         for (LimitRangeItem item : items) {
             if (type.equals(item.type)) {

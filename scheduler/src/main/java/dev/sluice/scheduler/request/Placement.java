@@ -8,12 +8,21 @@ import dev.sluice.api.meta.Toleration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** Which nodes a pod accepts. The affinity's terms are alternatives, and each one's requirements must all hold. */
 public record Placement(
-        Map<String, String> nodeSelector, List<List<Requirement>> affinityTerms, List<Toleration> tolerations) {
+        Map<String, String> nodeSelector,
+        List<List<Requirement>> affinityTerms,
+        List<Toleration> tolerations,
+        Set<String> keptFlavors) {
+    public Placement(
+            Map<String, String> nodeSelector, List<List<Requirement>> affinityTerms, List<Toleration> tolerations) {
+        this(nodeSelector, affinityTerms, tolerations, Set.of());
+    }
+
     public static final Placement ANYWHERE = new Placement(Map.of(), List.of(), List.of());
 
     static Placement of(JsonNode podSpec) {
@@ -28,8 +37,16 @@ public record Placement(
         return placement.equals(ANYWHERE) ? ANYWHERE : placement;
     }
 
+    /** For pods that join others which already run on these flavors. */
+    Placement keeping(Set<String> flavors) {
+        return new Placement(nodeSelector, affinityTerms, tolerations, flavors);
+    }
+
     /** Why these pods cannot have the flavor, if they cannot. */
     public Optional<String> objectionTo(String name, ResourceFlavor.Spec flavor) {
+        if (!keptFlavors.isEmpty() && !keptFlavors.contains(name)) {
+            return Optional.of("flavor " + name + " is not the one that the job runs on");
+        }
         for (Taint taint : flavor.nodeTaints()) {
             if (taint.effect() != Taint.Effect.PreferNoSchedule
                     && Stream.concat(tolerations.stream(), flavor.tolerations().stream())

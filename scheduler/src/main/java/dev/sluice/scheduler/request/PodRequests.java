@@ -13,7 +13,7 @@ import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** What one pod will ask of its node, after the defaults that the API server applies to it. */
-final class PodRequests {
+public final class PodRequests {
     private record Resources(
             String owner, boolean sidecar, Map<String, Quantity> requests, Map<String, Quantity> limits) {}
 
@@ -24,7 +24,7 @@ final class PodRequests {
     private final Resources podLevel;
     private final Map<String, Quantity> overhead;
 
-    PodRequests(JsonNode spec, List<LimitRangeItem> limitRanges, Map<String, Quantity> runtimeClassOverhead) {
+    public PodRequests(JsonNode spec, List<LimitRangeItem> limitRanges, Map<String, Quantity> runtimeClassOverhead) {
         containerRange = LimitRangeItem.merge(limitRanges, "Container");
         podRange = LimitRangeItem.merge(limitRanges, "Pod");
         containers = containersOf(spec.path("containers"));
@@ -61,7 +61,7 @@ final class PodRequests {
         return amounts;
     }
 
-    SortedMap<String, Quantity> total() {
+    public SortedMap<String, Quantity> total() {
         var sidecars = new TreeMap<String, Quantity>();
         var peak = new TreeMap<String, Quantity>();
         for (Resources init : initContainers) {
@@ -76,7 +76,7 @@ final class PodRequests {
         containers.forEach(container -> addTo(total, container.requests));
         peak.forEach((resource, amount) -> total.merge(resource, amount, Quantity::max));
         podLevel.requests.forEach((resource, amount) -> {
-            if (resource.equals(Amounts.CPU) || resource.equals("memory") || resource.startsWith("hugepages-")) {
+            if (resource.equals(Amounts.CPU) || resource.equals(Amounts.MEMORY) || resource.startsWith("hugepages-")) {
                 total.put(resource, amount);
             }
         });

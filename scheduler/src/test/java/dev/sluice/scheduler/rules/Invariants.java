@@ -16,6 +16,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
 import dev.sluice.api.quantity.Amounts;
+import dev.sluice.api.quantity.Quantity;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.rules.Books.Held;
 import java.util.Collection;
@@ -23,6 +24,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.function.Function;
 import java.util.stream.Collectors;
@@ -31,6 +33,9 @@ import tools.jackson.databind.JsonNode;
 
 /** Checks the design's invariants from stored objects alone, with none of the engine's or the controller's code. */
 public final class Invariants {
+    private static final Set<String> SUSPENDED_WHOLE =
+            Set.of("Pod", "Job", "JobSet", "RayJob", "RayCluster", "PyTorchJob", "MPIJob");
+
     private final List<JsonNode> objects;
     private final List<Workload> workloads;
     private final Books books;
@@ -44,7 +49,7 @@ public final class Invariants {
                 byName(all(Cohort.class)),
                 workloads.stream()
                         .filter(Invariants::holdsQuota)
-                        .map(Invariants::held)
+                        .map(this::held)
                         .toList(),
                 new HashMap<>());
     }
@@ -67,22 +72,34 @@ public final class Invariants {
                 && !workload.metadata().deleting();
     }
 
-    private static Held held(Workload workload) {
+    /** A replacement slice shares the pods that the slice before it still pays for. */
+    private Held held(Workload workload) {
+        List<PodSet> paidFor = workloads.stream()
+                .filter(base -> base.key()
+                                .toString()
+                                .equals(workload.metadata().annotations().get(Keys.SLICE_REPLACES))
+                        && holdsQuota(base))
+                .flatMap(base -> base.spec().podSets().stream())
+                .toList();
         var usage = new HashMap<Pair, Long>();
         for (PodSet podSet : workload.spec().podSets()) {
             Admission.Assignment assignment =
                     workload.status().admission().assignment(podSet.name()).orElseThrow();
             int freed = workload.status().reclaimablePods().stream()
-                    .filter(pods -> pods.name().equals(podSet.name()))
-                    .mapToInt(pods -> pods.count())
-                    .sum();
+                            .filter(pods -> pods.name().equals(podSet.name()))
+                            .mapToInt(pods -> pods.count())
+                            .sum()
+                    + paidFor.stream()
+                            .filter(base -> base.name().equals(podSet.name()))
+                            .mapToInt(PodSet::count)
+                            .sum();
             assignment
                     .flavors()
                     .forEach((resource, flavor) -> usage.merge(
                             new Pair(flavor, resource),
                             Amounts.of(resource, assignment.resourceUsage().get(resource))
                                     / Math.max(1, assignment.count())
-                                    * Math.min(assignment.count(), podSet.count() - freed),
+                                    * Math.max(0, Math.min(assignment.count(), podSet.count() - freed)),
                             Long::sum));
         }
         return Held.booking(workload.status().admission().clusterQueue(), usage);
@@ -114,6 +131,46 @@ public final class Invariants {
             checkLine(queue, pending.apply(name));
         });
         objects.forEach(object -> checkJob(object, Meta.of(object)));
+        checkPods();
+    }
+
+    /** The released pods of each job or group ask for no more CPU than its Workloads hold. */
+    public void checkPods() {
+        var asked = new HashMap<Key, Long>();
+        for (JsonNode pod : objects) {
+            Meta metadata = Meta.of(pod);
+            boolean released = metadata.annotations().containsKey(Keys.RUNS_UNDER)
+                    || metadata.annotations().containsKey(Keys.WORKLOAD);
+            if (Json.text(pod, "kind").equals("Pod")
+                    && released
+                    && pod.at("/spec/schedulingGates").isEmpty()
+                    && !hasEnded(pod)
+                    && !metadata.deleting()) {
+                pod.at("/spec/containers")
+                        .forEach(container -> asked.merge(
+                                familyOf(metadata, metadata.annotation(Keys.WORKLOAD)),
+                                Amounts.of(
+                                        "cpu",
+                                        Quantity.parse(container
+                                                .at("/resources/requests/cpu")
+                                                .asString("0"))),
+                                Long::sum));
+            }
+        }
+        asked.forEach((family, cpu) -> assertThat(cpu)
+                .as("the millicores of the pods that run under %s", family)
+                .isLessThanOrEqualTo(workloads.stream()
+                        .filter(workload -> holdsQuota(workload)
+                                && familyOf(workload.metadata(), workload.key().name())
+                                        .equals(family))
+                        .flatMap(workload -> held(workload).usage().entrySet().stream())
+                        .filter(entry -> entry.getKey().resource().equals("cpu"))
+                        .mapToLong(Map.Entry::getValue)
+                        .sum()));
+    }
+
+    private static Key familyOf(Meta object, String workload) {
+        return new Key(object.namespace(), object.annotations().getOrDefault(Keys.SLICE_NAME, workload));
     }
 
     private void checkLine(ClusterQueue queue, List<Key> visible) {
@@ -157,17 +214,22 @@ public final class Invariants {
                 .toList();
         boolean child = metadata.controller().stream()
                 .anyMatch(owner -> workloads.stream()
-                        .anyMatch(workload ->
-                                owner.uid().equals(workload.metadata().labels().get(Keys.JOB_UID))));
+                        .anyMatch(workload -> workload.metadata()
+                                .controller()
+                                .map(Meta.Owner::uid)
+                                .equals(Optional.of(owner.uid()))));
         boolean pod = Json.text(object, "kind").equals("Pod");
         if (child) {
             assertThat(own).as("Workloads of the child %s", name).isEmpty();
-        } else if (metadata.labels().containsKey(pod ? Keys.MANAGED : Keys.QUEUE_NAME)
+        } else if (SUSPENDED_WHOLE.contains(Json.text(object, "kind"))
+                && !metadata.annotations().containsKey(Keys.RUNS_UNDER)
+                && metadata.labels().containsKey(pod ? Keys.MANAGED : Keys.QUEUE_NAME)
                 && !metadata.deleting()
                 && !hasEnded(object)) {
             boolean held = pod
                     ? !object.at("/spec/schedulingGates").isEmpty()
-                    : object.at("/spec/suspend").booleanValue(false);
+                    : object.at("/spec/suspend").booleanValue(false)
+                            || object.at("/spec/runPolicy/suspend").booleanValue(false);
             assertThat(!held)
                     .as("%s runs exactly if it is admitted", name)
                     .isEqualTo(own.stream()
@@ -180,6 +242,6 @@ public final class Invariants {
         return Stream.concat(
                         Stream.of(Json.textAt(job, "/status/phase"), Json.textAt(job, "/status/jobDeploymentStatus")),
                         job.at("/status/conditions").findValuesAsString("type").stream())
-                .anyMatch(List.of("Succeeded", "Complete", "Failed", "ValidationFailed")::contains);
+                .anyMatch(List.of("Succeeded", "Completed", "Complete", "Failed", "ValidationFailed")::contains);
     }
 }
