@@ -17,7 +17,13 @@ webhooks:
     rules:
       - {operations: [CREATE], apiGroups: [""], apiVersions: [v1], resources: [pods]}
       - {operations: [CREATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
-      - {operations: [CREATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs]}
+      - {operations: [CREATE], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
+      - {operations: [CREATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
+      - {operations: [CREATE], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
+      - {operations: [CREATE], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
+      - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
+      - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [CREATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
   - name: keep-held.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None
@@ -27,10 +33,17 @@ webhooks:
     namespaceSelector:
       matchExpressions:
         - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
-    objectSelector:
-      matchExpressions:
-        - {key: kueue.x-k8s.io/queue-name, operator: Exists}
     matchConditions:
+      # The last case is a Job that its owner resumes, which may still carry an earlier admission's node selector.
+      - name: queued
+        expression: >-
+          [object, oldObject].exists(o,
+            (has(o.metadata.labels)
+              && ('kueue.x-k8s.io/queue-name' in o.metadata.labels || 'kueue.x-k8s.io/managed' in o.metadata.labels))
+            || (has(o.metadata.annotations) && 'sluice.dev/submitted-at' in o.metadata.annotations))
+          || (request.kind.kind == 'Job' && oldObject.spec.suspend && !object.spec.suspend
+            && has(object.metadata.ownerReferences)
+            && object.metadata.ownerReferences.exists(owner, owner.kind in ['JobSet', 'MPIJob']))
       - name: not-from-sluice
         expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
       # Finalizers must come off even while Sluice is down.
@@ -39,7 +52,13 @@ webhooks:
     rules:
       - {operations: [UPDATE], apiGroups: [""], apiVersions: [v1], resources: [pods, pods/resize]}
       - {operations: [UPDATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
-      - {operations: [UPDATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs]}
+      - {operations: [UPDATE], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
+      - {operations: [UPDATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
+      - {operations: [UPDATE], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
+      - {operations: [UPDATE], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
+      - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
+      - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [UPDATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
   - name: stamp.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None

@@ -2,6 +2,7 @@ package dev.sluice.cli;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
@@ -15,9 +16,12 @@ import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.http.StatusException;
 import dev.sluice.webhook.ClusterFacts;
+import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
 
 /** Answers the webhook from the controller's cache, and from the API server for what may be too new to be in it. */
@@ -55,7 +59,10 @@ final class CachedFacts implements ClusterFacts {
         Cluster.Namespace cached = cluster().namespaces.get(name);
         return cached != null
                 ? cached.metadata().labels()
-                : read(ResourceType.NAMESPACE, Key.of(name)).map(Meta::labels).orElse(Map.of());
+                : read(ResourceType.NAMESPACE, Key.of(name))
+                        .map(Meta::of)
+                        .map(Meta::labels)
+                        .orElse(Map.of());
     }
 
     @Override
@@ -66,6 +73,26 @@ final class CachedFacts implements ClusterFacts {
     @Override
     public boolean lacksLocalQueue(Key key) {
         return !hasLocalQueue(key) && read(Kind.LOCAL_QUEUE.type(), key).isEmpty();
+    }
+
+    @Override
+    public Map<String, String> queueMarkers(Key key) {
+        var markers = new HashMap<String, String>();
+        Optional.ofNullable(cluster().localQueues.get(key))
+                .map(LocalQueue::metadata)
+                .or(() -> read(Kind.LOCAL_QUEUE.type(), key).map(Meta::of))
+                .ifPresent(queue -> List.of(queue.labels(), queue.annotations()).forEach(markers::putAll));
+        return markers;
+    }
+
+    /** An operator can act on a release before the cache has it. */
+    @Override
+    public Optional<JsonNode> releasedJob(JobKind kind, Key key) {
+        Predicate<JsonNode> released = job -> !job.isEmpty() && !kind.isHeld(job);
+        return Optional.ofNullable(cluster().jobs(kind).get(key))
+                .map(CachedJob::json)
+                .filter(released)
+                .or(() -> read(kind.type(), key).filter(released));
     }
 
     @Override
@@ -83,13 +110,13 @@ final class CachedFacts implements ClusterFacts {
         CachedJob cached = cluster().jobs(kind).get(key);
         return cached != null && cached.metadata().uid().equals(uid)
                 ? Optional.of(cached.metadata())
-                : read(kind.type(), key);
+                : read(kind.type(), key).map(Meta::of);
     }
 
-    private Optional<Meta> read(ResourceType type, Key key) {
+    private Optional<JsonNode> read(ResourceType type, Key key) {
         try {
             // Such a name would be a path to something else.
-            return Names.isSubdomain(key.name()) ? client.find(type.path(key)).map(Meta::of) : Optional.empty();
+            return Names.isSubdomain(key.name()) ? client.find(type.path(key)) : Optional.empty();
         } catch (ApiException e) {
             throw new StatusException(503, "cannot read " + type.kind() + " " + key + ": " + e.getMessage());
         }

@@ -1,5 +1,7 @@
 package dev.sluice.controller;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Workload;
@@ -72,6 +74,7 @@ public final class ControlLoop {
     private final List<Predicate<Workload>> revisits = new ArrayList<>();
     private boolean started;
     private boolean batchDue;
+    private boolean definitionsChanged;
     private volatile @Nullable View view;
 
     public ControlLoop(
@@ -154,6 +157,7 @@ public final class ControlLoop {
                                 Json.text(podSet.podSpec(), "runtimeClassName").equals(key.name()))));
         cluster.priorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
         cluster.workloadPriorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
+        cluster.documents().forEach(store -> store.subscribe((key, before, after) -> definitionsChanged = true));
         queues.start(revisits::add);
         revisits.clear();
         // Jobs go before Workloads, so that a job whose Workload is missing keeps its place before later ones.
@@ -173,6 +177,7 @@ public final class ControlLoop {
     private void workloadChanged(Key key, @Nullable Workload before, @Nullable Workload after) {
         jobLifecycle.workloadChanged(key, before, after);
         feed.refresh(key);
+        jobs.replacementsOf(requireNonNull(after == null ? before : after)).forEach(feed::refresh);
         feed.arrivals().stopExpecting(key);
         workloadMetrics.recount(key, after);
         Stream.of(before, after).filter(Objects::nonNull).forEach(queues::touch);
@@ -187,6 +192,11 @@ public final class ControlLoop {
 
     /** The one scan of all workloads. Only an administrator's change causes it, and those of one pass share it. */
     private void revisit() {
+        if (definitionsChanged || !revisits.isEmpty()) {
+            definitionsChanged = false;
+            jobs.replanTroubled();
+            jobs.replanWaitingRuns();
+        }
         if (!revisits.isEmpty()) {
             cluster.workloads.all().stream()
                     .filter(workload -> revisits.stream().anyMatch(affected -> affected.test(workload)))
@@ -220,16 +230,17 @@ public final class ControlLoop {
     }
 
     private void replan(Key workload) {
-        writes.mark(planner, workload);
+        writes.mark(planner, jobs.subjectOf(workload));
     }
 
-    /** A job and its Workload take turns. On a tie the Workload goes first, so an eviction overtakes a start. */
+    /** A job and its Workloads take turns. On a tie the Workload goes first, so an eviction overtakes a start. */
     private Optional<Write> plan(Key key) {
-        Workload workload = cluster.workloads.get(key);
-        JobPlan job = jobLifecycle.plan(key, workload);
-        Optional<Write> own = workload == null
-                ? Optional.empty()
-                : workloadLifecycle.plan(workload, job.state(), () -> jobLifecycle.deletion(workload));
-        return Stream.concat(own.stream(), job.write().stream()).min(Comparator.comparing(Write::urgency));
+        JobPlan job = jobLifecycle.plan(key, cluster.workloads.get(key));
+        Stream<Write> own = jobs.workloadsOf(key).stream()
+                .flatMap(workload ->
+                        workloadLifecycle
+                                .plan(workload, job.stateFor(workload), () -> jobLifecycle.deletion(workload))
+                                .stream());
+        return Stream.concat(own, job.write().stream()).min(Comparator.comparing(Write::urgency));
     }
 }

@@ -33,7 +33,7 @@ public final class Controller implements AutoCloseable {
 
     public Controller(Configuration configuration, ApiClient client, InstantSource clock, Meters meters) {
         this.clock = clock;
-        cluster = new Cluster(JobKinds.enabledBy(configuration));
+        cluster = new Cluster(JobKinds.ownershipUnder(configuration));
         loop = new ControlLoop(configuration, cluster, client::send, tasks::add, clock, meters);
         watchers = cluster.stores().stream()
                 .map(store -> store.watcher(client, tasks::add))

@@ -1,14 +1,19 @@
 package dev.sluice.controller;
 
 import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.key;
+import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.Rules;
 import dev.sluice.kube.Reply;
@@ -20,7 +25,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
+import java.util.TreeMap;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -119,15 +126,29 @@ class ControlLoopSimulationTest {
         ObjectNode workload = draw.workload();
         String name = Key.of(workload).toString();
         String queue = Json.textAt(workload, "/spec/queueName");
+        if (random.nextInt(8) == 0) {
+            Stream.of("-a", "-b")
+                    .forEach(suffix -> rig.store(label(
+                            JobManifests.groupPod(
+                                    name + suffix, "g" + Key.of(workload).name(), 2, "cpu: 1"),
+                            Keys.QUEUE_NAME,
+                            queue)));
+            return;
+        }
         rig.store(draw.oneOf(
                 workload,
                 workload,
+                label(JobManifests.elasticJob(name, draw.oneOf(1, 2)), Keys.QUEUE_NAME, queue),
                 job(name, queue, draw.oneOf(1, 2), "cpu: " + draw.oneOf(1, 2)),
                 pod(name, queue, "cpu: 1")));
     }
 
     private void actAsUser() {
-        switch (random.nextInt(5)) {
+        switch (random.nextInt(8)) {
+            case 5, 6, 7 ->
+                pick(elasticJobs())
+                        .ifPresent(job -> rig.stored.put(
+                                with(job.deepCopy(), "/spec", "parallelism: " + draw.oneOf(1, 2, 3, 4))));
             case 0 -> pick(rig.all(draw.oneOf("workloads", "jobs", "pods"))).ifPresent(rig.stored::delete);
             case 1 ->
                 pick(rig.all("jobs"))
@@ -153,7 +174,28 @@ class ControlLoopSimulationTest {
         }
     }
 
+    private List<ObjectNode> elasticJobs() {
+        return rig.all("jobs").stream()
+                .filter(job -> Meta.of(job).annotations().containsKey(Keys.ELASTIC))
+                .toList();
+    }
+
+    /** Gives each elastic Job that runs as many pods as it asks for, and deletes all others that Jobs own. */
+    private void resizeElasticJobs() {
+        var wanted = new TreeMap<Key, ObjectNode>();
+        elasticJobs().stream()
+                .filter(job -> !job.at("/spec/suspend").booleanValue()
+                        && job.at("/status/conditions").isEmpty())
+                .forEach(job -> IntStream.range(0, job.at("/spec/parallelism").intValue())
+                        .forEach(i -> wanted.put(key(Key.of(job) + "-" + i), job)));
+        rig.all("pods").stream()
+                .filter(pod -> Meta.of(pod).controller().isPresent() && wanted.remove(Key.of(pod)) == null)
+                .forEach(rig.stored::delete);
+        wanted.forEach((pod, job) -> rig.seat(pod(pod.toString(), "", "cpu: 1"), job));
+    }
+
     private void runJobController() {
+        resizeElasticJobs();
         rig.all("jobs").stream()
                 .filter(job -> job.at("/status/conditions").isEmpty())
                 .forEach(job -> rig.stored.put(with(
@@ -183,10 +225,10 @@ class ControlLoopSimulationTest {
         late.forEach(rig.stored::handle);
         for (int calm = 0, rounds = 0; calm < 5; rounds++) {
             assertThat(rounds).as("rounds with no new input").isLessThan(300);
-            List<List<ObjectNode>> before = List.of(rig.all("workloads"), rig.all("jobs"));
+            List<List<ObjectNode>> before = List.of(rig.all("workloads"), rig.all("jobs"), rig.all("pods"));
             rig.after(Duration.ofSeconds(20));
             runJobController();
-            calm = before.equals(List.of(rig.all("workloads"), rig.all("jobs"))) ? calm + 1 : 0;
+            calm = before.equals(List.of(rig.all("workloads"), rig.all("jobs"), rig.all("pods"))) ? calm + 1 : 0;
         }
         rig.flushed();
     }

@@ -6,6 +6,7 @@ import static dev.sluice.api.Manifests.configuration;
 import static dev.sluice.api.Manifests.flavor;
 import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.localQueue;
+import static dev.sluice.api.Manifests.ownedBy;
 import static dev.sluice.api.Manifests.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -20,6 +21,8 @@ import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
@@ -39,6 +42,7 @@ import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The real control loop on one thread, with a false clock, and with every request and watch event in the test's hands. */
@@ -129,6 +133,7 @@ final class Rig {
         for (JobKind kind : JobKinds.ALL) {
             if (kind.type().kind().equals(Json.text(object, "kind"))
                     && Meta.of(object).controller().isEmpty()) {
+                kind.prepare(object, MissingNode.getInstance(), Map.of());
                 kind.hold(annotate(object, Keys.SUBMITTED_AT, now.toString()));
             }
         }
@@ -136,6 +141,26 @@ final class Rig {
                 Json.text(object, "kind").equals("Workload")
                         ? annotate(object, Keys.SUBMITTED_AT, now.toString())
                         : object);
+    }
+
+    /** Stores a job's pod as it would be after the webhook. */
+    void seat(ObjectNode pod, JsonNode job) {
+        JobKind kind = new Ownership(JobKinds.ALL)
+                .kindOfOwner(Meta.of(ownedBy(pod, job)))
+                .orElseThrow();
+        Pods.seat(
+                pod,
+                new Ownership.Ancestor(kind, Meta.of(job)),
+                kind.seatOf(Meta.of(job), Meta.of(pod)).orElseThrow());
+        stored.put(pod);
+    }
+
+    /** The pods that have been released and have not ended. */
+    List<String> releasedPods() {
+        return all("pods").stream()
+                .filter(pod -> !Pods.isGated(pod) && JobKinds.POD.ending(pod).isEmpty())
+                .map(pod -> Key.of(pod).name())
+                .toList();
     }
 
     Rig apply(ObjectNode... objects) {
@@ -152,6 +177,7 @@ final class Rig {
     }
 
     Rig edit(String plural, String name, String pointer, String fields) {
+        now = now.plusMillis(1);
         stored.put(with(get(plural, name), pointer, fields));
         return settle();
     }

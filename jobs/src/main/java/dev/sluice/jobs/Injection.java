@@ -25,6 +25,9 @@ import tools.jackson.databind.node.ObjectNode;
 /** What an admission adds to one pod set's template. */
 public record Injection(
         int count, Map<String, String> ownLabels, String workload, List<CheckState.PodSetUpdate> updates) {
+    static final List<String> OWN_KEYS =
+            List.of(Keys.POD_SET, Keys.LOCAL_QUEUE_NAME, Keys.CLUSTER_QUEUE_NAME, Keys.WORKLOAD, Keys.SLICE_NAME);
+
     /** Makes one for each pod set of an admitted Workload. {@code flavors} must know all that it was assigned. */
     public static Map<String, Injection> forAll(
             Workload workload, Admission admission, Function<String, ResourceFlavor.Spec> flavors) {
@@ -43,6 +46,11 @@ public record Injection(
                     .flatMap(check -> check.podSetUpdates().stream())
                     .filter(update -> update.name().equals(podSet.name()))
                     .forEach(updates::add);
+            String chain = workload.metadata().annotation(Keys.SLICE_NAME);
+            if (!chain.isEmpty()) {
+                updates.add(new CheckState.PodSetUpdate(
+                        podSet.name(), Map.of(), Map.of(Keys.SLICE_NAME, chain), Map.of(), List.of()));
+            }
             var labels = new TreeMap<>(Map.of(
                     Keys.POD_SET,
                     podSet.name(),
@@ -91,8 +99,7 @@ public record Injection(
     }
 
     static void removeOwnKeys(ObjectNode template) {
-        Json.objectAt(template, "/metadata/labels")
-                .remove(List.of(Keys.POD_SET, Keys.LOCAL_QUEUE_NAME, Keys.CLUSTER_QUEUE_NAME));
-        Json.objectAt(template, "/metadata/annotations").remove(Keys.WORKLOAD);
+        Json.objectAt(template, "/metadata/labels").remove(OWN_KEYS);
+        Json.objectAt(template, "/metadata/annotations").remove(OWN_KEYS);
     }
 }

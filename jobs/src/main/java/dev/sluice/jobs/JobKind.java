@@ -2,6 +2,7 @@ package dev.sluice.jobs;
 
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import java.time.Instant;
@@ -22,6 +23,31 @@ public interface JobKind {
     /** Why a job must stop, in the words of a pod's {@code TerminationTarget} condition. */
     record StopCause(String reason, String message, Instant time) {
         public static final String WORKLOAD_DELETED = "WorkloadDeleted";
+        public static final String EVICTED_DUE_TO = "WorkloadEvictedDueTo";
+
+        /** Whether the job keeps its quota until it has stopped. */
+        public boolean leavesQuota() {
+            return reason.startsWith(EVICTED_DUE_TO) && !reason.startsWith(EVICTED_DUE_TO + "Deactivated");
+        }
+    }
+
+    /** Where Sluice takes hold of a job. */
+    enum Control {
+        /** The job is suspended and resumed as a whole. */
+        OBJECT,
+        /** There is nothing to suspend. Its pods are born gated, and deleted on eviction. */
+        PODS,
+        /** It is held until it starts. Its pods are then released inside one reservation. */
+        ENVELOPE,
+        /** It gets no Workload, and what it creates is queued. */
+        CHILDREN
+    }
+
+    /** Where a gated pod belongs: in which of its job's {@link #parts}, and in which pod set there. */
+    record Seat(String part, String podSet) {
+        public static Optional<Seat> in(String podSet) {
+            return Optional.of(new Seat("", podSet));
+        }
     }
 
     ResourceType type();
@@ -37,6 +63,50 @@ public interface JobKind {
     boolean isActive(JsonNode job);
 
     boolean podsReady(JsonNode job);
+
+    default Control control(Meta job) {
+        return Control.OBJECT;
+    }
+
+    default String suspendPointer() {
+        return "/spec/suspend";
+    }
+
+    /** Whether the job may change its counts while it runs. Its pods then need a {@link #seatOf seat}. */
+    default boolean isElastic(Meta job) {
+        return false;
+    }
+
+    /** Empty for a pod that may start without Sluice's release. */
+    default Optional<Seat> seatOf(Meta job, Meta pod) {
+        return Optional.empty();
+    }
+
+    /** One Workload is made for each. */
+    default List<String> parts(JsonNode job) {
+        return List.of("");
+    }
+
+    /** The child whose counts outrank the job's own while it exists, because that is where an autoscaler writes. */
+    default Optional<Meta.Owner> resizedThrough(JsonNode job) {
+        return Optional.empty();
+    }
+
+    /** For operators that keep a child Job across a suspension: the pointer of the template that it was made from. */
+    default Optional<String> templateOfChild(JsonNode job, Meta child) {
+        return Optional.empty();
+    }
+
+    /** False while a queued job has nothing to run. */
+    default boolean wantsQuota(JsonNode job) {
+        return true;
+    }
+
+    /** The webhook's edits other than the hold. {@code old} is missing on creation. */
+    default void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {}
+
+    /** Drops what is never read, before the job is cached. */
+    default void slim(ObjectNode job) {}
 
     /** Narrows the watch, for a kind whose queued objects all carry a label. */
     default String watchSelector() {
@@ -57,11 +127,11 @@ public interface JobKind {
     default void validate(JsonNode job, JsonNode old, Findings findings) {}
 
     default boolean isHeld(JsonNode job) {
-        return job.at("/spec/suspend").booleanValue(false);
+        return job.at(suspendPointer()).booleanValue(false);
     }
 
     default void hold(ObjectNode job) {
-        job.withObjectProperty("spec").put("suspend", true);
+        Templates.setFlag(job, suspendPointer(), true);
     }
 
     default List<WorkloadStatus.ReclaimablePods> reclaimablePods(JsonNode job) {
@@ -75,7 +145,10 @@ public interface JobKind {
 
     /** Releases the job and injects in one write, so that no pod starts on the wrong nodes. */
     default JobEdit start(JsonNode job, Map<String, Injection> injections) {
-        return JobEdit.ofSpec(job, edited -> Templates.resume(edited, templates(job), injections));
+        return JobEdit.ofSpec(job, edited -> {
+            Templates.setFlag(edited, suspendPointer(), false);
+            Templates.inject(edited, templates(job), injections);
+        });
     }
 
     /**

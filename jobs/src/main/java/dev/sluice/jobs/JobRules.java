@@ -10,19 +10,13 @@ import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.api.validation.WorkloadRules;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.TreeMap;
 import tools.jackson.databind.JsonNode;
 
 /** The rules that every queued job must keep, whatever its kind. */
 public final class JobRules {
     private static final String PREFIX = "kueue.x-k8s.io/";
-    private static final Map<String, String> LACKING = new TreeMap<>(Map.of(
-            PREFIX + "pod-group-name", "Sluice has no pod groups, and queues each pod alone",
-            PREFIX + "prebuilt-workload-name", "Sluice makes the Workload itself",
-            PREFIX + "elastic-job", "Sluice has no elastic jobs, and requeues a job that is resized",
-            PREFIX + "priority-boost", "Sluice has no priority boosts"));
+    private static final String PRIORITY_BOOST = PREFIX + "priority-boost";
 
     private JobRules() {}
 
@@ -46,13 +40,35 @@ public final class JobRules {
         if (!old.isObject() || !old.path("spec").equals(job.path("spec"))) {
             checkTemplates(kind.templates(job), findings);
         }
-        if (old.isObject()) {
+        checkPrebuilt(kind, metadata, findings);
+        if (!old.isObject()) {
+            findings.warnIf(
+                    !metadata.marker(PRIORITY_BOOST).isEmpty(),
+                    PRIORITY_BOOST,
+                    "has no effect: Sluice has no priority boosts");
+            findings.warnIf(
+                    metadata.annotation(Keys.ELASTIC).equals("true")
+                            && !kind.isElastic(metadata)
+                            && kind.control(metadata) != JobKind.Control.CHILDREN,
+                    Keys.ELASTIC,
+                    "has no effect: a " + kind.type().kind() + " cannot be elastic");
+        } else if (kind.control(metadata) == JobKind.Control.OBJECT) {
             checkUpdate(metadata, Meta.of(old), kind.isHeld(job), kind.isHeld(old), findings);
-        } else {
-            LACKING.forEach((key, why) -> findings.warnIf(
-                    metadata.labels().containsKey(key) || metadata.annotations().containsKey(key),
-                    key,
-                    "has no effect: " + why));
+        } else if (kind.control(metadata) != JobKind.Control.CHILDREN) {
+            // Tekton adds a Pipeline's labels to a run once it has started, so the priority is left free.
+            checkTerms(metadata, Meta.of(old), !kind.isActive(job), !kind.isActive(old), findings);
+        }
+    }
+
+    private static void checkPrebuilt(JobKind kind, Meta job, Findings findings) {
+        String name = job.marker(Keys.PREBUILT_WORKLOAD);
+        if (!name.isEmpty()) {
+            findings.require(
+                    Names.isSubdomain(name), Keys.PREBUILT_WORKLOAD, "\"" + name + "\" is not a Workload's name");
+            findings.require(
+                    kind.control(job) == JobKind.Control.OBJECT,
+                    Keys.PREBUILT_WORKLOAD,
+                    "cannot be used on a " + kind.type().kind());
         }
     }
 
@@ -80,8 +96,12 @@ public final class JobRules {
         }
     }
 
-    private static void checkUpdate(Meta job, Meta old, boolean held, boolean wasHeld, Findings findings) {
+    private static void checkTerms(Meta job, Meta old, boolean held, boolean wasHeld, Findings findings) {
         String whileRunning = "cannot change while the job runs";
+        findings.require(
+                held || job.marker(Keys.PREBUILT_WORKLOAD).equals(old.marker(Keys.PREBUILT_WORKLOAD)),
+                Keys.PREBUILT_WORKLOAD,
+                whileRunning);
         findings.require(
                 held || Ownership.queueName(job).equals(Ownership.queueName(old)),
                 label(Keys.QUEUE_NAME),
@@ -93,18 +113,30 @@ public final class JobRules {
                                 old.labels().get(Keys.MAX_EXEC_TIME)),
                 label(Keys.MAX_EXEC_TIME),
                 whileRunning);
+        findings.require(
+                Workload.admissionGates(old).containsAll(Workload.admissionGates(job)),
+                annotation(Keys.ADMISSION_GATED_BY),
+                "entries can only be removed");
+    }
+
+    private static void checkUpdate(Meta job, Meta old, boolean held, boolean wasHeld, Findings findings) {
+        checkTerms(job, old, held, wasHeld, findings);
+        findings.require(
+                job.annotation(Keys.ELASTIC).equals(old.annotation(Keys.ELASTIC)),
+                annotation(Keys.ELASTIC),
+                "cannot change");
         boolean hadPriority = old.labels().containsKey(Keys.PRIORITY_CLASS);
         boolean hasPriority = job.labels().containsKey(Keys.PRIORITY_CLASS);
         findings.require(hasPriority || !hadPriority, label(Keys.PRIORITY_CLASS), "cannot be removed");
         findings.require(
                 held || hadPriority || !hasPriority, label(Keys.PRIORITY_CLASS), "cannot be added while the job runs");
-        findings.require(
-                Workload.admissionGates(old).containsAll(Workload.admissionGates(job)),
-                "metadata.annotations[" + Keys.ADMISSION_GATED_BY + "]",
-                "entries can only be removed");
     }
 
     public static String label(String key) {
         return "metadata.labels[" + key + "]";
+    }
+
+    public static String annotation(String key) {
+        return "metadata.annotations[" + key + "]";
     }
 }

@@ -32,14 +32,30 @@ public final class JobWorkloads {
     private JobWorkloads() {}
 
     public static Key keyOf(JobKind kind, Meta job) {
-        ResourceType type = kind.type();
-        String prefix = type.kind().toLowerCase(Locale.ROOT) + "-" + job.name();
-        String hash = Names.digest("SHA-1", String.join("\n", type.kind(), type.group(), job.name(), job.uid()));
+        return keyOf(kind, job, "");
+    }
+
+    /** A part is named as if it were a job of its own. */
+    public static Key keyOf(JobKind kind, Meta job, String part) {
+        return key(kind.type(), job.namespace(), part.isEmpty() ? job.name() : job.name() + "-" + part, job.uid());
+    }
+
+    public static Key keyOf(JobKind kind, String namespace, Meta.Owner job) {
+        return key(kind.type(), namespace, job.name(), job.uid());
+    }
+
+    /** {@code version} tells the slices of one job apart. */
+    public static Key sliceKeyOf(JobKind kind, Meta job, String version) {
+        return key(kind.type(), job.namespace(), job.name(), job.uid() + "\n" + version);
+    }
+
+    private static Key key(ResourceType type, String namespace, String name, String identity) {
+        String prefix = type.kind().toLowerCase(Locale.ROOT) + "-" + name;
+        String hash = Names.digest("SHA-1", String.join("\n", type.kind(), type.group(), name, identity));
         // A cut may leave a dot at the end, and no part of a name may start with the dash that follows.
         String cut = prefix.substring(0, Math.min(prefix.length(), MAX_PREFIX_LENGTH));
         return new Key(
-                job.namespace(),
-                (cut.endsWith(".") ? cut.substring(0, cut.length() - 1) : cut) + "-" + hash.substring(0, 5));
+                namespace, (cut.endsWith(".") ? cut.substring(0, cut.length() - 1) : cut) + "-" + hash.substring(0, 5));
     }
 
     public static Instant submittedAt(Meta job) {
@@ -57,24 +73,38 @@ public final class JobWorkloads {
     }
 
     public static ObjectNode compose(JobKind kind, Meta job, Workload.Spec spec, List<String> labelKeysToCopy) {
-        ObjectNode workload = Kind.WORKLOAD.type().named(keyOf(kind, job));
+        ObjectNode workload = unowned(keyOf(kind, job), job, spec, labelKeysToCopy);
+        adopt(workload, kind, job);
+        return workload;
+    }
+
+    /** Makes the job the Workload's controller. */
+    public static void adopt(ObjectNode workload, JobKind kind, Meta job) {
+        workload.withObject("/metadata/labels").put(Keys.JOB_UID, job.uid());
+        addOwner(workload, kind.type(), job).put("controller", true);
+    }
+
+    public static ObjectNode addOwner(ObjectNode workload, ResourceType type, Meta owner) {
+        ObjectNode reference = Json.object(type.apiVersion(), type.kind())
+                .put("name", owner.name())
+                .put("uid", owner.uid());
+        workload.withArray("/metadata/ownerReferences").add(reference);
+        return reference;
+    }
+
+    public static ObjectNode unowned(Key name, Meta job, Workload.Spec spec, List<String> labelKeysToCopy) {
+        ObjectNode workload = Kind.WORKLOAD.type().named(name);
         ObjectNode metadata = workload.withObjectProperty("metadata");
         ObjectNode labels = metadata.putObject("labels");
         labelKeysToCopy.stream()
                 .filter(job.labels()::containsKey)
                 .forEach(key -> labels.put(key, job.labels().get(key)));
-        labels.put(Keys.JOB_UID, job.uid());
+
         ObjectNode annotations = metadata.putObject("annotations")
                 .put(Keys.SUBMITTED_AT, submittedAt(job).toString());
         Optional.ofNullable(job.annotations().get(Keys.ADMISSION_GATED_BY))
                 .ifPresent(gates -> annotations.put(Keys.ADMISSION_GATED_BY, gates));
-        metadata.putArray("ownerReferences")
-                .addObject()
-                .put("apiVersion", kind.type().apiVersion())
-                .put("kind", kind.type().kind())
-                .put("name", job.name())
-                .put("uid", job.uid())
-                .put("controller", true);
+
         return workload.set("spec", Json.tree(spec));
     }
 
@@ -85,11 +115,27 @@ public final class JobWorkloads {
      * @param started whether the job carries an admission, which may have cut its count
      */
     public static boolean matches(Workload workload, Meta job, List<PodSet> podSets, boolean started) {
-        List<PodSet> stored = workload.spec().podSets();
-        if (stored.size() != podSets.size()
-                || !Objects.equals(workload.spec().maximumExecutionTimeSeconds(), maxExecutionSeconds(job))
-                || !Ownership.queueName(job)
-                        .equals(Optional.of(workload.localQueue().name()))) {
+        return hasSameTerms(workload, job) && matches(workload.spec().podSets(), podSets, started);
+    }
+
+    /** Whether a slice could become what an elastic job needs by its counts alone. Pod sets may come and go. */
+    public static boolean canResize(Workload slice, Meta job, List<PodSet> podSets) {
+        return hasSameTerms(slice, job)
+                && podSets.stream()
+                        .allMatch(now -> slice.spec().podSets().stream()
+                                .filter(before -> before.name().equals(now.name()))
+                                .allMatch(before -> size(before.podSpec()).equals(size(now.podSpec()))));
+    }
+
+    public static boolean hasSameTerms(Workload workload, Meta job) {
+        return Objects.equals(workload.spec().maximumExecutionTimeSeconds(), maxExecutionSeconds(job))
+                && Ownership.queueName(job)
+                        .orElse("")
+                        .equals(workload.localQueue().name());
+    }
+
+    public static boolean matches(List<PodSet> stored, List<PodSet> podSets, boolean started) {
+        if (stored.size() != podSets.size()) {
             return false;
         }
         for (int i = 0; i < stored.size(); i++) {

@@ -1,11 +1,11 @@
 package dev.sluice.jobs;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.ResourceType;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -31,13 +31,27 @@ public final class Templates {
     }
 
     public static void resume(ObjectNode job, List<Template> templates, Map<String, Injection> injections) {
-        job.withObjectProperty("spec").put("suspend", false);
+        setFlag(job, "/spec/suspend", false);
+        inject(job, templates, injections);
+    }
+
+    static void setFlag(ObjectNode job, String pointer, boolean value) {
+        int slash = pointer.lastIndexOf('/');
+        job.withObject(pointer.substring(0, slash)).put(pointer.substring(slash + 1), value);
+    }
+
+    /** A pod set that an elastic job gained after its admission has no injection yet. Its pods get one when released. */
+    static void inject(ObjectNode job, List<Template> templates, Map<String, Injection> injections) {
         for (Template template : templates) {
+            Injection injection = injections.get(template.podSet().name());
+            if (injection == null) {
+                continue;
+            }
             if (!job.at(template.pointer()).isObject()) {
                 // The operator would use a default template, which gives the injection nowhere to go.
                 job.withObject(template.pointer()).setAll(template.copy());
             }
-            requireNonNull(injections.get(template.podSet().name())).applyTo(job.withObject(template.pointer()));
+            injection.applyTo(job.withObject(template.pointer()));
         }
     }
 
@@ -49,7 +63,44 @@ public final class Templates {
                         .filter(podSet -> podSet.name().equals(template.podSet().name()))
                         .forEach(podSet -> RESTORED.forEach(pointer -> copy(podSet.template(), stored, pointer)));
                 Injection.removeOwnKeys(stored);
+                if (stored.path("metadata").isEmpty()
+                        && original.stream()
+                                .noneMatch(podSet ->
+                                        podSet.name().equals(template.podSet().name())
+                                                && podSet.template().has("metadata"))) {
+                    stored.remove("metadata");
+                }
             }
+        }
+    }
+
+    /**
+     * Gives a child Job's template the placement that its parent's has now. Operators either leave the old one in place
+     * or merge the new one into it, and pods that must be on two flavors never run.
+     */
+    public static void align(ObjectNode child, JsonNode parent, ResourceType operator) {
+        // JobSet's own keys are under jobset.sigs.k8s.io, though its group is jobset.x-k8s.io.
+        String mark = operator.kind().toLowerCase(Locale.ROOT) + ".";
+        ObjectNode before = child.deepCopy();
+        copy(parent, child, "/spec/nodeSelector");
+        copy(parent, child, "/spec/tolerations");
+        Json.textMap(before.at("/spec/nodeSelector")).forEach((key, value) -> {
+            if (key.contains(mark)) {
+                child.withObject("/spec/nodeSelector").put(key, value);
+            }
+        });
+        before.at("/spec/tolerations")
+                .valueStream()
+                .filter(toleration -> Json.text(toleration, "key").contains(mark))
+                .filter(toleration ->
+                        parent.at("/spec/tolerations").valueStream().noneMatch(toleration::equals))
+                .forEach(toleration -> child.withArray("/spec/tolerations").add(toleration));
+        for (String pointer : List.of("/metadata/labels", "/metadata/annotations")) {
+            Json.textMap(parent.at(pointer)).forEach((key, value) -> {
+                if (Injection.OWN_KEYS.contains(key) || !child.at(pointer).has(key)) {
+                    child.withObject(pointer).put(key, value);
+                }
+            });
         }
     }
 

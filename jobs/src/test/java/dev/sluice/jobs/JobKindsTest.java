@@ -13,7 +13,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 
+import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
@@ -24,6 +26,9 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.jobs.kinds.JobKinds;
 import io.fabric8.zjsonpatch.JsonPatch;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
@@ -275,5 +280,28 @@ class JobKindsTest {
         assertThat(workloadOf(annotate(job, Keys.SUBMITTED_AT, "2020-01-01T00:00:00Z"))
                         .submittedAt())
                 .isEqualTo("2026-01-01T00:00:00Z");
+    }
+
+    @Test
+    void theManualsExampleIsTheRealAdapter() throws IOException {
+        String source = Files.readString(Path.of("src/main/java/dev/sluice/jobs/kinds/PyTorchJobKind.java"));
+        assertThat(Files.readString(Path.of("../docs/adding-a-job-kind.md")))
+                .contains(source.substring(source.indexOf("final class")));
+    }
+
+    @Test
+    void everyKindCanBeEnabledAndReachesTheWebhook() throws IOException {
+        assertThat(JobKinds.ALL)
+                .map(JobKind::framework)
+                .containsExactlyInAnyOrderElementsOf(ConfigurationFile.FRAMEWORKS);
+        JsonNode webhooks = Yaml.parseAll(Files.readString(Path.of("../deploy/manifests/webhooks.yaml")))
+                .get(0)
+                .path("webhooks");
+        for (JsonNode webhook : List.of(webhooks.get(0), webhooks.get(1))) {
+            assertThat(webhook.findValues("resources").stream().flatMap(list -> Json.texts(list).stream()))
+                    .containsAll(JobKinds.ALL.stream()
+                            .map(kind -> kind.type().plural())
+                            .toList());
+        }
     }
 }

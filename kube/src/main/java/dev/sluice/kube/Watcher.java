@@ -54,6 +54,7 @@ public final class Watcher implements AutoCloseable {
     private volatile String version = "";
     private volatile long retryMillis;
     private volatile boolean absent;
+    private volatile boolean optional;
 
     /** {@code selector} is {@code labelSelector} or {@code fieldSelector} mapped to its value, or nothing. */
     public Watcher(ApiClient client, String collectionPath, Map<String, String> selector, Listener listener) {
@@ -63,6 +64,12 @@ public final class Watcher implements AutoCloseable {
                 .map(entry -> "&" + entry.getKey() + "=" + URLEncoder.encode(entry.getValue(), UTF_8))
                 .collect(joining());
         this.listener = listener;
+    }
+
+    /** For a kind that the rest can do without, so that one missing permission does not stop everything. */
+    public Watcher emptyIfForbidden() {
+        optional = true;
+        return this;
     }
 
     public void start() {
@@ -80,6 +87,14 @@ public final class Watcher implements AutoCloseable {
         String next = page.isEmpty() ? "" : "&continue=" + URLEncoder.encode(page, UTF_8);
         then(client.send(Request.get(path + "?limit=" + PAGE_SIZE + query + next)), reply -> {
             if (reply.code() == 404) {
+                awaitKind();
+            } else if (reply.code() == 403 && optional) {
+                if (!absent) {
+                    LOG.warn(
+                            "Cannot watch {}, and will go on without it until that is allowed: {}",
+                            path,
+                            reply.problem());
+                }
                 awaitKind();
             } else if (!reply.ok() || !reply.body().path("metadata").isObject()) {
                 retry(reply.code() == THROTTLED ? "" : reply.problem());

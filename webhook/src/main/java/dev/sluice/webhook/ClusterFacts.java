@@ -1,8 +1,11 @@
 package dev.sluice.webhook;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import java.util.Map;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
 
 /** What admission needs to know of the cluster. Calls may block, and may come from several threads. */
 public interface ClusterFacts extends Ownership.Owners {
@@ -13,6 +16,16 @@ public interface ClusterFacts extends Ownership.Owners {
 
     /** Certain, unlike the opposite of {@link #hasLocalQueue}. */
     boolean lacksLocalQueue(Key key);
+
+    /** The labels and annotations of a LocalQueue. None if it is not known. */
+    default Map<String, String> queueMarkers(Key localQueue) {
+        return Map.of();
+    }
+
+    /** The whole of a job that has been released. Empty if it is gone, or still held. */
+    default Optional<JsonNode> releasedJob(JobKind kind, Key key) {
+        return Optional.empty();
+    }
 
     boolean hasWorkloadPriorityClass(String name);
 

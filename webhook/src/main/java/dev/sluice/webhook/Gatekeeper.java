@@ -2,11 +2,13 @@ package dev.sluice.webhook;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.Ownership;
@@ -14,9 +16,11 @@ import dev.sluice.jobs.kinds.JobKinds;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
-import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Holds new jobs and keeps waiting ones held. It checks them in the same call, which saves each job a second one. */
@@ -24,7 +28,6 @@ final class Gatekeeper {
     private final Configuration configuration;
     private final ClusterFacts facts;
     private final InstantSource clock;
-    private final List<JobKind> enabled;
     private final Ownership ownership;
     private final AtomicReference<Instant> lastStamp = new AtomicReference<>(Instant.EPOCH);
 
@@ -32,96 +35,175 @@ final class Gatekeeper {
         this.configuration = configuration;
         this.facts = facts;
         this.clock = clock;
-        enabled = JobKinds.enabledBy(configuration);
-        ownership = new Ownership(enabled);
+        ownership = JobKinds.ownershipUnder(configuration);
     }
 
     void judge(Review review, ObjectNode object, Findings findings) {
         if (review.isAbout(Kind.WORKLOAD.type()) && review.isCreation() && !facts.isSluice(review.username())) {
             stamp(object);
         }
-        for (JobKind kind : JobKinds.ALL) {
-            if (!review.isAbout(kind.type())) {
-                continue;
-            }
-            if (!enabled.contains(kind)) {
-                Meta job = Meta.of(object);
-                findings.warnIf(
-                        review.isCreation()
-                                && job.controller().isEmpty()
-                                && Ownership.queueName(job).isPresent(),
-                        JobRules.label(Keys.QUEUE_NAME),
-                        "has no effect: integrations.frameworks lacks " + kind.framework());
-            } else if (review.isCreation()) {
-                judgeCreation(kind, review, object, findings);
-            } else {
-                judgeUpdate(kind, review, object, findings);
+        for (JobKind kind : ownership.knownKinds()) {
+            if (review.isAbout(kind.type()) && !(kind instanceof ForeignKind)) {
+                if (review.isCreation()) {
+                    judgeCreation(kind, review, object, findings);
+                } else {
+                    judgeUpdate(kind, review, object, findings);
+                }
             }
         }
     }
 
     private void judgeCreation(JobKind kind, Review review, ObjectNode job, Findings findings) {
+        // A copy of a seated pod must not take a seat that was never given to it.
+        Json.objectAt(job, "/metadata/annotations").remove(Keys.RUNS_UNDER);
         Meta metadata = Meta.of(job);
-        Optional<String> named = Ownership.queueName(metadata);
-        boolean mayTakeDefaults = ownership.kindOfOwner(metadata).isEmpty();
-        String queue = named.orElseGet(() -> mayTakeDefaults && hasDefaultQueue(review) ? Keys.DEFAULT_NAME : "");
-        if (queue.isEmpty() || kind.isExempt(job)) {
+        boolean named = Ownership.queueName(metadata).isPresent();
+        if (kind.isExempt(job)
+                || !(ownership.needsQueue(metadata)
+                        || ownership.kindOfOwner(metadata).isPresent()
+                        || hasDefaultQueue(review))) {
             return;
         }
         if (!inManagedNamespace(review)) {
-            findings.warnIf(
-                    named.isPresent(),
-                    JobRules.label(Keys.QUEUE_NAME),
-                    "has no effect: managedJobsNamespaceSelector leaves out this namespace");
+            ignore(
+                    named && metadata.controller().isEmpty(),
+                    "managedJobsNamespaceSelector leaves out this namespace",
+                    findings);
             return;
         }
-        if (isChild(metadata, review)) {
-            return;
-        }
-        Optional<String> obstacle = kind.obstacleToHolding(job);
-        if (obstacle.isPresent()) {
-            // Only a job that asked for a queue is refused. A default queue must not break what ran before it.
-            if (named.isPresent()) {
-                findings.error(obstacle.get());
+        Lineage lineage;
+        try {
+            lineage = new Lineage(ownership, facts, metadata, review.namespace());
+        } catch (InvalidInputException ownerGone) {
+            if (named) {
+                throw ownerGone;
             }
-            findings.warnIf(named.isEmpty(), "not queued", obstacle.get());
             return;
         }
-        ObjectNode labels = job.withObject("/metadata/labels").put(Keys.QUEUE_NAME, queue);
-        if (mayTakeDefaults && !labels.has(Keys.PRIORITY_CLASS) && facts.hasWorkloadPriorityClass(Keys.DEFAULT_NAME)) {
-            labels.put(Keys.PRIORITY_CLASS, Keys.DEFAULT_NAME);
+        if (lineage.takesIn(kind, job, findings)) {
+            return;
         }
-        stamp(job);
-        kind.hold(job);
+        Optional<String> exclusion = exclusion(kind, metadata, review);
+        if (exclusion.isPresent()) {
+            ignore(named && metadata.controller().isEmpty(), exclusion.get(), findings);
+            return;
+        }
+        boolean takesDefaults = lineage.allowsDefaults(kind);
+        Optional<String> queue = Ownership.queueName(metadata)
+                .or(() -> Optional.of(Keys.DEFAULT_NAME).filter(name -> takesDefaults && hasDefaultQueue(review)));
+        if ((queue.isPresent() || ownership.needsQueue(metadata)) && canHold(kind, job, named, findings)) {
+            queue.ifPresent(name -> job.withObject("/metadata/labels").put(Keys.QUEUE_NAME, name));
+            if (takesDefaults
+                    && !metadata.labels().containsKey(Keys.PRIORITY_CLASS)
+                    && facts.hasWorkloadPriorityClass(Keys.DEFAULT_NAME)) {
+                job.withObject("/metadata/labels").put(Keys.PRIORITY_CLASS, Keys.DEFAULT_NAME);
+            }
+            enqueue(kind, job, review, queue.map(name -> new Key(review.namespace(), name)), findings);
+        }
+    }
+
+    private static void ignore(boolean worthAWarning, String why, Findings findings) {
+        findings.warnIf(worthAWarning, JobRules.label(Keys.QUEUE_NAME), "has no effect: " + why);
+    }
+
+    /** Why the configuration leaves this job alone, if it does. */
+    private Optional<String> exclusion(JobKind kind, Meta job, Review review) {
+        boolean pod = kind.equals(JobKinds.POD);
+        if (pod
+                && job.annotation(Keys.SUSPENDING_PARENT).equals(JobKinds.DEPLOYMENT.framework())
+                && ownership.isEnabled(JobKinds.DEPLOYMENT)) {
+            return Optional.empty();
+        }
+        if (!ownership.isEnabled(kind)) {
+            return Optional.of("integrations.frameworks lacks " + kind.framework());
+        }
+        Configuration.PodOptions options = configuration.jobs().pods();
+        return !pod
+                        || (options.pods().matches(job.labels())
+                                && options.namespaces().matches(facts.namespaceLabels(review.namespace())))
+                ? Optional.empty()
+                : Optional.of("integrations.podOptions leaves out this pod");
+    }
+
+    /** Only a job that asked for a queue is refused. A default queue must not break what ran before it. */
+    private static boolean canHold(JobKind kind, JsonNode job, boolean named, Findings findings) {
+        Optional<String> obstacle = kind.obstacleToHolding(job);
+        obstacle.filter(why -> named).ifPresent(findings::error);
+        obstacle.ifPresent(why -> findings.warnIf(!named, "not queued", why));
+        return obstacle.isEmpty();
+    }
+
+    private void enqueue(JobKind kind, ObjectNode job, Review review, Optional<Key> queue, Findings findings) {
+        boolean queueMissing = queue.filter(facts::lacksLocalQueue).isPresent();
+        kind.prepare(
+                job,
+                review.old(),
+                queue.filter(key -> !queueMissing).map(facts::queueMarkers).orElse(Map.of()));
+        if (kind.control(Meta.of(job)) != JobKind.Control.CHILDREN) {
+            stamp(job);
+            kind.hold(job);
+        }
         JobRules.check(kind, job, review.old(), findings);
         findings.warnIf(
-                facts.lacksLocalQueue(new Key(review.namespace(), queue)),
+                queue.isEmpty(), JobRules.label(Keys.QUEUE_NAME), "is missing, so the job will wait until it has one");
+        queue.ifPresent(key -> findings.warnIf(
+                queueMissing,
                 JobRules.label(Keys.QUEUE_NAME),
-                "there is no LocalQueue \"" + queue + "\" in this namespace yet, so the job will wait for it");
+                "there is no LocalQueue \"" + key.name() + "\" in this namespace yet, so the job will wait for it"));
     }
 
     private void judgeUpdate(JobKind kind, Review review, ObjectNode job, Findings findings) {
         Meta metadata = Meta.of(job);
-        boolean queued = Ownership.queueName(metadata).isPresent();
-        boolean wasQueued = Ownership.queueName(Meta.of(review.old())).isPresent();
+        Meta old = Meta.of(review.old());
         // Nothing may stand between a deleted object and the removal of its finalizers.
         if (facts.isSluice(review.username())
                 || metadata.deleting()
-                || !(queued || wasQueued)
                 || kind.isExempt(job)
-                || !inManagedNamespace(review)
-                || isOrphanOrChild(metadata, review)) {
+                || !inManagedNamespace(review)) {
             return;
         }
-        if (queued && wasQueued && kind.isHeld(review.old()) && !kind.isHeld(job)) {
+        boolean gatedByUs = kind.equals(JobKinds.POD) && old.labels().containsKey(Keys.MANAGED);
+        if (!gatedByUs && !isTopLevel(kind, review, job)) {
+            return;
+        }
+        boolean queued = gatedByUs || ownership.needsQueue(metadata);
+        boolean wasQueued = gatedByUs || ownership.needsQueue(old);
+        if (!(gatedByUs || ownership.isEnabled(kind)) || !(queued || wasQueued)) {
+            return;
+        }
+        boolean releasing = queued && wasQueued && kind.isHeld(review.old()) && !kind.isHeld(job);
+        // A replacement of the whole object, as a RayService makes of its cluster, lacks what the webhook added.
+        Stream.of(Keys.ELASTIC, Keys.SUBMITTED_AT)
+                .filter(key -> old.annotations().containsKey(key)
+                        && !metadata.annotations().containsKey(key))
+                .forEach(key -> job.withObject("/metadata/annotations").put(key, old.annotation(key)));
+        if (queued) {
+            kind.prepare(job, review.old(), Map.of());
+        }
+        if (releasing && kind.control(old) != JobKind.Control.CHILDREN) {
             kind.hold(job);
-            findings.warnIf(true, "still held", "only its queue can release this " + review.kind());
+            findings.warnIf(kind.isHeld(job), "still held", "only its queue can release this " + review.kind());
         }
         findings.require(
-                queued || !hasDefaultQueue(review),
+                Ownership.queueName(metadata).isPresent()
+                        || Ownership.queueName(old).isEmpty()
+                        || !hasDefaultQueue(review),
                 JobRules.label(Keys.QUEUE_NAME),
                 "cannot be removed where a LocalQueue named default exists");
         JobRules.check(kind, job, review.old(), findings);
+    }
+
+    /** Also brings a child that is being resumed into line with its parent. */
+    private boolean isTopLevel(JobKind kind, Review review, ObjectNode job) {
+        try {
+            var lineage = new Lineage(ownership, facts, Meta.of(job), review.namespace());
+            if (kind.isHeld(review.old()) && !kind.isHeld(job)) {
+                lineage.align(kind, job, review.old());
+            }
+            return !lineage.hasQueuedAncestor();
+        } catch (InvalidInputException ownerGone) {
+            return false;
+        }
     }
 
     private boolean hasDefaultQueue(Review review) {
@@ -130,18 +212,6 @@ final class Gatekeeper {
 
     private boolean inManagedNamespace(Review review) {
         return configuration.jobs().namespaces().matches(facts.namespaceLabels(review.namespace()));
-    }
-
-    private boolean isChild(Meta job, Review review) {
-        return ownership.queuedAncestor(job, review.namespace(), facts).isPresent();
-    }
-
-    private boolean isOrphanOrChild(Meta job, Review review) {
-        try {
-            return isChild(job, review);
-        } catch (InvalidInputException ownerGone) {
-            return true;
-        }
     }
 
     /** Stamps never repeat or go back, so jobs sent one after another keep their order. */

@@ -15,6 +15,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -23,6 +24,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Pods;
 import dev.sluice.kube.http.Http;
 import io.fabric8.zjsonpatch.JsonPatch;
 import io.vertx.core.Vertx;
@@ -37,12 +39,15 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -55,6 +60,8 @@ class WebhookTest {
     private static final ObjectNode SUBMITTER =
             ownedBy(with(job("ns/submitter", "", 1, ""), "/metadata", "uid: submitter"), RAY_JOB);
     private static final ObjectNode UNQUEUED_JOB = with(job("ns/free", "", 1, ""), "/metadata", "uid: free");
+
+    private static final List<ObjectNode> OWNERS = new CopyOnWriteArrayList<>();
 
     private static Vertx vertx;
     private static int port;
@@ -82,13 +89,26 @@ class WebhookTest {
         }
 
         @Override
+        public Map<String, String> queueMarkers(Key queue) {
+            return queue.namespace().equals("easy") ? Map.of(Keys.TEKTON_ADMISSION, Keys.WHOLE_RUN) : Map.of();
+        }
+
+        @Override
+        public Optional<JsonNode> releasedJob(JobKind kind, Key key) {
+            return OWNERS.stream()
+                    .filter(owner -> Key.of(owner).equals(key))
+                    .map(JsonNode.class::cast)
+                    .findFirst();
+        }
+
+        @Override
         public boolean isSluice(String username) {
             return username.equals("sluice");
         }
 
         @Override
         public Optional<Meta> find(JobKind kind, Key key, String uid) {
-            return Stream.of(QUEUED_JOB, RAY_JOB, SUBMITTER, UNQUEUED_JOB)
+            return Stream.concat(Stream.of(QUEUED_JOB, RAY_JOB, SUBMITTER, UNQUEUED_JOB), OWNERS.stream())
                     .map(Meta::of)
                     .filter(owner -> owner.name().equals(key.name()))
                     .findFirst();
@@ -208,6 +228,22 @@ class WebhookTest {
                 Arguments.of(
                         annotate(job("ns/j", "q", 2, ""), Keys.MIN_PARALLELISM, "2"),
                         "must be a whole number from 1 to 1"),
+                Arguments.of(
+                        label(pod("ns/p", "q", ""), Keys.GROUP_NAME, "g"),
+                        "pod-group-total-count]: must be the number of pods"),
+                Arguments.of(annotate(pod("ns/p", "q", ""), Keys.GROUP_TOTAL, "2"), "pod-group-name]: is required"),
+                Arguments.of(
+                        label(JobManifests.pipelineRun("ns/r", "a:1"), Keys.TEKTON_ADMISSION, "whole"),
+                        "must be PipelineRun or Pod"),
+                Arguments.of(
+                        with(
+                                JobManifests.jobSet("ns/j"),
+                                "/spec",
+                                "replicatedJobs: "
+                                        + IntStream.range(0, 19)
+                                                .mapToObj(i -> "{name: j" + i + "}")
+                                                .toList()),
+                        "needs 19 pod sets"),
                 Arguments.of(annotate(job("ns/j", "q", 2, ""), "sluice.dev/typo", "x"), "no such annotation"),
                 Arguments.of(with(pod("ns/p", "q", ""), "/spec", "nodeName: n"), "spec.nodeName"),
                 Arguments.of(
@@ -217,7 +253,10 @@ class WebhookTest {
                         with(rayJob("ns/j", "q", ""), "/spec", "shutdownAfterJobFinishes: false"),
                         "spec.shutdownAfterJobFinishes"),
                 Arguments.of(
-                        with(rayCluster("ns/j", "q", ""), "/spec", "enableInTreeAutoscaling: true"),
+                        annotate(
+                                with(rayCluster("ns/j", "q", ""), "/spec", "enableInTreeAutoscaling: true"),
+                                Keys.ELASTIC,
+                                "false"),
                         "spec.enableInTreeAutoscaling"),
                 Arguments.of(
                         with(rayCluster("ns/j", "q", ""), "/spec/workerGroupSpecs/0", "groupName: head"),
@@ -290,5 +329,84 @@ class WebhookTest {
         JsonNode status = Json.parse(reply.body());
         assertThat(List.of(reply.statusCode(), status.path("code").intValue(), Json.text(status, "kind")))
                 .containsExactly(code, code, "Status");
+    }
+
+    private static ObjectNode owner(ObjectNode object) {
+        OWNERS.add(with(object, "/metadata", "uid: " + Key.of(object).name()));
+        return object;
+    }
+
+    @Test
+    void holdsAWholeRunAndAddsNothingEmpty() throws Exception {
+        ObjectNode run = JobManifests.pipelineRun("easy/r", "a:1");
+        assertThat(created(run).path("spec"))
+                .isEqualTo(with(run, "/spec", "status: PipelineRunPending").path("spec"));
+        assertThat(created(annotate(JobManifests.pipelineRun("easy/r", "a:1"), Keys.TEKTON_ADMISSION, "Pod"))
+                        .path("spec")
+                        .has("status"))
+                .isFalse();
+
+        ObjectNode stored = created(JobManifests.pipelineRun("easy/r", "a:1"));
+        assertThat(review(stored, stored, "tekton").propertyNames()).doesNotContain("patch", "patchType");
+    }
+
+    @Test
+    void aPipelinesAnnotationCannotChangeTheModeOfARunThatHasStarted() throws Exception {
+        ObjectNode old = created(JobManifests.pipelineRun("ns/r", "a:1"));
+        ObjectNode edited = JobManifests.whole(old.deepCopy());
+        assertThat(patched(edited, review(edited, old, "tekton"))).isEqualTo(old);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"easy, true, false", "ns, false, true"})
+    void aRunsPodsAreSeatedOrQueuedAloneAndItsAssistantNeverAlone(
+            String namespace, boolean seated, boolean assistantFree) throws Exception {
+        ObjectNode run = owner(created(JobManifests.pipelineRun(namespace + "/run-" + namespace, "a:1")));
+        ObjectNode taskRun = owner(ownedBy(JobManifests.taskRun(namespace + "/task-" + namespace, ""), run));
+        ObjectNode assistant = owner(ownedBy(JobManifests.statefulSet(namespace + "/assistant-" + namespace, 1), run));
+        assertThat(List.of(review(taskRun, null, "tekton"), review(assistant, null, "tekton")))
+                .noneMatch(response -> response.has("patch"));
+
+        ObjectNode pod = created(ownedBy(pod(namespace + "/p", "q", ""), taskRun));
+        assertThat(Pods.isGated(pod)).isTrue();
+        assertThat(Pods.isSeated(Meta.of(pod))).isEqualTo(seated);
+        assertThat(!review(ownedBy(pod(namespace + "/a", "q", ""), assistant), null, "tekton")
+                        .has("patch"))
+                .isEqualTo(assistantFree);
+    }
+
+    @Test
+    void aPodCannotSeatItself() throws Exception {
+        ObjectNode forged = annotate(
+                annotate(pod("ns/p", "q", ""), Keys.RUNS_UNDER, "job-parent-12345"),
+                Keys.SUSPENDING_PARENT,
+                "batch/job");
+        assertThat(Pods.runsUnder(Meta.of(created(forged)))).isEmpty();
+        assertThat(Pods.isSeated(Meta.of(
+                        created(annotate(label(forged, Keys.GROUP_NAME, "job-parent-12345"), Keys.GROUP_TOTAL, "1")))))
+                .isFalse();
+    }
+
+    @Test
+    void aResumedChildOfAJobSetCarriesOnlyItsParentsSelectorAndJobSetsOwn() throws Exception {
+        ObjectNode set = owner(with(
+                JobManifests.jobSet("ns/set"),
+                "/spec/replicatedJobs/0/template/spec/template/spec",
+                "nodeSelector: {b: 'yes'}"));
+        ObjectNode old = with(
+                label(
+                        ownedBy(job("ns/set-driver-0", "", 1, ""), set),
+                        "jobset.sigs.k8s.io/replicatedjob-name",
+                        "driver"),
+                "/spec",
+                "suspend: true");
+        ObjectNode resumed = with(
+                with(old.deepCopy(), "/spec", "suspend: false"),
+                "/spec/template/spec",
+                "nodeSelector: {a: 'yes', b: 'yes', alpha.jobset.sigs.k8s.io/namespaced-job: x}, tolerations: [{key: a}]");
+        JsonNode spec = patched(resumed, review(resumed, old, "jobset")).at("/spec/template/spec");
+        assertThat(spec.path("nodeSelector").propertyNames())
+                .containsExactlyInAnyOrder("b", "alpha.jobset.sigs.k8s.io/namespaced-job");
+        assertThat(spec.has("tolerations")).isFalse();
     }
 }

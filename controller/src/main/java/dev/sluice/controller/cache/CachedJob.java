@@ -6,9 +6,11 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
+import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** A job of any kind. Its body is kept as bytes, a fraction of a tree's size, and only if Sluice has a part in it. */
 public final class CachedJob implements Resource {
@@ -18,13 +20,14 @@ public final class CachedJob implements Resource {
     private final Meta metadata;
     private final byte[] body;
 
-    CachedJob(JobKind kind, JsonNode job) {
+    CachedJob(JobKind kind, JsonNode job, Ownership ownership) {
         this.kind = kind;
         metadata = Meta.of(job);
-        body = Ownership.queueName(metadata).isPresent()
-                        || metadata.finalizers().contains(Keys.MANAGED)
-                ? Json.bytes(job)
-                : NO_BODY;
+        kind.slim((ObjectNode) job);
+        boolean ours = ownership.needsQueue(metadata)
+                || metadata.labels().containsKey(Keys.MANAGED)
+                || metadata.finalizers().contains(Keys.MANAGED);
+        body = ours && !(kind instanceof ForeignKind) ? Json.bytes(job) : NO_BODY;
     }
 
     public JobKind kind() {

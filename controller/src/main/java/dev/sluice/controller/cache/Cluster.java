@@ -19,6 +19,9 @@ import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.tekton.Surroundings;
+import dev.sluice.jobs.tekton.TektonKind;
 import dev.sluice.scheduler.request.LimitRangeItem;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -26,6 +29,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** A store for each kind that Sluice reads. */
@@ -41,6 +45,9 @@ public final class Cluster {
     private final List<Store<?>> stores = new ArrayList<>();
     private final Map<JobKind, Store<CachedJob>> jobs = new LinkedHashMap<>();
 
+    private final List<Store<Document>> documents = new ArrayList<>();
+    private final Ownership ownership;
+
     public final Store<ResourceFlavor> flavors = store(Kind.RESOURCE_FLAVOR.type(), ResourceFlavor.class);
     public final Store<ClusterQueue> clusterQueues = store(Kind.CLUSTER_QUEUE.type(), ClusterQueue.class);
     public final Store<LocalQueue> localQueues = store(Kind.LOCAL_QUEUE.type(), LocalQueue.class);
@@ -54,24 +61,50 @@ public final class Cluster {
     public final Store<PriorityClass> priorityClasses = store(ResourceType.PRIORITY_CLASS, PriorityClass.class);
     public final Store<LimitRange> limitRanges = store(
             ResourceType.LIMIT_RANGE,
-            "",
+            Map.of(),
+            false,
             json -> new LimitRange(Meta.of(json), Json.decodeAll(json.at("/spec/limits"), LimitRangeItem.class)));
     public final Store<RuntimeClass> runtimeClasses = store(
             ResourceType.RUNTIME_CLASS,
-            "",
+            Map.of(),
+            false,
             json -> new RuntimeClass(Meta.of(json), Quantity.parseAll(json.at("/overhead/podFixed"))));
 
     public Cluster(List<JobKind> kinds) {
-        kinds.forEach(kind ->
-                jobs.put(kind, store(kind.type(), kind.watchSelector(), json -> new CachedJob(kind, json))));
+        this(new Ownership(kinds));
+    }
+
+    public Cluster(Ownership ownership) {
+        this.ownership = ownership;
+        for (JobKind kind : ownership.knownKinds()) {
+            jobs.put(
+                    kind,
+                    store(
+                            kind.type(),
+                            kind.watchSelector().isEmpty() ? Map.of() : Map.of("labelSelector", kind.watchSelector()),
+                            // With no sight of pods, their groups' Workloads would look abandoned.
+                            !kind.type().equals(ResourceType.POD),
+                            json -> new CachedJob(kind, json, ownership)));
+        }
+        if (ownership.isEnabled(TektonKind.PIPELINE_RUN) || ownership.isEnabled(TektonKind.TASK_RUN)) {
+            Stream.of(Surroundings.TASK, Surroundings.PIPELINE)
+                    .forEach(type -> documents.add(store(type, Map.of(), true, Document::new)));
+            Stream.of(Surroundings.DEFAULTS, Surroundings.FEATURE_FLAGS)
+                    .forEach(name -> documents.add(store(
+                            ResourceType.CONFIG_MAP,
+                            Map.of("fieldSelector", "metadata.name=" + name),
+                            true,
+                            Document::new)));
+        }
     }
 
     private <T extends Resource> Store<T> store(ResourceType type, Class<T> record) {
-        return store(type, "", json -> Json.decode(json, record));
+        return store(type, Map.of(), false, json -> Json.decode(json, record));
     }
 
-    private <T extends Resource> Store<T> store(ResourceType type, String selector, Function<JsonNode, T> decoder) {
-        var store = new Store<T>(type, selector, json -> {
+    private <T extends Resource> Store<T> store(
+            ResourceType type, Map<String, String> selector, boolean optional, Function<JsonNode, T> decoder) {
+        var store = new Store<T>(type, selector, optional, json -> {
             // These two are often larger than the rest of the object, and never read.
             Json.objectAt(json, "/metadata").remove("managedFields");
             Json.objectAt(json, "/metadata/annotations").remove("kubectl.kubernetes.io/last-applied-configuration");
@@ -87,6 +120,15 @@ public final class Cluster {
 
     public boolean synced() {
         return stores.stream().allMatch(Store::synced);
+    }
+
+    public Ownership ownership() {
+        return ownership;
+    }
+
+    /** The Tasks, Pipelines and settings from which Tekton's runs are measured. */
+    public List<Store<Document>> documents() {
+        return Collections.unmodifiableList(documents);
     }
 
     public List<JobKind> jobKinds() {

@@ -43,15 +43,17 @@ public final class Store<T extends Resource> {
 
     private final ResourceType type;
     private final Function<JsonNode, T> decoder;
-    private final String labelSelector;
+    private final Map<String, String> selector;
+    private final boolean optional;
     private final Map<Key, T> objects = new ConcurrentHashMap<>();
     private Listener<T> listener = (key, before, after) -> {};
     private String watchedUpTo = "";
     private volatile boolean synced;
 
-    Store(ResourceType type, String labelSelector, Function<JsonNode, T> decoder) {
+    Store(ResourceType type, Map<String, String> selector, boolean optional, Function<JsonNode, T> decoder) {
         this.type = type;
-        this.labelSelector = labelSelector;
+        this.selector = selector;
+        this.optional = optional;
         this.decoder = decoder;
     }
 
@@ -82,11 +84,8 @@ public final class Store<T extends Resource> {
     }
 
     public Watcher watcher(ApiClient client, Executor writer) {
-        return new Watcher(
-                client,
-                type.collection(""),
-                labelSelector.isEmpty() ? Map.of() : Map.of("labelSelector", labelSelector),
-                listener(writer));
+        var watcher = new Watcher(client, type.collection(""), selector, listener(writer));
+        return optional ? watcher.emptyIfForbidden() : watcher;
     }
 
     /** Decodes on the watch's thread, and hands the results to the writing one. */

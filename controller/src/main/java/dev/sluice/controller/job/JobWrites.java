@@ -1,7 +1,6 @@
 package dev.sluice.controller.job;
 
 import dev.sluice.api.json.Json;
-import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
@@ -18,6 +17,7 @@ import dev.sluice.kube.Request;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -87,10 +87,19 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
                 .then(() -> tell("UpdatedWorkload", "Updated not matching Workload: " + workload.key()));
     }
 
-    Write ungateWorkload(Workload workload) {
+    /** A merge patch replaces a list whole, so the edit starts from the present owners. */
+    Write editOwners(Workload workload, Consumer<ObjectNode> edit) {
         ObjectNode patch = Json.object();
-        patch.withObject("/metadata/annotations")
-                .put(Keys.ADMISSION_GATED_BY, job.metadata().annotations().get(Keys.ADMISSION_GATED_BY));
+        patch.withObject("/metadata")
+                .set("ownerReferences", Json.tree(workload.metadata().ownerReferences()));
+        edit.accept(patch);
+        return complaining(
+                Write.merge(Urgency.ADMISSION, cluster.workloads, workload.metadata(), patch), "adopt the Workload");
+    }
+
+    Write annotateWorkload(Workload workload, String key, @Nullable String value) {
+        ObjectNode patch = Json.object();
+        patch.withObject("/metadata/annotations").put(key, value);
         return Write.merge(Urgency.INTAKE, cluster.workloads, workload.metadata(), patch);
     }
 

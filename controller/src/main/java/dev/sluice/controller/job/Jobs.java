@@ -3,6 +3,7 @@ package dev.sluice.controller.job;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
@@ -13,27 +14,40 @@ import dev.sluice.controller.workload.Arrivals;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.kinds.JobKinds;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeSet;
 import java.util.function.Consumer;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The jobs in the cache, by the name of their Workload. A job and its Workload are reconciled under that one key. */
+/**
+ * The jobs in the cache, by the name that their first Workload has. A job and all its Workloads are reconciled under
+ * that one key, the subject, so that they never have two writes in flight.
+ */
 public final class Jobs {
     /** A job, and what is remembered of it between reconciles. All of that may be lost in a restart. */
     static final class Entry {
         CachedJob job;
+
+        /** Set for a pod that has no Workload of its own. */
+        @Nullable
+        Member member;
+
         /** The pod sets of its last Workload, if someone else deleted that. The job is restored from them. */
         @Nullable
         List<PodSet> orphanedFrom;
 
         boolean replacingWorkload;
+
         /** The last warning, so that each is given once. */
         String complaint = "";
+
         /** Once set, later jobs no longer wait for this one's Workload. */
         boolean delayed;
 
@@ -47,73 +61,222 @@ public final class Jobs {
     private final Consumer<Key> replan;
     private final Ownership ownership;
     private final Map<Key, Entry> entries = new HashMap<>();
-    /** Labelled jobs, by the UID of their owner. */
-    private final Map<String, Set<Key>> children = new HashMap<>();
+
+    /** Queued jobs, by the UID of their owner. */
+    private final Index<String> children = new Index<>();
+
+    /** Jobs, by the prebuilt Workload that they name. */
+    private final Index<Key> adopters = new Index<>();
+
+    /** Workloads that are not named after their job, by their job's subject; and the way back. */
+    private final Index<Key> attached = new Index<>();
+
+    private final Map<Key, Key> owners = new HashMap<>();
+
+    /** Pods, by the subject of the job that has seated them or by the name of their group. */
+    private final Index<Key> seated = new Index<>();
+
+    private final Index<Key> grouped = new Index<>();
 
     public Jobs(Cluster cluster, Arrivals arrivals, Consumer<Key> replan) {
         this.cluster = cluster;
         this.arrivals = arrivals;
         this.replan = replan;
-        ownership = new Ownership(cluster.jobKinds());
+        ownership = cluster.ownership();
     }
 
     @Nullable
-    Entry get(Key workload) {
-        return entries.get(workload);
+    Entry get(Key subject) {
+        return entries.get(subject);
+    }
+
+    void replan(Key subject) {
+        replan.accept(subject);
+    }
+
+    /** Its Workload could not be created, and later jobs must not wait through its back-off. */
+    void delay(Key subject, Entry entry) {
+        entry.delayed = true;
+        arrivals.stopExpecting(subject);
+    }
+
+    /** Only the webhook labels a pod as managed, and other kinds need it to, so pods are followed whatever is enabled. */
+    boolean follows(JobKind kind) {
+        return ownership.isEnabled(kind) || kind.equals(JobKinds.POD);
+    }
+
+    public Key subjectOf(Key workload) {
+        Key owner = owners.get(workload);
+        return owner != null && entries.containsKey(owner) && !entries.containsKey(workload) ? owner : workload;
+    }
+
+    public List<Workload> workloadsOf(Key subject) {
+        return Stream.concat(Stream.of(subject), attached.get(subject).stream())
+                .filter(key -> subjectOf(key).equals(subject))
+                .flatMap(key -> Stream.ofNullable(cluster.workloads.get(key)))
+                .toList();
+    }
+
+    /** The slices that build on this one's quota. */
+    public List<Key> replacementsOf(Workload slice) {
+        if (!slice.metadata().annotations().containsKey(Keys.SLICE_NAME)) {
+            return List.of();
+        }
+        return ownerOf(slice.metadata()).stream()
+                .flatMap(subject -> attached.get(subject).stream())
+                .filter(key -> Optional.ofNullable(cluster.workloads.get(key))
+                        .flatMap(Workload::replaces)
+                        .filter(slice.key()::equals)
+                        .isPresent())
+                .toList();
+    }
+
+    private Optional<Key> ownerOf(Meta object) {
+        return object.controller()
+                .flatMap(owner -> ownership
+                        .kindOf(owner)
+                        .filter(this::follows)
+                        .map(kind -> JobWorkloads.keyOf(kind, object.namespace(), owner)));
+    }
+
+    Crew seatedUnder(Key subject) {
+        return crew(seated.get(subject));
+    }
+
+    Crew groupNamed(Key name) {
+        return crew(grouped.get(name));
+    }
+
+    private Crew crew(Set<Key> pods) {
+        return new Crew(
+                pods.stream()
+                        .map(pod -> requireNonNull(requireNonNull(entries.get(pod)).member))
+                        .toList(),
+                replan);
     }
 
     public void jobChanged(@Nullable CachedJob before, @Nullable CachedJob after) {
-        CachedJob job = requireNonNull(after == null ? before : after);
-        Key key = JobWorkloads.keyOf(job.kind(), job.metadata());
-        Optional<String> queue = Ownership.queueName(job.metadata());
+        List<Key> subjects = after == null ? List.of() : subjectsOf(after);
         if (before != null) {
-            before.metadata()
-                    .controller()
-                    .ifPresent(owner -> children.computeIfPresent(
-                            owner.uid(), (uid, keys) -> keys.remove(key) && keys.isEmpty() ? null : keys));
-        }
-        if (after == null) {
-            entries.remove(key);
-            arrivals.stopExpecting(key);
-        } else {
-            entries.computeIfAbsent(key, absent -> new Entry(after)).job = after;
-            if (queue.isPresent()) {
-                after.metadata()
-                        .controller()
-                        .ifPresent(owner -> children.computeIfAbsent(owner.uid(), uid -> new TreeSet<>())
-                                .add(key));
+            // Only a job with parts can have other subjects than it had.
+            List<Key> earlier = subjects.isEmpty() || before.kind().control(before.metadata()) == JobKind.Control.PODS
+                    ? subjectsOf(before)
+                    : subjects;
+            Set<Key> kept = Set.copyOf(subjects);
+            for (Key subject : earlier) {
+                index(subject, before, false);
+                if (!kept.contains(subject)) {
+                    entries.remove(subject);
+                    arrivals.stopExpecting(subject);
+                    replan.accept(subject);
+                    attached.get(subject).forEach(replan);
+                }
             }
         }
-        if (before == null && queue.isPresent() && cluster.workloads.get(key) == null) {
-            arrivals.expect(
-                    key,
-                    cluster.clusterQueueOf(new Key(key.namespace(), queue.get())),
-                    JobWorkloads.submittedAt(job.metadata()));
+        if (after != null) {
+            subjects.forEach(subject -> enter(subject, after));
+            if (before == null) {
+                replanChildren(after, 0);
+            }
         }
-        replan.accept(key);
-        if (before == null) {
-            replanChildren(job, 0);
+        replanIfSizedBy(requireNonNull(after == null ? before : after));
+    }
+
+    private List<Key> subjectsOf(CachedJob job) {
+        JobKind kind = job.kind();
+        if (!follows(kind)) {
+            return List.of();
         }
+        return switch (kind.control(job.metadata())) {
+            case CHILDREN -> List.of();
+            case PODS ->
+                kind.parts(job.json()).stream()
+                        .map(part -> JobWorkloads.keyOf(kind, job.metadata(), part))
+                        .toList();
+            case OBJECT, ENVELOPE -> List.of(JobWorkloads.keyOf(kind, job.metadata()));
+        };
+    }
+
+    private void enter(Key subject, CachedJob job) {
+        boolean isNew = !entries.containsKey(subject);
+        Entry entry = entries.computeIfAbsent(subject, absent -> new Entry(job));
+        entry.job = job;
+        Optional<Key> runsUnder = runsUnder(job);
+        entry.member = runsUnder.isEmpty() ? null : new Member(subject, runsUnder.get(), job, entry.member);
+        index(subject, job, true);
+        if (isNew && runsUnder.isEmpty() && cluster.workloads.get(subject) == null) {
+            Ownership.queueName(job.metadata())
+                    .ifPresent(queue -> arrivals.expect(
+                            subject,
+                            cluster.clusterQueueOf(new Key(subject.namespace(), queue)),
+                            JobWorkloads.submittedAt(job.metadata())));
+        }
+        replan.accept(subject);
+    }
+
+    private static Optional<Key> runsUnder(CachedJob job) {
+        return job.kind().equals(JobKinds.POD) ? Pods.runsUnder(job.metadata()) : Optional.empty();
+    }
+
+    private void index(Key subject, CachedJob job, boolean present) {
+        Meta metadata = job.metadata();
+        if (ownership.needsQueue(metadata)) {
+            metadata.controller().ifPresent(owner -> children.set(owner.uid(), subject, present));
+        }
+        String prebuilt = metadata.marker(Keys.PREBUILT_WORKLOAD);
+        if (!prebuilt.isEmpty()) {
+            adopters.set(new Key(subject.namespace(), prebuilt), subject, present);
+        }
+        runsUnder(job).ifPresent(leader -> {
+            (Pods.isSeated(metadata) ? seated : grouped).set(leader, subject, present);
+            replan.accept(leader);
+        });
+    }
+
+    /** An elastic job follows its child's counts, and a run's envelope shrinks as its children end. */
+    private void replanIfSizedBy(CachedJob child) {
+        ownerOf(child.metadata())
+                .ifPresent(subject -> find(subject)
+                        .filter(owner -> owner.kind().isElastic(owner.metadata())
+                                || owner.kind().control(owner.metadata()) == JobKind.Control.ENVELOPE)
+                        .ifPresent(owner -> replan.accept(subject)));
     }
 
     public void workloadChanged(Key key, @Nullable Workload before, @Nullable Workload after) {
-        Entry entry = entries.get(key);
+        adopters.get(key).forEach(replan);
+        Entry entry = entries.get(subjectOf(key));
+        if (before == null
+                || after == null
+                || !before.metadata().controller().equals(after.metadata().controller())) {
+            replan.accept(key);
+            attach(key, after);
+            entry = after == null ? entry : entries.get(subjectOf(key));
+        }
         if (entry == null) {
             return;
         }
-        entry.orphanedFrom = after == null && before != null && !entry.replacingWorkload
-                ? before.spec().podSets()
-                : null;
+        boolean lost = after == null && before != null && !entry.replacingWorkload;
         if (after == null) {
             entry.replacingWorkload = false;
         }
+        entry.orphanedFrom = lost ? requireNonNull(before).spec().podSets() : null;
         if (before == null || after == null || before.is(Conditions.ADMITTED) != after.is(Conditions.ADMITTED)) {
             replanChildren(entry.job, 0);
         }
     }
 
+    private void attach(Key key, @Nullable Workload workload) {
+        Optional.ofNullable(owners.remove(key)).ifPresent(subject -> attached.set(subject, key, false));
+        if (workload != null && !entries.containsKey(key)) {
+            ownerOf(workload.metadata()).filter(subject -> !subject.equals(key)).ifPresent(subject -> {
+                owners.put(key, subject);
+                attached.set(subject, key, true);
+            });
+        }
+    }
+
     private void replanChildren(CachedJob owner, int depth) {
-        for (Key key : children.getOrDefault(owner.metadata().uid(), Set.of())) {
+        for (Key key : children.get(owner.metadata().uid())) {
             replan.accept(key);
             Entry child = entries.get(key);
             if (child != null && depth < Ownership.MAX_DEPTH) {
@@ -123,26 +286,34 @@ public final class Jobs {
     }
 
     public void replanNamespace(String namespace) {
-        entries.keySet().stream()
-                .filter(key -> key.namespace().equals(namespace))
-                .forEach(replan);
+        replanWhere(entry -> entry.job.key().namespace().equals(namespace));
     }
 
     /** For when something that a job may be waiting for has appeared. */
     public void replanTroubled() {
-        entries.forEach((key, entry) -> {
-            if (!entry.complaint.isEmpty()) {
-                replan.accept(key);
+        replanWhere(entry -> !entry.complaint.isEmpty());
+    }
+
+    /** For when something that runs are measured from has changed. */
+    public void replanWaitingRuns() {
+        entries.forEach((subject, entry) -> {
+            Workload workload = cluster.workloads.get(subject);
+            if (workload != null && workload.standsForRun() && workload.live() && !workload.is(Conditions.ADMITTED)) {
+                replan.accept(subject);
+            }
+        });
+    }
+
+    private void replanWhere(Predicate<Entry> affected) {
+        entries.forEach((subject, entry) -> {
+            if (affected.test(entry)) {
+                replan.accept(entry.member == null ? subject : entry.member.runsUnder);
             }
         });
     }
 
     public Optional<CachedJob> find(Key workload) {
-        return Optional.ofNullable(entries.get(workload)).map(entry -> entry.job);
-    }
-
-    Optional<JobKind> kindOfOwner(Meta object) {
-        return ownership.kindOfOwner(object);
+        return Optional.ofNullable(entries.get(subjectOf(workload))).map(entry -> entry.job);
     }
 
     /** An owner that is not in the cache is an {@link InvalidInputException}. Its arrival replans its children. */

@@ -4,6 +4,7 @@ import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
@@ -41,7 +42,14 @@ final class Orphans {
                             ? JobState.finished("OwnerNotFound", "The workload's owner no longer exists")
                             : JobState.NO_JOB);
         }
-        JobKind kind = jobs.kindOfOwner(metadata).orElse(null);
+        if (GroupStep.isGroupWorkload(metadata)
+                && !metadata.deleting()
+                && metadata.ownerReferences().stream()
+                        .allMatch(owner -> owner.is(ResourceType.POD) && !owner.controller())) {
+            return deletion(metadata);
+        }
+        JobKind kind =
+                cluster.ownership().kindOfOwner(metadata).filter(jobs::follows).orElse(null);
         if (kind == null || metadata.deleting()) {
             return JobPlan.idle(JobState.UNKNOWN);
         }
@@ -50,12 +58,13 @@ final class Orphans {
         Store<CachedJob> store = cluster.jobs(kind);
         CachedJob namesake = store.get(key);
         if (namesake != null && namesake.metadata().uid().equals(owner.uid())) {
-            return JobPlan.idle(JobState.UNKNOWN);
+            // Such a job has a Workload for each of its parts, and this one's part is gone.
+            return kind.control(namesake.metadata()) == JobKind.Control.PODS
+                    ? deletion(metadata)
+                    : JobPlan.idle(JobState.UNKNOWN);
         }
         if (confirmed.contains(metadata.uid())) {
-            // The garbage collector would get to it too, but the quota should not wait for that.
-            return new JobPlan(
-                    Optional.of(Write.deletion(Urgency.ADMISSION, cluster.workloads, metadata)), JobState.UNKNOWN);
+            return deletion(metadata);
         }
         // The job's watch may only be behind the Workload's, so ask.
         Write probe = Write.of(Urgency.ADMISSION, Request.get(kind.type().path(key)), store, key)
@@ -68,5 +77,11 @@ final class Orphans {
                     }
                 });
         return new JobPlan(Optional.of(probe), JobState.UNKNOWN);
+    }
+
+    /** The garbage collector may get to it too, but the quota should not wait for that. */
+    private JobPlan deletion(Meta workload) {
+        return new JobPlan(
+                Optional.of(Write.deletion(Urgency.ADMISSION, cluster.workloads, workload)), JobState.UNKNOWN);
     }
 }

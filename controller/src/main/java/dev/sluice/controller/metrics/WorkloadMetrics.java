@@ -9,6 +9,7 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Transition;
 import dev.sluice.scheduler.Reports;
@@ -101,7 +102,14 @@ public final class WorkloadMetrics {
                         scope,
                         "pod_scheduling_gate_removal_seconds",
                         Buckets.SHORT,
-                        Tags.of("name", Keys.ADMISSION_GATE, "is_group", "false"),
+                        Tags.of(
+                                "name",
+                                Keys.ADMISSION_GATE,
+                                "is_group",
+                                String.valueOf(workload.metadata()
+                                        .controller()
+                                        .filter(owner -> owner.is(ResourceType.POD))
+                                        .isEmpty())),
                         sinceAdmission));
     }
 

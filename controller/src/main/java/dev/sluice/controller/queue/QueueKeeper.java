@@ -1,9 +1,11 @@
 package dev.sluice.controller.queue;
 
 import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.ResourceGroup;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Resource;
+import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.metrics.QueueMetrics;
@@ -118,7 +120,9 @@ public final class QueueKeeper {
             writes.mark(localQueuePlanner, key);
             if (before == null
                     || after == null
-                    || before.spec().stopPolicy() != after.spec().stopPolicy()) {
+                    || before.spec().stopPolicy() != after.spec().stopPolicy()
+                    || SluiceAnnotations.preemptsStartedRuns(before.metadata())
+                            != SluiceAnnotations.preemptsStartedRuns(after.metadata())) {
                 revisit.accept(workload -> workload.localQueue().equals(key));
             }
         });
@@ -130,6 +134,10 @@ public final class QueueKeeper {
                 : List.of(
                         queue.spec().stopPolicy(),
                         queue.spec().checkRules(),
+                        queue.spec().resourceGroups().stream()
+                                .map(ResourceGroup::coveredResources)
+                                .toList(),
+                        SluiceAnnotations.preemptsStartedRuns(queue.metadata()),
                         queue.metadata().deleting());
     }
 

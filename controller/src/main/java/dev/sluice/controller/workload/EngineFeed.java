@@ -29,7 +29,7 @@ import java.util.function.Consumer;
 public final class EngineFeed {
     private static final Duration BENCH_TIME = Duration.ofSeconds(30);
 
-    private record Unwritten(Decision.Reserve decision, long generation) {}
+    private record Unwritten(Admission admission, long generation) {}
 
     private record Bench(Key key) {}
 
@@ -69,7 +69,7 @@ public final class EngineFeed {
                 : workload.reservation().orElse(null);
         Unwritten unwritten = reservations.remove(key);
         if (workload != null && admission != null) {
-            engine.hold(inputs.reservation(workload, admission));
+            engine.hold(inputs.reservation(workload, admission, timers.now()));
             if (workload.is(Conditions.EVICTED)) {
                 preemptions.remove(key);
             }
@@ -81,6 +81,10 @@ public final class EngineFeed {
                 && unwritten != null
                 && unwritten.generation == workload.metadata().generation()) {
             reservations.put(key, unwritten);
+            if (workload.replaces().isPresent()) {
+                // Its share of the job's quota follows its base.
+                engine.hold(inputs.reservation(workload, unwritten.admission, timers.now()));
+            }
             return;
         }
         preemptions.remove(key);
@@ -111,13 +115,12 @@ public final class EngineFeed {
     public void accept(Decision decision) {
         Key key = decision.ticket().key();
         if (decision instanceof Decision.Reserve reserve) {
+            Workload workload = requireNonNull(cluster.workloads.get(key));
             reservations.put(
                     key,
                     new Unwritten(
-                            reserve,
-                            requireNonNull(cluster.workloads.get(key))
-                                    .metadata()
-                                    .generation()));
+                            inputs.admission(workload, reserve.admission()),
+                            workload.metadata().generation()));
         } else if (decision instanceof Decision.Preempt preempt) {
             preemptions.put(key, preempt);
         }
@@ -129,8 +132,8 @@ public final class EngineFeed {
         return revoked.contains(key);
     }
 
-    Optional<Decision.Reserve> unwrittenReservation(Key key) {
-        return Optional.ofNullable(reservations.get(key)).map(Unwritten::decision);
+    Optional<Admission> unwrittenReservation(Key key) {
+        return Optional.ofNullable(reservations.get(key)).map(Unwritten::admission);
     }
 
     Optional<Decision.Preempt> unwrittenPreemption(Key key) {

@@ -8,10 +8,12 @@ import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.scheduler.order.Refusal;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /** Taking quota away: the eviction, the release once the job is idle, and the return to the queue. */
 final class Evictions {
@@ -25,6 +27,8 @@ final class Evictions {
     static final String DEACTIVATED_DUE_TO = DEACTIVATED + "DueTo";
 
     private static final String DEACTIVATED_MESSAGE = "The workload is deactivated";
+
+    private static final List<String> REQUEUED_AT_ONCE = List.of(PREEMPTED, "NodeFailures");
 
     private Evictions() {}
 
@@ -94,7 +98,7 @@ final class Evictions {
         edit.remove(Conditions.REQUEUED);
         edit.set(
                 Conditions.REQUEUED,
-                canRestart && List.of(PREEMPTED, "NodeFailures").contains(evicted.reason()),
+                canRestart && REQUEUED_AT_ONCE.contains(evicted.reason()),
                 evicted.reason(),
                 evicted.message());
     }
@@ -107,17 +111,19 @@ final class Evictions {
             boolean limitHit = edit.holding(Conditions.EVICTED)
                     .filter(evicted -> evicted.reason().endsWith(Deadlines.TIME_LIMIT_EXCEEDED))
                     .isPresent();
-            long seconds = Math.max(
-                            0,
-                            Duration.between(admitted.lastTransitionTime(), edit.now)
-                                    .toSeconds())
-                    + requireNonNullElse(edit.pastExecutionSeconds, 0);
-            edit.pastExecutionSeconds = limitHit ? null : Integer.valueOf((int) Math.min(Integer.MAX_VALUE, seconds));
+            edit.pastExecutionSeconds =
+                    limitHit ? null : Integer.valueOf(secondsRun(admitted, edit.now, edit.pastExecutionSeconds));
             edit.set(Conditions.ADMITTED, false, "NoReservation", "The workload has no reservation");
         });
         if (edit.condition(Conditions.PODS_READY).isPresent()) {
             Deadlines.reportPods(edit, false);
         }
+    }
+
+    static int secondsRun(Condition admitted, Instant now, @Nullable Integer earlier) {
+        long seconds =
+                Math.max(0, Duration.between(admitted.lastTransitionTime(), now).toSeconds());
+        return (int) Math.min(Integer.MAX_VALUE, seconds + requireNonNullElse(earlier, 0));
     }
 
     /** Returns a workload without quota to its queue, once whatever evicted it has passed. */
@@ -135,6 +141,8 @@ final class Evictions {
                 .orElse("");
         if (reason.startsWith(DEACTIVATED)) {
             edit.set(Conditions.REQUEUED, true, "Reactivated", "The workload was reactivated");
+        } else if (REQUEUED_AT_ONCE.contains(reason)) {
+            edit.set(Conditions.REQUEUED, true, reason, "The job has the pods to start again");
         } else if (reason.equals(PODS_READY_TIMEOUT) || reason.equals(ADMISSION_CHECK)) {
             edit.set(Conditions.REQUEUED, true, "BackoffFinished", "The workload backoff was finished");
         } else if (reason.equals(CLUSTER_QUEUE_STOPPED) && clusterQueue == StopPolicy.None) {

@@ -8,8 +8,10 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Resource;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.queue.Reservation;
@@ -27,6 +29,7 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Turns a stored Workload into what the engine takes. */
@@ -68,8 +71,43 @@ public final class WorkloadInputs implements Demand.PodDefaults {
         return found == null ? Map.of() : found.overhead();
     }
 
+    /** The slice on whose quota a replacement builds, until that slice has handed it over. */
+    static Optional<Workload> baseOf(Workload workload, Cluster cluster) {
+        return workload.replaces()
+                .map(cluster.workloads::get)
+                .filter(base -> base.reservation().isPresent()
+                        && !base.is(Conditions.FINISHED)
+                        && !base.metadata().deleting()
+                        && workload.metadata().controller().isPresent()
+                        && base.metadata()
+                                .controller()
+                                .equals(workload.metadata().controller()));
+    }
+
     Demand demand(Workload workload) {
-        return Demand.of(workload, this, configuration);
+        Demand whole = Demand.of(workload, this, configuration);
+        return baseOf(workload, cluster)
+                .map(base -> whole.beyond(base, base.reservation().orElseThrow()))
+                .orElse(whole);
+    }
+
+    /** The engine grants a replacement only what its base lacks, but the admission must describe the whole job. */
+    Admission admission(Workload workload, Admission granted) {
+        if (workload.replaces().isEmpty()) {
+            return granted;
+        }
+        return new Admission(
+                granted.clusterQueue(),
+                Demand.of(workload, this, configuration).podSets().stream()
+                        .map(podSet -> {
+                            Admission.Assignment assignment =
+                                    granted.assignment(podSet.name()).orElseThrow();
+                            SortedMap<String, Long> total = podSet.total();
+                            total.put(Amounts.PODS, (long) podSet.count());
+                            total.keySet().retainAll(assignment.flavors().keySet());
+                            return assignment.with(podSet.count(), Amounts.quantities(total));
+                        })
+                        .toList());
     }
 
     Ticket ticket(Workload workload) {
@@ -91,7 +129,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                 metadata.ownerReferences());
     }
 
-    Reservation reservation(Workload workload, Admission admission) {
+    Reservation reservation(Workload workload, Admission admission, Instant now) {
         Function<String, Optional<Instant>> since =
                 type -> workload.holding(type).map(Condition::lastTransitionTime);
         long grace = workload.spec().podSets().stream()
@@ -103,15 +141,27 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                 ticket(workload),
                 admission.clusterQueue(),
                 usage(workload, admission),
-                since.apply(Conditions.QUOTA_RESERVED).orElseThrow(),
+                since.apply(Conditions.QUOTA_RESERVED).orElse(now),
                 since.apply(Conditions.ADMITTED).orElse(null),
                 workload.is(Conditions.PODS_READY),
                 since.apply(Conditions.EVICTED).orElse(null),
-                REACTION_TIME.plusSeconds(Math.max(0, Math.min(grace, MAX_GRACE_SECONDS))));
+                REACTION_TIME.plusSeconds(Math.max(0, Math.min(grace, MAX_GRACE_SECONDS))),
+                !workload.standsForRun()
+                        || !workload.is(Conditions.ADMITTED)
+                        || preemptsStartedRuns(workload, admission));
     }
 
-    /** What the admission records, less the part of pods that are no longer needed. */
-    private static Usage usage(Workload workload, Admission admission) {
+    /** A started run cannot wait again, so evicting it throws its work away. */
+    private boolean preemptsStartedRuns(Workload run, Admission admission) {
+        return Stream.<Resource>concat(
+                        Stream.ofNullable(cluster.clusterQueues.get(admission.clusterQueue())),
+                        Stream.ofNullable(cluster.localQueues.get(run.localQueue())))
+                .anyMatch(queue -> SluiceAnnotations.preemptsStartedRuns(queue.metadata()));
+    }
+
+    /** What the admission records, less the pods that are no longer needed and those that a base slice pays for. */
+    private Usage usage(Workload workload, Admission admission) {
+        Optional<Workload> base = baseOf(workload, cluster);
         var amounts = new TreeMap<Pair, Long>();
         for (Admission.Assignment assignment : admission.podSetAssignments()) {
             Optional<PodSet> podSet = workload.spec().podSets().stream()
@@ -120,7 +170,8 @@ public final class WorkloadInputs implements Demand.PodDefaults {
             int granted = assignment.count() != null
                     ? assignment.count()
                     : podSet.map(PodSet::count).orElse(1);
-            int needed = podSet.map(workload::neededPods).orElse(granted);
+            int paid = base.map(slice -> slice.neededPods(assignment.name())).orElse(0);
+            int needed = Math.max(0, podSet.map(workload::neededPods).orElse(granted) - paid);
             assignment.flavors().forEach((resource, flavor) -> {
                 long amount = Amounts.of(resource, assignment.resourceUsage().getOrDefault(resource, Quantity.ZERO));
                 amounts.merge(

@@ -17,6 +17,8 @@ import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.ForeignKind;
+import dev.sluice.jobs.UnsuspendedKind;
 import dev.sluice.scheduler.Reports;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.round.Decision;
@@ -75,9 +77,9 @@ public final class WorkloadLifecycle {
                     job.finish().message());
             return Optional.of(write(Urgency.ADMISSION, edit));
         }
-        Optional<Decision.Reserve> reserve = feed.unwrittenReservation(workload.key());
+        Optional<Admission> reserve = feed.unwrittenReservation(workload.key());
         if (reserve.isPresent()) {
-            return Optional.of(reserve(edit, reserve.get().admission()));
+            return Optional.of(reserve(edit, reserve.get()));
         }
         if (workload.spec().active() && workload.is(Conditions.DEACTIVATION_TARGET)) {
             return Optional.of(Write.merge(
@@ -116,6 +118,7 @@ public final class WorkloadLifecycle {
         if (configuration.waitForPodsReady() != null) {
             Deadlines.reportPods(edit, false);
         }
+        WorkloadInputs.baseOf(edit.workload, cluster).ifPresent(base -> inheritRunTime(edit, base));
         followQueues(edit, admission);
         return write(Urgency.ADMISSION, edit)
                 .then(() -> feed.written(edit.workload.key()))
@@ -126,8 +129,18 @@ public final class WorkloadLifecycle {
                 });
     }
 
+    /** Or else a job could escape its time limit by growing. */
+    private static void inheritRunTime(StatusEdit edit, Workload base) {
+        base.holding(Conditions.ADMITTED)
+                .ifPresent(admitted -> edit.pastExecutionSeconds =
+                        Evictions.secondsRun(admitted, edit.now, base.status().accumulatedPastExecutionTimeSeconds()));
+    }
+
     private void advance(StatusEdit edit, JobState job) {
         Workload workload = edit.workload;
+        if (job.stillNeeded() != null && edit.admission != null) {
+            edit.admission = edit.admission.cappedAt(job.stillNeeded());
+        }
         if (configuration.reclaimablePods()) {
             reclaim(edit, job.reclaimable());
         }
@@ -136,6 +149,7 @@ public final class WorkloadLifecycle {
         } else if (!(edit.is(Conditions.QUOTA_RESERVED) && edit.is(Conditions.EVICTED)) && !Checks.actOnFailure(edit)) {
             workload.reservation().ifPresent(admission -> supervise(edit, admission, job));
         }
+        reportReplacements(edit, job.lacksPods());
         if (job.idle() && edit.is(Conditions.QUOTA_RESERVED)) {
             edit.holding(Conditions.EVICTED).ifPresent(evicted -> Evictions.release(edit, evicted, job.canRestart()));
         }
@@ -149,6 +163,18 @@ public final class WorkloadLifecycle {
                     edit,
                     queue == null ? StopPolicy.None : queue.spec().stopPolicy(),
                     local == null ? StopPolicy.None : local.spec().stopPolicy());
+        }
+    }
+
+    private static void reportReplacements(StatusEdit edit, boolean lacking) {
+        if (lacking) {
+            edit.set(
+                    Conditions.WAITING_FOR_REPLACEMENTS,
+                    true,
+                    edit.holding(Conditions.EVICTED).map(Condition::reason).orElse("PodsFailed"),
+                    "Some of the group's pods must be created again");
+        } else if (edit.is(Conditions.WAITING_FOR_REPLACEMENTS)) {
+            edit.set(Conditions.WAITING_FOR_REPLACEMENTS, false, Conditions.PODS_READY, "The group has all its pods");
         }
     }
 
@@ -277,9 +303,15 @@ public final class WorkloadLifecycle {
                     .flatMap(finished ->
                             Optional.ofNullable(retention.afterFinished()).map(finished.lastTransitionTime()::plus));
         } else {
+            // Expiry deletes the job, which is too much for a service that one replica's trouble has stopped.
+            boolean serving = cluster.ownership()
+                    .kindOfOwner(edit.workload.metadata())
+                    .filter(owner -> owner instanceof UnsuspendedKind && !(owner instanceof ForeignKind))
+                    .isPresent();
             expiry = edit.holding(Conditions.EVICTED)
-                    .filter(evicted ->
-                            !edit.workload.spec().active() && evicted.reason().startsWith(Evictions.DEACTIVATED_DUE_TO))
+                    .filter(evicted -> !serving
+                            && !edit.workload.spec().active()
+                            && evicted.reason().startsWith(Evictions.DEACTIVATED_DUE_TO))
                     .flatMap(evicted ->
                             Optional.ofNullable(retention.afterDeactivated()).map(evicted.lastTransitionTime()::plus));
         }

@@ -7,11 +7,13 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.Templates;
 import java.util.List;
@@ -49,6 +51,16 @@ final class BatchJobKind implements JobKind {
                 TEMPLATE, new PodSet(PodSet.MAIN, template, count, floor > 0 && floor <= count ? floor : null, null)));
     }
 
+    @Override
+    public boolean isElastic(Meta job) {
+        return job.annotation(Keys.ELASTIC).equals("true");
+    }
+
+    @Override
+    public Optional<Seat> seatOf(Meta job, Meta pod) {
+        return isElastic(job) ? Seat.in(PodSet.MAIN) : Optional.empty();
+    }
+
     private static int parallelism(JsonNode job) {
         return job.at("/spec/parallelism").intValue(1);
     }
@@ -57,7 +69,8 @@ final class BatchJobKind implements JobKind {
         return job.at("/spec/completions").intValue(parallelism(job));
     }
 
-    private static int count(JsonNode job) {
+    /** How many pods a Job, or a template of one, runs at once. */
+    static int count(JsonNode job) {
         return Math.min(parallelism(job), completions(job));
     }
 
@@ -82,7 +95,11 @@ final class BatchJobKind implements JobKind {
     @Override
     public void validate(JsonNode job, JsonNode old, Findings findings) {
         String floor = annotation(job, Keys.MIN_PARALLELISM);
-        String path = "metadata.annotations[" + Keys.MIN_PARALLELISM + "]";
+        String path = JobRules.annotation(Keys.MIN_PARALLELISM);
+        findings.require(
+                floor.isEmpty() || old.isObject() || !isElastic(Meta.of(job)),
+                path,
+                "cannot be used on an elastic job");
         if (!floor.equals(annotation(old, Keys.MIN_PARALLELISM))) {
             findings.require(
                     floor.isEmpty() || (minParallelism(job) > 0 && minParallelism(job) < count(job)),
@@ -96,23 +113,18 @@ final class BatchJobKind implements JobKind {
                 "cannot change while a job that allows partial admission runs");
         findings.require(
                 !completionsFollow(job) || (isIndexed(job) && completions(job) == parallelism(job)),
-                "metadata.annotations[" + Keys.COMPLETIONS_EQUAL_PARALLELISM + "]",
+                JobRules.annotation(Keys.COMPLETIONS_EQUAL_PARALLELISM),
                 "needs an Indexed Job whose completions equal its parallelism");
     }
 
     @Override
     public Optional<Ending> ending(JsonNode job) {
-        return JobConditions.holding(job, "Complete")
-                .or(() -> JobConditions.holding(job, "Failed"))
-                .map(condition ->
-                        new Ending(Json.text(condition, "type").equals("Complete"), Json.text(condition, "message")));
+        return JobConditions.ending(job, "Complete");
     }
 
-    /** Until the Job controller has seen a suspension, it may be making pods that it has not counted yet. */
     @Override
     public boolean isActive(JsonNode job) {
-        return job.at("/status/active").intValue(0) != 0
-                || JobConditions.find(job, "Suspended", "False").isPresent();
+        return job.at("/status/active").intValue(0) != 0 || JobConditions.isResumed(job);
     }
 
     @Override

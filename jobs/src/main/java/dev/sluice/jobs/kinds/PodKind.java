@@ -10,11 +10,13 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.GroupRules;
 import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.Template;
 import java.time.temporal.ChronoUnit;
 import java.util.List;
@@ -26,7 +28,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** A plain pod, held by a scheduling gate. A pod cannot be held again, so stopping it deletes it. */
 final class PodKind implements JobKind {
-    private static final String GATES = "/spec/schedulingGates";
+
     private static final String TERMINATION_TARGET = "TerminationTarget";
 
     @Override
@@ -78,6 +80,7 @@ final class PodKind implements JobKind {
 
     @Override
     public void validate(JsonNode pod, JsonNode old, Findings findings) {
+        GroupRules.check(Meta.of(pod), old, findings);
         if (!old.at("/metadata/labels").has(Keys.MANAGED)) {
             return;
         }
@@ -86,7 +89,8 @@ final class PodKind implements JobKind {
                 JobRules.label(Keys.MANAGED),
                 "must stay true");
         findings.require(
-                pod.at("/metadata/labels").has(Keys.QUEUE_NAME),
+                pod.at("/metadata/labels").has(Keys.QUEUE_NAME)
+                        || !old.at("/metadata/labels").has(Keys.QUEUE_NAME),
                 JobRules.label(Keys.QUEUE_NAME),
                 "cannot be removed from a queued pod");
         findings.require(
@@ -97,19 +101,17 @@ final class PodKind implements JobKind {
 
     @Override
     public boolean isHeld(JsonNode pod) {
-        return pod.at(GATES).findValuesAsString("name").contains(Keys.ADMISSION_GATE);
+        return Pods.isGated(pod);
     }
 
     @Override
     public void hold(ObjectNode pod) {
-        if (!isHeld(pod)) {
-            pod.withArray(GATES).addObject().put("name", Keys.ADMISSION_GATE);
-        }
-        if (!Json.texts(pod.at("/metadata/finalizers")).contains(Keys.MANAGED)
-                && !Meta.of(pod).deleting()) {
+        Pods.gate(pod, Keys.ADMISSION_GATE);
+        Meta metadata = Meta.of(pod);
+        if (!metadata.finalizers().contains(Keys.MANAGED) && !metadata.deleting() && !Pods.isSeated(metadata)) {
             pod.withArray("/metadata/finalizers").add(Keys.MANAGED);
         }
-        pod.withObject("/metadata/labels").put(Keys.MANAGED, "true");
+
         ObjectNode annotations = pod.withObject("/metadata/annotations");
         if (!annotations.has(Keys.ROLE_HASH)) {
             JsonNode spec = pod.path("spec");
@@ -123,6 +125,17 @@ final class PodKind implements JobKind {
         }
     }
 
+    /** The annotation tells a group's members from pods that carry its name but have a Workload each. */
+    @Override
+    public void prepare(ObjectNode pod, JsonNode old, Map<String, String> queueMarkers) {
+        String group = Meta.of(pod).marker(Keys.GROUP_NAME);
+        if (old.isObject()) {
+            Pods.keepGates(pod, old);
+        } else if (!group.isEmpty()) {
+            pod.withObject("/metadata/annotations").put(Keys.RUNS_UNDER, group).remove(Keys.SUSPENDING_PARENT);
+        }
+    }
+
     @Override
     public boolean canRestart(JsonNode pod) {
         return isHeld(pod) && !Meta.of(pod).deleting();
@@ -132,9 +145,7 @@ final class PodKind implements JobKind {
     public JobEdit start(JsonNode pod, Map<String, Injection> injections) {
         return JobEdit.exact(JobEdit.Target.OBJECT, pod, edited -> {
             requireNonNull(injections.get(PodSet.MAIN)).applyTo(edited);
-            edited.withArray(GATES)
-                    .removeIf(gate ->
-                            List.of(Keys.ADMISSION_GATE, Keys.TOPOLOGY_GATE).contains(Json.text(gate, "name")));
+            Pods.ungate(edited);
         });
     }
 

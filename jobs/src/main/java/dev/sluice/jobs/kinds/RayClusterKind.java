@@ -1,19 +1,25 @@
 package dev.sluice.jobs.kinds;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** A RayCluster. It never ends, so it keeps its quota until it is deleted or evicted. */
 final class RayClusterKind implements JobKind {
+    static final ResourceType TYPE = new ResourceType("ray.io", "v1", "RayCluster", "rayclusters");
+
     @Override
     public ResourceType type() {
-        return new ResourceType("ray.io", "v1", "RayCluster", "rayclusters");
+        return TYPE;
     }
 
     @Override
@@ -24,6 +30,29 @@ final class RayClusterKind implements JobKind {
     @Override
     public List<Template> templates(JsonNode job) {
         return new RayClusterSpec(job, "/spec").templates();
+    }
+
+    @Override
+    public boolean isElastic(Meta job) {
+        return job.annotation(Keys.ELASTIC).equals("true");
+    }
+
+    @Override
+    public Optional<Seat> seatOf(Meta job, Meta pod) {
+        return isElastic(job) ? RayClusterSpec.seatOf(pod) : Optional.empty();
+    }
+
+    /** A service adds worker groups to its serving cluster in place, and that must not stop the cluster. */
+    @Override
+    public void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {
+        new RayClusterSpec(job, "/spec").markElasticIfAutoscaled(old);
+        if (!old.isObject()
+                && Meta.of(job)
+                        .controller()
+                        .filter(owner -> owner.is(RayServiceKind.TYPE))
+                        .isPresent()) {
+            job.withObject("/metadata/annotations").put(Keys.ELASTIC, "true");
+        }
     }
 
     @Override

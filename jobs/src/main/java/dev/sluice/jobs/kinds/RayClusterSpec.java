@@ -3,17 +3,23 @@ package dev.sluice.jobs.kinds;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The pods that KubeRay makes from a cluster spec, wherever in an object that spec is. */
 record RayClusterSpec(JsonNode job, String pointer) {
-    private static final String HEAD = "head";
+    static final String HEAD = "head";
 
     private JsonNode spec() {
         return job.at(pointer);
@@ -42,7 +48,39 @@ record RayClusterSpec(JsonNode job, String pointer) {
             raiseRequest(first, "cpu", "200m");
             raiseRequest(first, "memory", "256Mi");
         }
+        if (autoscales() && head.copy().at("/spec/containers") instanceof ArrayNode containers) {
+            JsonNode size = spec().at("/autoscalerOptions/resources");
+            ObjectNode usual = Json.object();
+            List.of("requests", "limits")
+                    .forEach(side -> usual.putObject(side).put("cpu", "500m").put("memory", "512Mi"));
+            containers
+                    .addObject()
+                    .put("name", "autoscaler")
+                    .put("image", headImage())
+                    .set("resources", size.isObject() ? size.deepCopy() : usual);
+        }
         return head;
+    }
+
+    private boolean autoscales() {
+        return spec().path("enableInTreeAutoscaling").booleanValue(false);
+    }
+
+    /** An autoscaler would outgrow a fixed quota, so its job is elastic whether or not it says so. */
+    void markElasticIfAutoscaled(JsonNode old) {
+        if (!old.isObject() && autoscales()) {
+            job.withObject("/metadata/annotations").putIfAbsent(Keys.ELASTIC, Json.tree("true"));
+        }
+    }
+
+    /** Only heads and workers wait at a gate. The pod that cleans up Redis must run after the quota has gone. */
+    static Optional<JobKind.Seat> seatOf(Meta pod) {
+        return switch (pod.labels().getOrDefault("ray.io/node-type", "")) {
+            case "head" -> JobKind.Seat.in(HEAD);
+            case "worker" ->
+                JobKind.Seat.in(pod.labels().getOrDefault("ray.io/group", "").toLowerCase(Locale.ROOT));
+            default -> Optional.empty();
+        };
     }
 
     private static void raiseRequest(ObjectNode container, String resource, String floor) {
@@ -78,8 +116,8 @@ record RayClusterSpec(JsonNode job, String pointer) {
 
     void validate(Findings findings) {
         findings.require(
-                !spec().path("enableInTreeAutoscaling").booleanValue(false),
+                !autoscales() || Meta.of(job).annotation(Keys.ELASTIC).equals("true"),
                 pointer.substring(1).replace('/', '.') + ".enableInTreeAutoscaling",
-                "a queued Ray cluster cannot autoscale, since its quota is fixed");
+                "needs the annotation " + Keys.ELASTIC + ": \"true\", which can be set only at creation");
     }
 }

@@ -1,11 +1,16 @@
 package dev.sluice.jobs.kinds;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -67,6 +72,42 @@ final class RayJobKind implements JobKind {
     }
 
     @Override
+    public boolean isElastic(Meta job) {
+        return job.annotation(Keys.ELASTIC).equals("true");
+    }
+
+    @Override
+    public Optional<Seat> seatOf(Meta job, Meta pod) {
+        return isElastic(job) ? RayClusterSpec.seatOf(pod) : Optional.empty();
+    }
+
+    @Override
+    public void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {
+        new RayClusterSpec(job, CLUSTER).markElasticIfAutoscaled(old);
+    }
+
+    @Override
+    public Optional<Meta.Owner> resizedThrough(JsonNode job) {
+        ResourceType type = RayClusterKind.TYPE;
+        return Optional.of(Json.textAt(job, "/status/rayClusterName"))
+                .filter(name -> !name.isEmpty())
+                .map(name -> new Meta.Owner(type.apiVersion(), type.kind(), name, "", false));
+    }
+
+    /** KubeRay ignores a suspension while it waits for an interactive user, so Sluice takes that step for it. */
+    @Override
+    public Optional<JobEdit> stop(JsonNode job, List<PodSet> original, StopCause cause) {
+        return JobKind.super
+                .stop(job, original, cause)
+                .or(() -> deploymentStatus(job).equals("Waiting")
+                        ? Optional.of(JobEdit.exact(
+                                JobEdit.Target.STATUS,
+                                job,
+                                edited -> edited.withObject("/status").put("jobDeploymentStatus", "Suspending")))
+                        : Optional.empty());
+    }
+
+    @Override
     public void validate(JsonNode job, JsonNode old, Findings findings) {
         findings.require(
                 job.at(CLUSTER).isObject() && job.at("/spec/clusterSelector").isEmpty(),
@@ -76,6 +117,10 @@ final class RayJobKind implements JobKind {
                 job.at("/spec/shutdownAfterJobFinishes").booleanValue(false),
                 "spec.shutdownAfterJobFinishes",
                 "must be true, or the cluster would outlive its quota");
+        findings.warnIf(
+                !old.isObject() && job.at("/spec/ttlSecondsAfterFinished").intValue(0) > 0,
+                "spec.ttlSecondsAfterFinished",
+                "the cluster will outlive its quota by this long");
         new RayClusterSpec(job, CLUSTER).validate(findings);
     }
 

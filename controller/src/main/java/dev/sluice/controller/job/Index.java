@@ -1,0 +1,24 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.meta.Key;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+
+/** Sets of keys, each under a name. An empty set takes no room. */
+final class Index<N> {
+    private final Map<N, Set<Key>> sets = new HashMap<>();
+
+    Set<Key> get(N name) {
+        return sets.getOrDefault(name, Set.of());
+    }
+
+    void set(N name, Key key, boolean present) {
+        if (present) {
+            sets.computeIfAbsent(name, absent -> new TreeSet<>()).add(key);
+        } else {
+            sets.computeIfPresent(name, (same, keys) -> keys.remove(key) && keys.isEmpty() ? null : keys);
+        }
+    }
+}

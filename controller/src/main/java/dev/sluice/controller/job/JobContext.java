@@ -1,0 +1,16 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.metrics.WorkloadMetrics;
+import dev.sluice.controller.write.Events;
+import dev.sluice.controller.write.Timers;
+
+/** What every step works with. */
+record JobContext(
+        Configuration configuration,
+        Cluster cluster,
+        Jobs jobs,
+        Events events,
+        WorkloadMetrics metrics,
+        Timers timers) {}

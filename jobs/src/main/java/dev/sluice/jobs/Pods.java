@@ -1,0 +1,83 @@
+package dev.sluice.jobs;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The gates and marks on the pods that Sluice releases. */
+public final class Pods {
+    private static final String GATES = "/spec/schedulingGates";
+    private static final List<String> QUOTA_GATES = List.of(Keys.ADMISSION_GATE, Keys.ELASTIC);
+
+    private Pods() {}
+
+    public static boolean isGated(JsonNode pod) {
+        return pod.at(GATES).findValuesAsString("name").stream().anyMatch(QUOTA_GATES::contains);
+    }
+
+    /** The label brings the pod into Sluice's watch. */
+    public static void gate(ObjectNode pod, String gate) {
+        if (!isGated(pod)) {
+            pod.withArray(GATES).addObject().put("name", gate);
+        }
+        pod.withObject("/metadata/labels").put(Keys.MANAGED, "true");
+    }
+
+    /** Puts back a gate that an update would remove. */
+    public static void keepGates(ObjectNode pod, JsonNode old) {
+        old.at(GATES).findValuesAsString("name").stream()
+                .filter(QUOTA_GATES::contains)
+                .forEach(gate -> gate(pod, gate));
+    }
+
+    public static void ungate(ObjectNode pod) {
+        pod.withArray(GATES)
+                .removeIf(gate -> QUOTA_GATES.contains(Json.text(gate, "name"))
+                        || Json.text(gate, "name").equals(Keys.TOPOLOGY_GATE));
+    }
+
+    /** Gates a pod until its job's Workload has room for it. It gets no finalizer, since its job records how it ends. */
+    public static void seat(ObjectNode pod, Ownership.Ancestor job, JobKind.Seat seat) {
+        gate(pod, job.control() == JobKind.Control.OBJECT ? Keys.ELASTIC : Keys.ADMISSION_GATE);
+        pod.withObject("/metadata/annotations")
+                .put(
+                        Keys.RUNS_UNDER,
+                        JobWorkloads.keyOf(job.kind(), job.metadata(), seat.part())
+                                .name())
+                .put(Keys.ROLE_HASH, seat.podSet())
+                .put(Keys.SUSPENDING_PARENT, job.kind().framework());
+    }
+
+    /** The name of the job's Workload or of the group that the pod waits for. Empty if it is queued alone. */
+    public static Optional<Key> runsUnder(Meta pod) {
+        String name = pod.annotation(Keys.RUNS_UNDER);
+        // Kueue's pods have neither annotation. One with only the stamp was given a Workload of its own.
+        if (name.isEmpty() && !pod.annotations().containsKey(Keys.SUBMITTED_AT)) {
+            name = pod.marker(Keys.GROUP_NAME);
+        }
+        return name.isEmpty() || !pod.labels().containsKey(Keys.MANAGED)
+                ? Optional.empty()
+                : Optional.of(new Key(pod.namespace(), name));
+    }
+
+    /** Whether the pod belongs to a job, and not to a group of plain pods. */
+    public static boolean isSeated(Meta pod) {
+        return runsUnder(pod).isPresent() && pod.annotations().containsKey(Keys.SUSPENDING_PARENT);
+    }
+
+    /** Ends a gated pod that can never be released, so that its owner sees a failure and its cause. */
+    public static JobEdit fail(JsonNode pod, String reason, String message) {
+        return JobEdit.exact(
+                JobEdit.Target.STATUS,
+                pod,
+                edited -> edited.withObject("/status")
+                        .put("phase", "Failed")
+                        .put("reason", reason)
+                        .put("message", message));
+    }
+}

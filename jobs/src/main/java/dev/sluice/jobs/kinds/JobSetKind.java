@@ -1,0 +1,109 @@
+package dev.sluice.jobs.kinds;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Template;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** A JobSet: one pod set for each of its replicated Jobs. */
+final class JobSetKind implements JobKind {
+    private static final String JOBS = "/spec/replicatedJobs";
+
+    @Override
+    public ResourceType type() {
+        return new ResourceType("jobset.x-k8s.io", "v1alpha2", "JobSet", "jobsets");
+    }
+
+    @Override
+    public String framework() {
+        return "jobset.x-k8s.io/jobset";
+    }
+
+    @Override
+    public List<Template> templates(JsonNode job) {
+        return IntStream.range(0, job.at(JOBS).size())
+                .mapToObj(i -> {
+                    JsonNode entry = job.at(JOBS).path(i);
+                    return Template.at(
+                            job,
+                            JOBS + "/" + i + "/template/spec/template",
+                            Json.text(entry, "name"),
+                            replicas(entry) * podsPerJob(entry));
+                })
+                .toList();
+    }
+
+    private static long replicas(JsonNode entry) {
+        return entry.path("replicas").intValue(1);
+    }
+
+    private static long podsPerJob(JsonNode entry) {
+        return BatchJobKind.count(entry.path("template"));
+    }
+
+    @Override
+    public Optional<String> templateOfChild(JsonNode job, Meta child) {
+        return templates(job).stream()
+                .filter(template ->
+                        template.podSet().name().equals(child.labels().get("jobset.sigs.k8s.io/replicatedjob-name")))
+                .map(Template::pointer)
+                .findFirst();
+    }
+
+    @Override
+    public Optional<Ending> ending(JsonNode job) {
+        return JobConditions.ending(job, "Completed");
+    }
+
+    @Override
+    public boolean isActive(JsonNode job) {
+        return JobConditions.isResumed(job) || total(job, "active") > 0;
+    }
+
+    @Override
+    public boolean podsReady(JsonNode job) {
+        return total(job, "ready") + total(job, "succeeded")
+                >= job.at(JOBS).valueStream().mapToLong(JobSetKind::replicas).sum();
+    }
+
+    /** A restart runs the Jobs that have succeeded again, so a JobSet that may still restart keeps all its quota. */
+    @Override
+    public List<WorkloadStatus.ReclaimablePods> reclaimablePods(JsonNode job) {
+        if (job.at("/spec/failurePolicy/maxRestarts").intValue(0) > 0
+                || !job.at("/spec/failurePolicy/rules").isEmpty()) {
+            return List.of();
+        }
+        var reclaimable = new ArrayList<WorkloadStatus.ReclaimablePods>();
+        for (JsonNode entry : job.at(JOBS)) {
+            String name = Json.text(entry, "name");
+            long succeeded = statuses(job)
+                    .filter(status -> Json.text(status, "name").equals(name))
+                    .mapToLong(status -> status.path("succeeded").intValue(0))
+                    .sum();
+            long pods = Math.min(succeeded, replicas(entry)) * podsPerJob(entry);
+            if (pods > 0) {
+                reclaimable.add(new WorkloadStatus.ReclaimablePods(name, (int) Math.min(pods, Integer.MAX_VALUE)));
+            }
+        }
+        return reclaimable;
+    }
+
+    private static Stream<JsonNode> statuses(JsonNode job) {
+        return job.at("/status/replicatedJobsStatus").valueStream();
+    }
+
+    /** These figures count Jobs, not pods. */
+    private static long total(JsonNode job, String figure) {
+        return statuses(job)
+                .mapToLong(status -> status.path(figure).intValue(0))
+                .sum();
+    }
+}

@@ -1,0 +1,54 @@
+package dev.sluice.jobs.kinds;
+
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Template;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+
+/** Kubeflow's MPIJob. Its operator makes the launcher's Job once, while the MPIJob is still suspended. */
+final class MpiJobKind implements JobKind {
+    private static final String SPECS = "/spec/mpiReplicaSpecs";
+
+    @Override
+    public ResourceType type() {
+        return new ResourceType("kubeflow.org", "v2beta1", "MPIJob", "mpijobs");
+    }
+
+    @Override
+    public String framework() {
+        return "kubeflow.org/mpijob";
+    }
+
+    @Override
+    public String suspendPointer() {
+        return "/spec/runPolicy/suspend";
+    }
+
+    @Override
+    public List<Template> templates(JsonNode job) {
+        return Kubeflow.templates(job, SPECS, "Launcher", "Worker");
+    }
+
+    @Override
+    public Optional<String> templateOfChild(JsonNode job, Meta child) {
+        return Optional.of(SPECS + "/Launcher/template");
+    }
+
+    @Override
+    public Optional<Ending> ending(JsonNode job) {
+        return JobConditions.ending(job, "Succeeded");
+    }
+
+    @Override
+    public boolean isActive(JsonNode job) {
+        return Kubeflow.hasActivePods(job);
+    }
+
+    @Override
+    public boolean podsReady(JsonNode job) {
+        return JobConditions.holding(job, "Running").isPresent();
+    }
+}
