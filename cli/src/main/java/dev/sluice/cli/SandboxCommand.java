@@ -4,6 +4,8 @@ import dev.sluice.sandbox.Sandbox;
 import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -35,10 +37,17 @@ final class SandboxCommand implements Callable<Integer> {
             description = "Use the programs in this folder, and build nothing.")
     private @Nullable Path binaries;
 
+    @Option(
+            names = "--with",
+            paramLabel = "NAME",
+            split = ",",
+            description = "Also run these real operators: tekton, kuberay, jobset, lws, kubeflow.")
+    private List<String> operators = new ArrayList<>();
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         String launcher = System.getProperty("sluice.launcher", "sluice");
-        new Sandbox(new Sandbox.Options(folder, config, binaries, empty, once, launcher), System.out)
+        new Sandbox(new Sandbox.Options(folder, config, binaries, empty, once, launcher, operators), System.out)
                 .run(Vertx.vertx());
         return 0;
     }

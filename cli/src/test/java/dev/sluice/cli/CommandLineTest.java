@@ -25,6 +25,7 @@ class CommandLineTest {
             sandbox --config @/wrong.yaml        | 2 | wrong.yaml: webhook.prot: unknown field
             sandbox --binaries @                 | 1 | lacks these programs: etcd, kube-apiserver
             manifests --host https://example.com | 2 | is not a DNS name
+            sandbox --with tekton,spark          | 1 | there is no operator "spark". Choose from jobset,
             sandbox --onse                       | 2 | Unknown option
             """)
     void namesTheCauseWithNoStackTrace(String arguments, int exitCode, String cause) throws IOException {

@@ -143,6 +143,14 @@ final class ControlPlane {
                         "--config=" + workspace.write("stages.yaml", Bundled.text("stages.yaml"))));
     }
 
+    /** Writes a certificate for loopback as an operator expects it, and returns the CA that signed it. */
+    String issueServingCertificate(String folder) throws IOException {
+        Credential server = authority.server(List.of(LOOPBACK), Instant.now());
+        workspace.write(folder + "/tls.crt", server.certificatePem());
+        workspace.write(folder + "/tls.key", server.keyPem());
+        return authority.certificatePem();
+    }
+
     /** Applies manifests as a user would. */
     void apply(String fileName, String yaml) throws IOException, InterruptedException {
         processes.run(

@@ -10,6 +10,7 @@ import dev.sluice.api.meta.Names;
 import dev.sluice.certs.Registrations;
 import java.util.List;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The manifests of {@code deploy/manifests}, as they are or pointed at a Sluice that runs outside the cluster. */
 public final class Installation {
@@ -35,17 +36,21 @@ public final class Installation {
                 case "APIService" ->
                     Json.objectAt(object, "/spec/service")
                             .put("port", endpoints.visibility().port());
-                default ->
-                    Registrations.clientConfigs(object).stream()
-                            .map(pointer -> Json.objectAt(object, pointer))
-                            .forEach(config -> config.put(
-                                            "url",
-                                            "https://" + host + ":"
-                                                    + endpoints.webhook().port() + Json.textAt(config, "/service/path"))
-                                    .remove("service"));
+                default -> callDirectly(object, host, endpoints.webhook().port());
             }
         }
         return this;
+    }
+
+    /** Swaps each webhook's Service for a URL, and returns the parts that it changed. */
+    static List<ObjectNode> callDirectly(JsonNode object, String host, int port) {
+        List<ObjectNode> configs = Registrations.clientConfigs(object).stream()
+                .map(pointer -> Json.objectAt(object, pointer))
+                .toList();
+        configs.forEach(
+                config -> config.put("url", "https://" + host + ":" + port + Json.textAt(config, "/service/path"))
+                        .remove("service"));
+        return configs;
     }
 
     public String yaml() {

@@ -31,7 +31,11 @@ final class Processes implements AutoCloseable {
         this.workspace = workspace;
     }
 
-    synchronized void start(String name, List<String> command) throws IOException {
+    void start(String name, List<String> command) throws IOException {
+        start(name, command, Map.of());
+    }
+
+    synchronized void start(String name, List<String> command, Map<String, String> environment) throws IOException {
         if (closed) {
             throw new SandboxException("The sandbox is stopping");
         }
@@ -40,8 +44,9 @@ final class Processes implements AutoCloseable {
                 .redirectErrorStream(true)
                 .redirectOutput(workspace.file(name + ".log").toFile());
         // Nothing here should leave the machine, or pick up the user's own cluster or settings.
-        builder.environment().keySet().removeIf(key -> key.matches("(?i)https?_proxy|KUBE.*|ETCD_.*|KWOK_.*"));
+        builder.environment().keySet().removeIf(key -> key.matches("(?i)(https?|no)_proxy|KUBE.*|ETCD_.*|KWOK_.*"));
         builder.environment().put("KWOK_WORKDIR", workspace.folder().toString());
+        builder.environment().putAll(environment);
         Process process = builder.start();
         process.getOutputStream().close();
         running.put(name, process);

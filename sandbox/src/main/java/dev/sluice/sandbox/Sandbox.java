@@ -1,5 +1,7 @@
 package dev.sluice.sandbox;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
@@ -12,6 +14,7 @@ import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import dev.sluice.sandbox.programs.ControlPlaneBuild;
+import dev.sluice.sandbox.programs.GoBuild;
 import dev.sluice.sandbox.programs.GoModule;
 import dev.sluice.sandbox.programs.Programs;
 import io.vertx.core.Vertx;
@@ -20,6 +23,7 @@ import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -41,12 +45,27 @@ public final class Sandbox {
             @Nullable Path binaries,
             boolean empty,
             boolean once,
-            String launcher) {}
+            String launcher,
+            List<String> operators) {
+        public Options(
+                @Nullable Path folder,
+                @Nullable Path config,
+                @Nullable Path binaries,
+                boolean empty,
+                boolean once,
+                String launcher) {
+            this(folder, config, binaries, empty, once, launcher, List.of());
+        }
+    }
+
+    private record Fetched(Operator operator, Programs programs, Path source) {}
 
     private final Options options;
     private final PrintStream out;
     private final SandboxConfiguration configuration;
     private final Programs programs;
+    private final List<Fetched> operators = new ArrayList<>();
+    private final Ports ports = new Ports();
     private final Workspace workspace;
     private final Processes processes;
     private final ControlPlane controlPlane;
@@ -55,13 +74,23 @@ public final class Sandbox {
     public Sandbox(Options options, PrintStream out) throws IOException, InterruptedException {
         this.options = options;
         this.out = out;
-        var ports = new Ports();
+
         // Before the build, so that a mistake in the file does not cost minutes.
         configuration = SandboxConfiguration.of(options.config, ports);
         configuration.parsed().warnings().forEach(warning -> out.println("Warning: " + warning));
+        List<Operator> wanted = Operators.named(options.operators);
         programs = options.binaries != null
                 ? Programs.in(options.binaries)
                 : ControlPlaneBuild.cachedOrBuilt(GoModule.userCache(), out);
+        for (Operator operator : wanted) {
+            GoBuild.Recipe recipe = operator.recipe();
+            operators.add(new Fetched(
+                    operator,
+                    options.binaries != null
+                            ? Programs.in(options.binaries, recipe.programs().values())
+                            : GoBuild.cachedOrBuilt(recipe, GoModule.userCache(), out),
+                    recipe.module(GoModule.userCache()).sourceOf(operator.module())));
+        }
         workspace = new Workspace(options.folder);
         processes = new Processes(workspace);
         controlPlane = new ControlPlane(programs, workspace, processes, ports);
@@ -131,6 +160,11 @@ public final class Sandbox {
                         .path("items")
                         .valueStream()
                         .allMatch(node -> node.at("/spec/taints").isEmpty()));
+        for (Fetched fetched : operators) {
+            out.println("Starting " + fetched.operator.recipe().title());
+            fetched.operator.start(new OperatorHost(
+                    fetched.programs, fetched.source, workspace, processes, controlPlane, ports, client));
+        }
     }
 
     private List<String> serveCommand(ApiClient client) throws IOException {
@@ -169,7 +203,12 @@ public final class Sandbox {
     }
 
     private void use(ApiClient client) throws IOException, InterruptedException {
-        String jobs = Bundled.text("deploy/examples/jobs.yaml");
+        List<String> extras = operators.stream()
+                .flatMap(fetched -> fetched.operator.examples().stream())
+                .toList();
+        String jobs = Stream.concat(Stream.of("jobs.yaml"), extras.stream())
+                .map(file -> Bundled.text("deploy/examples/" + file))
+                .collect(joining("---\n"));
         if (!options.empty) {
             controlPlane.apply("example-queues.yaml", Bundled.text("deploy/examples/queues.yaml"));
             controlPlane.apply("example-jobs.yaml", jobs);
@@ -179,7 +218,9 @@ public final class Sandbox {
             printHints();
         }
         if (!options.empty) {
-            out.println("Submitted pods and Jobs that need 12 CPUs to the queue \"demo\", which has 4:");
+            out.println("Submitted pods and Jobs that need 12 CPUs"
+                    + (extras.isEmpty() ? "" : ", and the examples in " + String.join(" and ", extras) + ",")
+                    + " to the queue \"demo\", which has 4:");
             showDemo(new Demo(client, out, jobs));
         }
         if (!options.once) {

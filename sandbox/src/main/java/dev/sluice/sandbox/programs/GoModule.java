@@ -3,6 +3,7 @@ package dev.sluice.sandbox.programs;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Names;
 import dev.sluice.sandbox.Bundled;
 import dev.sluice.sandbox.SandboxException;
@@ -11,6 +12,7 @@ import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -53,8 +55,20 @@ public final class GoModule {
 
     void unpack() throws IOException {
         for (Map.Entry<String, String> file : files.entrySet()) {
-            Files.writeString(folder.resolve(file.getKey()), file.getValue());
+            // Another sandbox may be reading it.
+            Path draft = Files.writeString(Files.createTempFile(folder, "draft", ""), file.getValue());
+            Files.move(draft, folder.resolve(file.getKey()), StandardCopyOption.ATOMIC_MOVE);
         }
+    }
+
+    /** The files of a module that this one requires. It is downloaded if need be, and nothing is built. */
+    public Path sourceOf(String module) throws IOException, InterruptedException {
+        requireGoOnPath();
+        Files.createDirectories(folder);
+        unpack();
+        var output = new StringBuilder();
+        go(List.of("mod", "download", "-json", module), line -> output.append(line.startsWith("go: ") ? "" : line));
+        return Path.of(Json.text(Json.parse(output.toString().getBytes(UTF_8)), "Dir"));
     }
 
     void requireGo() throws IOException, InterruptedException {
@@ -63,7 +77,7 @@ public final class GoModule {
             go(List.of("env", "GOVERSION"), output::add);
         } catch (SandboxException tooOldForThisModule) {
             throw new SandboxException(
-                    "Go cannot build the control plane. " + GO_HELP + "\n" + tooOldForThisModule.getMessage(),
+                    "Go cannot build the sandbox's programs. " + GO_HELP + "\n" + tooOldForThisModule.getMessage(),
                     tooOldForThisModule);
         }
         Matcher version =

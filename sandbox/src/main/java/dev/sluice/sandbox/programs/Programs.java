@@ -3,15 +3,21 @@ package dev.sluice.sandbox.programs;
 import dev.sluice.sandbox.SandboxException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Collection;
 import java.util.List;
 
-/** A folder with the control plane's programs. */
+/** A folder of programs. */
 public record Programs(Path folder) {
     static final List<String> NAMES =
             List.of("etcd", "kube-apiserver", "kube-controller-manager", "kube-scheduler", "kubectl", "kwok");
 
     public static Programs in(Path folder) {
-        List<String> missing = NAMES.stream()
+        return in(folder, NAMES);
+    }
+
+    public static Programs in(Path folder, Collection<String> names) {
+        List<String> missing = names.stream()
+                .sorted()
                 .filter(name -> !Files.isExecutable(folder.resolve(name)))
                 .toList();
         if (!missing.isEmpty()) {

@@ -1,0 +1,26 @@
+package dev.sluice.sandbox;
+
+import dev.sluice.sandbox.programs.GoBuild;
+import java.io.IOException;
+import java.util.Map;
+import java.util.Optional;
+
+/** Another project's operator that the sandbox can run. Its manifests are read from its Go module. */
+interface Operator {
+    static GoBuild.Recipe recipe(String group, String title, Map<String, String> programs) {
+        return new GoBuild.Recipe(group, title, programs, "", "and takes about 2 minutes on two cores");
+    }
+
+    GoBuild.Recipe recipe();
+
+    /** The path of the Go module that holds its manifests. */
+    String module();
+
+    /** Returns once the operator's objects can be created. */
+    void start(OperatorHost host) throws IOException, InterruptedException;
+
+    /** A file of {@code deploy/examples} that needs this operator. */
+    default Optional<String> examples() {
+        return Optional.empty();
+    }
+}

@@ -1,0 +1,82 @@
+package dev.sluice.sandbox;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Durations;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.Request;
+import dev.sluice.kube.http.Http;
+import io.vertx.ext.web.Router;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Answers for every simulated Ray cluster's dashboard. A job runs for its RayJob's run time, and applications are healthy. */
+final class RayDashboard {
+    private static final String RUN_TIME = "sandbox.sluice.dev/run-time";
+    private static final ResourceType RAY_JOB = new ResourceType("ray.io", "v1", "RayJob", "rayjobs");
+
+    private final ApiClient client;
+
+    /** By the cluster's host name, since a job that is resumed starts over on a new cluster. */
+    private final Map<String, Instant> starts = new ConcurrentHashMap<>();
+
+    RayDashboard(ApiClient client) {
+        this.client = client;
+    }
+
+    void listen(int port) {
+        Router router = Http.router(client.vertx());
+        router.get("/api/jobs/:id")
+                .blockingHandler(context -> Http.json(
+                        context,
+                        Json.bytes(job(
+                                requireNonNull(context.request().authority()).host(),
+                                requireNonNull(context.pathParam("id"))))));
+        router.post("/api/jobs/:id/stop")
+                .handler(context -> Http.json(context, Json.bytes(Json.object().put("stopped", true))));
+        router.put("/api/serve/applications/").handler(context -> Http.json(context, Json.bytes(Json.object())));
+        router.get("/api/serve/applications/")
+                .handler(context ->
+                        Http.json(context, Json.bytes(Yaml.parse("applications: {simulated: {status: RUNNING}}"))));
+        Http.listen(
+                client.vertx(),
+                "Ray's dashboards",
+                new Configuration.Address(ControlPlane.LOOPBACK, port),
+                Http.plain(),
+                router);
+    }
+
+    private ObjectNode job(String host, String id) {
+        Instant now = Instant.now();
+        Instant start = starts.computeIfAbsent(host + "/" + id, absent -> now);
+        ObjectNode job =
+                Json.object().put("submission_id", id).put("status", "RUNNING").put("start_time", start.toEpochMilli());
+        runTime(host, id)
+                .map(start::plus)
+                .filter(now::isAfter)
+                .ifPresent(end -> job.put("status", "SUCCEEDED").put("end_time", now.toEpochMilli()));
+        return job;
+    }
+
+    private Optional<Duration> runTime(String host, String id) {
+        return client.call(Request.get(RAY_JOB.collection("")))
+                .path("items")
+                .valueStream()
+                .filter(job -> Json.textAt(job, "/status/jobId").equals(id)
+                        && Json.textAt(job, "/status/dashboardURL").startsWith(host))
+                .flatMap(job -> Stream.of(job, job.at("/spec/submitterPodTemplate")))
+                .map(owner -> Json.text(owner.at("/metadata/annotations"), RUN_TIME))
+                .filter(text -> !text.isEmpty())
+                .findFirst()
+                .map(Durations::parse);
+    }
+}
