@@ -10,6 +10,10 @@
   <artifactId>sluice-e2e</artifactId>
   <description>Tests against the sandbox, and benchmarks</description>
 
+  <properties>
+    <tagged>!operators</tagged>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.sluice</groupId>
@@ -66,6 +70,7 @@
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
           <argLine>${test.jvm}</argLine>
+          <groups>${tagged}</groups>
           <classesDirectory>${project.build.outputDirectory}</classesDirectory>
           <systemPropertyVariables>
             <sluice.archive>${project.basedir}/../cli/target/sluice-${project.version}.tar.gz</sluice.archive>
@@ -84,6 +89,12 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>operators</id>
+      <properties>
+        <tagged>operators</tagged>
+      </properties>
+    </profile>
     <profile>
       <id>benchmarks</id>
       <properties>

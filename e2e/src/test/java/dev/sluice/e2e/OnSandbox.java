@@ -17,10 +17,12 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
     private final String name;
     private final String configuration;
     private final Consumer<Team> receiver;
+    private final String[] flags;
     private Team team;
     private int logStart;
 
-    OnSandbox(String name, String configuration, Consumer<Team> receiver) {
+    OnSandbox(String name, String configuration, Consumer<Team> receiver, String... flags) {
+        this.flags = flags;
         this.name = name;
         this.configuration = configuration;
         this.receiver = receiver;
@@ -28,6 +30,11 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
 
     static OnSandbox standard(Consumer<Team> receiver) {
         return new OnSandbox("standard", "", receiver);
+    }
+
+    /** For tests with the tag {@code operators}. */
+    static OnSandbox withOperators(Consumer<Team> receiver) {
+        return new OnSandbox("operators", "", receiver, "--with", "tekton,kuberay,jobset,lws,kubeflow");
     }
 
     @Override
@@ -38,7 +45,7 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
                         name,
                         absent -> {
                             try {
-                                return new RunningSandbox(name, configuration);
+                                return new RunningSandbox(name, configuration, flags);
                             } catch (IOException e) {
                                 throw new UncheckedIOException(e);
                             }

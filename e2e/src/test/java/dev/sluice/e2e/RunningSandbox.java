@@ -22,6 +22,7 @@ import java.io.UncheckedIOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Arrays;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
@@ -43,19 +44,22 @@ final class RunningSandbox implements AutoCloseable {
     private Process restarted;
     private boolean hasRay;
 
-    RunningSandbox(String name, String configurationYaml) throws IOException {
+    RunningSandbox(String name, String configurationYaml, String... flags) throws IOException {
         folder = Files.createDirectories(Path.of("target", "sandboxes", name).toAbsolutePath());
         Files.deleteIfExists(folder.resolve("ready"));
         Path log = folder.resolve("sandbox.log");
-        process = new ProcessBuilder(
-                        Archive.LAUNCHER.toString(),
-                        "sandbox",
-                        "--empty",
-                        "--dir",
-                        folder.toString(),
-                        "--config",
-                        Files.writeString(folder.resolve("overlay.yaml"), configurationYaml)
-                                .toString())
+        process = new ProcessBuilder(Stream.concat(
+                                Stream.of(
+                                        Archive.LAUNCHER.toString(),
+                                        "sandbox",
+                                        "--empty",
+                                        "--dir",
+                                        folder.toString(),
+                                        "--config",
+                                        Files.writeString(folder.resolve("overlay.yaml"), configurationYaml)
+                                                .toString()),
+                                Arrays.stream(flags))
+                        .toList())
                 .redirectErrorStream(true)
                 .redirectOutput(log.toFile())
                 .start();

@@ -18,6 +18,7 @@ import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Quantity;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.Reply;
@@ -30,6 +31,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.awaitility.core.ThrowingRunnable;
 import tools.jackson.databind.JsonNode;
@@ -176,6 +178,55 @@ final class Team {
         eventually(() -> assertThat(list(ResourceType.POD, name))
                 .filteredOn(pod -> Json.textAt(pod, "/status/phase").equals("Running"))
                 .hasSize(count));
+    }
+
+    List<ObjectNode> pods(Predicate<JsonNode> test) {
+        return list(ResourceType.POD, name).stream().filter(test).toList();
+    }
+
+    static boolean isRunning(JsonNode pod) {
+        return Json.textAt(pod, "/status/phase").equals("Running");
+    }
+
+    static boolean isGated(JsonNode pod) {
+        return !pod.at("/spec/schedulingGates").isEmpty();
+    }
+
+    /** Waits until the queue holds this much CPU, with so many pods running and so many gated. */
+    void expectState(String cpu, int running, int gated) {
+        eventually(() -> {
+            List<ObjectNode> pods = list(ResourceType.POD, name);
+            JsonNode queue =
+                    sandbox.api.call(Request.get(Kind.CLUSTER_QUEUE.type().path(Key.of(name))));
+            Quantity held = queue.at("/status/flavorsReservation")
+                    .valueStream()
+                    .map(flavor ->
+                            Quantity.parse(flavor.at("/resources/0/total").asString("0")))
+                    .reduce(Quantity.ZERO, Quantity::plus);
+            assertThat(List.of(
+                            held,
+                            pods.stream().filter(Team::isRunning).count(),
+                            pods.stream().filter(Team::isGated).count()))
+                    .as("CPU held, pods running and pods gated")
+                    .isEqualTo(List.of(Quantity.parse(cpu), (long) running, (long) gated));
+        });
+    }
+
+    void finish(String... pods) {
+        kubectl(Stream.concat(
+                                Stream.of("annotate", "pods", "--overwrite"),
+                                Stream.concat(Arrays.stream(pods), Stream.of("sandbox.sluice.dev/run-time=0s")))
+                        .toArray(String[]::new))
+                .ok();
+    }
+
+    /** Waits for an event of Sluice's, and returns its message. */
+    String expectEvent(String reason) {
+        eventually(() -> assertThat(events()).contains(reason));
+        return list(ResourceType.EVENT, name).stream()
+                .filter(event -> Json.text(event, "reason").equals(reason))
+                .map(event -> Json.text(event, "message"))
+                .collect(joining("\n"));
     }
 
     void expectAt(String object, String pointer, String value) {

@@ -1,0 +1,90 @@
+package dev.sluice.e2e;
+
+import static dev.sluice.api.JobManifests.jobSet;
+import static dev.sluice.api.JobManifests.leaderWorkerSet;
+import static dev.sluice.api.JobManifests.mpiJob;
+import static dev.sluice.api.JobManifests.pyTorchJob;
+import static dev.sluice.api.Manifests.annotate;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.e2e.Team.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.Meta;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** JobSet, LeaderWorkerSet and Kubeflow, under their real operators and webhooks. */
+@Tag("operators")
+class OperatorKindsIT {
+    private Team team;
+
+    @RegisterExtension
+    final OnSandbox sandbox = OnSandbox.withOperators(given -> team = given);
+
+    @Test
+    void aJobSetGoesTheWholeWayWithItsPoliciesUntouched() {
+        String policies =
+                "coordinator: {replicatedJob: driver, jobIndex: 0, podIndex: 0}, failurePolicy: {maxRestarts: 2}";
+        ObjectNode jobSet = with(jobSet("TEAM/j"), "/spec", policies);
+        with(jobSet, "/spec/replicatedJobs/0/template/spec", "completions: 1");
+        new Journey(team, jobSet, "3", 3, 0).untilResumed().untilItsPodsSucceed();
+        JsonNode spec = team.get("jobset/j").path("spec");
+        assertThat(Json.textAt(spec, "/coordinator/replicatedJob")).isEqualTo("driver");
+        assertThat(spec.at("/failurePolicy/maxRestarts").intValue()).isEqualTo(2);
+    }
+
+    @Test
+    void aJobSetWithExclusiveTopologyRestartsOnItsOwnQuota() {
+        team.withQueue("cpu=3", "")
+                .apply(annotate(
+                        with(jobSet("TEAM/j"), "/spec", "failurePolicy: {maxRestarts: 1}"),
+                        "alpha.jobset.sigs.k8s.io/exclusive-topology",
+                        "kubernetes.io/hostname"));
+        team.expectState("3", 3, 0);
+        assertThat(team.pods(Team::isRunning))
+                .map(pod -> Json.textAt(pod, "/spec/nodeName"))
+                .doesNotHaveDuplicates();
+        team.patch("job/j-driver-0", "spec: {activeDeadlineSeconds: 1}");
+        team.expectAt("jobset/j", "/status/restarts", "1");
+        eventually(() -> assertThat(team.pods(Team::isRunning))
+                .hasSize(3)
+                .allMatch(pod -> Meta.of(pod)
+                        .labels()
+                        .get("jobset.sigs.k8s.io/restart-attempt")
+                        .equals("1")));
+        assertThat(team.workloadOf("j").condition("Evicted")).isEmpty();
+        team.kubectl("delete", "jobset/j").ok();
+    }
+
+    @Test
+    void aPyTorchJobGoesTheWholeWay() {
+        new Journey(team, pyTorchJob("TEAM/j"), "3", 3, 0).untilResumed().untilItsPodsSucceed();
+    }
+
+    @Test
+    void anMpiJobGoesTheWholeWay() {
+        new Journey(team, mpiJob("TEAM/j"), "3", 3, 0).untilResumed().untilItsPodsSucceed();
+    }
+
+    @Test
+    void aLeaderWorkerSetGoesTheWholeWay() {
+        new Journey(team, leaderWorkerSet("TEAM/l", 1), "2", 2, 2)
+                .untilResumed()
+                .untilDeleted();
+    }
+
+    /** The Workloads' names are longer than a label's value may be. */
+    @Test
+    void aLeaderWorkerSetIsAdmittedReplicaByReplica() {
+        String name = "l".repeat(45);
+        team.withQueue("cpu=5", "").apply(leaderWorkerSet("TEAM/" + name, 3));
+        team.expectState("4", 4, 2);
+        team.kubectl("scale", "leaderworkerset/" + name, "--replicas=1").ok();
+        team.expectState("2", 2, 0);
+        eventually(() -> assertThat(team.workloads()).hasSize(1));
+    }
+}
