@@ -24,7 +24,48 @@ public record Configuration(
         @Nullable UsageSharing admissionFairSharing,
         Retention retention,
         boolean partialAdmission,
-        boolean reclaimablePods) {
+        boolean reclaimablePods,
+        Placing placing) {
+    public Configuration(
+            String namespace,
+            Endpoints endpoints,
+            Certificates certificates,
+            Jobs jobs,
+            Resources resources,
+            Metrics metrics,
+            @Nullable RateLimit rateLimit,
+            @Nullable PodsReady waitForPodsReady,
+            @Nullable List<FairStrategy> fairSharing,
+            @Nullable UsageSharing admissionFairSharing,
+            Retention retention,
+            boolean partialAdmission,
+            boolean reclaimablePods) {
+        this(
+                namespace,
+                endpoints,
+                certificates,
+                jobs,
+                resources,
+                metrics,
+                rateLimit,
+                waitForPodsReady,
+                fairSharing,
+                admissionFairSharing,
+                retention,
+                partialAdmission,
+                reclaimablePods,
+                Placing.DEFAULT);
+    }
+
+    /** How pods are placed on a topology, and what happens when their nodes fail. */
+    public record Placing(
+            boolean balanced,
+            boolean leastFreeWhenUnconstrained,
+            boolean swapsNodes,
+            boolean swapsUnderLivePods,
+            boolean requeuesWithoutRoom) {
+        public static final Placing DEFAULT = new Placing(false, true, true, true, true);
+    }
 
     public record Address(String host, int port) {}
 

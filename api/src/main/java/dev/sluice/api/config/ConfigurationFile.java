@@ -75,7 +75,13 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 PolicySections.usageSharing(root.section("admissionFairSharing")),
                 PolicySections.retention(root.section("objectRetentionPolicies").section("workloads")),
                 gates.enabled("PartialAdmission"),
-                gates.enabled("ReclaimablePods"));
+                gates.enabled("ReclaimablePods"),
+                new Configuration.Placing(
+                        gates.optedIn("TASBalancedPlacement"),
+                        gates.enabled("TASProfileMixed"),
+                        gates.enabled("TASFailedNodeReplacement"),
+                        gates.enabled("TASReplaceNodeDueToNotReadyOverFixedTime"),
+                        gates.enabled("TASFailedNodeReplacementFailFast")));
         gates.reportTheRest();
         nameWhatIsLacking(root, old);
         root.refuseUnknownFields();

@@ -10,6 +10,7 @@ final class FeatureGates {
             "AdmissionGatedBy",
             "AssignQueueLabelsForPods",
             "ElasticJobsViaWorkloadSlices",
+            "ElasticJobsViaWorkloadSlicesWithTAS",
             "FairSharingPreemptWithinNominal",
             "FairSharingPrioritizeNonBorrowing",
             "FlavorFungibility",
@@ -21,6 +22,15 @@ final class FeatureGates {
             "PrioritySortingWithinCohort",
             "QuotaCheckStrategy",
             "SchedulingEquivalenceHashing",
+            "SkipReassignmentForPodOwnedWorkloads",
+            "TASAssignmentsEncodingByHostnamePrefix",
+            "TASHandleOverlappingFlavors",
+            "TASMultiLayerTopology",
+            "TASRecomputeAssignmentWithinSchedulingCycle",
+            "TASReplaceNodeOnNodeTaints",
+            "TASReplaceNodeOnPodTermination",
+            "TASValidateWorkloadSliceSize",
+            "TopologyAwareScheduling",
             "UnadmittedWorkloadsObservability",
             "VisibilityOnDemand",
             "WorkloadPriorityClassDefaulting");
@@ -35,6 +45,11 @@ final class FeatureGates {
     boolean enabled(String gate) {
         switches.add(gate);
         return section.flag(gate).orElse(true);
+    }
+
+    boolean optedIn(String gate) {
+        switches.add(gate);
+        return section.flag(gate).orElse(false);
     }
 
     void reportTheRest() {

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.TopologyAssignment;
 import dev.sluice.api.kueue.TopologyAssignment.Affixed;
 import dev.sluice.api.kueue.TopologyAssignment.LevelValues;
@@ -13,8 +14,11 @@ import io.fabric8.generator.annotation.Min;
 import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 
@@ -22,11 +26,40 @@ import java.util.stream.IntStream;
 public record TopologyDomains(
         @Required @Size(min = 1, max = 16) List<String> levels,
         @Required @JsonInclude(JsonInclude.Include.ALWAYS) List<Domain> domains) {
-    private static final int MAX_SLICE_DOMAINS = 100_000;
 
     public record Domain(
             @Required @Size(min = 1, max = 16) List<String> values,
-            @Required @Min(1) int count) {}
+            @Required @Min(1) int count) {
+        public String lastValue() {
+            return values.get(values.size() - 1);
+        }
+    }
+
+    /** Whether each domain is one node, whose hostname is its last value. */
+    public boolean namesHosts() {
+        return !levels.isEmpty() && levels.get(levels.size() - 1).equals(Keys.HOSTNAME);
+    }
+
+    public long podCount() {
+        return domains.stream().mapToLong(Domain::count).sum();
+    }
+
+    /** The values of the domain that a node's labels or a pod's selector name, if they name every level. */
+    public Optional<List<String>> valuesIn(Map<String, String> labels) {
+        return labels.keySet().containsAll(levels)
+                ? Optional.of(levels.stream()
+                        .map(level -> labels.getOrDefault(level, ""))
+                        .toList())
+                : Optional.empty();
+    }
+
+    /** The node labels that one of the domains stands for. */
+    public Map<String, String> selectorOf(Domain domain) {
+        var selector = new LinkedHashMap<String, String>();
+        IntStream.range(0, levels.size())
+                .forEach(i -> selector.put(levels.get(i), domain.values().get(i)));
+        return selector;
+    }
 
     public static TopologyDomains expand(TopologyAssignment assignment) {
         var domains = new ArrayList<Domain>();
@@ -74,12 +107,14 @@ public record TopologyDomains(
     }
 
     public TopologyAssignment compact() {
-        if (domains.stream().anyMatch(domain -> domain.values().size() != levels.size())) {
+        if (domains.stream().anyMatch(domain -> domain.values().size() != levels.size() || levels.isEmpty())) {
             throw new InvalidInputException("each topology domain needs one value per level");
         }
         var slices = new ArrayList<Slice>();
-        for (int from = 0; from < domains.size(); from += MAX_SLICE_DOMAINS) {
-            slices.add(slice(domains.subList(from, Math.min(domains.size(), from + MAX_SLICE_DOMAINS))));
+        int from = 0;
+        for (int end : Chunks.ends(domains.stream().map(Domain::lastValue).toList())) {
+            slices.add(slice(domains.subList(from, end)));
+            from = end;
         }
         return new TopologyAssignment(levels, slices);
     }

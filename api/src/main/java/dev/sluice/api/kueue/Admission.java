@@ -2,6 +2,8 @@ package dev.sluice.api.kueue;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.conversion.TopologyDomains;
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.schema.DnsName;
@@ -45,6 +47,21 @@ public record Admission(
         public Assignment with(@Nullable Integer pods, Map<String, Quantity> usage) {
             return new Assignment(name, flavors, usage, pods, topologyAssignment, delayedTopologyRequest);
         }
+
+        /** Empty if the pods have no domains, or if a malformed list was stored while the webhook was not installed. */
+        public Optional<TopologyDomains> domains() {
+            try {
+                return Optional.ofNullable(topologyAssignment)
+                        .map(TopologyDomains::expand)
+                        .filter(where -> !where.levels().isEmpty());
+            } catch (InvalidInputException malformed) {
+                return Optional.empty();
+            }
+        }
+
+        public boolean awaitsDomains() {
+            return delayedTopologyRequest == DelayedTopology.Pending;
+        }
     }
 
     /** The same flavors, with no more of any resource than is given here. */
@@ -59,6 +76,31 @@ public record Admission(
                             return each.with(each.count(), usage);
                         })
                         .toList());
+    }
+
+    /** The same quota, with these pod sets in these domains. */
+    public Admission placed(Map<String, TopologyDomains> podSets) {
+        return new Admission(
+                clusterQueue,
+                podSetAssignments.stream()
+                        .map(each -> Optional.ofNullable(podSets.get(each.name()))
+                                .map(where -> new Assignment(
+                                        each.name(),
+                                        each.flavors(),
+                                        each.resourceUsage(),
+                                        each.count(),
+                                        where.compact(),
+                                        each.delayedTopologyRequest() == null ? null : DelayedTopology.Ready))
+                                .orElse(each))
+                        .toList());
+    }
+
+    public boolean awaitsDomains() {
+        return podSetAssignments.stream().anyMatch(Assignment::awaitsDomains);
+    }
+
+    public boolean hasDomains() {
+        return podSetAssignments.stream().anyMatch(each -> each.topologyAssignment() != null);
     }
 
     public Optional<Assignment> assignment(String podSet) {

@@ -32,6 +32,10 @@ public record AdmissionCheck(
 
     public record Status(@Size(max = 16) @Keyed("type") List<Condition> conditions) {}
 
+    public boolean provisionsNodes() {
+        return spec != null && "kueue.x-k8s.io/provisioning-request".equals(spec.controllerName());
+    }
+
     public boolean active() {
         return status != null
                 && Condition.find(status.conditions(), Conditions.ACTIVE)

@@ -27,6 +27,22 @@ public final class Keys {
     public static final String RETRIABLE_IN_GROUP = KUEUE + "retriable-in-group";
     public static final String IS_GROUP_WORKLOAD = KUEUE + "is-group-workload";
 
+    public static final String REQUIRED_TOPOLOGY = KUEUE + "podset-required-topology";
+    public static final String PREFERRED_TOPOLOGY = KUEUE + "podset-preferred-topology";
+    public static final String UNCONSTRAINED_TOPOLOGY = KUEUE + "podset-unconstrained-topology";
+    public static final String SLICE_TOPOLOGY = KUEUE + "podset-slice-required-topology";
+    public static final String SLICE_SIZE = KUEUE + "podset-slice-size";
+    public static final String SLICE_CONSTRAINTS = KUEUE + "podset-slice-required-topology-constraints";
+    public static final String POD_SET_GROUP = KUEUE + "podset-group-name";
+    public static final String POD_INDEX_OFFSET = KUEUE + "pod-index-offset";
+    public static final String GROUP_POD_INDEX = KUEUE + "pod-group-pod-index";
+    public static final String GROUP_POD_INDEX_LABEL = KUEUE + "pod-group-pod-index-label";
+
+    public static final String HOSTNAME = "kubernetes.io/hostname";
+    public static final String JOB_COMPLETION_INDEX = "batch.kubernetes.io/job-completion-index";
+    public static final String JOBSET_JOB_INDEX = "jobset.sigs.k8s.io/job-index";
+    public static final String JOBSET_EXCLUSIVE = "alpha.jobset.sigs.k8s.io/exclusive-topology";
+
     /** Both a job's annotation and the gate on its pods. */
     public static final String ELASTIC = KUEUE + "elastic-job";
 
@@ -60,6 +76,13 @@ public final class Keys {
     public static final String PENDING_BY_AUTHOR = SLUICE_PREFIX + "pending-by-author";
 
     public static final String PREEMPT_STARTED_RUNS = SLUICE_PREFIX + "preempt-started-runs";
+
+    public static final String PLACEMENT = SLUICE_PREFIX + "placement";
+    public static final String BALANCED = "Balanced";
+    public static final String SWAP_ON_CORDON = SLUICE_PREFIX + "swap-on-cordon";
+
+    /** On a Workload's copy of a JobSet's template: the level at which each Job has a domain to itself. */
+    public static final String EXCLUSIVE_TOPOLOGY = SLUICE_PREFIX + "exclusive-topology";
 
     /** The name of the LocalQueue and of the WorkloadPriorityClass that unlabelled jobs get. */
     public static final String DEFAULT_NAME = "default";

@@ -3,6 +3,7 @@ package dev.sluice.api.kueue;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.schema.DnsName;
 import io.fabric8.generator.annotation.Default;
 import io.fabric8.generator.annotation.Min;
@@ -40,6 +41,25 @@ public record PodSet(
 
     public PodSet withCount(int pods) {
         return new PodSet(name, template, pods, minCount, topologyRequest);
+    }
+
+    public PodSet withRequest(@Nullable TopologyRequest request) {
+        return new PodSet(name, template, count, minCount, request);
+    }
+
+    /** The template's annotation, or the empty string. */
+    public String annotation(String key) {
+        return Json.text(template.path("metadata").path("annotations"), key);
+    }
+
+    public @Nullable String group() {
+        return topologyRequest == null ? null : topologyRequest.podSetGroupName();
+    }
+
+    /** The pods in each of a JobSet's Jobs, or all of them if there are no such parts. */
+    public int subGroupSize() {
+        return count
+                / Math.max(1, topologyRequest == null ? 1 : requireNonNullElse(topologyRequest.subGroupCount(), 1));
     }
 
     public record TopologyRequest(

@@ -40,6 +40,22 @@ public record Meta(
         return new Key(namespace, name);
     }
 
+    /** For kinds that a cluster has very many of: the identity and these labels alone. */
+    public Meta slim(Map<String, String> kept) {
+        return new Meta(
+                name,
+                namespace,
+                uid,
+                resourceVersion,
+                generation,
+                creationTimestamp,
+                deletionTimestamp,
+                kept,
+                Map.of(),
+                List.of(),
+                List.of());
+    }
+
     public boolean deleting() {
         return deletionTimestamp != null;
     }

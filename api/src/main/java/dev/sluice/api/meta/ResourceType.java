@@ -9,6 +9,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** A kind in one version, and the paths at which the API server offers it. */
 public record ResourceType(String group, String version, String kind, String plural) {
     public static final ResourceType POD = new ResourceType("", "v1", "Pod", "pods");
+    public static final ResourceType NODE = new ResourceType("", "v1", "Node", "nodes");
     public static final ResourceType NAMESPACE = new ResourceType("", "v1", "Namespace", "namespaces");
     public static final ResourceType SECRET = new ResourceType("", "v1", "Secret", "secrets");
     public static final ResourceType CONFIG_MAP = new ResourceType("", "v1", "ConfigMap", "configmaps");

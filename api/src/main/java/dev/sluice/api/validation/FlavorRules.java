@@ -27,7 +27,6 @@ final class FlavorRules {
                 spec.topologyName() == null || !spec.nodeLabels().isEmpty(),
                 "spec.nodeLabels",
                 "needs at least one label when topologyName is set");
-        findings.warnIf(spec.topologyName() != null, "spec.topologyName", Rules.NO_TOPOLOGY);
     }
 
     static void checkTolerations(List<Toleration> tolerations, String listPath, Findings findings) {

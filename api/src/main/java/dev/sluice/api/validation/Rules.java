@@ -4,6 +4,7 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.kueue.ResourceFlavor;
@@ -14,8 +15,6 @@ import tools.jackson.databind.JsonNode;
 
 /** The entry to all rules for Kueue's kinds. */
 public final class Rules {
-    public static final String NO_TOPOLOGY = "has no effect: Sluice does not place pods by topology";
-
     private Rules() {}
 
     /** Checks an object that has passed its schema. {@code old} is missing on creation. */
@@ -45,6 +44,9 @@ public final class Rules {
                 if (old.isObject()) {
                     WorkloadRules.checkUpdate(workload, Json.decode(old, Workload.class), findings);
                 }
+                if (!object.at("/spec/podSets").equals(old.at("/spec/podSets"))) {
+                    LayoutRules.flaws(workload.spec().podSets()).forEach(findings::error);
+                }
             }
             case TOPOLOGY -> checkTopology(object, old, findings);
             case ADMISSION_CHECK -> requireUnchanged(object, old, "/spec/controllerName", findings);
@@ -53,7 +55,7 @@ public final class Rules {
     }
 
     private static void checkTopology(JsonNode object, JsonNode old, Findings findings) {
-        String hostname = "kubernetes.io/hostname";
+        String hostname = Keys.HOSTNAME;
         List<String> levels = object.at("/spec/levels").findValuesAsString("nodeLabel");
         Findings.each(levels, "spec.levels", (level, path) -> findings.requireLabelKey(level, path + ".nodeLabel"));
         findings.require(new HashSet<>(levels).size() == levels.size(), "spec.levels", "must be unique");
@@ -65,7 +67,6 @@ public final class Rules {
                 || !old.at("/spec/levels").findValuesAsString("nodeLabel").contains(hostname)) {
             requireUnchanged(object, old, "/spec/levels", findings);
         }
-        findings.warnIf(true, "spec.levels", NO_TOPOLOGY);
     }
 
     private static void requireUnchanged(JsonNode object, JsonNode old, String pointer, Findings findings) {

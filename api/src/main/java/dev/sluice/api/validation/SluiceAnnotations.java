@@ -10,6 +10,7 @@ import dev.sluice.api.quantity.Durations;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.format.DateTimeParseException;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
@@ -40,11 +41,30 @@ public final class SluiceAnnotations {
                             "belongs on a ClusterQueue or a LocalQueue");
                     findings.require(value.equals("true") || value.equals("false"), path, "must be true or false");
                 }
+                case Keys.PLACEMENT, Keys.SWAP_ON_CORDON -> {
+                    findings.require(
+                            !type.group().equals(Kind.WORKLOAD.type().group()) || type.equals(Kind.WORKLOAD.type()),
+                            path,
+                            "belongs on a job or its pod template");
+                    checkPlacement(Map.of(key, value), "", findings);
+                }
                 // Sluice writes these itself, and operators copy them from parent to child.
                 case Keys.RUNS_UNDER, Keys.SUCCEEDED_PODS, Keys.PENDING_BY_AUTHOR -> {}
                 default -> findings.error(path + ": Sluice has no such annotation");
             }
         });
+    }
+
+    /** The two that a pod template may have. */
+    static void checkPlacement(Map<String, String> annotations, String prefix, Findings findings) {
+        findings.require(
+                annotations.getOrDefault(Keys.PLACEMENT, Keys.BALANCED).equals(Keys.BALANCED),
+                prefix + "metadata.annotations[" + Keys.PLACEMENT + "]",
+                "must be " + Keys.BALANCED);
+        findings.require(
+                List.of("true", "false").contains(annotations.getOrDefault(Keys.SWAP_ON_CORDON, "true")),
+                prefix + "metadata.annotations[" + Keys.SWAP_ON_CORDON + "]",
+                "must be true or false");
     }
 
     private static void checkTektonAdmission(String value, String path, Findings findings) {

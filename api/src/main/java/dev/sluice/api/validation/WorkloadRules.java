@@ -44,7 +44,6 @@ public final class WorkloadRules {
                     podSet.minCount() == null || podSet.minCount() <= podSet.count(),
                     path + ".minCount",
                     "must not exceed count");
-            findings.warnIf(podSet.topologyRequest() != null, path + ".topologyRequest", Rules.NO_TOPOLOGY);
         });
         findings.require(
                 spec.podSets().stream()
@@ -70,6 +69,7 @@ public final class WorkloadRules {
     /** Checks the parts of a pod template that decide quota. The schema leaves templates open. */
     public static void checkTemplate(JsonNode template, String path, Findings findings) {
         findings.requireLabels(Json.textMap(template.at("/metadata/labels")), path + ".metadata.labels");
+        SluiceAnnotations.checkPlacement(Json.textMap(template.at("/metadata/annotations")), path + ".", findings);
         JsonNode spec = template.path("spec");
         for (String list : List.of("initContainers", "containers")) {
             Findings.each(

@@ -126,7 +126,7 @@ class ConfigurationFileTest {
         ConfigurationFile file = parse("v1beta2", """
                 leaderElection: {leaderElect: true}, multiKueue: {origin: x},
                 integrations: {frameworks: [pod, kubeflow.org/tfjob], externalFrameworks: [AppWrapper]},
-                featureGates: {TopologyAwareScheduling: true, FlavorFungibility: true, PartialAdmission: false, MultiKueue: false}""");
+                featureGates: {TopologyAwareScheduling: false, TASBalancedPlacement: true, FlavorFungibility: true, PartialAdmission: false, MultiKueue: false}""");
         assertThat(file.warnings())
                 .map(warning -> warning.substring(0, warning.indexOf(':')))
                 .containsExactlyInAnyOrder(

@@ -157,11 +157,6 @@ class RulesTest {
 
     @Test
     void warnsOfFieldsThatHaveNoEffect() {
-        assertThat(check(flavor("f", "nodeLabels: {a: b}, topologyName: t"), MissingNode.getInstance())
-                        .warnings())
-                .singleElement()
-                .asString()
-                .startsWith("spec.topologyName: has no effect");
         assertThat(check(clusterQueue("q", "", "fairSharing: {weight: 2}"), MissingNode.getInstance())
                         .warnings())
                 .singleElement()
