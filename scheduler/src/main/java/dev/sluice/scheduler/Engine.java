@@ -21,16 +21,24 @@ import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.round.Contest;
 import dev.sluice.scheduler.round.Context;
 import dev.sluice.scheduler.round.Decision;
+import dev.sluice.scheduler.round.Repair;
+import dev.sluice.scheduler.round.Repairs;
 import dev.sluice.scheduler.round.RoundListener;
+import dev.sluice.scheduler.topology.Host;
+import dev.sluice.scheduler.topology.Tenant;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pcollections.TreePMap;
@@ -40,17 +48,25 @@ import org.pcollections.TreePMap;
  * argument means that the object is gone. Only {@link View}s may cross to other threads.
  */
 public final class Engine {
+    /** Other people's pods come and go all the time, so waiting gangs look at the room that they leave only this often. */
+    private static final Duration TENANT_PERIOD = Duration.ofSeconds(1);
+
     private final Context context;
+    private final Repairs repairs;
     private final Queues queues;
     private final Workloads workloads;
     private final RoundListener listener;
     private View view = View.EMPTY;
     private @Nullable Instant nextSample;
+    private Instant nextTenantLook = Instant.EPOCH;
+    private boolean tenantLeft;
+    private boolean nodesChanged;
 
     public Engine(Policy policy, RoundListener listener) {
         context = Context.empty(policy);
         queues = context.queues();
         workloads = context.workloads();
+        repairs = new Repairs(context);
         this.listener = listener;
     }
 
@@ -64,6 +80,7 @@ public final class Engine {
 
     public void setAdmissionCheck(String name, @Nullable AdmissionCheck check) {
         queues.setAdmissionCheck(name, check == null ? null : check.active());
+        queues.setProvisioning(name, check == null ? null : check.provisionsNodes());
     }
 
     public void setCohort(String name, @Nullable Cohort cohort) {
@@ -80,6 +97,28 @@ public final class Engine {
 
     public void setNamespace(String name, @Nullable Map<String, String> labels) {
         queues.setNamespace(name, labels);
+    }
+
+    public void setNode(String name, @Nullable Host host) {
+        nodesChanged |= queues.fleet().setNode(name, host);
+    }
+
+    /** A pod that no assignment accounts for has come to a node, changed, or gone. */
+    public void changeTenant(@Nullable Tenant before, @Nullable Tenant after) {
+        if (Objects.equals(before, after)) {
+            return;
+        }
+        if (before != null) {
+            tenantLeft |= queues.fleet().count(before, -1);
+        }
+        if (after != null) {
+            queues.fleet().count(after, 1);
+        }
+    }
+
+    /** The workload has quota, and needs nodes for some of its pods. It stops needing them with a decision. */
+    public void setRepair(Key key, @Nullable Repair repair) {
+        nodesChanged |= repairs.set(key, repair);
     }
 
     /** The workload wants quota, and gives up any that it had. */
@@ -103,13 +142,17 @@ public final class Engine {
 
     /** When {@link #schedule} should run again even if nothing happens. */
     public Optional<Instant> nextAlarm() {
-        return Stream.concat(context.alarms().next().stream(), Stream.ofNullable(nextSample))
+        return Stream.of(
+                        context.alarms().next().stream(),
+                        Stream.ofNullable(nextSample),
+                        Stream.of(nextTenantLook).filter(time -> tenantLeft))
+                .flatMap(Function.identity())
                 .min(Comparator.naturalOrder());
     }
 
     /** Whether anything has changed that {@link #schedule} has not seen. */
     public boolean hasWork() {
-        return context.changes().hasWork();
+        return nodesChanged || context.changes().hasWork();
     }
 
     /** Plays rounds in every cohort tree in which something has changed, until nothing more can be admitted. */
@@ -117,6 +160,7 @@ public final class Engine {
         queues.refresh();
         sampleUsageIfDue();
         var decisions = new ArrayList<Decision>();
+        followNodes(decisions);
         Deque<Contest> contests = contests();
         // The trees take turns, so that a flood in one does not put all its writes before another's.
         for (Contest contest = contests.poll(); contest != null; contest = contests.poll()) {
@@ -128,6 +172,22 @@ public final class Engine {
         context.changes().takeQueuesToTry();
         context.changes().takeQueuesWhoseUsageMoved();
         return decisions;
+    }
+
+    private void followNodes(List<Decision> decisions) {
+        Instant now = context.alarms().now();
+        if (tenantLeft && !now.isBefore(nextTenantLook)) {
+            tenantLeft = false;
+            nextTenantLook = now.plus(TENANT_PERIOD);
+            queues.roomChanged(false);
+        }
+        if (nodesChanged) {
+            queues.roomChanged(true);
+        }
+        if (!repairs.isEmpty() && (nodesChanged || context.changes().willTryAny(queues.placing()))) {
+            repairs.run(decisions);
+        }
+        nodesChanged = false;
     }
 
     private void sampleUsageIfDue() {
@@ -152,6 +212,15 @@ public final class Engine {
                     .toList();
             contests.add(new Contest(context, all, trees.containsValue(true), listener));
         } else {
+            var placing = new HashMap<>(trees);
+            placing.keySet()
+                    .removeIf(tree -> tree.queues().isEmpty()
+                            || !queues.placing().contains(tree.queues().get(0)));
+            if (!placing.isEmpty()) {
+                trees.keySet().removeAll(placing.keySet());
+                contests.add(
+                        new Contest(context, List.copyOf(queues.placing()), placing.containsValue(true), listener));
+            }
             trees.forEach(
                     (tree, usageMoved) -> contests.add(new Contest(context, tree.queues(), usageMoved, listener)));
         }
@@ -179,6 +248,6 @@ public final class Engine {
 
     /** Reasons and figures, as of the last {@link #schedule}. */
     public Reports reports() {
-        return new Reports(context);
+        return new Reports(context, repairs);
     }
 }

@@ -21,6 +21,7 @@ import dev.sluice.scheduler.quota.Share;
 import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.round.Context;
+import dev.sluice.scheduler.round.Repairs;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -61,8 +62,10 @@ public final class Reports {
 
     private final Context context;
     private final Queues queues;
+    private final Repairs repairs;
 
-    Reports(Context context) {
+    Reports(Context context, Repairs repairs) {
+        this.repairs = repairs;
         this.context = context;
         queues = context.queues();
     }
@@ -81,6 +84,11 @@ public final class Reports {
 
     public Optional<Demand> demand(Key workload) {
         return Optional.ofNullable(context.workloads().waiter(workload)).map(Waiter::demand);
+    }
+
+    /** Why a workload that has quota still lacks nodes. */
+    public Optional<String> whyUnplaced(Key workload) {
+        return repairs.status(workload);
     }
 
     /** Empty if the workload is not waiting. */

@@ -7,14 +7,19 @@ import static dev.sluice.api.Manifests.workload;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.Manifests;
+import dev.sluice.api.TopologyManifests;
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
 import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.kueue.ResourceFlavor;
+import dev.sluice.api.kueue.Topology;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Taint;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.scheduler.flavor.Assignment;
@@ -28,7 +33,9 @@ import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.request.LimitRangeItem;
 import dev.sluice.scheduler.round.Decision;
+import dev.sluice.scheduler.round.Repair;
 import dev.sluice.scheduler.round.RoundListener;
+import dev.sluice.scheduler.topology.Host;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -36,6 +43,7 @@ import java.util.Arrays;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Collectors;
 import tools.jackson.databind.node.ObjectNode;
 
 /** An engine with a clock, driven by names. Each ClusterQueue gets a LocalQueue of its own name in namespace {@code ns}. */
@@ -46,6 +54,7 @@ public final class Scenario {
     private final Configuration configuration;
     private final Map<String, Waiter> workloads = new HashMap<>();
     private final Map<String, Decision.Reserve> reserved = new HashMap<>();
+    private final Map<String, Map<String, TopologyDomains>> domains = new HashMap<>();
     private Instant now = Instant.parse("2026-01-01T00:00:00Z");
 
     public Scenario() {
@@ -156,16 +165,74 @@ public final class Scenario {
         return this;
     }
 
-    /** Each decision as {@code +name} for a reservation, or {@code -name Reason} for an eviction. */
+    /** The flavor "f" gets a Topology, and the nodes are added. */
+    public Scenario topology(String levels, String nodes) {
+        engine.setTopology("t", Json.decode(TopologyManifests.topology("t", levels), Topology.class));
+        return flavor("f", "topologyName: t, nodeLabels: {pool: f}").nodes(levels, nodes);
+    }
+
+    public Scenario nodes(String levels, String nodes) {
+        TopologyManifests.nodes("f", levels, nodes).forEach(this::node);
+        return this;
+    }
+
+    public Scenario node(ObjectNode node) {
+        Meta metadata = Meta.of(node);
+        engine.setNode(
+                metadata.name(),
+                new Host(
+                        metadata.name(),
+                        metadata.labels(),
+                        Json.decodeAll(node.at("/spec/taints"), Taint.class),
+                        Amounts.ofAll(Quantity.parseAll(node.at("/status/allocatable"))),
+                        true));
+        return this;
+    }
+
+    /** Deletes the nodes, and asks for the places that the workload had on them. */
+    public Scenario lose(String name, String... hosts) {
+        var lost = new HashMap<String, Map<String, Integer>>();
+        domains.get(name)
+                .forEach((podSet, where) -> where.domains().stream()
+                        .filter(share -> List.of(hosts).contains(share.lastValue()))
+                        .forEach(share -> lost.computeIfAbsent(podSet, absent -> new HashMap<>())
+                                .put(share.lastValue(), share.count())));
+        Arrays.stream(hosts).forEach(host -> engine.setNode(host, null));
+        List<Demand.PodSetDemand> podSets = workloads.get(name).demand().podSets();
+        engine.setRepair(
+                keyOf(name),
+                new Repair(
+                        podSets,
+                        podSets.stream().collect(Collectors.toMap(Demand.PodSetDemand::name, podSet -> "f")),
+                        lost,
+                        Repair.Recourse.EVICT_OR_REQUEUE));
+        return this;
+    }
+
+    public Map<String, TopologyDomains> domainsOf(String name) {
+        return domains.get(name);
+    }
+
+    public String placeOf(String name) {
+        return TopologyManifests.describe(domains.get(name).get("main"));
+    }
+
+    /** Each decision as {@code +name} for a reservation, {@code ~name} for new nodes, or {@code -name Reason} for an eviction. */
     public List<String> decide() {
         return engine.schedule().stream()
                 .map(decision -> {
                     String name = decision.ticket().key().name();
                     if (decision instanceof Decision.Reserve reserve) {
                         reserved.put(name, reserve);
+                        domains.put(name, reserve.domains());
                         return "+" + name;
                     }
-                    return "-" + name + " " + ((Decision.Preempt) decision).reason();
+                    if (decision instanceof Decision.Place place) {
+                        domains.put(name, place.domains());
+                        return "~" + name;
+                    }
+                    return "-" + name + " "
+                            + (decision instanceof Decision.Preempt preempt ? preempt.reason() : "NodeFailures");
                 })
                 .toList();
     }

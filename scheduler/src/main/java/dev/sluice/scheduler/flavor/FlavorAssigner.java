@@ -20,6 +20,8 @@ import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Charges;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.request.Demand.PodSetDemand;
+import dev.sluice.scheduler.topology.Booking;
+import dev.sluice.scheduler.topology.Gangs;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -95,6 +97,7 @@ public final class FlavorAssigner {
         private final SortedMap<Pair, Long> taken = new TreeMap<>();
         private final Map<ScanId, Integer> resume = new HashMap<>();
         private final List<String> complaints = new ArrayList<>();
+        private final TopologyFit topology = new TopologyFit(queue, catalog);
         private @Nullable FlavorScan blocking;
         private int level;
         // Once a pod set has had a choice of flavors, more free quota can make a later one worse off.
@@ -123,19 +126,35 @@ public final class FlavorAssigner {
             List<Assignment.PodSetFlavors> flavors = podSets.stream()
                     .map(podSet -> requireNonNull(assigned.get(podSet.name())))
                     .toList();
-            if (blocking == null) {
-                return new Assignment(Outcome.FIT, level, flavors, usage, List.of(), null, Wake.NEVER, resume);
+            Gangs gangs = topology.gangs(podSets, policy.placing());
+            List<Booking> now = blocking == null ? gangs.place() : null;
+            if (now != null) {
+                return new Assignment(
+                        Outcome.FIT, level, flavors, usage, List.of(), null, Wake.NEVER, resume, gangs, now);
             }
-            List<Victim> victims = preemptor.victims(usage, queue.node().lacking(usage), Set.of());
+            List<Booking> alone = gangs.placeAlone();
+            if (alone == null) {
+                return Assignment.refused(
+                        new Refusal(
+                                Refusal.Reason.TopologyPlacementFailed,
+                                gangs.shortfall() + ". It would not fit even if no other workload ran"),
+                        Wake.ON_ANY_CHANGE,
+                        resume);
+            }
+            List<Victim> victims = preemptor.victims(usage, queue.node().lacking(usage), Set.of(), gangs);
             return new Assignment(
                     victims.isEmpty() ? Outcome.NO_VICTIMS : Outcome.PREEMPT,
                     level,
                     flavors,
                     usage,
                     victims,
-                    refusal(Refusal.Reason.WaitingForQuota),
-                    wake(blocking),
-                    resume);
+                    blocking == null
+                            ? new Refusal(Refusal.Reason.TopologyPlacementFailed, gangs.shortfall())
+                            : refusal(Refusal.Reason.WaitingForQuota),
+                    blocking == null ? Wake.ON_ANY_CHANGE : wake(blocking),
+                    resume,
+                    gangs,
+                    alone);
         }
 
         /** Returns the workload's refusal if these pod sets cannot fit. */
@@ -158,7 +177,7 @@ public final class FlavorAssigner {
                     continue;
                 }
                 var id = new ScanId(name, group.coveredResources().get(0));
-                var scan = new FlavorScan(queue, catalog, preemptor, taken);
+                var scan = new FlavorScan(queue, catalog, preemptor, topology, taken);
                 scan.run(group, from.getOrDefault(id, 0), unit, request);
                 if (scan.best.outcome() != Outcome.FIT) {
                     causes.addAll(scan.causes);
@@ -171,11 +190,16 @@ public final class FlavorAssigner {
                 if (scan.resumeAt > 0) {
                     resume.put(id, scan.resumeAt);
                 }
+                topology.choose(unit, scan.flavor);
                 anyChoice |= group.flavors().size() > 1;
                 level = Math.max(level, scan.best.level());
                 group.coveredResources().stream()
                         .filter(request::containsKey)
                         .forEach(covered -> flavors.put(covered, scan.flavor));
+            }
+            if (unit.stream().anyMatch(topology::isUnserved)) {
+                complain(name, List.of("it asks for a topology, but for no resource of a flavor that has one"));
+                return Assignment.refused(refusal(Refusal.Reason.NoMatchingFlavor), Wake.NEVER, Map.of());
             }
             choiceMattered |= anyChoice && assigned.size() + unit.size() < podSets.size();
             complain(name, causes);
@@ -187,7 +211,11 @@ public final class FlavorAssigner {
                 assigned.put(
                         unit.get(i).name(),
                         new Assignment.PodSetFlavors(
-                                unit.get(i).name(), unit.get(i).count(), own, requests.get(i)));
+                                unit.get(i).name(),
+                                unit.get(i).count(),
+                                own,
+                                requests.get(i),
+                                topology.isDelayed(unit.get(i).name())));
             }
             return null;
         }

@@ -40,6 +40,7 @@ final class FlavorScan {
     private final QueueState queue;
     private final Catalog catalog;
     private final Preemptor preemptor;
+    private final TopologyFit topology;
     private final Map<Pair, Long> taken;
     /** Orders results from worst to best. */
     private final Comparator<Result> merit;
@@ -55,7 +56,8 @@ final class FlavorScan {
     final SortedMap<Pair, Long> needs = new TreeMap<>();
 
     /** {@code taken} is what the workload's earlier pod sets were given. */
-    FlavorScan(QueueState queue, Catalog catalog, Preemptor preemptor, Map<Pair, Long> taken) {
+    FlavorScan(QueueState queue, Catalog catalog, Preemptor preemptor, TopologyFit topology, Map<Pair, Long> taken) {
+        this.topology = topology;
         this.queue = queue;
         this.catalog = catalog;
         this.preemptor = preemptor;
@@ -70,7 +72,7 @@ final class FlavorScan {
                 i < group.flavors().size();
                 i++) {
             String name = group.flavors().get(i).name();
-            if (!isEligible(name, podSets)) {
+            if (!isEligible(name, group, podSets)) {
                 continue;
             }
             anyEligible = true;
@@ -87,9 +89,11 @@ final class FlavorScan {
         }
     }
 
-    private boolean isEligible(String name, List<Demand.PodSetDemand> podSets) {
+    private boolean isEligible(String name, ResourceGroup group, List<Demand.PodSetDemand> podSets) {
         for (Demand.PodSetDemand podSet : podSets) {
-            Optional<String> objection = podSet.placement().objectionTo(name, catalog.flavor(name));
+            Optional<String> objection = podSet.placement()
+                    .objectionTo(name, catalog.flavor(name))
+                    .or(() -> topology.objection(podSet, group, name));
             if (objection.isPresent()) {
                 causes.add(objection.get());
                 return false;

@@ -12,7 +12,8 @@ public record Refusal(Reason reason, String message) {
         Misconfigured,
         Suspended,
         Deactivated,
-        AdmissionGated
+        AdmissionGated,
+        TopologyPlacementFailed
     }
 
     public Refusal plus(String suffix) {

@@ -49,7 +49,7 @@ final class ClassicPreemption {
             List<Victim> victims = search.removeInOrder(
                     candidates,
                     victim -> (!borrowing || standing(victim) != Standing.RIVAL || isOpen(victim)) && isExposed(victim),
-                    () -> search.node().fits(search.request())
+                    () -> search.fits()
                             && (borrowing
                                     || search.node()
                                             .holdsWithoutBorrowing(

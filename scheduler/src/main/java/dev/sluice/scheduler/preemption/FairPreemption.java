@@ -39,10 +39,7 @@ final class FairPreemption {
             }
             victims = search.trim(removed, trial, this::fits);
         }
-        return isFair(victims)
-                ? victims
-                : search.removeInOrder(
-                        candidates, search::isOwn, () -> search.node().fits(search.request()));
+        return isFair(victims) ? victims : search.removeInOrder(candidates, search::isOwn, search::fits);
     }
 
     private static Map<QuotaNode, Deque<Victim>> byQueue(List<Victim> candidates) {
@@ -90,7 +87,7 @@ final class FairPreemption {
     private boolean fits() {
         try (var without = new Trial()) {
             without.free(search.node(), search.request());
-            return search.node().fits(search.request());
+            return search.fits();
         }
     }
 

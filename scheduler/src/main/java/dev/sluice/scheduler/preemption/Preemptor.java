@@ -11,7 +11,10 @@ import dev.sluice.scheduler.queue.Queues;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Account;
 import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.quota.Trial;
 import dev.sluice.scheduler.quota.Usage;
+import dev.sluice.scheduler.topology.Booking;
+import dev.sluice.scheduler.topology.Gangs;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -20,9 +23,14 @@ import java.util.HashMap;
 import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Searches for victims on behalf of one workload. Every search leaves the books as it found them. */
 public final class Preemptor {
@@ -73,10 +81,15 @@ public final class Preemptor {
      * @param gone workloads whose usage the caller has already taken off the books
      */
     public List<Victim> victims(Usage request, Set<Pair> contested, Set<Key> gone) {
+        return victims(request, contested, gone, Gangs.NONE);
+    }
+
+    /** The same for a workload that must also be placed. Whatever it uses of its gangs' flavors is contested. */
+    public List<Victim> victims(Usage request, Set<Pair> contested, Set<Key> gone, Gangs gangs) {
         if (!queue.spec().preemption().evictsAnyone()) {
             return List.of();
         }
-        var search = new Search(ticket, queue, request, contested, this::victimOrder);
+        Search search = search(request, contested, gangs);
         List<Victim> candidates = candidates(search, gone);
         if (candidates.isEmpty()) {
             return candidates;
@@ -84,6 +97,41 @@ public final class Preemptor {
         return policy.fairSharing() == null
                 ? new ClassicPreemption(search).choose(candidates)
                 : new FairPreemption(search, policy.fairSharing()).choose(candidates);
+    }
+
+    private Search search(Usage request, Set<Pair> lacking, Gangs gangs) {
+        Set<Pair> contested = gangs.isEmpty()
+                ? lacking
+                : request.pairs().stream()
+                        .filter(pair -> lacking.contains(pair) || gangs.usesFlavor(pair.flavor()))
+                        .collect(Collectors.toCollection(TreeSet::new));
+        return new Search(ticket, queue, request, contested, this::victimOrder, gangs);
+    }
+
+    /**
+     * For a workload that has its quota and lacks only nodes: the fewest of lower priority that make it placeable,
+     * beside those that are leaving anyway. None if no permitted set does.
+     */
+    public List<Victim> fewestVictims(Usage held, Gangs gangs, Predicate<Booking> near, BooleanSupplier placeable) {
+        Search search = search(held, Set.of(), gangs);
+        boolean borrows = queue.node().isOverInAny(search.contested());
+        Map<Boolean, List<Victim>> byLeaving = search.sort(candidates(search, Set.of()), search::isOwn).stream()
+                .filter(victim -> victim.reservation().bookings().stream().anyMatch(near))
+                .filter(victim -> victim.alreadyEvicted()
+                        || (victim.reservation().ticket().priority() < ticket.priority()
+                                && (search.isOwn(victim) || !borrows)))
+                .collect(Collectors.partitioningBy(Victim::alreadyEvicted));
+        List<Victim> leaving = byLeaving.getOrDefault(true, List.of());
+        try (var trial = new Trial()) {
+            leaving.forEach(victim -> victim.free(trial));
+            if (!leaving.isEmpty() && placeable.getAsBoolean()) {
+                return leaving;
+            }
+            List<Victim> more = new FewestVictims(search, placeable).choose(byLeaving.getOrDefault(false, List.of()));
+            return more.isEmpty()
+                    ? more
+                    : Stream.concat(leaving.stream(), more.stream()).toList();
+        }
     }
 
     /** Evicted workloads that the searches passed over because they have not stopped in time. */

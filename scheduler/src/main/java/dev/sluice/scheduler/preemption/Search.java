@@ -6,6 +6,7 @@ import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.quota.Trial;
 import dev.sluice.scheduler.quota.Usage;
+import dev.sluice.scheduler.topology.Gangs;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -23,7 +24,13 @@ record Search(
         QueueState queue,
         Usage request,
         Set<Pair> contested,
-        UnaryOperator<List<Victim>> orderWithinRun) {
+        UnaryOperator<List<Victim>> orderWithinRun,
+        Gangs gangs) {
+    /** Whether the workload has both its quota and its room on nodes. */
+    boolean fits() {
+        return node().fits(request) && gangs.fit();
+    }
+
     QuotaNode node() {
         return queue.node();
     }

@@ -34,9 +34,11 @@ public record Victim(Reservation reservation, QueueState queue, Reason reason) {
 
     public void free(Trial trial) {
         trial.free(queue.node(), reservation.usage());
+        queue.book(trial, reservation.bookings(), -1);
     }
 
     void restore(Trial trial) {
         trial.take(queue.node(), reservation.usage());
+        queue.book(trial, reservation.bookings(), 1);
     }
 }

@@ -25,12 +25,17 @@ public final class Catalog {
     final Map<String, ResourceFlavor.Spec> flavors = new HashMap<>();
     final Map<String, Cohort.Spec> cohorts = new TreeMap<>();
     final Map<String, Boolean> activeChecks = new HashMap<>();
+    final Map<String, Boolean> provisioningChecks = new HashMap<>();
     final Map<String, Topology.Spec> topologies = new HashMap<>();
     final Map<String, Map<String, String>> namespaceLabels = new HashMap<>();
 
     /** Only for the flavors of an active queue, which all exist. */
     public ResourceFlavor.Spec flavor(String name) {
         return requireNonNull(flavors.get(name), name);
+    }
+
+    public boolean provisionsNodes(String check) {
+        return provisioningChecks.getOrDefault(check, false);
     }
 
     Cohort.Spec cohort(String name) {

@@ -1,8 +1,10 @@
 package dev.sluice.scheduler.queue;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Waiter;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -25,8 +27,16 @@ public final class Changes {
 
     /** Notes that the reason why this workload waits is new. */
     public void explain(Waiter waiter) {
-        toExplain.add(waiter.ticket().key());
-        localsToReport.add(waiter.ticket().localQueue());
+        explain(waiter.ticket());
+    }
+
+    public void explain(Ticket ticket) {
+        toExplain.add(ticket.key());
+        localsToReport.add(ticket.localQueue());
+    }
+
+    public boolean willTryAny(Set<QueueState> queues) {
+        return !Collections.disjoint(queues, toTry);
     }
 
     public boolean hasWork() {

@@ -9,7 +9,16 @@ public record Policy(
         @Nullable List<Configuration.FairStrategy> fairSharing,
         Configuration.@Nullable UsageSharing usageSharing,
         boolean blockUntilPodsReady,
-        boolean ignoreUndeclared) {
+        boolean ignoreUndeclared,
+        Configuration.Placing placing) {
+    public Policy(
+            @Nullable List<Configuration.FairStrategy> fairSharing,
+            Configuration.@Nullable UsageSharing usageSharing,
+            boolean blockUntilPodsReady,
+            boolean ignoreUndeclared) {
+        this(fairSharing, usageSharing, blockUntilPodsReady, ignoreUndeclared, Configuration.Placing.DEFAULT);
+    }
+
     public static final Policy DEFAULT = new Policy(null, null, false, false);
 
     public static Policy of(Configuration configuration) {
@@ -18,6 +27,7 @@ public record Policy(
                 configuration.fairSharing(),
                 configuration.admissionFairSharing(),
                 podsReady != null && podsReady.blockAdmission(),
-                configuration.resources().ignoreUndeclared());
+                configuration.resources().ignoreUndeclared(),
+                configuration.placing());
     }
 }

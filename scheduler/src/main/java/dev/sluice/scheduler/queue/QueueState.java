@@ -9,6 +9,9 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.scheduler.order.Line;
 import dev.sluice.scheduler.quota.QuotaNode;
+import dev.sluice.scheduler.quota.Trial;
+import dev.sluice.scheduler.topology.Booking;
+import dev.sluice.scheduler.topology.Fleet;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.HashMap;
@@ -38,6 +41,7 @@ public final class QueueState {
     public record Claim(Key preemptor, Map<ScanId, Integer> scanFrom, Set<Key> victims, Set<String> victimQueues) {}
 
     private final String name;
+    private final Fleet fleet;
     private final Holdings holdings = new Holdings();
     private final NavigableSet<Reservation> reservations = new TreeSet<>(Reservation.VICTIM_ORDER);
     private final Map<String, ResourceGroup> groupsByResource = new HashMap<>();
@@ -49,8 +53,11 @@ public final class QueueState {
     QuotaNode node = new QuotaNode(null, List.of(), 1);
     CohortTree tree = new CohortTree();
 
-    QueueState(String name) {
+    boolean impliesTopology;
+
+    QueueState(String name, Fleet fleet) {
         this.name = name;
+        this.fleet = fleet;
     }
 
     void configure(@Nullable Settings newSettings) {
@@ -114,6 +121,22 @@ public final class QueueState {
 
     public CohortTree tree() {
         return tree;
+    }
+
+    public Fleet fleet() {
+        return fleet;
+    }
+
+    /** Whether every flavor has a Topology, so that even pods that ask for none are placed. */
+    public boolean impliesTopology() {
+        return impliesTopology;
+    }
+
+    /** Takes room on nodes, or with -1 frees it, for as long as the trial is open. */
+    public void book(Trial trial, List<Booking> bookings, int direction) {
+        if (!bookings.isEmpty()) {
+            trial.apply(sign -> fleet.book(bookings, sign * direction));
+        }
     }
 
     public Holdings holdings() {

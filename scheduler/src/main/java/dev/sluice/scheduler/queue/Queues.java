@@ -10,6 +10,7 @@ import dev.sluice.api.kueue.Topology;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.order.Line;
 import dev.sluice.scheduler.quota.QuotaNode;
+import dev.sluice.scheduler.topology.Fleet;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -33,6 +34,8 @@ public final class Queues {
     private final Map<Key, LocalQueueState> localQueues = new LinkedHashMap<>();
     private final Map<String, Set<LocalQueueState>> byNamespace = new HashMap<>();
     private final Set<QueueState> reconfigured = new LinkedHashSet<>();
+    private final Fleet fleet = new Fleet();
+    private Set<QueueState> placing = Set.of();
     private boolean stale;
     private Forest forest = new Forest();
 
@@ -43,6 +46,34 @@ public final class Queues {
 
     public Catalog catalog() {
         return catalog;
+    }
+
+    public Fleet fleet() {
+        return fleet;
+    }
+
+    /** The queues of every cohort tree that places pods. They may share nodes, and so compete as if they were one tree. */
+    public Set<QueueState> placing() {
+        return placing;
+    }
+
+    /** Has the queues that place pods look again. With {@code isInput}, evictions that were made before may be repeated. */
+    public void roomChanged(boolean isInput) {
+        for (QueueState queue : placing) {
+            changes.toTry.add(queue);
+            changes.usageMoved.add(queue);
+            if (isInput) {
+                queue.tree.forgetEvictions();
+            }
+        }
+    }
+
+    public void setProvisioning(String check, @Nullable Boolean provisionsNodes) {
+        update(
+                catalog.provisioningChecks,
+                check,
+                provisionsNodes,
+                queue -> !queue.spec().checkRules().isEmpty());
     }
 
     public void setFlavor(String name, ResourceFlavor.@Nullable Spec spec) {
@@ -126,6 +157,15 @@ public final class Queues {
                 .values()
                 .removeIf(queue -> !queue.exists() && queue.reservations().isEmpty());
         forest = new Forest(catalog, new TreeMap<>(clusterQueues).values());
+        fleet.configure(catalog.flavors, catalog.topologies);
+        var withTopology = new LinkedHashSet<QueueState>();
+        for (QueueState queue : clusterQueues.values()) {
+            queue.impliesTopology = queue.spec().flavorNames().stream().allMatch(fleet::covers);
+            if (queue.spec().flavorNames().stream().anyMatch(fleet::covers)) {
+                withTopology.add(queue);
+            }
+        }
+        placing = withNeighbours(withTopology);
         var newActivity = new HashSet<String>();
         for (QueueState queue : withNeighbours(affected)) {
             Activity activity = queue.exists() ? catalog.activityOf(queue.settings()) : Activity.MISSING;
@@ -212,7 +252,7 @@ public final class Queues {
     }
 
     QueueState clusterQueue(String name) {
-        return clusterQueues.computeIfAbsent(name, QueueState::new);
+        return clusterQueues.computeIfAbsent(name, absent -> new QueueState(name, fleet));
     }
 
     LocalQueueState localQueue(Key key) {

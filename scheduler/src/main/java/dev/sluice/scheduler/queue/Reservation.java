@@ -3,13 +3,15 @@ package dev.sluice.scheduler.queue;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.quota.Usage;
+import dev.sluice.scheduler.topology.Booking;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Quota that a workload holds.
+ * Quota that a workload holds, and its room on nodes.
  *
  * @param stopsWithin how long after its eviction the workload counts as stuck
  */
@@ -22,7 +24,31 @@ public record Reservation(
         boolean podsReady,
         @Nullable Instant evictedAt,
         Duration stopsWithin,
-        boolean preemptible) {
+        boolean preemptible,
+        List<Booking> bookings) {
+    public Reservation(
+            Ticket ticket,
+            String clusterQueue,
+            Usage usage,
+            Instant reservedAt,
+            @Nullable Instant admittedAt,
+            boolean podsReady,
+            @Nullable Instant evictedAt,
+            Duration stopsWithin,
+            boolean preemptible) {
+        this(
+                ticket,
+                clusterQueue,
+                usage,
+                reservedAt,
+                admittedAt,
+                podsReady,
+                evictedAt,
+                stopsWithin,
+                preemptible,
+                List.of());
+    }
+
     public Reservation(
             Ticket ticket,
             String clusterQueue,
@@ -49,6 +75,20 @@ public record Reservation(
 
     public Reservation evicted(Instant at) {
         return new Reservation(
-                ticket, clusterQueue, usage, reservedAt, admittedAt, podsReady, at, stopsWithin, preemptible);
+                ticket, clusterQueue, usage, reservedAt, admittedAt, podsReady, at, stopsWithin, preemptible, bookings);
+    }
+
+    public Reservation bookedAs(List<Booking> others) {
+        return new Reservation(
+                ticket,
+                clusterQueue,
+                usage,
+                reservedAt,
+                admittedAt,
+                podsReady,
+                evictedAt,
+                stopsWithin,
+                preemptible,
+                others);
     }
 }

@@ -5,8 +5,10 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.request.Demand;
+import dev.sluice.scheduler.topology.Booking;
 import java.time.Instant;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
@@ -103,7 +105,18 @@ public final class Workloads {
             count(old, -1);
         }
         count(reservation, 1);
+        rebook(old == null ? List.of() : old.bookings(), reservation.bookings());
         dequeue(reservation.key());
+    }
+
+    private void rebook(List<Booking> before, List<Booking> after) {
+        if (!before.equals(after)) {
+            queues.fleet().book(before, -1);
+            queues.fleet().book(after, 1);
+            if (!before.isEmpty()) {
+                queues.roomChanged(false);
+            }
+        }
     }
 
     public void remove(Key key) {
@@ -143,6 +156,7 @@ public final class Workloads {
             return;
         }
         count(reservation, -1);
+        rebook(reservation.bookings(), List.of());
         LocalQueueState local = queues.localQueue(reservation.ticket().localQueue());
         if (policy.usageSharing() != null && local.pastUsage.isPenalized(key)) {
             local.pastUsage.settle(key, false, policy.usageSharing());

@@ -4,10 +4,12 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.Layout;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.api.validation.LayoutRules;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -23,16 +25,31 @@ import tools.jackson.databind.JsonNode;
  * @param flaw why the pods could never be created, or null
  */
 public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
-    /** Pod sets that name the same {@code group} take the same flavors. */
+    /** Pod sets that name the same {@code group} take the same flavors. One without a {@code gang} is never placed. */
     public record PodSetDemand(
             String name,
             int count,
             int minCount,
             SortedMap<String, Long> perPod,
             Placement placement,
-            @Nullable String group) {
+            @Nullable String group,
+            @Nullable Gang gang) {
+        public PodSetDemand(
+                String name,
+                int count,
+                int minCount,
+                SortedMap<String, Long> perPod,
+                Placement placement,
+                @Nullable String group) {
+            this(name, count, minCount, perPod, placement, group, null);
+        }
+
         public PodSetDemand withCount(int pods) {
-            return new PodSetDemand(name, pods, minCount, perPod, placement, group);
+            return new PodSetDemand(name, pods, minCount, perPod, placement, group, gang);
+        }
+
+        public PodSetDemand withPlacement(Placement other) {
+            return new PodSetDemand(name, count, minCount, perPod, other, group, gang);
         }
 
         public SortedMap<String, Long> total() {
@@ -62,21 +79,24 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                 var requests = new PodRequests(spec, limits, defaults.overhead(Json.text(spec, "runtimeClassName")));
                 flaws.addAll(requests.flaws(podSet.name()));
                 int count = workload.neededPods(podSet);
+                SortedMap<String, Quantity> total = requests.total();
+                // An envelope is placed as one pod, which is too strict for a run that has not asked for it.
+                boolean placed = !workload.standsForRun() || Layout.of(podSet).explicit();
                 podSets.add(new PodSetDemand(
                         podSet.name(),
                         count,
                         podSet.minCount() == null || !configuration.partialAdmission()
                                 ? count
                                 : Math.min(count, podSet.minCount()),
-                        Charges.of(requests.total(), configuration.resources()),
+                        Charges.of(total, configuration.resources()),
                         Placement.of(spec),
-                        podSet.topologyRequest() == null
-                                ? null
-                                : podSet.topologyRequest().podSetGroupName()));
+                        podSet.group(),
+                        placed ? Gang.of(podSet, total) : null));
             } catch (InvalidInputException e) {
                 flaws.add("resources validation failed: pod set " + podSet.name() + ": " + e.reason());
             }
         }
+        flaws.addAll(LayoutRules.flaws(workload.spec().podSets()));
         if (workload.spec().podSets().isEmpty()) {
             flaws.add("The workload has no pod sets");
         }
@@ -100,9 +120,21 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                                     extra,
                                     podSet.perPod(),
                                     podSet.placement().keeping(flavors),
-                                    podSet.group());
+                                    podSet.group(),
+                                    joining(podSet, admission));
                         })
                         .toList(),
                 flaw);
+    }
+
+    /** Pods that join unplaced ones stay unplaced, or the assignment would cover only some of the set. */
+    private static @Nullable Gang joining(PodSetDemand podSet, Admission admission) {
+        Gang gang = podSet.gang();
+        Admission.Assignment running = admission.assignment(podSet.name()).orElse(null);
+        return gang == null || running == null
+                ? gang
+                : running.domains()
+                        .map(where -> new Gang(gang.pod(), gang.layout(), where.domains()))
+                        .orElse(null);
     }
 }

@@ -5,11 +5,14 @@ import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.meta.LabelSelector.Requirement;
 import dev.sluice.api.meta.Taint;
 import dev.sluice.api.meta.Toleration;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** Which nodes a pod accepts. The affinity's terms are alternatives, and each one's requirements must all hold. */
@@ -25,13 +28,15 @@ public record Placement(
 
     public static final Placement ANYWHERE = new Placement(Map.of(), List.of(), List.of());
 
-    static Placement of(JsonNode podSpec) {
+    public static Placement of(JsonNode podSpec) {
         JsonNode terms =
                 podSpec.at("/affinity/nodeAffinity/requiredDuringSchedulingIgnoredDuringExecution/nodeSelectorTerms");
         var placement = new Placement(
                 Json.textMap(podSpec.path("nodeSelector")),
                 terms.valueStream()
-                        .map(term -> Json.decodeAll(term.path("matchExpressions"), Requirement.class))
+                        .map(term -> Stream.of("matchExpressions", "matchFields")
+                                .flatMap(list -> Json.decodeAll(term.path(list), Requirement.class).stream())
+                                .toList())
                         .toList(),
                 Json.decodeAll(podSpec.path("tolerations"), Toleration.class));
         return placement.equals(ANYWHERE) ? ANYWHERE : placement;
@@ -40,6 +45,63 @@ public record Placement(
     /** For pods that join others which already run on these flavors. */
     Placement keeping(Set<String> flavors) {
         return new Placement(nodeSelector, affinityTerms, tolerations, flavors);
+    }
+
+    /** With what a flavor or an admission check adds to the pods. */
+    public Placement with(Map<String, String> selector, List<Toleration> more) {
+        if (selector.isEmpty() && more.isEmpty()) {
+            return this;
+        }
+        var merged = new HashMap<>(nodeSelector);
+        merged.putAll(selector);
+        return new Placement(
+                merged,
+                affinityTerms,
+                Stream.concat(tolerations.stream(), more.stream()).toList(),
+                keptFlavors);
+    }
+
+    /** What keeps these pods off a node, or null. This runs once for every node, so it builds no streams. */
+    public @Nullable String objectionToNode(String name, Map<String, String> labels, List<Taint> taints) {
+        Taint taint = barringTaint(taints);
+        if (taint != null) {
+            return "taint \"" + taint + "\"";
+        }
+        if (!labels.entrySet().containsAll(nodeSelector.entrySet())) {
+            return "nodeSelector";
+        }
+        for (List<Requirement> term : affinityTerms) {
+            boolean holds = !term.isEmpty();
+            for (Requirement each : term) {
+                holds &= each.matches(each.key().equals("metadata.name") ? Map.of(each.key(), name) : labels);
+            }
+            if (holds) {
+                return null;
+            }
+        }
+        return affinityTerms.isEmpty() ? null : "affinity";
+    }
+
+    /** A taint that is tolerated only for a time bars too, since the node would throw the pods off again. */
+    public @Nullable Taint barringTaint(List<Taint> taints) {
+        for (Taint taint : taints) {
+            boolean passes = taint.effect() == Taint.Effect.PreferNoSchedule;
+            for (Toleration toleration : tolerations) {
+                passes |= toleration.tolerates(taint)
+                        && (toleration.tolerationSeconds() == null || taint.effect() != Taint.Effect.NoExecute);
+            }
+            if (!passes) {
+                return taint;
+            }
+        }
+        return null;
+    }
+
+    /** The same for a pool of nodes, of which only the path is known. */
+    public @Nullable String objectionToPool(List<String> levels, List<String> path) {
+        var labels = new HashMap<String, String>();
+        IntStream.range(0, levels.size()).forEach(i -> labels.put(levels.get(i), path.get(i)));
+        return accepts(labels) ? null : "nodeSelector or affinity";
     }
 
     /** Why these pods cannot have the flavor, if they cannot. */

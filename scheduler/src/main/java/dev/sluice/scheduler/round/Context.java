@@ -1,11 +1,15 @@
 package dev.sluice.scheduler.round;
 
 import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.preemption.Victim;
 import dev.sluice.scheduler.queue.Alarms;
 import dev.sluice.scheduler.queue.Changes;
 import dev.sluice.scheduler.queue.Policy;
+import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.Queues;
+import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.queue.Workloads;
 
 /** The state that rounds read and change. */
@@ -21,5 +25,12 @@ public record Context(Policy policy, Queues queues, Workloads workloads, Changes
         if (waiter.delay(refusal)) {
             changes.explain(waiter);
         }
+    }
+
+    Decision.Preempt evict(Victim victim, Ticket preemptor, QueueState preemptorQueue) {
+        Reservation held = victim.reservation();
+        workloads.hold(held.evicted(alarms.now()), alarms.now());
+        return new Decision.Preempt(
+                held.ticket(), held.clusterQueue(), victim.reason(), preemptor, preemptorQueue.name());
     }
 }

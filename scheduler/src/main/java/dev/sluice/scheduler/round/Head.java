@@ -12,6 +12,7 @@ import dev.sluice.scheduler.preemption.Preemptor;
 import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.ScanId;
 import dev.sluice.scheduler.quota.Usage;
+import dev.sluice.scheduler.topology.Gangs;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.Set;
@@ -33,6 +34,10 @@ record Head(
 
     Usage usage() {
         return assignment.usage();
+    }
+
+    Gangs gangs() {
+        return assignment.gangs();
     }
 
     /** Why it does not fit now, naming any victim that is stuck. */

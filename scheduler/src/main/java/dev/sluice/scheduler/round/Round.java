@@ -15,6 +15,7 @@ import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.quota.Trial;
 import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.round.RoundListener.Recomputed;
+import dev.sluice.scheduler.topology.Booking;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -45,6 +46,9 @@ final class Round {
     private final RoundListener listener;
     private final Trial bookings = new Trial();
     private final Map<Key, Victim> victims = new LinkedHashMap<>();
+
+    /** Whether an earlier head has taken room on nodes, so that the placements found before the round may not hold. */
+    private boolean roomTaken;
 
     Round(Context context, List<Decision> decisions, RoundListener listener) {
         this.listener = listener;
@@ -88,12 +92,13 @@ final class Round {
 
     /**
      * A victim, and whatever would borrow in its place, goes after the preemptor that evicted it. Otherwise it could
-     * take the freed room, be evicted again, and so on for ever.
+     * take the freed room, be evicted again, and so on for ever. Room on nodes is anyone's, so all gangs wait for it.
      */
     private static int tier(Head head, List<Head> claimants) {
         for (Head claimant : claimants) {
             QueueState.Claim claim = requireNonNull(claimant.queue().claim());
             boolean rival = claim.victims().contains(head.key())
+                    || (!head.gangs().isEmpty() && !claimant.gangs().isEmpty())
                     || (head.assignment().level() > 0
                             && claim.victimQueues().contains(head.queue().name()));
             if (rival && !claimant.queue().equals(head.queue())) {
@@ -111,6 +116,7 @@ final class Round {
         }
         List<Victim> own = assignment.victims();
         QuotaNode node = head.queue().node();
+        List<Booking> room = null;
         try (var trial = new Trial()) {
             victims.values().forEach(victim -> victim.free(trial));
             if (own.stream()
@@ -121,12 +127,23 @@ final class Round {
             if (!node.fits(head.usage())) {
                 return outrun(head, Result.SKIPPED);
             }
+            if (assignment.outcome() != Outcome.FIT) {
+                room = head.gangs().place();
+            }
+        }
+        if (assignment.outcome() == Outcome.FIT) {
+            room = roomTaken ? head.gangs().place() : assignment.bookings();
+        }
+        if (room == null) {
+            return outrun(head, Result.SKIPPED);
         }
         if (assignment.outcome() != Outcome.FIT) {
+            setAside(head, room);
             return evict(head, own);
         }
         if (!victims.isEmpty() && !fitsBesideVictims(head)) {
             bookings.take(node, head.usage());
+            setAside(head, room);
             return outrun(head, Result.WAITING);
         }
         if (context.workloads().blocked()) {
@@ -136,19 +153,23 @@ final class Round {
                     Refusal.Reason.WaitingForPodsReady,
                     "waiting for all admitted workloads to be in PodsReady condition");
         }
-        return reserve(head);
+        return reserve(head, room);
+    }
+
+    private void setAside(Head head, List<Booking> room) {
+        head.queue().book(bookings, room, 1);
+        roomTaken |= !room.isEmpty();
     }
 
     /** For a head that shares a victim with an earlier one. The earlier victims must be off the books. */
     private List<Victim> searchAgain(Head head) {
         Set<Pair> lacking = head.queue().node().lacking(head.usage());
+        boolean fits = lacking.isEmpty() && head.gangs().fit();
         List<Victim> found =
-                lacking.isEmpty() ? List.of() : head.preemptor().victims(head.usage(), lacking, victims.keySet());
+                fits ? List.of() : head.preemptor().victims(head.usage(), lacking, victims.keySet(), head.gangs());
         listener.recomputed(
                 head.queue().name(),
-                lacking.isEmpty()
-                        ? Recomputed.DEFERRED_FIT
-                        : found.isEmpty() ? Recomputed.SKIPPED : Recomputed.NEW_TARGETS);
+                fits ? Recomputed.DEFERRED_FIT : found.isEmpty() ? Recomputed.SKIPPED : Recomputed.NEW_TARGETS);
         return found;
     }
 
@@ -168,10 +189,12 @@ final class Round {
             booked.replaceAll((pair, amount) ->
                     node.account(pair).bookable(amount, head.assignment().level() > 0));
             bookings.take(node, new Usage(booked));
+            setAside(head, head.assignment().bookings());
         }
     }
 
-    private Result reserve(Head head) {
+    private Result reserve(Head head, List<Booking> room) {
+        roomTaken |= !room.isEmpty();
         QueueState queue = head.queue();
         Instant now = context.alarms().now();
         boolean admitted = queue.spec().checkRules().isEmpty()
@@ -190,16 +213,20 @@ final class Round {
                                 admitted ? now : null,
                                 false,
                                 null,
-                                Reservation.USUAL_TIME_TO_STOP),
+                                Reservation.USUAL_TIME_TO_STOP,
+                                true,
+                                room),
                         now);
         decisions.add(new Decision.Reserve(
-                head.ticket(), queue.name(), head.assignment().podSets()));
+                head.ticket(),
+                queue.name(),
+                head.assignment().podSets(),
+                head.gangs().assignments(room)));
         return Result.RESERVED;
     }
 
     private Result evict(Head head, List<Victim> own) {
         QueueState queue = head.queue();
-        Instant now = context.alarms().now();
         QueueState.Claim earlier = queue.claim();
         var claim = new QueueState.Claim(
                 head.key(),
@@ -214,10 +241,9 @@ final class Round {
             claim.victims().add(held.key());
             claim.victimQueues().add(held.clusterQueue());
             if (!victim.alreadyEvicted()) {
-                context.workloads().hold(held.evicted(now), now);
+
                 queue.tree().recordEviction(head.key(), held.key());
-                decisions.add(new Decision.Preempt(
-                        held.ticket(), held.clusterQueue(), victim.reason(), head.ticket(), queue.name()));
+                decisions.add(context.evict(victim, head.ticket(), queue));
                 result = Result.EVICTING;
             }
         }
@@ -239,7 +265,8 @@ final class Round {
     private Result outrun(Head head, Result result) {
         boolean told = head.waiter()
                 .refusal()
-                .filter(refusal -> refusal.reason() == Refusal.Reason.WaitingForQuota)
+                .filter(refusal -> refusal.reason() == Refusal.Reason.WaitingForQuota
+                        || refusal.reason() == Refusal.Reason.TopologyPlacementFailed)
                 .isPresent();
         return told
                 ? result

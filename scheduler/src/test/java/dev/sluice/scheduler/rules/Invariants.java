@@ -2,6 +2,7 @@ package dev.sluice.scheduler.rules;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.ClusterQueue;
@@ -116,6 +117,38 @@ public final class Invariants {
     /** Holds unless quota was lowered under running workloads. */
     public void checkLimits() {
         assertThat(books.breaches()).isEmpty();
+        checkNodes();
+    }
+
+    /** No node is assigned more CPU than it has. A replacement slice lists the places of the one before it too. */
+    private void checkNodes() {
+        var booked = new HashMap<String, Long>();
+        for (Workload workload : workloads) {
+            if (holdsQuota(workload)
+                    && workloads.stream()
+                            .noneMatch(
+                                    next -> holdsQuota(next) && next.replaces().equals(Optional.of(workload.key())))) {
+                for (Admission.Assignment assignment :
+                        workload.status().admission().podSetAssignments()) {
+                    long perPod = Amounts.of("cpu", assignment.resourceUsage().getOrDefault("cpu", Quantity.ZERO))
+                            / Math.max(1, assignment.count());
+                    assignment
+                            .domains()
+                            .filter(TopologyDomains::namesHosts)
+                            .ifPresent(where -> where.domains()
+                                    .forEach(share ->
+                                            booked.merge(share.lastValue(), perPod * share.count(), Long::sum)));
+                }
+            }
+        }
+        objects.stream()
+                .filter(object -> Json.text(object, "kind").equals("Node"))
+                .forEach(node -> assertThat(booked.getOrDefault(Key.of(node).name(), 0L))
+                        .as("the millicores assigned to %s", Key.of(node))
+                        .isLessThanOrEqualTo(Amounts.of(
+                                "cpu",
+                                Quantity.parse(
+                                        node.at("/status/allocatable/cpu").asString("0")))));
     }
 
     /** What must hold once nothing more is happening. {@code pending} gives a ClusterQueue's visible order. */

@@ -1,0 +1,160 @@
+package dev.sluice.scheduler.topology;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Toleration;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.ToIntFunction;
+import org.jspecify.annotations.Nullable;
+
+/** The nodes of one flavor, by domain. */
+final class Tree {
+    /** What a flavor and its Topology say. */
+    record Spec(String topology, List<String> levels, Map<String, String> nodeLabels, List<Toleration> tolerations) {}
+
+    /** One bit of {@link Domain#unseen} for each. */
+    private static final int MAX_GAUGES = Integer.SIZE;
+
+    final String flavor;
+    final Spec spec;
+    final Domain root = new Domain(null, List.of(), false);
+    private final ToIntFunction<String> numbering;
+
+    /** The one used longest ago comes first. */
+    private final Map<Shape, Gauge> gauges = new LinkedHashMap<>(MAX_GAUGES, 0.75f, true);
+
+    private int slotsInUse;
+    private int leaves;
+
+    Tree(String flavor, Spec spec, ToIntFunction<String> numbering) {
+        this.flavor = flavor;
+        this.spec = spec;
+        this.numbering = numbering;
+    }
+
+    List<String> levels() {
+        return spec.levels;
+    }
+
+    int lowest() {
+        return spec.levels.size() - 1;
+    }
+
+    int leaves() {
+        return leaves;
+    }
+
+    boolean endsInHosts() {
+        return spec.levels.get(lowest()).equals(Keys.HOSTNAME);
+    }
+
+    /** The levels that an assignment lists. */
+    List<String> recordedLevels() {
+        return endsInHosts() ? List.of(Keys.HOSTNAME) : spec.levels;
+    }
+
+    List<String> recordedValues(Domain leaf) {
+        return endsInHosts() ? List.of(leaf.path.get(lowest())) : leaf.path;
+    }
+
+    /** Null if the node lacks a level's label. */
+    @Nullable
+    List<String> pathOf(Host host) {
+        return host.labels().keySet().containsAll(spec.levels)
+                ? spec.levels.stream()
+                        .map(level -> requireNonNull(host.labels().get(level)))
+                        .toList()
+                : null;
+    }
+
+    @Nullable
+    Domain find(List<String> path) {
+        Domain domain = root;
+        for (int i = 0; i < path.size() && domain != null; i++) {
+            domain = domain.children.get(path.get(i));
+        }
+        return domain;
+    }
+
+    /** The node's leaf, or null if it is not of this flavor. */
+    @Nullable
+    Domain join(Host host) {
+        List<String> path = host.labels().entrySet().containsAll(spec.nodeLabels.entrySet()) ? pathOf(host) : null;
+        if (path == null) {
+            return null;
+        }
+        Domain domain = root;
+        for (String value : path) {
+            Domain parent = domain;
+            domain = parent.children.computeIfAbsent(
+                    value,
+                    absent -> new Domain(parent, path.subList(0, parent.level + 2), parent.level + 1 == lowest()));
+        }
+        leaves += domain.nodes++ == 0 ? 1 : 0;
+        domain.host = endsInHosts() ? host : null;
+        return domain;
+    }
+
+    /** A domain that goes keeps its parent, so that gauges can still take it out of their sums. */
+    void leave(Domain leaf) {
+        if (--leaf.nodes > 0) {
+            return;
+        }
+        leaves--;
+        for (Domain domain = leaf; domain.parent != null && domain.children.isEmpty(); domain = domain.parent) {
+            domain.parent.children.remove(domain.path.get(domain.level));
+        }
+    }
+
+    /** {@code firm} loads count even where bookings are left out. */
+    void charge(Domain leaf, Load load, long times, boolean firm) {
+        leaf.free = Load.added(leaf.free, load.amounts, -times);
+        if (firm) {
+            leaf.bare = Load.added(leaf.bare, load.amounts, -times);
+        }
+        touch(leaf);
+        for (Domain domain = leaf; load.jobSetPods != 0 && domain.parent != null; domain = domain.parent) {
+            domain.jobSetPods += load.jobSetPods * times;
+            boolean wasExclusive = domain.exclusivePods > 0;
+            domain.exclusivePods += load.exclusivePods.getOrDefault(spec.levels.get(domain.level), 0L) * times;
+            if (wasExclusive != domain.exclusivePods > 0) {
+                domain.forEachAt(lowest(), this::touch);
+            }
+        }
+    }
+
+    private void touch(Domain leaf) {
+        int toTell = slotsInUse & ~leaf.unseen;
+        if (toTell == 0) {
+            return;
+        }
+        leaf.unseen |= toTell;
+        for (Iterator<Gauge> all = gauges.values().iterator(); all.hasNext(); ) {
+            Gauge gauge = all.next();
+            // Nodes come and go, and a gauge that nobody reads must not keep every leaf that ever was.
+            if ((toTell & 1 << gauge.slot) != 0 && gauge.note(leaf) > 2 * leaves + 1000) {
+                slotsInUse &= ~(1 << gauge.slot);
+                all.remove();
+            }
+        }
+    }
+
+    Gauge gauge(Shape shape) {
+        Gauge gauge = gauges.get(shape);
+        if (gauge != null) {
+            gauge.catchUp();
+            return gauge;
+        }
+        int slot = gauges.size() < MAX_GAUGES
+                ? Integer.numberOfTrailingZeros(~slotsInUse)
+                : requireNonNull(gauges.remove(gauges.keySet().iterator().next())).slot;
+        slotsInUse |= 1 << slot;
+        gauge = new Gauge(this, shape, slot, numbering);
+        gauges.put(shape, gauge);
+        return gauge;
+    }
+}

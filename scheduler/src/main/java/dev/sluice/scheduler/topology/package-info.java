@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.scheduler.topology;
+
+import org.jspecify.annotations.NullMarked;
