@@ -77,6 +77,10 @@ rules:
   - apiGroups: [""]
     resources: [limitranges, namespaces]
     verbs: [get, list, watch]
+  # Read only once there is a Topology.
+  - apiGroups: [""]
+    resources: [nodes]
+    verbs: [list, watch]
   - apiGroups: [node.k8s.io]
     resources: [runtimeclasses]
     verbs: [list, watch]

@@ -15,6 +15,7 @@ import dev.sluice.controller.metrics.Meters;
 import dev.sluice.controller.metrics.QueueMetrics;
 import dev.sluice.controller.metrics.RoundMetrics;
 import dev.sluice.controller.metrics.WorkloadMetrics;
+import dev.sluice.controller.node.NodeFeed;
 import dev.sluice.controller.queue.QueueKeeper;
 import dev.sluice.controller.queue.QueueStatuses;
 import dev.sluice.controller.workload.EngineFeed;
@@ -64,6 +65,7 @@ public final class ControlLoop {
     private final Events events;
     private final WorkloadInputs inputs;
     private final EngineFeed feed;
+    private final NodeFeed nodes;
     private final Jobs jobs;
     private final JobLifecycle jobLifecycle;
     private final WorkloadLifecycle workloadLifecycle;
@@ -94,6 +96,7 @@ public final class ControlLoop {
         events = new Events(timers);
         inputs = new WorkloadInputs(configuration, cluster);
         feed = new EngineFeed(cluster, engine, inputs, timers, this::replan);
+        nodes = new NodeFeed(cluster, engine, timers, this::replan);
         jobs = new Jobs(cluster, feed.arrivals(), this::replan);
         workloadMetrics = new WorkloadMetrics(configuration, cluster, reports, meters);
         workloadEvents = new WorkloadEvents(cluster, events);
@@ -122,6 +125,7 @@ public final class ControlLoop {
         if (!started) {
             start();
         }
+        nodes.startOnceListed();
         timers.runDue();
         revisit();
         // Planning can let more workloads in to the engine, so this repeats until it has not.
@@ -158,7 +162,7 @@ public final class ControlLoop {
         cluster.priorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
         cluster.workloadPriorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
         cluster.documents().forEach(store -> store.subscribe((key, before, after) -> definitionsChanged = true));
-        queues.start(revisits::add);
+        queues.start(revisits::add, nodes::setTopology);
         revisits.clear();
         // Jobs go before Workloads, so that a job whose Workload is missing keeps its place before later ones.
         cluster.jobKinds()
@@ -176,6 +180,11 @@ public final class ControlLoop {
 
     private void workloadChanged(Key key, @Nullable Workload before, @Nullable Workload after) {
         jobLifecycle.workloadChanged(key, before, after);
+        nodes.workloadChanged(before, after);
+        workloadLifecycle.swaps().workloadChanged(key, after, timers.now()).ifPresent(swap -> {
+            workloadEvents.swapped(requireNonNull(after), swap);
+            workloadMetrics.swapped(after, swap.time(), swap.afterEvictions());
+        });
         feed.refresh(key);
         jobs.replacementsOf(requireNonNull(after == null ? before : after)).forEach(feed::refresh);
         feed.arrivals().stopExpecting(key);

@@ -1,7 +1,10 @@
 package dev.sluice.controller;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
@@ -10,7 +13,10 @@ import dev.sluice.scheduler.View;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -29,20 +35,19 @@ public final class Controller implements AutoCloseable {
     private final InstantSource clock;
     private final Cluster cluster;
     private final ControlLoop loop;
-    private final List<Watcher> watchers;
+    private final List<Watcher> watchers = new ArrayList<>();
+    private final Map<Store<?>, Watcher> unstarted = new LinkedHashMap<>();
 
     public Controller(Configuration configuration, ApiClient client, InstantSource clock, Meters meters) {
         this.clock = clock;
         cluster = new Cluster(JobKinds.ownershipUnder(configuration));
         loop = new ControlLoop(configuration, cluster, client::send, tasks::add, clock, meters);
-        watchers = cluster.stores().stream()
-                .map(store -> store.watcher(client, tasks::add))
-                .toList();
+        cluster.stores().forEach(store -> unstarted.put(store, store.watcher(client, tasks::add)));
+        watchers.addAll(unstarted.values());
     }
 
     public void start() {
         thread.start();
-        watchers.forEach(Watcher::start);
     }
 
     public Cluster cluster() {
@@ -66,6 +71,10 @@ public final class Controller implements AutoCloseable {
     private void run() {
         try {
             while (!Thread.currentThread().isInterrupted()) {
+                List.copyOf(unstarted.keySet()).stream()
+                        .filter(cluster::needs)
+                        .forEach(
+                                store -> requireNonNull(unstarted.remove(store)).start());
                 Instant latest = clock.instant().plus(LONGEST_SLEEP);
                 Instant wake = loop.pass().filter(latest::isAfter).orElse(latest);
                 if (loop.view().isPresent()) {

@@ -8,6 +8,7 @@ import static dev.sluice.api.Manifests.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.JobManifests;
+import dev.sluice.api.TopologyManifests;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
@@ -32,7 +33,7 @@ import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Runs the whole control loop through late watches, failed and lost writes, and restarts. */
+/** Runs the whole control loop through late watches, failing nodes, failed and lost writes, and restarts. */
 class ControlLoopSimulationTest {
     private static final int STEPS = 400;
 
@@ -40,6 +41,7 @@ class ControlLoopSimulationTest {
     private RandomCluster draw;
     private Rig rig;
     private int reservations;
+    private final List<ObjectNode> nodes = new ArrayList<>();
     private final List<Request> late = new ArrayList<>();
 
     @Test
@@ -55,6 +57,10 @@ class ControlLoopSimulationTest {
         late.clear();
         RandomCluster.NAMESPACES.forEach(name -> rig.store(Rig.namespace(name)));
         draw.objects().forEach(rig::store);
+        nodes.clear();
+        if (seed % 3 == 0) {
+            giveEveryFlavorNodes();
+        }
         rig.settle().stored.inspector = this::inspect;
         for (int step = 0; step < STEPS; step++) {
             rig.tick(Duration.ofMillis(draw.oneOf(1, 1, 50, 700)));
@@ -72,6 +78,34 @@ class ControlLoopSimulationTest {
                 .as("writes with no new input")
                 .allMatch(request ->
                         request.path().contains("localqueues") && rig.configuration.admissionFairSharing() != null);
+    }
+
+    private void giveEveryFlavorNodes() {
+        rig.store(TopologyManifests.topology("t", "rack host"));
+        for (ObjectNode flavor : rig.all("resourceflavors")) {
+            String name = Key.of(flavor).name();
+            rig.store(with(with(flavor.deepCopy(), "/spec", "topologyName: t"), "/spec/nodeLabels", "pool: " + name));
+            for (ObjectNode node :
+                    TopologyManifests.nodes(name, "rack host", "r/Fa=2 r/Fb=3 s/Fc=4".replace("F", name))) {
+                node.withObject("/metadata/labels").setAll(Json.objectAt(flavor, "/spec/nodeLabels"));
+                nodes.add(with(label(node, "pool", name), "/status/allocatable", "memory: 1Ti, gpu: 9"));
+            }
+        }
+        nodes.forEach(rig::store);
+    }
+
+    private void failOrRestoreNode(ObjectNode sound) {
+        ObjectNode node = rig.get("nodes", Key.of(sound).name());
+        if (node == null || random.nextBoolean()) {
+            rig.store(sound);
+        } else if (random.nextBoolean()) {
+            rig.stored.delete(node);
+        } else {
+            rig.store(
+                    random.nextBoolean()
+                            ? with(node, "/spec", "unschedulable: true")
+                            : with(node, "/status/conditions/0", "status: Unknown"));
+        }
     }
 
     private void inspect(ObjectNode before, ObjectNode after) {
@@ -92,7 +126,9 @@ class ControlLoopSimulationTest {
 
     private void step() {
         int kind = random.nextInt(200);
-        if (kind < 16) {
+        if (!nodes.isEmpty() && random.nextInt(15) == 0) {
+            pick(nodes).ifPresent(this::failOrRestoreNode);
+        } else if (kind < 16) {
             submit();
         } else if (kind < 30) {
             actAsUser();

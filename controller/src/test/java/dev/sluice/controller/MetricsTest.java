@@ -68,7 +68,8 @@ class MetricsTest {
                 .map(id -> id.getName().replace('.', '_') + (id.getType() == Meter.Type.COUNTER ? "_total" : ""))
                 .collect(Collectors.toSet());
         List<String> documented = Files.readAllLines(Path.of("../docs/metrics.md")).stream()
-                .filter(line -> line.startsWith("| `") && !line.contains("build_info"))
+                .filter(line ->
+                        line.startsWith("| `") && !line.contains("build_info") && !line.startsWith("| `sluice_"))
                 .flatMap(row -> Pattern.compile("`(\\w+)`")
                         .matcher(row.substring(0, row.indexOf(" | ")))
                         .results()

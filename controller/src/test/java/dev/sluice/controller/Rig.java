@@ -35,7 +35,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -60,7 +60,7 @@ final class Rig {
     MeterRegistry meters;
 
     private final Deque<Runnable> tasks = new ArrayDeque<>();
-    private final Map<String, Watcher.Listener> watches = new HashMap<>();
+    private final Map<String, List<Watcher.Listener>> watches = new LinkedHashMap<>();
     private Instant now = Instant.parse("2026-01-01T00:00:00Z");
     private ControlLoop loop;
 
@@ -94,6 +94,7 @@ final class Rig {
         inFlight.clear();
         tasks.clear();
         undelivered.clear();
+        watches.clear();
         meters = new SimpleMeterRegistry();
         var cluster = new Cluster(JobKinds.ALL);
         loop = new ControlLoop(
@@ -109,16 +110,19 @@ final class Rig {
                 () -> now,
                 new Meters(meters, meters));
         for (Store<?> store : cluster.stores()) {
-            watches.put(store.type().plural(), store.listener(tasks::add));
-            relist(store.type().plural());
+            watches.computeIfAbsent(store.type().plural(), absent -> new ArrayList<>())
+                    .add(store.listener(tasks::add));
         }
+        watches.keySet().forEach(this::relist);
     }
 
     void relist(String plural) {
         undelivered.remove(plural);
-        watches.get(plural)
-                .listed(all(plural).stream().<JsonNode>map(ObjectNode::deepCopy).toList(), true);
-        watches.get(plural).listEnded(stored.version());
+        for (Watcher.Listener watch : watches.get(plural)) {
+            watch.listed(
+                    all(plural).stream().<JsonNode>map(ObjectNode::deepCopy).toList(), true);
+            watch.listEnded(stored.version());
+        }
     }
 
     List<ObjectNode> all(String plural) {
@@ -227,7 +231,7 @@ final class Rig {
     void deliver(String plural) {
         StoredObjects.Change change = undelivered.get(plural).remove();
         undelivered.values().removeIf(Deque::isEmpty);
-        watches.get(plural).changed(change.object(), change.deleted());
+        watches.get(plural).forEach(watch -> watch.changed(change.object().deepCopy(), change.deleted()));
     }
 
     void answer(Call call) {
@@ -253,6 +257,10 @@ final class Rig {
             deliverAll();
         }
         return this;
+    }
+
+    Instant now() {
+        return now;
     }
 
     void tick(Duration time) {

@@ -59,7 +59,7 @@ final class StoredObjects {
 
     static String pluralOf(JsonNode object) {
         String kind = Json.text(object, "kind").toLowerCase(Locale.ROOT);
-        return kind.endsWith("s") ? kind + "es" : kind + "s";
+        return kind.endsWith("s") ? kind + "es" : kind.replaceFirst("y$", "ie") + "s";
     }
 
     ObjectNode put(JsonNode written) {

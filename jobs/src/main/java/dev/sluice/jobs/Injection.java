@@ -1,7 +1,9 @@
 package dev.sluice.jobs;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -10,6 +12,7 @@ import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.Toleration;
 import java.util.ArrayList;
@@ -19,14 +22,28 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** What an admission adds to one pod set's template. */
+/** What an admission adds to one pod set's template. With {@code domains}, its pods wait until each is given one. */
 public record Injection(
-        int count, Map<String, String> ownLabels, String workload, List<CheckState.PodSetUpdate> updates) {
-    static final List<String> OWN_KEYS =
-            List.of(Keys.POD_SET, Keys.LOCAL_QUEUE_NAME, Keys.CLUSTER_QUEUE_NAME, Keys.WORKLOAD, Keys.SLICE_NAME);
+        int count,
+        Map<String, String> ownLabels,
+        String workload,
+        List<CheckState.PodSetUpdate> updates,
+        @Nullable TopologyDomains domains) {
+    public Injection(int count, Map<String, String> ownLabels, String workload, List<CheckState.PodSetUpdate> updates) {
+        this(count, ownLabels, workload, updates, null);
+    }
+
+    static final List<String> OWN_KEYS = List.of(
+            Keys.POD_SET,
+            Keys.LOCAL_QUEUE_NAME,
+            Keys.CLUSTER_QUEUE_NAME,
+            Keys.WORKLOAD,
+            Keys.SLICE_NAME,
+            Keys.EXCLUSIVE_TOPOLOGY);
 
     /** Makes one for each pod set of an admitted Workload. {@code flavors} must know all that it was assigned. */
     public static Map<String, Injection> forAll(
@@ -65,15 +82,49 @@ public record Injection(
                             requireNonNullElse(assignment.count(), podSet.count()),
                             labels,
                             workload.key().name(),
-                            updates));
+                            updates,
+                            assignment.domains().orElse(null)));
         }
         return injections;
+    }
+
+    /** For one pod, which goes to this one of the domains. */
+    public Injection in(TopologyDomains.Domain domain) {
+        return new Injection(
+                count,
+                ownLabels,
+                workload,
+                updates,
+                new TopologyDomains(requireNonNull(domains).levels(), List.of(domain)));
+    }
+
+    /** The labels of the one domain that a pod is released to. None if it is not placed. */
+    public Map<String, String> destination() {
+        return domains == null || domains.domains().size() != 1
+                ? Map.of()
+                : domains.selectorOf(domains.domains().get(0));
+    }
+
+    /** Also releases the pod. */
+    public void applyToPod(ObjectNode pod) {
+        applyTo(pod);
+        merge(pod, "/spec/nodeSelector", destination());
+        Pods.ungate(pod);
     }
 
     /** Applying it twice changes nothing. A key that already has another value is an {@link InvalidInputException}. */
     public void applyTo(ObjectNode template) {
         ownLabels.forEach(template.withObject("/metadata/labels")::put);
         template.withObject("/metadata/annotations").put(Keys.WORKLOAD, workload);
+        if (domains != null) {
+            if (!Pods.awaitsDomain(template)) {
+                template.withArray("/spec/schedulingGates").addObject().put("name", Keys.TOPOLOGY_GATE);
+            }
+            // The annotation tells whoever counts the room on nodes that the assignment covers this pod.
+            if (!Pods.isPlaced(Meta.of(template))) {
+                template.withObject("/metadata/annotations").put(Keys.UNCONSTRAINED_TOPOLOGY, "true");
+            }
+        }
         for (CheckState.PodSetUpdate update : updates) {
             merge(template, "/metadata/labels", update.labels());
             merge(template, "/metadata/annotations", update.annotations());

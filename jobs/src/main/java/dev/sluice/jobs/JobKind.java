@@ -82,6 +82,11 @@ public interface JobKind {
         return Optional.empty();
     }
 
+    /** Whether a pod made from one of the job's templates runs after the job, and so must not wait for a domain. */
+    default boolean outlivesQuota(Meta pod) {
+        return false;
+    }
+
     /** One Workload is made for each. */
     default List<String> parts(JsonNode job) {
         return List.of("");

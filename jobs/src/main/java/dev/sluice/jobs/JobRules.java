@@ -1,11 +1,14 @@
 package dev.sluice.jobs;
 
 import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Layout;
+import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
-import dev.sluice.api.validation.Rules;
+import dev.sluice.api.validation.LayoutRules;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.api.validation.WorkloadRules;
 import java.util.HashSet;
@@ -38,7 +41,10 @@ public final class JobRules {
         SluiceAnnotations.check(kind.type(), job, old, findings);
         kind.validate(job, old, findings);
         if (!old.isObject() || !old.path("spec").equals(job.path("spec"))) {
-            checkTemplates(kind.templates(job), findings);
+            List<Template> templates = kind.templates(job);
+            checkTemplates(templates, findings);
+            checkTopology(
+                    kind, metadata, templates.stream().map(Template::podSet).toList(), findings);
         }
         checkPrebuilt(kind, metadata, findings);
         if (!old.isObject()) {
@@ -89,10 +95,31 @@ public final class JobRules {
             findings.require(Names.isDnsLabel(name), path, "its pod set's name \"" + name + "\" is not a DNS label");
             findings.require(names.add(name), path, "its pod set's name \"" + name + "\" is taken");
             WorkloadRules.checkTemplate(template.copy(), path, findings);
-            template.copy()
-                    .at("/metadata/annotations")
-                    .propertyNames()
-                    .forEach(key -> findings.warnIf(key.startsWith(PREFIX + "podset-"), key, Rules.NO_TOPOLOGY));
+        }
+    }
+
+    private static void checkTopology(JobKind kind, Meta job, List<PodSet> podSets, Findings findings) {
+        for (PodSet podSet : podSets) {
+            TopologyRequests.check(podSet.template(), findings);
+            Layout layout = Layout.of(podSet);
+            findings.warnIf(
+                    !podSet.annotation(Keys.PLACEMENT).isEmpty() && layout.mode() != Layout.Mode.PREFERRED,
+                    Keys.PLACEMENT,
+                    "has no effect without " + Keys.PREFERRED_TOPOLOGY);
+        }
+        if (kind.type().equals(ResourceType.POD)) {
+            podSets.forEach(podSet -> LayoutRules.checkRequest(podSet, findings));
+            return;
+        }
+        if (findings.errors().isEmpty()) {
+            LayoutRules.flaws(podSets).forEach(findings::error);
+        }
+        // Tekton hands a run's annotations down to its pods.
+        if (!kind.type().group().equals(ResourceType.TASK_RUN.group())) {
+            TopologyRequests.KEYS.forEach(key -> findings.warnIf(
+                    job.annotations().containsKey(key),
+                    annotation(key),
+                    "has no effect here: put it on the pod template"));
         }
     }
 

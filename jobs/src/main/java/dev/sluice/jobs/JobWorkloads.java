@@ -3,6 +3,7 @@ package dev.sluice.jobs;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.Layout;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
@@ -19,6 +20,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -102,8 +104,9 @@ public final class JobWorkloads {
 
         ObjectNode annotations = metadata.putObject("annotations")
                 .put(Keys.SUBMITTED_AT, submittedAt(job).toString());
-        Optional.ofNullable(job.annotations().get(Keys.ADMISSION_GATED_BY))
-                .ifPresent(gates -> annotations.put(Keys.ADMISSION_GATED_BY, gates));
+        Stream.of(Keys.ADMISSION_GATED_BY, Keys.SWAP_ON_CORDON)
+                .filter(job.annotations()::containsKey)
+                .forEach(key -> annotations.put(key, job.annotation(key)));
 
         return workload.set("spec", Json.tree(spec));
     }
@@ -147,7 +150,7 @@ public final class JobWorkloads {
                             || (before.count().equals(now.count())
                                     && Objects.equals(before.minCount(), now.minCount())))
                     || !size(before.podSpec()).equals(size(now.podSpec()))
-                    || !(started || placement(before.podSpec()).equals(placement(now.podSpec())))) {
+                    || !(started || placement(before).equals(placement(now)))) {
                 return false;
             }
         }
@@ -170,8 +173,11 @@ public final class JobWorkloads {
         return size;
     }
 
-    private static List<Object> placement(JsonNode podSpec) {
+    private static List<Object> placement(PodSet podSet) {
+        JsonNode podSpec = podSet.podSpec();
         return List.of(
+                Layout.of(podSet),
+                Optional.ofNullable(podSet.group()),
                 Json.textMap(podSpec.path("nodeSelector")),
                 podSpec.at("/affinity/nodeAffinity"),
                 Json.decodeAll(podSpec.path("tolerations"), Toleration.class));

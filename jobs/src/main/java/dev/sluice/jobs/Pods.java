@@ -4,6 +4,8 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
@@ -12,7 +14,8 @@ import tools.jackson.databind.node.ObjectNode;
 /** The gates and marks on the pods that Sluice releases. */
 public final class Pods {
     private static final String GATES = "/spec/schedulingGates";
-    private static final List<String> QUOTA_GATES = List.of(Keys.ADMISSION_GATE, Keys.ELASTIC);
+    private static final List<String> QUOTA_GATES = List.of(Keys.ADMISSION_GATE, Keys.ELASTIC, Keys.TOPOLOGY_GATE);
+    private static final String DISRUPTION_TARGET = "DisruptionTarget";
 
     private Pods() {}
 
@@ -36,9 +39,26 @@ public final class Pods {
     }
 
     public static void ungate(ObjectNode pod) {
-        pod.withArray(GATES)
-                .removeIf(gate -> QUOTA_GATES.contains(Json.text(gate, "name"))
-                        || Json.text(gate, "name").equals(Keys.TOPOLOGY_GATE));
+        pod.withArray(GATES).removeIf(gate -> QUOTA_GATES.contains(Json.text(gate, "name")));
+    }
+
+    /** Whether the pod was made from a template that has been assigned domains. */
+    public static boolean awaitsDomain(JsonNode pod) {
+        return pod.at(GATES).findValuesAsString("name").contains(Keys.TOPOLOGY_GATE);
+    }
+
+    /** Whether a topology assignment accounts for the room that the pod takes. */
+    public static boolean isPlaced(Meta pod) {
+        return pod.annotations().containsKey(Keys.WORKLOAD)
+                && (pod.annotation(Keys.UNCONSTRAINED_TOPOLOGY).strip().equalsIgnoreCase("true")
+                        || pod.annotations().containsKey(Keys.REQUIRED_TOPOLOGY)
+                        || pod.annotations().containsKey(Keys.PREFERRED_TOPOLOGY));
+    }
+
+    /** Lets a pod run that is no part of the assignment in its template. */
+    public static void unplace(ObjectNode pod) {
+        ungate(pod);
+        Json.objectAt(pod, "/metadata/annotations").remove(Keys.WORKLOAD);
     }
 
     /** Gates a pod until its job's Workload has room for it. It gets no finalizer, since its job records how it ends. */
@@ -47,8 +67,10 @@ public final class Pods {
         pod.withObject("/metadata/annotations")
                 .put(
                         Keys.RUNS_UNDER,
-                        JobWorkloads.keyOf(job.kind(), job.metadata(), seat.part())
-                                .name())
+                        job.kind() instanceof ForeignKind
+                                ? Meta.of(pod).annotation(Keys.WORKLOAD)
+                                : JobWorkloads.keyOf(job.kind(), job.metadata(), seat.part())
+                                        .name())
                 .put(Keys.ROLE_HASH, seat.podSet())
                 .put(Keys.SUSPENDING_PARENT, job.kind().framework());
     }
@@ -79,5 +101,42 @@ public final class Pods {
                         .put("phase", "Failed")
                         .put("reason", reason)
                         .put("message", message));
+    }
+
+    /**
+     * The next write toward ending a pod whose place has moved. A Job's {@code podFailurePolicy} can tell by the
+     * condition {@code DisruptionTarget} that the program is not to blame.
+     */
+    public static JobEdit displace(JsonNode pod, Instant now) {
+        boolean bound = !Json.textAt(pod, "/spec/nodeName").isEmpty();
+        if (bound
+                && pod.at("/status/conditions")
+                        .valueStream()
+                        .anyMatch(condition -> Json.text(condition, "type").equals(DISRUPTION_TARGET)
+                                && Json.text(condition, "status").equals("True"))) {
+            return JobEdit.deletion();
+        }
+        return JobEdit.exact(JobEdit.Target.STATUS, pod, edited -> {
+            var cause = new JobKind.StopCause(
+                    "NodeFailure", "The pod's node, or another of its slice, has failed or been drained", now);
+            setCondition(edited, DISRUPTION_TARGET, cause);
+            if (!bound) {
+                setCondition(edited, "TerminatedByKueue", cause);
+                edited.withObject("/status").put("phase", "Failed");
+            }
+        });
+    }
+
+    public static void setCondition(ObjectNode pod, String type, JobKind.StopCause cause) {
+        pod.withArray("/status/conditions")
+                .removeIf(condition -> Json.text(condition, "type").equals(type))
+                .addObject()
+                .put("type", type)
+                .put("status", "True")
+                .put("reason", cause.reason())
+                .put("message", cause.message())
+                .put(
+                        "lastTransitionTime",
+                        cause.time().truncatedTo(ChronoUnit.SECONDS).toString());
     }
 }

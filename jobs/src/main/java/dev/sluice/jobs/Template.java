@@ -26,7 +26,22 @@ public record Template(String pointer, PodSet podSet) {
                         template,
                         (int) Math.min(Integer.MAX_VALUE, Math.max(0, count)),
                         null,
-                        null));
+                        TopologyRequests.read(template, TopologyRequests.Ranks.NONE)));
+    }
+
+    /** Its pods carry their index in this label, and go to their domains in that order. */
+    public Template rankedBy(String indexLabel) {
+        return ranked(new TopologyRequests.Ranks(indexLabel, null, null));
+    }
+
+    /** The same for pods that come in equal parts, each of which counts from 0. */
+    public Template rankedBy(String indexLabel, String partLabel, long parts) {
+        return ranked(new TopologyRequests.Ranks(
+                indexLabel, partLabel, (int) Math.max(0, Math.min(Integer.MAX_VALUE, parts))));
+    }
+
+    private Template ranked(TopologyRequests.Ranks ranks) {
+        return new Template(pointer, podSet.withRequest(TopologyRequests.read(podSet.template(), ranks)));
     }
 
     /** This pod set's own copy of the template. */

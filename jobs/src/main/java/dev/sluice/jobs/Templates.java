@@ -63,11 +63,16 @@ public final class Templates {
                         .filter(podSet -> podSet.name().equals(template.podSet().name()))
                         .forEach(podSet -> RESTORED.forEach(pointer -> copy(podSet.template(), stored, pointer)));
                 Injection.removeOwnKeys(stored);
+                if (stored.at("/metadata/annotations").isEmpty()) {
+                    Json.objectAt(stored, "/metadata").remove("annotations");
+                }
                 if (stored.path("metadata").isEmpty()
                         && original.stream()
                                 .noneMatch(podSet ->
                                         podSet.name().equals(template.podSet().name())
-                                                && podSet.template().has("metadata"))) {
+                                                && podSet.template().has("metadata")
+                                                && podSet.annotation(Keys.EXCLUSIVE_TOPOLOGY)
+                                                        .isEmpty())) {
                     stored.remove("metadata");
                 }
             }
@@ -84,6 +89,8 @@ public final class Templates {
         ObjectNode before = child.deepCopy();
         copy(parent, child, "/spec/nodeSelector");
         copy(parent, child, "/spec/tolerations");
+        copy(parent, child, "/spec/schedulingGates");
+        Json.objectAt(child, "/metadata/annotations").remove(Keys.UNCONSTRAINED_TOPOLOGY);
         Json.textMap(before.at("/spec/nodeSelector")).forEach((key, value) -> {
             if (key.contains(mark)) {
                 child.withObject("/spec/nodeSelector").put(key, value);

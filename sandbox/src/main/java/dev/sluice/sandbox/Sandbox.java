@@ -36,7 +36,6 @@ import tools.jackson.databind.node.ObjectNode;
 public final class Sandbox {
     private static final String SLUICE = "sluice";
     private static final int NODES = 4;
-    private static final ResourceType NODE = new ResourceType("", "v1", "Node", "nodes");
 
     /** {@code launcher} is the {@code sluice} command, with which the sandbox starts the server. */
     public record Options(
@@ -135,11 +134,12 @@ public final class Sandbox {
         processes.start(SLUICE, serveCommand(client));
         controlPlane.startControllers();
         for (int i = 1; i <= NODES; i++) {
-            ObjectNode node = NODE.named(Key.of("node-" + i));
+            ObjectNode node = ResourceType.NODE.named(Key.of("node-" + i));
             node.withObject("/metadata/labels")
-                    .put("kubernetes.io/hostname", "node-" + i)
+                    .put(Keys.HOSTNAME, "node-" + i)
+                    .put("sandbox.sluice.dev/rack", "rack-" + (i + 1) / 2)
                     .put("kubernetes.io/os", "linux");
-            client.call(Request.post(NODE.collection(""), node));
+            client.call(Request.post(ResourceType.NODE.collection(""), node));
         }
         processes.waitUntil(
                 "the visibility API answers",
@@ -156,7 +156,7 @@ public final class Sandbox {
                         .ok());
         processes.waitUntil(
                 "the nodes are ready",
-                () -> client.call(Request.get(NODE.collection("")))
+                () -> client.call(Request.get(ResourceType.NODE.collection("")))
                         .path("items")
                         .valueStream()
                         .allMatch(node -> node.at("/spec/taints").isEmpty()));

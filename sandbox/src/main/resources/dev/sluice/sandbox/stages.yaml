@@ -11,6 +11,7 @@ spec:
       - key: '.status.conditions.[] | select(.type == "Ready") | .status'
         operator: NotIn
         values: ["True"]
+      - {key: '.metadata.annotations["sandbox.sluice.dev/down"]', operator: DoesNotExist}
   next:
     statusTemplate: |
       conditions:
@@ -24,6 +25,23 @@ spec:
       capacity: {pods: "256"}
       allocatable: {pods: "256"}
       {{ end }}
+---
+apiVersion: kwok.x-k8s.io/v1alpha1
+kind: Stage
+metadata:
+  name: node-fails
+spec:
+  resourceRef: {apiGroup: v1, kind: Node}
+  selector:
+    matchExpressions:
+      - key: '.status.conditions.[] | select(.type == "Ready") | .status'
+        operator: In
+        values: ["True"]
+      - {key: '.metadata.annotations["sandbox.sluice.dev/down"]', operator: Exists}
+  next:
+    statusTemplate: |
+      conditions:
+        - {type: Ready, status: "False", reason: Simulated, lastHeartbeatTime: "{{ Now }}", lastTransitionTime: "{{ Now }}"}
 ---
 apiVersion: kwok.x-k8s.io/v1alpha1
 kind: Stage

@@ -1,5 +1,6 @@
 package dev.sluice.webhook;
 
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
@@ -47,6 +48,11 @@ final class Lineage {
                     .isPresent();
         }
         Optional<JobKind.Seat> seat = job.kind().seatOf(job.metadata(), object);
+        if (Pods.awaitsDomain(created) && job.kind().outlivesQuota(object)) {
+            Pods.unplace(created);
+        } else if (Pods.awaitsDomain(created) && seat.isEmpty()) {
+            seat = JobKind.Seat.in(object.labels().getOrDefault(Keys.POD_SET, ""));
+        }
         if (seat.isPresent()) {
             kind.obstacleToHolding(created).ifPresent(findings::error);
             Pods.seat(created, job, seat.get());

@@ -16,6 +16,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 
 import dev.sluice.api.JobManifests;
+import dev.sluice.api.TopologyManifests;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -220,6 +221,34 @@ class WebhookTest {
         assertThat(response.propertyNames()).doesNotContain("patch", "patchType");
     }
 
+    private static ObjectNode gang(String requests) {
+        return TopologyManifests.indexedJob("ns/j", 4, requests);
+    }
+
+    @Test
+    void warnsOfATopologyRequestThatIsNotOnTheTemplate() throws Exception {
+        assertThat(Json.texts(review(annotate(gang(""), Keys.REQUIRED_TOPOLOGY, "rack"), null, "user")
+                        .path("warnings")))
+                .singleElement()
+                .asString()
+                .contains("put it on the pod template");
+    }
+
+    @Test
+    void aPodThatWaitsForADomainIsSeatedUnlessItCleansUpAfterRay() throws Exception {
+        ObjectNode pod = label(
+                with(pod("ns/p", "", ""), "/spec", "schedulingGates: [{name: " + Keys.TOPOLOGY_GATE + "}]"),
+                Keys.POD_SET,
+                "head");
+        ObjectNode seated = created(ownedBy(pod, RAY_JOB));
+        assertThat(Meta.of(seated).annotations())
+                .containsEntry(Keys.ROLE_HASH, "head")
+                .containsKey(Keys.RUNS_UNDER);
+        assertThat(seated.path("spec")).isEqualTo(pod.path("spec"));
+        assertThat(created(label(pod, "ray.io/node-type", "redis-cleanup")).at("/spec/schedulingGates"))
+                .isEmpty();
+    }
+
     static Stream<Arguments> refused() {
         return Stream.of(
                 Arguments.of(job("ns/j", "Not_A_Queue", 1, ""), "metadata.labels[kueue.x-k8s.io/queue-name]"),
@@ -246,6 +275,23 @@ class WebhookTest {
                         "needs 19 pod sets"),
                 Arguments.of(annotate(job("ns/j", "q", 2, ""), "sluice.dev/typo", "x"), "no such annotation"),
                 Arguments.of(with(pod("ns/p", "q", ""), "/spec", "nodeName: n"), "spec.nodeName"),
+                Arguments.of(gang("required-topology=rack preferred-topology=rack"), "only one of these"),
+                Arguments.of(gang("required-topology=rack unconstrained-topology=true"), "only one of these"),
+                Arguments.of(gang("unconstrained-topology=yes"), "must be true or false"),
+                Arguments.of(gang("required-topology="), "is not a node label's key"),
+                Arguments.of(gang("slice-required-topology=rack slice-size=3"), "3 does not divide its 4 pods"),
+                Arguments.of(gang("slice-required-topology=rack slice-size=0"), "must be a positive whole number"),
+                Arguments.of(gang("slice-size=2"), "must be given together"),
+                Arguments.of(
+                        gang("slice-required-topology-constraints=[{"), "podset-slice-required-topology-constraints"),
+                Arguments.of(gang("slice-required-topology-constraints=[{\"size\":2}]"), "must be a JSON list"),
+                Arguments.of(
+                        gang(
+                                "slice-required-topology-constraints=[{\"topology\":\"a\",\"size\":4},{\"topology\":\"b\",\"size\":3}]"),
+                        "does not divide the one before it"),
+                Arguments.of(gang("required-topology=rack group-name=g"), "needs exactly two pod sets"),
+                Arguments.of(gang("sluice.dev/placement=even"), "must be Balanced"),
+                Arguments.of(gang("sluice.dev/swap-on-cordon=on"), "must be true or false"),
                 Arguments.of(
                         ownedBy(pod("ns/p", "q", ""), with(job("ns/gone", "q", 1, ""), "/metadata", "uid: gone")),
                         "Job gone does not exist"),

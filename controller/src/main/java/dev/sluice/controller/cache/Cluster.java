@@ -70,6 +70,14 @@ public final class Cluster {
             false,
             json -> new RuntimeClass(Meta.of(json), Quantity.parseAll(json.at("/overhead/podFixed"))));
 
+    /** These two are large, and so are watched only once there is a Topology. */
+    public final Store<CachedNode> nodes = store(ResourceType.NODE, Map.of(), false, CachedNode::of);
+
+    public final Store<BoundPod> boundPods =
+            store(ResourceType.POD, Map.of("fieldSelector", BoundPod.SELECTOR), false, BoundPod::of);
+
+    public final NodeIndex nodeIndex = new NodeIndex(nodes, boundPods);
+
     public Cluster(List<JobKind> kinds) {
         this(new Ownership(kinds));
     }
@@ -119,7 +127,13 @@ public final class Cluster {
     }
 
     public boolean synced() {
-        return stores.stream().allMatch(Store::synced);
+        return stores.stream().allMatch(store -> store.synced() || !needs(store));
+    }
+
+    /** Whether the store must be watched by now. */
+    public boolean needs(Store<?> store) {
+        return !(store.equals(nodes) || store.equals(boundPods))
+                || !topologies.all().isEmpty();
     }
 
     public Ownership ownership() {

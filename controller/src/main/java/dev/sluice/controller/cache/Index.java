@@ -1,4 +1,4 @@
-package dev.sluice.controller.job;
+package dev.sluice.controller.cache;
 
 import dev.sluice.api.meta.Key;
 import java.util.HashMap;
@@ -7,14 +7,14 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /** Sets of keys, each under a name. An empty set takes no room. */
-final class Index<N> {
+public final class Index<N> {
     private final Map<N, Set<Key>> sets = new HashMap<>();
 
-    Set<Key> get(N name) {
+    public Set<Key> get(N name) {
         return sets.getOrDefault(name, Set.of());
     }
 
-    void set(N name, Key key, boolean present) {
+    public void set(N name, Key key, boolean present) {
         if (present) {
             sets.computeIfAbsent(name, absent -> new TreeSet<>()).add(key);
         } else {

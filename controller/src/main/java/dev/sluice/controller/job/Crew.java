@@ -1,8 +1,8 @@
 package dev.sluice.controller.job;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.write.Timers;
@@ -13,9 +13,11 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The pods that run under one Workload. */
@@ -59,24 +61,60 @@ record Crew(List<Member> members, Consumer<Key> replan) {
                 member, member.gated ? Member.Order.WAIT : new Member.Order.Stop(cause.reason(), cause.message())));
     }
 
+    /** Ends the pods whose places have moved, and leaves the others that have been released alone. */
+    void settle(Set<Member> displaced) {
+        for (Member member : members) {
+            if (displaced.contains(member)) {
+                order(member, new Member.Order.Displace());
+            } else if (!member.releasing && !member.awaitsRelease()) {
+                order(member, Member.Order.WAIT);
+            }
+        }
+    }
+
     /** Fills each pod set up to the count that has quota. Shorter names go first, so that web-2 is before web-10. */
-    void releaseByCount(Workload workload, Supplier<Map<String, Injection>> admitted) {
-        where(member -> !member.releasing && !member.awaitsRelease()).pause();
-        List<Member> waiting =
-                stream().filter(Member::awaitsRelease).sorted(BY_NAME).toList();
-        if (waiting.isEmpty()) {
+    void releaseByCount(Workload workload, JobContext context) {
+        if (members.isEmpty()) {
             return;
         }
-        Map<String, Injection> injections = admitted.get();
-        var used = new HashMap<String, Integer>();
-        stream().filter(Member::takesRoom).forEach(member -> used.merge(member.role(), 1, Integer::sum));
-        for (Member member : waiting) {
-            Injection injection = injections.get(member.role());
-            boolean fits = injection != null
-                    && used.merge(member.role(), 1, Integer::sum)
-                            <= Math.min(injection.count(), workload.neededPods(member.role()));
-            order(member, fits ? new Member.Order.Release(requireNonNull(injection), workload) : Member.Order.WAIT);
-        }
+        Map<String, List<Member>> released = byRole(Member::takesRoom);
+        var seatings = new HashMap<String, Seating>();
+        context.groundsOf(workload)
+                .forEach(ground -> seatings.put(
+                        ground.podSet().name(),
+                        new Seating(
+                                ground, released.getOrDefault(ground.podSet().name(), List.of()))));
+        Map<String, List<Member>> waiting = byRole(Member::awaitsRelease);
+        Map<String, Injection> injections = waiting.isEmpty() ? Map.of() : context.injections(workload);
+        waiting.forEach((role, gated) -> {
+            Injection injection = injections.get(role);
+            Seating seating = seatings.get(role);
+            // A displaced pod may stay terminating for as long as its node is dead, and must not hold up its
+            // replacement.
+            int room = (injection == null ? 0 : Math.min(injection.count(), workload.neededPods(role)))
+                    - released.getOrDefault(role, List.of()).size()
+                    + (seating == null ? 0 : seating.displaced().size());
+            Map<Member, TopologyDomains.Domain> domains = seating == null ? Map.of() : seating.seat(gated);
+            for (Member member : gated) {
+                TopologyDomains.Domain domain = domains.get(member);
+                order(
+                        member,
+                        injection == null || (seating != null && domain == null) || room-- <= 0
+                                ? Member.Order.WAIT
+                                : new Member.Order.Release(
+                                        domain == null ? injection : injection.in(domain), workload));
+            }
+        });
+        settle(seatings.values().stream()
+                .flatMap(seating -> seating.displaced().stream())
+                .collect(Collectors.toSet()));
+    }
+
+    private Map<String, List<Member>> byRole(Predicate<Member> test) {
+        return stream()
+                .filter(test)
+                .sorted(BY_NAME)
+                .collect(Collectors.groupingBy(Member::role, TreeMap::new, Collectors.toList()));
     }
 
     boolean allReady(Workload workload) {

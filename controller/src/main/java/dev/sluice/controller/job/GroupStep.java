@@ -9,6 +9,7 @@ import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.validation.LayoutRules;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.GroupRules;
@@ -122,23 +123,24 @@ final class GroupStep extends Step {
             PodSet known = roles.get(member.role());
             roles.put(
                     member.role(),
-                    known != null
-                            ? known.withCount(known.count() + 1)
-                            : new PodSet(
-                                    member.role(),
-                                    kind.templates(member.pod.json()).get(0).copy(),
-                                    fast ? total : 1,
-                                    null,
-                                    null));
+                    known != null ? known.withCount(known.count() + 1) : podSetOf(member, fast ? total : 1));
         }
         if (roles.size() > Workload.MAX_POD_SETS) {
             throw new InvalidInputException("The group " + key.name() + " has " + roles.size()
                     + " shapes of pod, and a Workload has at most " + Workload.MAX_POD_SETS + " pod sets");
         }
+        LayoutRules.flaws(List.copyOf(roles.values())).stream().findFirst().ifPresent(flaw -> {
+            throw new InvalidInputException("The group " + key.name() + " cannot be placed: " + flaw);
+        });
         ObjectNode composed = unowned(key, List.copyOf(roles.values()));
         composed.withObject("/metadata/annotations").put(Keys.IS_GROUP_WORKLOAD, "true");
         founders.forEach(member -> JobWorkloads.addOwner(composed, kind.type(), member.metadata));
         return composed;
+    }
+
+    private PodSet podSetOf(Member member, int count) {
+        PodSet own = kind.templates(member.pod.json()).get(0).podSet();
+        return new PodSet(member.role(), own.template(), count, null, own.topologyRequest());
     }
 
     private JobPlan withWorkload(Workload stored, GroupRoll roll) {
@@ -157,8 +159,7 @@ final class GroupStep extends Step {
         boolean running = runs(stored);
         if (running) {
             // A pod's end counts only if the Workload lists it.
-            kept.where(member -> roll.isListed(member) || member.takesRoom())
-                    .releaseByCount(stored, () -> injections(stored));
+            kept.where(member -> roll.isListed(member) || member.takesRoom()).releaseByCount(stored, context);
         } else {
             kept.stop(whyStopped(stored));
         }

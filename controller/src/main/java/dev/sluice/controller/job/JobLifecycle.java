@@ -16,6 +16,7 @@ import dev.sluice.controller.write.Events;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.tekton.TaskPods;
 import java.util.Set;
@@ -117,7 +118,17 @@ public final class JobLifecycle {
             return stepFor(subject, entry, workload).plan();
         }
         if (entry == null) {
-            jobs.seatedUnder(subject).pause();
+            // Another controller's job leaves the topology gate on its pods to whoever made the assignment.
+            if (workload != null
+                    && Step.runs(workload)
+                    && cluster.ownership()
+                            .kindOfOwner(workload.metadata())
+                            .filter(ForeignKind.class::isInstance)
+                            .isPresent()) {
+                jobs.seatedUnder(subject).releaseByCount(workload, context);
+            } else {
+                jobs.seatedUnder(subject).pause();
+            }
         }
         return workload == null || !jobs.subjectOf(subject).equals(subject)
                 ? JobPlan.idle(JobState.UNKNOWN)

@@ -1,6 +1,7 @@
 package dev.sluice.controller.job;
 
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
@@ -8,6 +9,7 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.node.Ground;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
@@ -217,8 +219,21 @@ class JobStep extends Step {
     }
 
     JobPlan whileRunning(Workload stored, JobState running) {
-        crew.releaseByCount(stored, () -> injections(stored));
-        return new JobPlan(followLabels(stored), running);
+        crew.releaseByCount(stored, context);
+        return new JobPlan(
+                isStranded(stored)
+                        ? Optional.of(writes.displace(json, context.timers().now()))
+                        : followLabels(stored),
+                running);
+    }
+
+    /** A lone pod that was released to a node which has failed since would wait for it for ever. */
+    private boolean isStranded(Workload stored) {
+        return kind.equals(JobKinds.POD)
+                && Json.textAt(json, "/spec/nodeName").isEmpty()
+                && context.groundsOf(stored).stream()
+                        .anyMatch(ground -> ground.where().domains().stream()
+                                .anyMatch(share -> ground.ailmentOf(share) != Ground.Ailment.NONE));
     }
 
     Optional<Write> stop(List<PodSet> original, JobKind.StopCause cause) {
@@ -233,7 +248,7 @@ class JobStep extends Step {
     private JobPlan start(Workload stored, JobState running) {
         JobEdit edit;
         try {
-            edit = kind.start(json, injections(stored));
+            edit = kind.start(json, context.injections(stored));
         } catch (InvalidInputException conflict) {
             return JobPlan.idle(JobState.finished("FailedToStart", conflict.reason()));
         }

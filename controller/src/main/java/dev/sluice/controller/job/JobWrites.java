@@ -13,7 +13,9 @@ import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Pods;
 import dev.sluice.kube.Request;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Consumer;
@@ -53,6 +55,10 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
                         tell("Stopped", cause.message());
                     }
                 }));
+    }
+
+    Write displace(JsonNode pod, Instant now) {
+        return edit(Urgency.ADMISSION, Pods.displace(pod, now));
     }
 
     Optional<Write> letGo(JsonNode json) {

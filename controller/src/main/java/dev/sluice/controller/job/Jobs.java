@@ -10,6 +10,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Index;
 import dev.sluice.controller.workload.Arrivals;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;

@@ -1,5 +1,6 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
@@ -33,6 +34,9 @@ final class Member {
         record Discard(String why) implements Order {}
 
         record Fail(String why) implements Order {}
+
+        /** Its place has moved to another domain. */
+        record Displace() implements Order {}
     }
 
     final Key subject;
@@ -43,6 +47,8 @@ final class Member {
     final boolean ended;
     final boolean succeeded;
     final boolean ready;
+    final boolean bound;
+    private final Map<String, String> ownSelector;
 
     Order order = Order.WAIT;
 
@@ -51,6 +57,9 @@ final class Member {
 
     /** Whether a write that releases it may be on its way. */
     boolean releasing;
+
+    /** The domain that such a write names. */
+    Map<String, String> headedFor = Map.of();
 
     /** Whether someone deleted the Workload that it ran under. */
     boolean orphaned;
@@ -68,7 +77,10 @@ final class Member {
         ended = ending.isPresent();
         succeeded = ending.filter(JobKind.Ending::succeeded).isPresent();
         ready = pod.kind().podsReady(json);
+        bound = !Json.textAt(json, "/spec/nodeName").isEmpty();
+        ownSelector = Json.textMap(json.at("/spec/nodeSelector"));
         if (earlier != null) {
+            headedFor = earlier.headedFor;
             order = earlier.order;
             releasing = earlier.releasing;
             orphaned = earlier.orphaned;
@@ -78,6 +90,10 @@ final class Member {
 
     String role() {
         return metadata.annotation(Keys.ROLE_HASH);
+    }
+
+    Map<String, String> nodeSelector() {
+        return gated && releasing ? headedFor : ownSelector;
     }
 
     /** Whether it is running or may yet run. */

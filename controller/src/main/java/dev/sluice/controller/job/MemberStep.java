@@ -46,6 +46,9 @@ final class MemberStep extends Step {
             return Optional.of(writes.edit(Urgency.ADMISSION, JobEdit.deletion())
                     .then(() -> writes.tell("ExcessPodDeleted", discard.why())));
         }
+        if (!member.gated && member.order instanceof Member.Order.Displace) {
+            return Optional.of(writes.displace(json, context.timers().now()));
+        }
         if (member.gated && member.order instanceof Member.Order.Fail fail) {
             return Optional.of(fail(fail.why()));
         }
@@ -62,6 +65,7 @@ final class MemberStep extends Step {
             return fail(conflict.reason());
         }
         member.releasing = true;
+        member.headedFor = order.injection().destination();
         return writes.edit(Urgency.ADMISSION, edit).then(() -> countUngating(order.workload()));
     }
 

@@ -16,6 +16,8 @@ import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Template;
+import dev.sluice.jobs.TopologyRequests;
 import dev.sluice.jobs.tekton.Envelope;
 import dev.sluice.jobs.tekton.TaskPods;
 import dev.sluice.scheduler.request.Charges;
@@ -26,8 +28,10 @@ import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
 
 /** A Tekton run that is admitted whole. Its Workload is its envelope, and its pods take turns inside that. */
 final class RunStep extends JobStep {
@@ -75,7 +79,9 @@ final class RunStep extends JobStep {
             throw new InvalidInputException("The run's size is unknown, because " + envelope.unknown()
                     + ". Annotate it with " + String.join(" and ", needed));
         }
-        return List.of(envelope.podSet());
+        var template = (ObjectNode) envelope.podSet().template();
+        return List.of(Template.of("", PodSet.MAIN, TopologyRequests.carry(json, template), 1)
+                .podSet());
     }
 
     @Override
@@ -126,7 +132,16 @@ final class RunStep extends JobStep {
 
     /** Room is kept for the assistants even before they exist, since the tasks cannot be scheduled without them. */
     private void release(Workload stored) {
-        crew.where(member -> !member.releasing && !member.awaitsRelease()).pause();
+        // All of a run's pods share the one place of its envelope.
+        crew.settle(context.groundsOf(stored).stream()
+                .flatMap(ground -> crew.stream()
+                        .filter(Member::takesRoom)
+                        .filter(member -> ground.where()
+                                .valuesIn(member.nodeSelector())
+                                .filter(values -> ground.where().domains().stream()
+                                        .noneMatch(share -> share.values().equals(values)))
+                                .isPresent()))
+                .collect(Collectors.toSet()));
         if (crew.stream().noneMatch(Member::awaitsRelease)) {
             return;
         }
@@ -143,7 +158,8 @@ final class RunStep extends JobStep {
                 .ifPresent(envelope -> charges(envelope.assistants())
                         .forEach((resource, amount) -> standing.merge(resource, amount, Math::max)));
         Map<String, Long> used = plus(standing, sum(crew.where(member -> !isAssistant(member) && member.takesRoom())));
-        var release = new Member.Order.Release(requireNonNull(injections(stored).get(PodSet.MAIN)), stored);
+        var release = new Member.Order.Release(
+                requireNonNull(context.injections(stored).get(PodSet.MAIN)), stored);
         for (Member member : crew.stream()
                 .filter(Member::awaitsRelease)
                 .sorted(Comparator.comparing(each -> each.metadata.creationTimestamp()))

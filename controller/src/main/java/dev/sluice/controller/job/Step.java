@@ -1,10 +1,8 @@
 package dev.sluice.controller.job;
 
-import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
-import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
@@ -12,14 +10,12 @@ import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
-import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Ownership;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -51,16 +47,6 @@ abstract class Step {
                 && workload.reservation().isPresent()
                 && workload.is(Conditions.ADMITTED)
                 && !workload.is(Conditions.EVICTED);
-    }
-
-    final Map<String, Injection> injections(Workload workload) {
-        return Injection.forAll(workload, workload.reservation().orElseThrow(), name -> {
-            ResourceFlavor flavor = cluster.flavors.get(name);
-            if (flavor == null) {
-                throw new InvalidInputException("ResourceFlavor " + name + " doesn't exist");
-            }
-            return flavor.spec();
-        });
     }
 
     final Workload.Spec spec(List<PodSet> podSets, boolean active) {
@@ -95,7 +81,7 @@ abstract class Step {
                 .otherwise(write.onFailure().andThen(reply -> context.jobs().delay(key, entry)));
     }
 
-    /** Carries over the two things that may change on a job without changing what it asks for. */
+    /** Carries over what may change on a job without changing what it asks for. */
     final Optional<Write> followLabels(Workload stored) {
         if (stored.metadata().deleting() || stored.is(Conditions.FINISHED)) {
             return Optional.empty();
@@ -103,6 +89,11 @@ abstract class Step {
         if (!stored.admissionGates().equals(Workload.admissionGates(job))) {
             return Optional.of(writes.annotateWorkload(
                     stored, Keys.ADMISSION_GATED_BY, job.annotations().get(Keys.ADMISSION_GATED_BY)));
+        }
+        if (!stored.metadata().annotation(Keys.SWAP_ON_CORDON).equals(job.annotation(Keys.SWAP_ON_CORDON))
+                && job.annotations().containsKey(Keys.SWAP_ON_CORDON)) {
+            return Optional.of(
+                    writes.annotateWorkload(stored, Keys.SWAP_ON_CORDON, job.annotation(Keys.SWAP_ON_CORDON)));
         }
         String wanted = job.labels().getOrDefault(Keys.PRIORITY_CLASS, "");
         if (wanted.isEmpty() || wanted.equals(stored.priorityClassName())) {

@@ -11,6 +11,8 @@ final class Buckets {
     static final double[] WAIT = waits(14);
     static final double[] LONG_WAIT = waits(16);
 
+    static final double[] SWAP = {0.1, 0.25, 0.5, 1, 2.5, 5, 10, 20, 35, 60, 120, 300, 600};
+
     private Buckets() {}
 
     private static double[] waits(int count) {

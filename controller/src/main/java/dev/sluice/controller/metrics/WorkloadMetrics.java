@@ -3,6 +3,7 @@ package dev.sluice.controller.metrics;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Workload;
@@ -104,7 +105,11 @@ public final class WorkloadMetrics {
                         Buckets.SHORT,
                         Tags.of(
                                 "name",
-                                Keys.ADMISSION_GATE,
+                                workload.reservation()
+                                                .filter(Admission::hasDomains)
+                                                .isPresent()
+                                        ? Keys.TOPOLOGY_GATE
+                                        : Keys.ADMISSION_GATE,
                                 "is_group",
                                 String.valueOf(workload.metadata()
                                         .controller()
@@ -198,6 +203,16 @@ public final class WorkloadMetrics {
                             Tags.of("reason", evicted.reason()),
                             change.since(Conditions.EVICTED)));
         }
+    }
+
+    public void swapped(Workload workload, Duration sinceFailure, boolean afterEvictions) {
+        clusterScope(workload)
+                .ifPresent(scope -> meters.observe(
+                        scope,
+                        "sluice_node_swap_duration_seconds",
+                        Buckets.SWAP,
+                        scope.tags().and("source", afterEvictions ? "preemption" : "spare"),
+                        sinceFailure));
     }
 
     public void preempted(Decision.Preempt decision) {

@@ -2,6 +2,7 @@ package dev.sluice.controller.queue;
 
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.ResourceGroup;
+import dev.sluice.api.kueue.Topology;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Resource;
@@ -102,9 +103,14 @@ public final class QueueKeeper {
 
     /** {@code revisit} is given a test for the workloads that a change of queue may affect. */
     public void start(Consumer<Predicate<Workload>> revisit) {
+        start(revisit, engine::setTopology);
+    }
+
+    /** With {@code topologies} standing between the Topologies and the engine. */
+    public void start(Consumer<Predicate<Workload>> revisit, Setter<Topology> topologies) {
         follow(cluster.flavors, engine::setFlavor);
         follow(cluster.admissionChecks, engine::setAdmissionCheck);
-        follow(cluster.topologies, engine::setTopology);
+        follow(cluster.topologies, topologies);
         follow(cluster.cohorts, engine::setCohort);
         cluster.clusterQueues.subscribe((key, before, after) -> {
             engine.setClusterQueue(key.name(), after);
@@ -141,7 +147,8 @@ public final class QueueKeeper {
                         queue.metadata().deleting());
     }
 
-    private interface Setter<T> {
+    /** A null object is one that is gone. */
+    public interface Setter<T> {
         void set(String name, @Nullable T object);
     }
 

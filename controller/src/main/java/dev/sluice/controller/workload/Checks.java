@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 final class Checks {
     private Checks() {}
 
-    /** Lists exactly the checks that apply, and admits the workload if all are ready. */
+    /** Lists exactly the checks that apply, and admits the workload if all are ready and its pods have their domains. */
     static void require(StatusEdit edit, List<String> names) {
         var states = new ArrayList<>(edit.checks);
         states.removeIf(state -> !names.contains(state.name()));
@@ -27,7 +27,8 @@ final class Checks {
                 .toList()
                 .forEach(name -> states.add(pending(name, "", null, edit)));
         edit.checks = states;
-        if (states.stream().allMatch(state -> state.state() == State.Ready)) {
+        if (states.stream().allMatch(state -> state.state() == State.Ready)
+                && (edit.admission == null || !edit.admission.awaitsDomains())) {
             edit.set(Conditions.ADMITTED, true, Conditions.ADMITTED, "The workload is admitted");
         }
     }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.TopologyAssignment;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
@@ -16,6 +17,7 @@ import dev.sluice.scheduler.round.Decision;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -31,16 +33,20 @@ public final class EngineFeed {
 
     private record Unwritten(Admission admission, long generation) {}
 
+    /** New domains stand for as long as the stored ones are still those that they replace. */
+    private record Move(List<Optional<TopologyAssignment>> from, Decision.Place to) {}
+
     private record Bench(Key key) {}
 
     private final Cluster cluster;
-    private final Engine engine;
-    private final WorkloadInputs inputs;
+    final Engine engine;
+    final WorkloadInputs inputs;
     private final Timers timers;
     private final Consumer<Key> replan;
     private final Arrivals arrivals = new Arrivals(this::refresh);
     private final Map<Key, Unwritten> reservations = new HashMap<>();
-    private final Map<Key, Decision.Preempt> preemptions = new HashMap<>();
+    private final Map<Key, Decision> evictions = new HashMap<>();
+    private final Map<Key, Move> moves = new HashMap<>();
     private final Set<Key> revoked = new HashSet<>();
 
     public EngineFeed(Cluster cluster, Engine engine, WorkloadInputs inputs, Timers timers, Consumer<Key> replan) {
@@ -68,10 +74,15 @@ public final class EngineFeed {
                 ? null
                 : workload.reservation().orElse(null);
         Unwritten unwritten = reservations.remove(key);
+        Move move = moves.remove(key);
         if (workload != null && admission != null) {
+            if (move != null && move.from.equals(domainsOf(admission)) && !workload.is(Conditions.EVICTED)) {
+                moves.put(key, move);
+                admission = admission.placed(move.to.domains());
+            }
             engine.hold(inputs.reservation(workload, admission, timers.now()));
             if (workload.is(Conditions.EVICTED)) {
-                preemptions.remove(key);
+                evictions.remove(key);
             }
             return;
         }
@@ -87,7 +98,7 @@ public final class EngineFeed {
             }
             return;
         }
-        preemptions.remove(key);
+        evictions.remove(key);
         if (workload == null
                 || !eligible
                 || (engine.reports().demand(key).isEmpty()
@@ -96,6 +107,12 @@ public final class EngineFeed {
         } else {
             engine.enqueue(inputs.ticket(workload), inputs.demand(workload));
         }
+    }
+
+    private static List<Optional<TopologyAssignment>> domainsOf(Admission admission) {
+        return admission.podSetAssignments().stream()
+                .map(each -> Optional.ofNullable(each.topologyAssignment()))
+                .toList();
     }
 
     private boolean isEligible(Workload workload) {
@@ -121,8 +138,16 @@ public final class EngineFeed {
                     new Unwritten(
                             inputs.admission(workload, reserve.admission()),
                             workload.metadata().generation()));
-        } else if (decision instanceof Decision.Preempt preempt) {
-            preemptions.put(key, preempt);
+        } else if (decision instanceof Decision.Place place) {
+            moves.put(
+                    key,
+                    new Move(
+                            domainsOf(requireNonNull(cluster.workloads.get(key))
+                                    .reservation()
+                                    .orElseThrow()),
+                            place));
+        } else {
+            evictions.put(key, decision);
         }
         replan.accept(key);
     }
@@ -136,8 +161,12 @@ public final class EngineFeed {
         return Optional.ofNullable(reservations.get(key)).map(Unwritten::admission);
     }
 
-    Optional<Decision.Preempt> unwrittenPreemption(Key key) {
-        return Optional.ofNullable(preemptions.get(key));
+    Optional<Decision> unwrittenEviction(Key key) {
+        return Optional.ofNullable(evictions.get(key));
+    }
+
+    Optional<Decision.Place> unwrittenPlacement(Key key) {
+        return Optional.ofNullable(moves.get(key)).map(Move::to);
     }
 
     /** The write may have cancelled the reservation at once, which the stored Workload alone would not show. */
@@ -150,7 +179,7 @@ public final class EngineFeed {
     void bench(Key key) {
         timers.set(new Bench(key), timers.now().plus(BENCH_TIME), () -> refresh(key));
         reservations.remove(key);
-        preemptions.remove(key);
+        evictions.remove(key);
         engine.remove(key);
     }
 }

@@ -22,13 +22,14 @@ final class Evictions {
     static final String PODS_READY_TIMEOUT = "PodsReadyTimeout";
     static final String CLUSTER_QUEUE_STOPPED = "ClusterQueueStopped";
     static final String LOCAL_QUEUE_STOPPED = "LocalQueueStopped";
+    static final String NODE_FAILURES = "NodeFailures";
     static final String DEACTIVATED = "Deactivated";
     /** Starts the reason of a deactivation that Sluice itself ordered. */
     static final String DEACTIVATED_DUE_TO = DEACTIVATED + "DueTo";
 
     private static final String DEACTIVATED_MESSAGE = "The workload is deactivated";
 
-    private static final List<String> REQUEUED_AT_ONCE = List.of(PREEMPTED, "NodeFailures");
+    private static final List<String> REQUEUED_AT_ONCE = List.of(PREEMPTED, NODE_FAILURES);
 
     private Evictions() {}
 
@@ -105,6 +106,7 @@ final class Evictions {
 
     static void unreserve(StatusEdit edit, Refusal.Reason reason, String message) {
         edit.admission = null;
+        edit.unhealthyNodes = List.of();
         edit.set(Conditions.QUOTA_RESERVED, false, reason.name(), message);
         edit.holding(Conditions.ADMITTED).ifPresent(admitted -> {
             // A run that hit its time limit starts afresh when it is reactivated.

@@ -21,6 +21,7 @@ final class StatusEdit {
     WorkloadStatus.@Nullable RequeueState requeueState;
     List<WorkloadStatus.ReclaimablePods> reclaimablePods;
     List<CheckState> checks;
+    List<WorkloadStatus.UnhealthyNode> unhealthyNodes;
     List<WorkloadStatus.PodSetRequest> resourceRequests;
 
     @Nullable
@@ -42,6 +43,7 @@ final class StatusEdit {
         resourceRequests = status.resourceRequests();
         pastExecutionSeconds = status.accumulatedPastExecutionTimeSeconds();
         evictions = status.evictions();
+        unhealthyNodes = status.unhealthyNodes();
     }
 
     Optional<Condition> condition(String type) {
@@ -103,7 +105,7 @@ final class StatusEdit {
                 evictions.isEmpty() ? old.schedulingStats() : new WorkloadStatus.SchedulingStats(evictions),
                 old.nominatedClusterNames(),
                 old.clusterName(),
-                old.unhealthyNodes(),
+                unhealthyNodes,
                 old.preemptionGates());
     }
 }

@@ -78,6 +78,14 @@ public final class WorkloadEvents {
         }
     }
 
+    public void swapped(Workload workload, Swaps.Swap swap) {
+        events.normal(
+                TYPE,
+                workload.metadata(),
+                "NodesReplaced",
+                "Replaced " + Swaps.describe(swap.hosts()) + " after " + seconds(swap.time()));
+    }
+
     public void preempting(Decision.Preempt decision) {
         Workload preemptor = cluster.workloads.get(decision.preemptor().key());
         if (preemptor != null) {

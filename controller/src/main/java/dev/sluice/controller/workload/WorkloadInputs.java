@@ -1,5 +1,7 @@
 package dev.sluice.controller.workload;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Conditions;
@@ -13,14 +15,18 @@ import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.node.Ground;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Demand;
+import dev.sluice.scheduler.request.Gang;
 import dev.sluice.scheduler.request.LimitRangeItem;
+import dev.sluice.scheduler.topology.Booking;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
@@ -148,7 +154,48 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                 REACTION_TIME.plusSeconds(Math.max(0, Math.min(grace, MAX_GRACE_SECONDS))),
                 !workload.standsForRun()
                         || !workload.is(Conditions.ADMITTED)
-                        || preemptsStartedRuns(workload, admission));
+                        || preemptsStartedRuns(workload, admission),
+                bookings(workload, admission));
+    }
+
+    /** The room that the admission records, less what a base slice has booked already. */
+    private List<Booking> bookings(Workload workload, Admission admission) {
+        if (!admission.hasDomains()) {
+            return List.of();
+        }
+        List<Booking> base = baseOf(workload, cluster)
+                .map(slice -> recorded(slice, slice.reservation().orElseThrow()))
+                .orElse(List.of());
+        List<Booking> own = recorded(workload, admission);
+        return base.isEmpty()
+                ? own
+                : own.stream().map(booking -> booking.beyond(base)).toList();
+    }
+
+    private List<Booking> recorded(Workload workload, Admission admission) {
+        var bookings = new ArrayList<Booking>();
+        for (Demand.PodSetDemand podSet :
+                Demand.of(workload, this, configuration).podSets()) {
+            Gang gang = podSet.gang();
+            admission
+                    .assignment(podSet.name())
+                    .ifPresent(assignment -> assignment
+                            .domains()
+                            .filter(where -> gang != null)
+                            .ifPresent(where -> bookings.add(new Booking(
+                                    podSet.name(),
+                                    placingFlavor(assignment),
+                                    requireNonNull(gang).pod(),
+                                    where))));
+        }
+        return bookings;
+    }
+
+    /** The flavor on whose Topology a pod set is placed, or the empty string if that has gone. */
+    String placingFlavor(Admission.Assignment assignment) {
+        return Ground.flavorOf(assignment, cluster)
+                .map(flavor -> flavor.key().name())
+                .orElse("");
     }
 
     /** A started run cannot wait again, so evicting it throws its work away. */

@@ -38,14 +38,20 @@ public final class WorkloadLifecycle {
     private final Reports reports;
     private final EngineFeed feed;
     private final Timers timers;
+    private final Swaps swaps;
 
     public WorkloadLifecycle(
             Configuration configuration, Cluster cluster, Reports reports, EngineFeed feed, Timers timers) {
+        swaps = new Swaps(configuration, cluster, feed);
         this.configuration = configuration;
         this.cluster = cluster;
         this.reports = reports;
         this.feed = feed;
         this.timers = timers;
+    }
+
+    public Swaps swaps() {
+        return swaps;
     }
 
     public void forget(Key key) {
@@ -194,14 +200,22 @@ public final class WorkloadLifecycle {
 
     /** For a workload that has quota and is not evicted. */
     private void supervise(StatusEdit edit, Admission admission, JobState job) {
-        Optional<Decision.Preempt> preemption = feed.unwrittenPreemption(edit.workload.key());
-        if (preemption.isPresent()) {
-            String message = describe(preemption.get());
+        Decision eviction = feed.unwrittenEviction(edit.workload.key()).orElse(null);
+        if (eviction instanceof Decision.Preempt preemption) {
+            String message = describe(preemption);
             Evictions.evict(edit, Evictions.PREEMPTED, "", message);
-            edit.set(Conditions.PREEMPTED, true, preemption.get().reason().name(), message);
+            edit.set(Conditions.PREEMPTED, true, preemption.reason().name(), message);
             return;
         }
+        if (eviction instanceof Decision.Requeue requeue) {
+            swaps.requeue(edit, requeue);
+            return;
+        }
+        boolean moved = swaps.applyDecision(edit);
         followQueues(edit, admission);
+        if (!moved) {
+            swaps.watch(edit);
+        }
         Optional<Instant> admittedAt = edit.holding(Conditions.ADMITTED).map(Condition::lastTransitionTime);
         if (admittedAt.isEmpty() || edit.is(Conditions.EVICTED) || Deadlines.enforceTimeLimit(edit, admittedAt.get())) {
             return;

@@ -47,8 +47,13 @@ final class BatchJobKind implements JobKind {
         Json.objectAt(template, "/metadata/labels").remove(GENERATED_LABELS);
         int count = Math.max(0, count(job));
         int floor = minParallelism(job);
+        Template plain = Template.of(TEMPLATE, PodSet.MAIN, template, count);
+        PodSet.TopologyRequest request = (isIndexed(job) ? plain.rankedBy(Keys.JOB_COMPLETION_INDEX) : plain)
+                .podSet()
+                .topologyRequest();
         return List.of(new Template(
-                TEMPLATE, new PodSet(PodSet.MAIN, template, count, floor > 0 && floor <= count ? floor : null, null)));
+                TEMPLATE,
+                new PodSet(PodSet.MAIN, template, count, floor > 0 && floor <= count ? floor : null, request)));
     }
 
     @Override

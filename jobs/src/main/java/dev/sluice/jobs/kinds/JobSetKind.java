@@ -1,6 +1,7 @@
 package dev.sluice.jobs.kinds;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
@@ -32,11 +33,20 @@ final class JobSetKind implements JobKind {
         return IntStream.range(0, job.at(JOBS).size())
                 .mapToObj(i -> {
                     JsonNode entry = job.at(JOBS).path(i);
-                    return Template.at(
-                            job,
-                            JOBS + "/" + i + "/template/spec/template",
-                            Json.text(entry, "name"),
-                            replicas(entry) * podsPerJob(entry));
+                    Template template = Template.at(
+                                    job,
+                                    JOBS + "/" + i + "/template/spec/template",
+                                    Json.text(entry, "name"),
+                                    replicas(entry) * podsPerJob(entry))
+                            .rankedBy(Keys.JOB_COMPLETION_INDEX, Keys.JOBSET_JOB_INDEX, replicas(entry));
+                    Stream.of(entry.path("template"), job)
+                            .map(owner -> Json.text(owner.at("/metadata/annotations"), Keys.JOBSET_EXCLUSIVE))
+                            .filter(level -> !level.isEmpty())
+                            .findFirst()
+                            .ifPresent(level -> template.copy()
+                                    .withObject("/metadata/annotations")
+                                    .put(Keys.EXCLUSIVE_TOPOLOGY, level));
+                    return template;
                 })
                 .toList();
     }

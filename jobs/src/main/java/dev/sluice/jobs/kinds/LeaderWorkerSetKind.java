@@ -18,6 +18,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** A LeaderWorkerSet: one gang for each replica. */
 final class LeaderWorkerSetKind implements ServingKind {
     private static final String GROUP = "/spec/leaderWorkerTemplate";
+    private static final String WORKER_INDEX = "leaderworkerset.sigs.k8s.io/worker-index";
     private static final String LEADER = "leader";
     private static final String WORKER = "worker";
 
@@ -39,11 +40,17 @@ final class LeaderWorkerSetKind implements ServingKind {
     @Override
     public List<Template> templates(JsonNode job) {
         int size = job.at(GROUP + "/size").intValue(1);
-        return job.at(GROUP + "/leaderTemplate").isObject()
-                ? List.of(
-                        Template.at(job, GROUP + "/leaderTemplate", LEADER, 1),
-                        Template.at(job, GROUP + "/workerTemplate", WORKER, size - 1L))
-                : List.of(Template.at(job, GROUP + "/workerTemplate", PodSet.MAIN, size));
+        if (!job.at(GROUP + "/leaderTemplate").isObject()) {
+            return List.of(Template.at(job, GROUP + "/workerTemplate", PodSet.MAIN, size)
+                    .rankedBy(WORKER_INDEX));
+        }
+        Template workers =
+                Template.at(job, GROUP + "/workerTemplate", WORKER, size - 1L).rankedBy(WORKER_INDEX);
+        if (workers.podSet().group() == null) {
+            // The leader has index 0 whether or not it is placed with them.
+            workers.copy().withObject("/metadata/annotations").put(Keys.POD_INDEX_OFFSET, "1");
+        }
+        return List.of(Template.at(job, GROUP + "/leaderTemplate", LEADER, 1), workers);
     }
 
     /** Each template says which pod set it is, since a leader may have been made from the workers' template. */

@@ -18,7 +18,7 @@ import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.Template;
-import java.time.temporal.ChronoUnit;
+import dev.sluice.jobs.TopologyRequests;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -50,7 +50,10 @@ final class PodKind implements JobKind {
     public List<Template> templates(JsonNode pod) {
         ObjectNode template =
                 Json.object().set("spec", Json.objectAt(pod, "/spec").deepCopy());
-        return List.of(Template.of("", PodSet.MAIN, template, 1));
+        Template plain = Template.of("", PodSet.MAIN, TopologyRequests.carry(pod, template), 1);
+        String index =
+                pod.at("/metadata/annotations").path(Keys.GROUP_POD_INDEX_LABEL).asString(Keys.GROUP_POD_INDEX);
+        return List.of(pod.at("/metadata/labels").has(index) ? plain.rankedBy(index) : plain);
     }
 
     @Override
@@ -121,6 +124,8 @@ final class PodKind implements JobKind {
                             spec.path("affinity"),
                             spec.path("tolerations"))
                     .toString();
+            JsonNode topology = TopologyRequests.carry(pod, Json.object());
+            role += topology.isEmpty() ? "" : topology.toString();
             annotations.put(Keys.ROLE_HASH, Names.digest("SHA-256", role).substring(0, 8));
         }
     }
@@ -144,8 +149,7 @@ final class PodKind implements JobKind {
     @Override
     public JobEdit start(JsonNode pod, Map<String, Injection> injections) {
         return JobEdit.exact(JobEdit.Target.OBJECT, pod, edited -> {
-            requireNonNull(injections.get(PodSet.MAIN)).applyTo(edited);
-            Pods.ungate(edited);
+            requireNonNull(injections.get(PodSet.MAIN)).applyToPod(edited);
         });
     }
 
@@ -158,18 +162,7 @@ final class PodKind implements JobKind {
             return Optional.of(JobEdit.deletion());
         }
         return Optional.of(JobEdit.exact(
-                JobEdit.Target.STATUS,
-                pod,
-                edited -> edited.withArray("/status/conditions")
-                        .removeIf(condition -> Json.text(condition, "type").equals(TERMINATION_TARGET))
-                        .addObject()
-                        .put("type", TERMINATION_TARGET)
-                        .put("status", "True")
-                        .put("reason", cause.reason())
-                        .put("message", cause.message())
-                        .put(
-                                "lastTransitionTime",
-                                cause.time().truncatedTo(ChronoUnit.SECONDS).toString())));
+                JobEdit.Target.STATUS, pod, edited -> Pods.setCondition(edited, TERMINATION_TARGET, cause)));
     }
 
     @Override

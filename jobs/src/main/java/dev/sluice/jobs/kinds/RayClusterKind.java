@@ -42,6 +42,11 @@ final class RayClusterKind implements JobKind {
         return isElastic(job) ? RayClusterSpec.seatOf(pod) : Optional.empty();
     }
 
+    @Override
+    public boolean outlivesQuota(Meta pod) {
+        return RayClusterSpec.isCleanup(pod);
+    }
+
     /** A service adds worker groups to its serving cluster in place, and that must not stop the cluster. */
     @Override
     public void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {

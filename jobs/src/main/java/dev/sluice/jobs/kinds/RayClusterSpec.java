@@ -32,8 +32,17 @@ record RayClusterSpec(JsonNode job, String pointer) {
         JsonNode groups = spec().path("workerGroupSpecs");
         for (int i = 0; i < groups.size(); i++) {
             JsonNode group = groups.path(i);
-            templates.add(Template.at(
-                    job, pointer + "/workerGroupSpecs/" + i + "/template", Json.text(group, "groupName"), pods(group)));
+            Template workers = Template.at(
+                    job, pointer + "/workerGroupSpecs/" + i + "/template", Json.text(group, "groupName"), pods(group));
+            int hosts = group.path("numOfHosts").intValue(1);
+            // A request records how many replicas there are, which an elastic cluster changes.
+            templates.add(
+                    hosts > 1 && !Meta.of(job).annotations().containsKey(Keys.ELASTIC)
+                            ? workers.rankedBy(
+                                    "ray.io/replica-host-index",
+                                    "ray.io/worker-group-replica-index",
+                                    pods(group) / hosts)
+                            : workers);
         }
         return templates;
     }
@@ -81,6 +90,10 @@ record RayClusterSpec(JsonNode job, String pointer) {
                 JobKind.Seat.in(pod.labels().getOrDefault("ray.io/group", "").toLowerCase(Locale.ROOT));
             default -> Optional.empty();
         };
+    }
+
+    static boolean isCleanup(Meta pod) {
+        return "redis-cleanup".equals(pod.labels().get("ray.io/node-type"));
     }
 
     private static void raiseRequest(ObjectNode container, String resource, String floor) {

@@ -82,6 +82,11 @@ final class RayJobKind implements JobKind {
     }
 
     @Override
+    public boolean outlivesQuota(Meta pod) {
+        return RayClusterSpec.isCleanup(pod);
+    }
+
+    @Override
     public void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {
         new RayClusterSpec(job, CLUSTER).markElasticIfAutoscaled(old);
     }

@@ -34,7 +34,8 @@ final class StatefulSetKind implements ServingKind {
 
     @Override
     public List<Template> templates(JsonNode job) {
-        return List.of(Template.at(job, "/spec/template", PodSet.MAIN, ServingKind.replicas(job)));
+        return List.of(Template.at(job, "/spec/template", PodSet.MAIN, ServingKind.replicas(job))
+                .rankedBy("apps.kubernetes.io/pod-index"));
     }
 
     @Override

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.controller.node;
+
+import org.jspecify.annotations.NullMarked;
