@@ -49,7 +49,7 @@ record Journey(Team team, ObjectNode job, String cpu, int pods, int podsWhileHel
         eventually(() -> assertThat(team.page("v1beta2/clusterqueues/TEAM/pendingworkloads"))
                 .isNotEmpty());
         team.expectState("8", 1, podsWhileHeld);
-        JsonNode asHeld = team.get(object()).path("spec");
+        JsonNode asHeld = spec();
 
         team.kubectl("delete", "pod", "blocker").ok();
         expectRunningOn(FIRST);
@@ -57,12 +57,21 @@ record Journey(Team team, ObjectNode job, String cpu, int pods, int podsWhileHel
         team.apply(label(pod("TEAM/urgent", "q", "cpu: 8"), Keys.PRIORITY_CLASS, "TEAM"));
         team.expectAt("pod/urgent", "/status/phase", "Running");
         team.expectState("8", 1, podsWhileHeld);
-        assertThat(team.get(object()).path("spec")).isEqualTo(asHeld);
+        assertThat(spec()).isEqualTo(asHeld);
 
         team.apply(queue("0", "8"));
         team.kubectl("delete", "pod", "urgent").ok();
         expectRunningOn(SECOND);
         return this;
+    }
+
+    /** KubeRay adds an empty {@code metadata} to each template whenever it writes the job back. */
+    private JsonNode spec() {
+        JsonNode spec = team.get(object()).path("spec");
+        spec.findParents("metadata").stream()
+                .filter(template -> template.path("metadata").isEmpty())
+                .forEach(template -> ((ObjectNode) template).remove("metadata"));
+        return spec;
     }
 
     private static ObjectNode queue(String first, String second) {

@@ -290,7 +290,9 @@ final class Team {
             var objects = new ArrayList<JsonNode>();
             Stream.concat(
                             Arrays.stream(Kind.values()).map(Kind::type),
-                            JobKinds.ALL.stream().map(JobKind::type))
+                            Stream.concat(
+                                    Stream.of(ResourceType.NODE),
+                                    JobKinds.ALL.stream().map(JobKind::type)))
                     .forEach(type -> list(type, "").stream()
                             .filter(object -> Key.of(object).toString().startsWith(name))
                             .forEach(objects::add));
