@@ -21,6 +21,13 @@ rules:
   - apiGroups: [visibility.kueue.x-k8s.io]
     resources: [localqueues/pendingworkloads]
     verbs: [get, list, watch]
+  - apiGroups: [visibility.kueue.x-k8s.io]
+    resources: [workloads/position]
+    verbs: [get]
+  # A trial creates nothing, but it is a POST.
+  - apiGroups: [visibility.kueue.x-k8s.io]
+    resources: [localqueues/trial]
+    verbs: [create]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole

@@ -3,11 +3,15 @@ package dev.sluice.controller;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Transition;
+import dev.sluice.controller.forecast.Forecaster;
+import dev.sluice.controller.job.Drafts;
 import dev.sluice.controller.job.JobLifecycle;
 import dev.sluice.controller.job.JobPlan;
 import dev.sluice.controller.job.Jobs;
@@ -19,6 +23,7 @@ import dev.sluice.controller.node.NodeFeed;
 import dev.sluice.controller.queue.QueueKeeper;
 import dev.sluice.controller.queue.QueueStatuses;
 import dev.sluice.controller.workload.EngineFeed;
+import dev.sluice.controller.workload.Timings;
 import dev.sluice.controller.workload.WorkloadEvents;
 import dev.sluice.controller.workload.WorkloadInputs;
 import dev.sluice.controller.workload.WorkloadLifecycle;
@@ -31,7 +36,12 @@ import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.Reports;
+import dev.sluice.scheduler.Snapshot;
 import dev.sluice.scheduler.View;
+import dev.sluice.scheduler.forecast.History;
+import dev.sluice.scheduler.forecast.WhatIf;
+import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.round.Decision;
 import java.time.Duration;
@@ -46,8 +56,10 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 
 /**
  * Connects the cache, the engine and the writes. It owns no thread and no connection: its caller runs every task and
@@ -74,6 +86,8 @@ public final class ControlLoop {
     private final QueueKeeper queues;
     private final Planner planner = this::plan;
     private final List<Predicate<Workload>> revisits = new ArrayList<>();
+    private History history = History.EMPTY;
+    private List<Object> lastForecastOf = List.of();
     private boolean started;
     private boolean batchDue;
     private boolean definitionsChanged;
@@ -113,6 +127,50 @@ public final class ControlLoop {
     /** Empty until the cluster has been read. Any thread may call this. */
     public Optional<View> view() {
         return Optional.ofNullable(view);
+    }
+
+    /** Any thread may call this. */
+    public Optional<Ticket> ticketOf(Key workload) {
+        return Optional.ofNullable(cluster.workloads.get(workload)).map(inputs::ticket);
+    }
+
+    /** Empty if no line has changed since the last call, and that was in this half minute. */
+    public Optional<Forecaster.Inputs> takeForecastInputs() {
+        View latest = view;
+        // Identities, since comparing the lines would cost as much as the forecast.
+        List<Object> state = List.of(
+                System.identityHashCode(latest == null ? null : latest.clusterQueues()),
+                timers.now().getEpochSecond() / 30);
+        if (!started || state.equals(lastForecastOf)) {
+            return Optional.empty();
+        }
+        lastForecastOf = state;
+        return Optional.of(new Forecaster.Inputs(engine.snapshot(), history));
+    }
+
+    /** Gathers what a trial needs, and returns the work, which may be done on any thread. */
+    public Supplier<WhatIf> whatIf(Key localQueue, JsonNode job) {
+        engine.advanceTo(timers.now());
+        Workload draft = new Drafts(configuration, cluster)
+                .of(job, localQueue, timers.now()).stream()
+                        .findFirst()
+                        .orElseThrow(() -> new InvalidInputException("the job has no replicas"));
+        Ticket ticket = inputs.ticket(draft);
+        // No stored Workload can have this name.
+        var candidate = new Waiter(
+                new Ticket(
+                                new Key(localQueue.namespace(), "?"),
+                                ticket.uid(),
+                                localQueue,
+                                ticket.priority(),
+                                timers.now(),
+                                timers.now(),
+                                List.of())
+                        .timed(ticket.timing()),
+                inputs.demand(draft));
+        Snapshot snapshot = engine.snapshot();
+        History known = history;
+        return () -> WhatIf.of(snapshot, known, candidate);
     }
 
     /** Acts on all that has changed, and returns when it should run again if nothing else does. */
@@ -189,6 +247,9 @@ public final class ControlLoop {
         jobs.replacementsOf(requireNonNull(after == null ? before : after)).forEach(feed::refresh);
         feed.arrivals().stopExpecting(key);
         workloadMetrics.recount(key, after);
+        if (after != null && (before == null || !before.is(Conditions.FINISHED))) {
+            Timings.runTimeOf(after).ifPresent(time -> history = history.with(inputs.ticket(after), time.toSeconds()));
+        }
         Stream.of(before, after).filter(Objects::nonNull).forEach(queues::touch);
         if (after == null) {
             workloadLifecycle.forget(key);

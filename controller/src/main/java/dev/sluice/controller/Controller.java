@@ -3,13 +3,19 @@ package dev.sluice.controller;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
+import dev.sluice.controller.forecast.Forecaster;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Watcher;
 import dev.sluice.scheduler.View;
+import dev.sluice.scheduler.forecast.Forecast;
+import dev.sluice.scheduler.forecast.Outlook;
+import dev.sluice.scheduler.forecast.WhatIf;
+import dev.sluice.scheduler.order.Ticket;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -22,9 +28,11 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import tools.jackson.databind.JsonNode;
 
 /** Runs the control loop on its own thread, fed by a watch on each kind. */
-public final class Controller implements AutoCloseable {
+public final class Controller implements Outlook, AutoCloseable {
     private static final int MAX_TASKS_PER_PASS = 1000;
     private static final Duration LONGEST_SLEEP = Duration.ofMinutes(1);
 
@@ -32,6 +40,7 @@ public final class Controller implements AutoCloseable {
     private final CompletableFuture<Void> synced = new CompletableFuture<>();
     private final CompletableFuture<Void> stopped = new CompletableFuture<>();
     private final Thread thread = new Thread(this::run, "controller");
+    private final Forecaster forecaster;
     private final InstantSource clock;
     private final Cluster cluster;
     private final ControlLoop loop;
@@ -44,10 +53,12 @@ public final class Controller implements AutoCloseable {
         loop = new ControlLoop(configuration, cluster, client::send, tasks::add, clock, meters);
         cluster.stores().forEach(store -> unstarted.put(store, store.watcher(client, tasks::add)));
         watchers.addAll(unstarted.values());
+        forecaster = new Forecaster(() -> onLoop(loop::takeForecastInputs).get());
     }
 
     public void start() {
         thread.start();
+        forecaster.start();
     }
 
     public Cluster cluster() {
@@ -56,6 +67,25 @@ public final class Controller implements AutoCloseable {
 
     public Optional<View> view() {
         return loop.view();
+    }
+
+    @Override
+    public Forecast forecast() {
+        return forecaster.latest();
+    }
+
+    @Override
+    public Optional<Ticket> ticketOf(Key workload) {
+        return loop.ticketOf(workload);
+    }
+
+    @Override
+    public WhatIf whatIf(Key localQueue, JsonNode job) {
+        return onLoop(() -> loop.whatIf(localQueue, job)).join().get();
+    }
+
+    private <T> CompletableFuture<T> onLoop(Supplier<T> question) {
+        return CompletableFuture.supplyAsync(question, tasks::add);
     }
 
     /** Completes once every kind has been listed and the first decisions made. */
@@ -97,6 +127,7 @@ public final class Controller implements AutoCloseable {
     @Override
     public void close() {
         watchers.forEach(Watcher::close);
+        forecaster.close();
         thread.interrupt();
     }
 }

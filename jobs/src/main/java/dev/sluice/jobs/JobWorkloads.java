@@ -27,6 +27,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The Workload that stands for a job: its name, its content, and whether an existing one still matches. */
 public final class JobWorkloads {
+    /** The annotations that a Workload takes from its job, at any time. */
+    public static final List<String> CARRIED = List.of(Keys.SWAP_ON_CORDON, Keys.EXPECTED_RUNTIME);
+
     private static final int MAX_PREFIX_LENGTH = 247;
     // The webhook stamps a job moments before the API server dates it. A stamp further off is not ours.
     private static final Duration STAMP_TOLERANCE = Duration.ofSeconds(30);
@@ -104,7 +107,7 @@ public final class JobWorkloads {
 
         ObjectNode annotations = metadata.putObject("annotations")
                 .put(Keys.SUBMITTED_AT, submittedAt(job).toString());
-        Stream.of(Keys.ADMISSION_GATED_BY, Keys.SWAP_ON_CORDON)
+        Stream.concat(Stream.of(Keys.ADMISSION_GATED_BY), CARRIED.stream())
                 .filter(job.annotations()::containsKey)
                 .forEach(key -> annotations.put(key, job.annotation(key)));
 

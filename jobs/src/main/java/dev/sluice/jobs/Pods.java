@@ -13,6 +13,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The gates and marks on the pods that Sluice releases. */
 public final class Pods {
+    /** The field selector of the pods that take room on a node. */
+    public static final String ON_NODES = "spec.nodeName!=,status.phase!=Succeeded,status.phase!=Failed";
+
     private static final String GATES = "/spec/schedulingGates";
     private static final List<String> QUOTA_GATES = List.of(Keys.ADMISSION_GATE, Keys.ELASTIC, Keys.TOPOLOGY_GATE);
     private static final String DISRUPTION_TARGET = "DisruptionTarget";
@@ -106,9 +109,10 @@ public final class Pods {
     /**
      * The next write toward ending a pod whose place has moved. A Job's {@code podFailurePolicy} can tell by the
      * condition {@code DisruptionTarget} that the program is not to blame.
+     *
+     * @param bound whether it is on a node that exists, so that a kubelet may yet end it
      */
-    public static JobEdit displace(JsonNode pod, Instant now) {
-        boolean bound = !Json.textAt(pod, "/spec/nodeName").isEmpty();
+    public static JobEdit displace(JsonNode pod, boolean bound, Instant now) {
         if (bound
                 && pod.at("/status/conditions")
                         .valueStream()

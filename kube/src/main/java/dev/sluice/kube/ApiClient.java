@@ -46,10 +46,12 @@ public final class ApiClient implements AutoCloseable {
     private final Vertx vertx;
     private final HttpClient http;
     private final String server;
+    private final String namespace;
 
     public ApiClient(Vertx vertx, Config config) {
         this.vertx = vertx;
         server = config.getMasterUrl().replaceAll("/$", "");
+        namespace = requireNonNullElse(config.getNamespace(), "default");
         // fabric8 would also repeat a POST whose reply was lost. Callers know better what is safe to repeat.
         config.setRequestRetryBackoffLimit(0);
         config.setUserAgent("sluice");
@@ -88,12 +90,32 @@ public final class ApiClient implements AutoCloseable {
 
     /** With no file, uses {@code KUBECONFIG}, the user's own file, or the pod's service account. */
     public static ApiClient connect(Vertx vertx, @Nullable Path kubeconfig) {
+        return connect(vertx, kubeconfig, null);
+    }
+
+    /** With no context, uses the current one. */
+    public static ApiClient connect(Vertx vertx, @Nullable Path kubeconfig, @Nullable String chosen) {
         if (kubeconfig == null) {
-            return new ApiClient(vertx, Config.autoConfigure(null));
+            Config config = Config.autoConfigure(chosen);
+            if (chosen != null
+                    && config.getContexts().stream().noneMatch(context -> chosen.equals(context.getName()))) {
+                throw new InvalidInputException("the kubeconfig has no context \"" + chosen + "\"");
+            }
+            if (config.getCurrentContext() == null
+                    && System.getenv("KUBERNETES_SERVICE_HOST") == null
+                    && System.getenv("KUBERNETES_MASTER") == null) {
+                throw new InvalidInputException("found no cluster. Set KUBECONFIG, or give --kubeconfig");
+            }
+            return new ApiClient(vertx, config);
         }
         return InvalidInputException.at(kubeconfig.toString(), () -> {
             ObjectNode tree = Yaml.parse(Yaml.readText(kubeconfig));
-            String context = Json.text(tree, "current-context");
+            if (chosen != null
+                    && !tree.path("contexts").findValuesAsString("name").contains(chosen)) {
+                throw new InvalidInputException("there is no context \"" + chosen + "\"");
+            }
+            String context = requireNonNullElse(chosen, Json.text(tree, "current-context"));
+            tree.put("current-context", context);
             if (!tree.path("contexts").findValuesAsString("name").contains(context)
                     || tree.path("clusters").findValues("server").isEmpty()) {
                 throw new InvalidInputException("not a kubeconfig whose current-context names a context with a server");
@@ -122,6 +144,11 @@ public final class ApiClient implements AutoCloseable {
 
     public Vertx vertx() {
         return vertx;
+    }
+
+    /** That of the context, or {@code default}. */
+    public String namespace() {
+        return namespace;
     }
 
     public String server() {

@@ -38,6 +38,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -232,9 +233,7 @@ public final class Engine {
         TreePMap<String, Lineup> clusterQueues = view.clusterQueues();
         for (String name : context.changes().takeQueuesToPublish()) {
             QueueState queue = queues.findClusterQueue(name);
-            clusterQueues = queue == null
-                    ? clusterQueues.minus(name)
-                    : clusterQueues.plus(name, queue.line().lineup());
+            clusterQueues = queue == null ? clusterQueues.minus(name) : clusterQueues.plus(name, queue.publish());
         }
         TreePMap<Key, String> localQueues = view.localQueues();
         for (Key key : context.changes().takeLocalQueuesToPublish()) {
@@ -244,6 +243,26 @@ public final class Engine {
         }
         view = new View(clusterQueues, localQueues);
         return view;
+    }
+
+    /** Its cost is one reference for each workload, and a little for each queue and node. */
+    public Snapshot snapshot() {
+        return new Snapshot(
+                context.alarms().now(),
+                context.policy(),
+                queues.copier(),
+                workloads.memoryCopier(),
+                List.copyOf(workloads.waiters()),
+                List.copyOf(workloads.reservations()),
+                new HashMap<>(workloads.granted()));
+    }
+
+    void remember(Consumer<Workloads> memory) {
+        memory.accept(workloads);
+    }
+
+    void configureBy(Consumer<Queues> copier) {
+        copier.accept(queues);
     }
 
     /** Reasons and figures, as of the last {@link #schedule}. */

@@ -15,6 +15,7 @@ import dev.sluice.scheduler.queue.Holdings;
 import dev.sluice.scheduler.queue.LocalQueueState;
 import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.Queues;
+import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.quota.Share;
@@ -84,6 +85,10 @@ public final class Reports {
 
     public Optional<Demand> demand(Key workload) {
         return Optional.ofNullable(context.workloads().waiter(workload)).map(Waiter::demand);
+    }
+
+    public Optional<Reservation> reservation(Key workload) {
+        return Optional.ofNullable(context.workloads().reservation(workload));
     }
 
     /** Why a workload that has quota still lacks nodes. */

@@ -26,4 +26,9 @@ public record View(TreePMap<String, Lineup> clusterQueues, TreePMap<Key, String>
                         .map(lineup -> lineup.page(key, offset, limit))
                         .orElse(List.of()));
     }
+
+    /** That of the ClusterQueue to which a LocalQueue leads. */
+    public Optional<Lineup> lineupOf(Key localQueue) {
+        return Optional.ofNullable(localQueues.get(localQueue)).map(clusterQueues::get);
+    }
 }

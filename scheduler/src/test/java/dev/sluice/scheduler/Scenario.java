@@ -13,6 +13,7 @@ import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Topology;
@@ -23,9 +24,12 @@ import dev.sluice.api.meta.Taint;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.scheduler.flavor.Assignment;
+import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.Timing;
 import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.order.WaitingFor;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Pair;
@@ -55,6 +59,7 @@ public final class Scenario {
     private final Map<String, Waiter> workloads = new HashMap<>();
     private final Map<String, Decision.Reserve> reserved = new HashMap<>();
     private final Map<String, Map<String, TopologyDomains>> domains = new HashMap<>();
+    private Timing timing = Timing.UNKNOWN;
     private Instant now = Instant.parse("2026-01-01T00:00:00Z");
 
     public Scenario() {
@@ -131,12 +136,38 @@ public final class Scenario {
         return this;
     }
 
-    private Waiter describe(ObjectNode manifest) {
+    /** Applies to the workloads that are submitted from now on. */
+    public Scenario timed(Timing given) {
+        timing = given;
+        return this;
+    }
+
+    public Scenario apply(ObjectNode object) {
+        String name = Key.of(object).name();
+        switch (Kind.named(Json.text(object, "kind")).orElseThrow()) {
+            case RESOURCE_FLAVOR -> engine.setFlavor(name, Json.decode(object, ResourceFlavor.class));
+            case COHORT -> engine.setCohort(name, Json.decode(object, Cohort.class));
+            case CLUSTER_QUEUE -> queue(object);
+            default -> localQueue(object);
+        }
+        return this;
+    }
+
+    public WaitingFor waitingFor(String name) {
+        Ticket ticket = workloads.get(name).ticket();
+        Lineup lineup = engine.view().lineupOf(ticket.localQueue()).orElseThrow();
+        return lineup.reasons()
+                .explainer()
+                .apply(lineup.positionOf(ticket).orElseThrow().ticket());
+    }
+
+    public Waiter describe(ObjectNode manifest) {
         pass(Duration.ofMillis(1));
         Workload workload = Json.decode(manifest, Workload.class);
         Key key = workload.key();
         var waiter = new Waiter(
-                new Ticket(key, key.toString(), workload.localQueue(), workload.priority(), now, now, List.of()),
+                new Ticket(key, key.toString(), workload.localQueue(), workload.priority(), now, now, List.of())
+                        .timed(timing),
                 Demand.of(workload, NO_DEFAULTS, configuration));
         workloads.put(key.name(), waiter);
         return waiter;

@@ -51,20 +51,28 @@ final class Discovery {
     private static ObjectNode resources(String version) {
         ObjectNode list = Json.object("v1", "APIResourceList").put("groupVersion", GROUP + "/" + version);
         ArrayNode resources = list.putArray("resources");
-        for (String singular : List.of("clusterqueue", "localqueue")) {
+        for (String singular : List.of("clusterqueue", "localqueue", "workload")) {
+            boolean queue = !singular.equals("workload");
             ObjectNode parent = resources
                     .addObject()
                     .put("name", singular + "s")
                     .put("singularName", singular)
-                    .put("namespaced", singular.equals("localqueue"))
-                    .put("kind", Summaries.KIND)
+                    .put("namespaced", !singular.equals("clusterqueue"))
+                    .put("kind", queue ? Summaries.KIND : VisibilityApi.POSITION_KIND)
                     .set("verbs", Json.array());
-            resources.add(parent.deepCopy()
-                    .put("name", singular + "s/" + SUBRESOURCE)
-                    .put("singularName", "")
-                    .set("verbs", Json.array().add("get")));
+            resources.add(subresource(parent, queue ? SUBRESOURCE : VisibilityApi.POSITION, "get"));
+            if (singular.equals("localqueue")) {
+                resources.add(subresource(parent, VisibilityApi.TRIAL, "create").put("kind", Trials.KIND));
+            }
         }
         return list;
+    }
+
+    private static ObjectNode subresource(ObjectNode parent, String name, String verb) {
+        return parent.deepCopy()
+                .put("name", Json.text(parent, "name") + "/" + name)
+                .put("singularName", "")
+                .set("verbs", Json.array().add(verb));
     }
 
     private static ObjectNode openApi(String field, String version) {
@@ -134,6 +142,7 @@ final class Discovery {
                   apiVersion: {type: string}
                   kind: {type: string}
                   metadata: {type: object}
+                  total: {type: integer, format: int32, description: How many wait in the whole queue.}
                   items:
                     type: array
                     items:
@@ -143,6 +152,22 @@ final class Discovery {
                         metadata: {type: object, description: "The Workload's name, namespace, creation time and owners."}
                         priority: {type: integer, format: int32}
                         localQueueName: {type: string}
+                        waitingFor:
+                          type: object
+                          properties:
+                            reason: {type: string}
+                            resource: {type: string}
+                            flavor: {type: string}
+                            amount: {type: string, description: How much more of the resource it would take.}
+                            neverFits: {type: boolean}
+                            message: {type: string}
+                        estimatedStart:
+                          type: object
+                          properties:
+                            time: {type: string, format: date-time}
+                            earliest: {type: string, format: date-time}
+                            latest: {type: string, format: date-time}
+                            basis: {type: string, enum: [ExpectedRuntime, History, TimeLimit]}
                         positionInClusterQueue: {type: integer, format: int32, description: Starts at 0.}
                         positionInLocalQueue: {type: integer, format: int32, description: Starts at 0.}
                 """);

@@ -2,23 +2,30 @@ package dev.sluice.visibility;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.sluice.api.json.Json;
+import dev.sluice.scheduler.forecast.Estimate;
+import dev.sluice.scheduler.forecast.Forecast;
 import dev.sluice.scheduler.order.Lineup;
+import dev.sluice.scheduler.order.Reasons;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.WaitingFor;
 import java.io.ByteArrayOutputStream;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Writes a page as Kueue's {@code PendingWorkloadsSummary}. */
 public final class Summaries {
     static final String KIND = "PendingWorkloadsSummary";
 
-    private static final int BYTES_BESIDE_NAMES = 280;
+    private static final int BYTES_BESIDE_NAMES = 420;
 
     record Summary(
             String kind,
             String apiVersion,
             ObjectNode metadata,
+            int total,
             @JsonInclude(JsonInclude.Include.ALWAYS) List<Item> items) {}
 
     record Item(
@@ -26,7 +33,9 @@ public final class Summaries {
             int priority,
             String localQueueName,
             int positionInClusterQueue,
-            int positionInLocalQueue) {}
+            int positionInLocalQueue,
+            @Nullable WaitingFor waitingFor,
+            @Nullable Estimate estimatedStart) {}
 
     record ItemMeta(String name, String namespace, Instant creationTimestamp, List<OwnerName> ownerReferences) {}
 
@@ -34,16 +43,36 @@ public final class Summaries {
 
     private Summaries() {}
 
+    /** Without reasons or estimates, and as if the page were the whole queue. */
     public static byte[] render(String apiVersion, List<Lineup.Position> page) {
+        return render(
+                apiVersion,
+                page.size(),
+                page,
+                page.stream().map(position -> item(position, null, null)).toList());
+    }
+
+    public static byte[] render(
+            String apiVersion, int total, List<Lineup.Position> page, Reasons reasons, Forecast forecast, Instant now) {
+        return render(apiVersion, total, page, items(page, reasons, forecast, now));
+    }
+
+    private static byte[] render(String apiVersion, int total, List<Lineup.Position> page, List<Item> items) {
         var out = new ByteArrayOutputStream(expectedSize(page));
-        Json.write(
-                new Summary(
-                        KIND,
-                        apiVersion,
-                        Json.object(),
-                        page.stream().map(Summaries::item).toList()),
-                out);
+        Json.write(new Summary(KIND, apiVersion, Json.object(), total, items), out);
         return out.toByteArray();
+    }
+
+    static List<Item> items(List<Lineup.Position> page, Reasons reasons, Forecast forecast, Instant now) {
+        Function<Ticket, WaitingFor> why = reasons.explainer();
+        return page.stream()
+                .map(position -> item(
+                        position,
+                        why.apply(position.ticket()),
+                        forecast.of(position.ticket().key())
+                                .map(when -> when.notBefore(now))
+                                .orElse(null)))
+                .toList();
     }
 
     /** This short loop also fetches the page's strings from memory all at once, which the writer would do one by one. */
@@ -63,7 +92,7 @@ public final class Summaries {
         return size;
     }
 
-    private static Item item(Lineup.Position position) {
+    private static Item item(Lineup.Position position, @Nullable WaitingFor why, @Nullable Estimate when) {
         Ticket ticket = position.ticket();
         List<OwnerName> owners = ticket.owners().stream()
                 .map(owner -> new OwnerName(owner.apiVersion(), owner.kind(), owner.name(), owner.uid()))
@@ -73,6 +102,8 @@ public final class Summaries {
                 ticket.priority(),
                 ticket.localQueue().name(),
                 position.inClusterQueue(),
-                position.inLocalQueue());
+                position.inLocalQueue(),
+                why,
+                when);
     }
 }

@@ -11,15 +11,23 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.http.Http;
 import dev.sluice.kube.http.StatusException;
 import dev.sluice.scheduler.View;
+import dev.sluice.scheduler.forecast.Outlook;
 import dev.sluice.scheduler.order.Lineup;
+import dev.sluice.scheduler.order.Reasons;
+import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.visibility.access.Access;
 import io.vertx.core.Vertx;
+import io.vertx.ext.web.MIMEHeader;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import io.vertx.ext.web.handler.BodyHandler;
+import java.time.InstantSource;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Serves each queue's waiting workloads in order, from the latest {@link View}. */
 public final class VisibilityApi {
@@ -28,21 +36,37 @@ public final class VisibilityApi {
     static final List<String> VERSIONS = List.of(Kind.V1BETA2, Kind.V1BETA1);
 
     static final String SUBRESOURCE = "pendingworkloads";
+    static final String POSITION = "position";
+    static final String POSITION_KIND = "PendingWorkloadPosition";
+    static final String TRIAL = "trial";
     private static final int DEFAULT_LIMIT = 1000;
     private static final int MAX_LIMIT = 100_000;
 
     private final Access access;
     private final Supplier<Optional<View>> views;
 
-    private VisibilityApi(Access access, Supplier<Optional<View>> views) {
+    private final Outlook outlook;
+    private final InstantSource clock;
+
+    private VisibilityApi(Access access, Supplier<Optional<View>> views, Outlook outlook, InstantSource clock) {
         this.access = access;
         this.views = views;
+        this.outlook = outlook;
+        this.clock = clock;
+    }
+
+    /** Serves the pages, with no estimates. */
+    public static Router router(Vertx vertx, Access access, Supplier<Optional<View>> views) {
+        return router(vertx, access, views, Outlook.NONE, InstantSource.system());
     }
 
     /** {@code views} is empty until the cluster has been read. */
-    public static Router router(Vertx vertx, Access access, Supplier<Optional<View>> views) {
-        var api = new VisibilityApi(access, views);
+    public static Router router(
+            Vertx vertx, Access access, Supplier<Optional<View>> views, Outlook outlook, InstantSource clock) {
+        var api = new VisibilityApi(access, views, outlook, clock);
+        var trials = new Trials(vertx, outlook);
         Router router = Http.router(vertx);
+        router.post().handler(BodyHandler.create(false).setBodyLimit(Trials.MAX_JOB_BYTES));
         router.route().handler(access::authenticate).handler(VisibilityApi::requireJsonAccepted);
         Discovery.documents().forEach((path, document) -> {
             byte[] body = Json.bytes(document);
@@ -54,10 +78,19 @@ public final class VisibilityApi {
                     router,
                     base + "/clusterqueues/:name/",
                     new ResourceType(GROUP, version, "ClusterQueue", "clusterqueues"));
-            api.route(
-                    router,
-                    base + "/namespaces/:namespace/localqueues/:name/",
-                    new ResourceType(GROUP, version, "LocalQueue", "localqueues"));
+            String local = base + "/namespaces/:namespace/localqueues/:name/";
+            var localQueues = new ResourceType(GROUP, version, "LocalQueue", "localqueues");
+            api.route(router, local, localQueues);
+            router.post(local + TRIAL)
+                    .handler(context -> access.authorizeResource(context, localQueues, keyOf(context), TRIAL))
+                    .handler(context -> {
+                        api.view();
+                        trials.answer(context, localQueues.apiVersion(), keyOf(context));
+                    });
+            var workloads = new ResourceType(GROUP, version, "Workload", "workloads");
+            router.get(base + "/namespaces/:namespace/workloads/:name/" + POSITION)
+                    .handler(context -> access.authorizeResource(context, workloads, keyOf(context), POSITION))
+                    .handler(context -> api.position(context, workloads));
         }
         return router;
     }
@@ -77,21 +110,57 @@ public final class VisibilityApi {
         long asked = number(context, "limit");
         int limit = asked == 0 ? DEFAULT_LIMIT : clamp(asked, MAX_LIMIT);
         Key key = keyOf(context);
-        View view = views.get().orElseThrow(() -> new StatusException(503, "Sluice is still reading the cluster"));
+        View view = view();
         List<Lineup.Position> page = (key.namespace().isEmpty()
                         ? view.clusterQueuePage(key.name(), offset, limit)
                         : view.localQueuePage(key, offset, limit))
                 .orElseThrow(() -> new StatusException(
                         404, type.kind().toLowerCase(Locale.ROOT) + "." + GROUP + " \"" + key.name() + "\" not found"));
+        Optional<Lineup> lineup = key.namespace().isEmpty()
+                ? Optional.ofNullable(view.clusterQueues().get(key.name()))
+                : view.lineupOf(key);
+        int total = lineup.map(line -> key.namespace().isEmpty() ? line.size() : line.size(key))
+                .orElse(0);
+        Reasons reasons = lineup.map(Lineup::reasons).orElse(Reasons.NONE);
+        boolean table = wantsTable(context);
+        Supplier<byte[]> render = () -> table
+                ? Tables.render(Summaries.items(page, reasons, outlook.forecast(), clock.instant()), (int)
+                        Math.max(0, (long) total - offset - page.size()))
+                : Summaries.render(type.apiVersion(), total, page, reasons, outlook.forecast(), clock.instant());
         if (page.size() <= DEFAULT_LIMIT) {
-            Http.json(context, Summaries.render(type.apiVersion(), page));
+            Http.json(context, render.get());
         } else {
             // The event loop also carries the watches, and must not wait for a long page.
             context.vertx()
-                    .executeBlocking(() -> Summaries.render(type.apiVersion(), page), false)
+                    .executeBlocking(render::get, false)
                     .onSuccess(body -> Http.json(context, body))
                     .onFailure(context::fail);
         }
+    }
+
+    private View view() {
+        return views.get().orElseThrow(() -> new StatusException(503, "Sluice is still reading the cluster"));
+    }
+
+    private void position(RoutingContext context, ResourceType type) {
+        View view = view();
+        Supplier<StatusException> absent = () ->
+                new StatusException(404, "workload \"" + keyOf(context).name() + "\" is not waiting in any queue");
+        Ticket ticket = outlook.ticketOf(keyOf(context)).orElseThrow(absent);
+        Lineup lineup = view.lineupOf(ticket.localQueue()).orElseThrow(absent);
+        List<Summaries.Item> items = Summaries.items(
+                List.of(lineup.positionOf(ticket).orElseThrow(absent)),
+                lineup.reasons(),
+                outlook.forecast(),
+                clock.instant());
+        Http.json(
+                context,
+                wantsTable(context)
+                        ? Tables.render(items, 0)
+                        : Json.bytes(Json.object(type.apiVersion(), POSITION_KIND)
+                                .setAll((ObjectNode) Json.tree(items.get(0)))
+                                .put("clusterQueueName", view.localQueues().get(ticket.localQueue()))
+                                .put("totalInClusterQueue", lineup.size())));
     }
 
     private static int clamp(long value, int max) {
@@ -107,16 +176,25 @@ public final class VisibilityApi {
         }
     }
 
-    /** Clients ask first for tables or protobuf, and offer plain JSON too. */
+    /** Clients may ask first for protobuf, and offer JSON too. */
+    private static Stream<MIMEHeader> servedOffers(RoutingContext context) {
+        return context.parsedHeaders().accept().stream()
+                .filter(offer -> offer.weight() > 0 && (offer.parameter("as") == null || isTable(offer)))
+                .filter(offer -> List.of("application/json", "application/*", "*/*")
+                        .contains(offer.component() + "/" + offer.subComponent()));
+    }
+
+    private static boolean isTable(MIMEHeader offer) {
+        return "Table".equals(offer.parameter("as")) && "v1".equals(offer.parameter("v"));
+    }
+
+    private static boolean wantsTable(RoutingContext context) {
+        return servedOffers(context).findFirst().filter(VisibilityApi::isTable).isPresent();
+    }
+
     private static void requireJsonAccepted(RoutingContext context) {
-        var offers = context.parsedHeaders().accept();
-        boolean accepted = offers.isEmpty()
-                || offers.stream()
-                        .anyMatch(offer -> offer.weight() > 0
-                                && offer.parameter("as") == null
-                                && List.of("application/json", "application/*", "*/*")
-                                        .contains(offer.component() + "/" + offer.subComponent()));
-        if (!accepted) {
+        if (!context.parsedHeaders().accept().isEmpty()
+                && servedOffers(context).findAny().isEmpty()) {
             throw new StatusException(406, "only application/json is served");
         }
         context.next();

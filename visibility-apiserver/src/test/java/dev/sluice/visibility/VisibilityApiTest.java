@@ -120,9 +120,25 @@ class VisibilityApiTest {
         assertThat(get(ADMIN, BASE + "/namespaces/ns/localqueues/q/pendingworkloads?offset=1&limit=1")
                         .body())
                 .isEqualTo(yaml("""
-                kind: PendingWorkloadsSummary, apiVersion: visibility.kueue.x-k8s.io/v1beta1, metadata: {},
+                kind: PendingWorkloadsSummary, apiVersion: visibility.kueue.x-k8s.io/v1beta1, metadata: {}, total: 1200,
                 items: [{metadata: {name: w1, namespace: ns, creationTimestamp: '2026-01-01T00:00:00.002Z'},
-                  priority: 0, localQueueName: q, positionInClusterQueue: 1, positionInLocalQueue: 1}]"""));
+                  priority: 0, localQueueName: q, positionInClusterQueue: 1, positionInLocalQueue: 1,
+                          waitingFor: {reason: ExceedsMaxQuota, resource: cpu, flavor: f, amount: '1', neverFits: true,
+                            message: 'It can never start: it needs 1 cpu, and the queue can have at most 0 in flavor f.'}}]"""));
+    }
+
+    @Test
+    void givesATableToThoseWhoAskForOneFirst() {
+        JsonNode table = get(
+                        ADMIN,
+                        QUEUE + "?limit=2",
+                        "Accept",
+                        "application/json;as=Table;v=v1;g=meta.k8s.io,application/json")
+                .body();
+        assertThat(table.at("/rows/1/cells").toString()).startsWith("[1,\"ns\",\"w1\"");
+        assertThat(table.at("/rows/1/cells").size())
+                .isEqualTo(table.path("columnDefinitions").size());
+        assertThat(table.at("/metadata/remainingItemCount").intValue()).isEqualTo(1198);
     }
 
     @ParameterizedTest

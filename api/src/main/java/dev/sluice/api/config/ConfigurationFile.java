@@ -85,9 +85,7 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
         gates.reportTheRest();
         nameWhatIsLacking(root, old);
         root.refuseUnknownFields();
-        if (!findings.errors().isEmpty()) {
-            throw new InvalidInputException(String.join("; ", findings.errors()));
-        }
+        findings.throwIfAny();
         return new ConfigurationFile(configuration, findings.warnings());
     }
 

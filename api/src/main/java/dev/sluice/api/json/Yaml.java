@@ -38,6 +38,11 @@ public final class Yaml {
     private Yaml() {}
 
     public static List<JsonNode> parseAll(String text) {
+        return parseAll(text, 0);
+    }
+
+    /** For a part of a file that has so many lines before it. */
+    static List<JsonNode> parseAll(String text, long linesBefore) {
         try (var documents = READER.readerFor(JsonNode.class).<JsonNode>readValues(text)) {
             return documents.readAll().stream()
                     .filter(document -> document != null
@@ -47,7 +52,7 @@ public final class Yaml {
         } catch (JacksonException e) {
             String line = e.getLocation() == null
                     ? ""
-                    : " near line " + e.getLocation().getLineNr();
+                    : " near line " + (linesBefore + e.getLocation().getLineNr());
             throw new InvalidInputException(
                     "not valid YAML" + line + ": " + e.getOriginalMessage().strip(), e);
         }
@@ -71,10 +76,14 @@ public final class Yaml {
 
     /** The text of a file in UTF-8, or in UTF-16 with a byte-order mark. */
     public static String readText(Path file) {
+        return readText(file, MAX_FILE_BYTES);
+    }
+
+    public static String readText(Path file, int maxBytes) {
         try (InputStream in = Files.newInputStream(file)) {
-            byte[] bytes = in.readNBytes(MAX_FILE_BYTES + 1);
-            if (bytes.length > MAX_FILE_BYTES) {
-                throw new InvalidInputException("the file is larger than 1 MiB");
+            byte[] bytes = Files.size(file) > maxBytes ? null : in.readNBytes(maxBytes + 1);
+            if (bytes == null || bytes.length > maxBytes) {
+                throw new InvalidInputException("the file is larger than " + (maxBytes >> 20) + " MiB");
             }
             String text =
                     charsetOf(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();

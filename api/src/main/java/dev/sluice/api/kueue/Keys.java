@@ -77,6 +77,9 @@ public final class Keys {
 
     public static final String PREEMPT_STARTED_RUNS = SLUICE_PREFIX + "preempt-started-runs";
 
+    public static final String BACKFILL = SLUICE_PREFIX + "backfill";
+    public static final String EXPECTED_RUNTIME = SLUICE_PREFIX + "expected-runtime";
+
     public static final String PLACEMENT = SLUICE_PREFIX + "placement";
     public static final String BALANCED = "Balanced";
     public static final String SWAP_ON_CORDON = SLUICE_PREFIX + "swap-on-cordon";

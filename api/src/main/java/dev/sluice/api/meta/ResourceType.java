@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.api.json.Json;
 import java.net.URLEncoder;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A kind in one version, and the paths at which the API server offers it. */
@@ -55,5 +56,10 @@ public record ResourceType(String group, String version, String kind, String plu
     // Owner references carry any text as a name, and it must stay one segment.
     private static String segment(String name) {
         return URLEncoder.encode(name, UTF_8).replace("+", "%20");
+    }
+
+    /** Whether the object is of this kind, in any version. */
+    public boolean describes(JsonNode object) {
+        return kind.equals(Json.text(object, "kind")) && group.equals(groupOf(Json.text(object, "apiVersion")));
     }
 }

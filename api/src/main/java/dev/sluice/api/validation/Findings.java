@@ -81,4 +81,10 @@ public final class Findings {
     public List<String> warnings() {
         return List.copyOf(warnings);
     }
+
+    public void throwIfAny() {
+        if (!errors.isEmpty()) {
+            throw new InvalidInputException(String.join("; ", errors));
+        }
+    }
 }

@@ -41,6 +41,11 @@ public final class SluiceAnnotations {
                             "belongs on a ClusterQueue or a LocalQueue");
                     findings.require(value.equals("true") || value.equals("false"), path, "must be true or false");
                 }
+                case Keys.BACKFILL -> {
+                    findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
+                    findings.require(value.equals("true") || value.equals("false"), path, "must be true or false");
+                }
+                case Keys.EXPECTED_RUNTIME -> findings.requireReadable(path, () -> Durations.parse(value));
                 case Keys.PLACEMENT, Keys.SWAP_ON_CORDON -> {
                     findings.require(
                             !type.group().equals(Kind.WORKLOAD.type().group()) || type.equals(Kind.WORKLOAD.type()),
@@ -83,10 +88,22 @@ public final class SluiceAnnotations {
         return queue.annotation(Keys.PREEMPT_STARTED_RUNS).equals("true");
     }
 
-    /** Zero if absent, or if a malformed value was stored while the webhook was not installed. */
+    public static boolean backfills(Meta queue) {
+        return queue.annotation(Keys.BACKFILL).equals("true");
+    }
+
     public static Duration minRuntime(Meta metadata) {
+        return duration(metadata, Keys.MIN_RUNTIME);
+    }
+
+    public static Duration expectedRuntime(Meta metadata) {
+        return duration(metadata, Keys.EXPECTED_RUNTIME);
+    }
+
+    /** Zero if absent, or if a malformed value was stored while the webhook was not installed. */
+    private static Duration duration(Meta metadata, String key) {
         try {
-            return Durations.parse(metadata.annotations().getOrDefault(Keys.MIN_RUNTIME, "0"));
+            return Durations.parse(metadata.annotations().getOrDefault(key, "0"));
         } catch (InvalidInputException malformed) {
             return Duration.ZERO;
         }

@@ -24,7 +24,6 @@ import tools.jackson.databind.JsonNode;
  */
 public record BoundPod(
         Meta metadata, @Nullable Tenant tenant, @Nullable Assigned assigned) implements Resource {
-    static final String SELECTOR = "spec.nodeName!=,status.phase!=Succeeded,status.phase!=Failed";
 
     /** {@code chain} names its Workload, or the first slice of an elastic job, since pods outlive slices. */
     public record Assigned(Key chain, String podSet, String node) {}

@@ -20,6 +20,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.tekton.Surroundings;
 import dev.sluice.jobs.tekton.TektonKind;
 import dev.sluice.scheduler.request.LimitRangeItem;
@@ -74,7 +75,7 @@ public final class Cluster {
     public final Store<CachedNode> nodes = store(ResourceType.NODE, Map.of(), false, CachedNode::of);
 
     public final Store<BoundPod> boundPods =
-            store(ResourceType.POD, Map.of("fieldSelector", BoundPod.SELECTOR), false, BoundPod::of);
+            store(ResourceType.POD, Map.of("fieldSelector", Pods.ON_NODES), false, BoundPod::of);
 
     public final NodeIndex nodeIndex = new NodeIndex(nodes, boundPods);
 

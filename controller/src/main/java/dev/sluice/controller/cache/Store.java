@@ -161,6 +161,12 @@ public final class Store<T extends Resource> {
         });
     }
 
+    /** Takes an object from a file. One that cannot be decoded is an {@link InvalidInputException}. */
+    public void load(JsonNode json) {
+        T object = decoder.apply(json);
+        set(object.key(), object);
+    }
+
     /** A read has found nothing where the cache had this object, if it had one. */
     public void missing(@Nullable Meta gone) {
         T held = gone == null ? null : objects.get(gone.key());

@@ -58,7 +58,12 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
     }
 
     Write displace(JsonNode pod, Instant now) {
-        return edit(Urgency.ADMISSION, Pods.displace(pod, now));
+        return edit(Urgency.ADMISSION, Pods.displace(pod, isOnANode(pod), now));
+    }
+
+    boolean isOnANode(JsonNode pod) {
+        String node = Json.textAt(pod, "/spec/nodeName");
+        return !node.isEmpty() && (!cluster.nodeIndex.isComplete() || cluster.nodes.get(node) != null);
     }
 
     Optional<Write> letGo(JsonNode json) {

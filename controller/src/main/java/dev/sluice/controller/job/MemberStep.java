@@ -36,6 +36,13 @@ final class MemberStep extends Step {
     }
 
     private Optional<Write> next() {
+        // With its Node gone, a terminating pod would hold up its replacement until Kubernetes sweeps it away.
+        if (member.order instanceof Member.Order.Displace
+                && !member.gated
+                && !member.ended
+                && (member.alive() || !writes.isOnANode(json))) {
+            return Optional.of(writes.displace(json, context.timers().now()));
+        }
         if (!member.alive()) {
             return member.accountedFor || Pods.isSeated(job) ? writes.letGo(json) : Optional.empty();
         }
@@ -46,9 +53,7 @@ final class MemberStep extends Step {
             return Optional.of(writes.edit(Urgency.ADMISSION, JobEdit.deletion())
                     .then(() -> writes.tell("ExcessPodDeleted", discard.why())));
         }
-        if (!member.gated && member.order instanceof Member.Order.Displace) {
-            return Optional.of(writes.displace(json, context.timers().now()));
-        }
+
         if (member.gated && member.order instanceof Member.Order.Fail fail) {
             return Optional.of(fail(fail.why()));
         }

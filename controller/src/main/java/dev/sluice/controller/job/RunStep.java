@@ -9,8 +9,10 @@ import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
+import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobKind;
@@ -31,6 +33,7 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A Tekton run that is admitted whole. Its Workload is its envelope, and its pods take turns inside that. */
@@ -57,7 +60,7 @@ final class RunStep extends JobStep {
         }
     }
 
-    private Predicate<String> coveredBy(String clusterQueue) {
+    private static Predicate<String> coveredBy(Cluster cluster, String clusterQueue) {
         ClusterQueue queue = cluster.clusterQueues.get(clusterQueue);
         return resource -> queue == null
                 ? !resource.equals(Amounts.PIPELINE_RUNS)
@@ -67,9 +70,15 @@ final class RunStep extends JobStep {
 
     @Override
     List<PodSet> podSets() {
-        Envelope envelope = envelope();
-        Predicate<String> covered = coveredBy(cluster.clusterQueueOf(
-                new Key(job.namespace(), Ownership.queueName(job).orElse(""))));
+        return podSetsOf(cluster, json, envelope());
+    }
+
+    static List<PodSet> podSetsOf(Cluster cluster, JsonNode json, Envelope envelope) {
+        Meta job = Meta.of(json);
+        Predicate<String> covered = coveredBy(
+                cluster,
+                cluster.clusterQueueOf(
+                        new Key(job.namespace(), Ownership.queueName(job).orElse(""))));
         List<String> needed = Stream.of(Amounts.CPU, Amounts.MEMORY)
                 .filter(resource ->
                         covered.test(resource) && !envelope.annotated().contains(resource))
@@ -148,7 +157,7 @@ final class RunStep extends JobStep {
         Admission admission = stored.reservation().orElseThrow();
         Map<String, Long> reserved =
                 Amounts.ofAll(admission.podSetAssignments().get(0).resourceUsage());
-        Predicate<String> covered = coveredBy(admission.clusterQueue());
+        Predicate<String> covered = coveredBy(cluster, admission.clusterQueue());
         Predicate<String> counted = resource -> covered.test(resource)
                 || !(resource.equals(Amounts.PODS)
                         || context.configuration().resources().ignoreUndeclared()

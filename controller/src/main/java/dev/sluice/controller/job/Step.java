@@ -50,6 +50,10 @@ abstract class Step {
     }
 
     final Workload.Spec spec(List<PodSet> podSets, boolean active) {
+        return spec(cluster, job, podSets, active);
+    }
+
+    static Workload.Spec spec(Cluster cluster, Meta job, List<PodSet> podSets, boolean active) {
         Priorities.Priority priority = new Priorities(cluster).of(job, podSets);
         return new Workload.Spec(
                 podSets,
@@ -90,10 +94,11 @@ abstract class Step {
             return Optional.of(writes.annotateWorkload(
                     stored, Keys.ADMISSION_GATED_BY, job.annotations().get(Keys.ADMISSION_GATED_BY)));
         }
-        if (!stored.metadata().annotation(Keys.SWAP_ON_CORDON).equals(job.annotation(Keys.SWAP_ON_CORDON))
-                && job.annotations().containsKey(Keys.SWAP_ON_CORDON)) {
-            return Optional.of(
-                    writes.annotateWorkload(stored, Keys.SWAP_ON_CORDON, job.annotation(Keys.SWAP_ON_CORDON)));
+        for (String carried : JobWorkloads.CARRIED) {
+            if (job.annotations().containsKey(carried)
+                    && !job.annotation(carried).equals(stored.metadata().annotation(carried))) {
+                return Optional.of(writes.annotateWorkload(stored, carried, job.annotation(carried)));
+            }
         }
         String wanted = job.labels().getOrDefault(Keys.PRIORITY_CLASS, "");
         if (wanted.isEmpty() || wanted.equals(stored.priorityClassName())) {

@@ -90,7 +90,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                                 .equals(workload.metadata().controller()));
     }
 
-    Demand demand(Workload workload) {
+    public Demand demand(Workload workload) {
         Demand whole = Demand.of(workload, this, configuration);
         return baseOf(workload, cluster)
                 .map(base -> whole.beyond(base, base.reservation().orElseThrow()))
@@ -116,7 +116,8 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                         .toList());
     }
 
-    Ticket ticket(Workload workload) {
+    /** Any thread may call this. */
+    public Ticket ticket(Workload workload) {
         Meta metadata = workload.metadata();
         Configuration.PodsReady podsReady = configuration.waitForPodsReady();
         Instant queuedAt = workload.holding(Conditions.EVICTED)
@@ -126,13 +127,14 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                 .map(Condition::lastTransitionTime)
                 .orElseGet(workload::submittedAt);
         return new Ticket(
-                workload.key(),
-                metadata.uid(),
-                workload.localQueue(),
-                workload.priority(),
-                queuedAt,
-                metadata.creationTimestamp(),
-                metadata.ownerReferences());
+                        workload.key(),
+                        metadata.uid(),
+                        workload.localQueue(),
+                        workload.priority(),
+                        queuedAt,
+                        metadata.creationTimestamp(),
+                        metadata.ownerReferences())
+                .timed(Timings.of(workload));
     }
 
     Reservation reservation(Workload workload, Admission admission, Instant now) {

@@ -8,7 +8,9 @@ import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.tekton.TektonKind;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
 
 /** Every kind that Sluice can queue. */
 public final class JobKinds {
@@ -35,6 +37,10 @@ public final class JobKinds {
             new ForeignKind(new ResourceType("apps", "v1", "ReplicaSet", "replicasets"), false);
 
     private JobKinds() {}
+
+    public static Optional<JobKind> of(JsonNode object) {
+        return ALL.stream().filter(kind -> kind.type().describes(object)).findFirst();
+    }
 
     public static List<JobKind> enabledBy(Configuration configuration) {
         return builtIn(configuration)

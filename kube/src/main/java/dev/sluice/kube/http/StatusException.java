@@ -36,6 +36,7 @@ public final class StatusException extends RuntimeException {
             case 406 -> "NotAcceptable";
             case 413 -> "RequestEntityTooLarge";
             case 415 -> "UnsupportedMediaType";
+            case 429 -> "TooManyRequests";
             case 503 -> "ServiceUnavailable";
             default -> code < 500 ? "BadRequest" : "InternalError";
         };

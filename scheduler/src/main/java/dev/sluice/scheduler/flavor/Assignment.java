@@ -66,6 +66,11 @@ public record Assignment(
         return outcome == Outcome.FIT || !victims.isEmpty();
     }
 
+    /** For a workload that fits, and must leave the room to another. */
+    public Assignment yielding(Refusal why) {
+        return refused(why, Wake.ON_ANY_CHANGE, resume);
+    }
+
     Assignment wakingOn(Wake other) {
         return new Assignment(outcome, level, podSets, usage, victims, refusal, other, resume, gangs, bookings);
     }

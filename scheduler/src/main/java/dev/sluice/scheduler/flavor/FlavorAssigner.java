@@ -134,12 +134,7 @@ public final class FlavorAssigner {
             }
             List<Booking> alone = gangs.placeAlone();
             if (alone == null) {
-                return Assignment.refused(
-                        new Refusal(
-                                Refusal.Reason.TopologyPlacementFailed,
-                                gangs.shortfall() + ". It would not fit even if no other workload ran"),
-                        Wake.ON_ANY_CHANGE,
-                        resume);
+                return Assignment.refused(noRoom(gangs, true), Wake.ON_ANY_CHANGE, resume);
             }
             List<Victim> victims = preemptor.victims(usage, queue.node().lacking(usage), Set.of(), gangs);
             return new Assignment(
@@ -148,9 +143,7 @@ public final class FlavorAssigner {
                     flavors,
                     usage,
                     victims,
-                    blocking == null
-                            ? new Refusal(Refusal.Reason.TopologyPlacementFailed, gangs.shortfall())
-                            : refusal(Refusal.Reason.WaitingForQuota),
+                    blocking == null ? noRoom(gangs, false) : refusal(Refusal.Reason.WaitingForQuota, blocking),
                     blocking == null ? Wake.ON_ANY_CHANGE : wake(blocking),
                     resume,
                     gangs,
@@ -171,7 +164,7 @@ public final class FlavorAssigner {
                 ResourceGroup group = queue.groupCovering(resource);
                 if (group == null) {
                     complain(name, List.of("resource " + resource + " unavailable in ClusterQueue"));
-                    return Assignment.refused(refusal(Refusal.Reason.NoMatchingFlavor), Wake.NEVER, Map.of());
+                    return Assignment.refused(refusal(Refusal.Reason.NoMatchingFlavor, null), Wake.NEVER, Map.of());
                 }
                 if (flavors.containsKey(resource)) {
                     continue;
@@ -185,7 +178,7 @@ public final class FlavorAssigner {
                 }
                 if (scan.best.outcome() == Outcome.NO_FIT) {
                     complain(name, causes);
-                    return Assignment.refused(refusal(scan.reason()), wake(scan), resume);
+                    return Assignment.refused(refusal(scan.reason(), scan), wake(scan), resume);
                 }
                 if (scan.resumeAt > 0) {
                     resume.put(id, scan.resumeAt);
@@ -199,7 +192,7 @@ public final class FlavorAssigner {
             }
             if (unit.stream().anyMatch(topology::isUnserved)) {
                 complain(name, List.of("it asks for a topology, but for no resource of a flavor that has one"));
-                return Assignment.refused(refusal(Refusal.Reason.NoMatchingFlavor), Wake.NEVER, Map.of());
+                return Assignment.refused(refusal(Refusal.Reason.NoMatchingFlavor, null), Wake.NEVER, Map.of());
             }
             choiceMattered |= anyChoice && assigned.size() + unit.size() < podSets.size();
             complain(name, causes);
@@ -242,8 +235,25 @@ public final class FlavorAssigner {
             }
         }
 
-        private Refusal refusal(Refusal.Reason reason) {
-            return new Refusal(reason, String.join("; ", complaints));
+        private Refusal refusal(Refusal.Reason reason, @Nullable FlavorScan scan) {
+            String message = String.join("; ", complaints);
+            return new Refusal(
+                    reason,
+                    message,
+                    scan == null || scan.lack == null ? Refusal.Detail.saying(cause(message), true) : scan.lack);
+        }
+
+        private static Refusal noRoom(Gangs gangs, boolean evenAlone) {
+            String message = gangs.shortfall();
+            return new Refusal(
+                    Refusal.Reason.TopologyPlacementFailed,
+                    message + (evenAlone ? ". It would not fit even if no other workload ran" : ""),
+                    Refusal.Detail.saying(
+                            (evenAlone ? "" : "The ") + cause(message).replaceFirst("\\. Total .*", ""), evenAlone));
+        }
+
+        private static String cause(String complaints) {
+            return complaints.substring(complaints.indexOf(": ", complaints.lastIndexOf("couldn't assign")) + 2);
         }
 
         private Wake wake(FlavorScan scan) {

@@ -23,6 +23,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
 
 /** One walk through a resource group's flavors, for pod sets that must share one. */
 final class FlavorScan {
@@ -49,6 +50,9 @@ final class FlavorScan {
     String flavor = "";
     /** Where the next attempt starts: after the chosen flavor, or at 0 if the list was walked to its end. */
     int resumeAt;
+
+    /** The first amount that is lacking, from a flavor that could fit one day if there is any. */
+    Refusal.@Nullable Detail lack;
 
     boolean anyEligible;
     final List<String> causes = new ArrayList<>();
@@ -126,6 +130,7 @@ final class FlavorScan {
             Result result;
             if (amount == Amounts.SATURATED || amount > account.potential()) {
                 possible = false;
+                lack = lack == null ? Refusal.Detail.lacking(pair, amount, account.potential(), true) : lack;
                 result = Result.NO_FIT;
                 causes.add(
                         "insufficient quota for %s in flavor %s, previously considered podsets requests (%s) + current podset request (%s) > maximum capacity (%s)"
@@ -146,6 +151,13 @@ final class FlavorScan {
             worst = merit.compare(result, worst) < 0 ? result : worst;
         }
         if (possible && need != null) {
+            if (needs.isEmpty()) {
+                lack = Refusal.Detail.lacking(
+                        need.getKey(),
+                        need.getValue(),
+                        queue.node().account(need.getKey()).available(),
+                        false);
+            }
             needs.put(need.getKey(), need.getValue());
         }
         return worst;

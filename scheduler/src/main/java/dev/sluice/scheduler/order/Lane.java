@@ -13,6 +13,7 @@ import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.IntSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -32,7 +33,23 @@ final class Lane {
     private final Set<ShapeClass> wakeOnAnyChange = new LinkedHashSet<>();
 
     private final NavigableSet<Waiter> wakeOnVictims = new TreeSet<>(Waiter.ORDER);
+
+    /** Under backfill, the heads of the classes that wait for others to end. */
+    private final NavigableSet<Waiter> blocked = new TreeSet<>(Waiter.ORDER);
+
+    private final boolean backfill;
+    private final IntSupplier numbers;
     private int parked;
+
+    Lane(boolean backfill, IntSupplier numbers) {
+        this.backfill = backfill;
+        this.numbers = numbers;
+    }
+
+    @Nullable
+    Waiter firstBlocked() {
+        return blocked.isEmpty() ? null : blocked.first();
+    }
 
     boolean isEmpty() {
         return classes.isEmpty();
@@ -55,7 +72,12 @@ final class Lane {
 
     void add(Waiter waiter, boolean allowed) {
         ShapeClass group = classes.computeIfAbsent(
-                new ShapeClass.Shape(waiter.ticket().priority(), waiter.demand(), allowed), ShapeClass::new);
+                new ShapeClass.Shape(
+                        waiter.ticket().priority(),
+                        waiter.demand(),
+                        allowed,
+                        backfill ? waiter.ticket().timing().limit() : 0),
+                shape -> new ShapeClass(shape, numbers.getAsInt()));
         waiter.shapeClass = group;
         if (!group.members.isEmpty() && group.head().ticket().compareTo(waiter.ticket()) < 0) {
             group.add(waiter);
@@ -129,6 +151,9 @@ final class Lane {
             return;
         }
         parked += present ? group.members.size() : -group.members.size();
+        if (backfill) {
+            setMembership(blocked, head, present && group.refusal != null && group.refusal.wantsRoom());
+        }
         if (wake.trigger() == Wake.Trigger.ANY_CHANGE) {
             setMembership(wakeOnAnyChange, group, present);
         } else if (wake.trigger() == Wake.Trigger.POSSIBLE_VICTIMS) {

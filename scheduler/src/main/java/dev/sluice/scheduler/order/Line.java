@@ -3,6 +3,7 @@ package dev.sluice.scheduler.order;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.request.Demand;
 import java.util.Collection;
@@ -11,9 +12,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pcollections.IntTreePMap;
+import org.pcollections.PMap;
 import org.pcollections.TreePMap;
 
 /** The waiting workloads of one ClusterQueue. */
@@ -23,13 +28,32 @@ public final class Line {
 
     private final boolean byUsage;
     private final Map<Key, Lane> lanes = new HashMap<>();
-    private final Lane pinnedLane = new Lane();
+    private final boolean backfill;
+    private final Lane pinnedLane;
+    private PMap<Integer, Refusal> refusals = IntTreePMap.empty();
+    private TreePMap<Key, Refusal> ownRefusals = TreePMap.empty();
+    private int shapes;
+    private @Nullable Waiter reserved;
     private RankedTree<Ticket> all = Lineup.NO_TICKETS;
     private TreePMap<Key, Lineup.Local> locals = TreePMap.empty();
     private @Nullable Waiter pinned;
 
     public Line(boolean byUsage) {
+        this(byUsage, false);
+    }
+
+    public Line(boolean byUsage, boolean backfill) {
         this.byUsage = byUsage;
+        this.backfill = backfill;
+        pinnedLane = newLane();
+    }
+
+    private Lane newLane() {
+        return new Lane(backfill, () -> ++shapes);
+    }
+
+    public boolean backfills() {
+        return backfill;
     }
 
     public boolean byUsage() {
@@ -63,17 +87,36 @@ public final class Line {
     }
 
     public Lineup lineup() {
-        return new Lineup(pinned == null ? null : pinned.ticket(), all, locals, byUsage);
+        return lineup(null, Map.of());
+    }
+
+    public Lineup lineup(@Nullable Refusal ofAll, Map<Pair, Long> available) {
+        return new Lineup(
+                pinned == null ? null : listed(pinned),
+                all,
+                locals,
+                byUsage,
+                new Reasons(ofAll, refusals, ownRefusals, available));
+    }
+
+    private static Ticket listed(Waiter waiter) {
+        return waiter.ticket().shaped(requireNonNull(waiter.shapeClass).number);
     }
 
     public void add(Waiter waiter, boolean allowed) {
-        lanes.computeIfAbsent(laneKey(waiter), key -> new Lane()).add(waiter, allowed);
-        list(waiter.ticket(), tickets -> tickets.with(waiter.ticket()));
+        lanes.computeIfAbsent(laneKey(waiter), key -> newLane()).add(waiter, allowed);
+        Ticket listed = listed(waiter);
+        list(listed, tickets -> tickets.with(listed));
     }
 
     public void remove(Waiter waiter) {
         Lane lane = laneOf(waiter);
+        ShapeClass group = requireNonNull(waiter.shapeClass);
         lane.remove(waiter);
+        refusals = group.members.isEmpty() ? refusals.minus(group.number) : refusals;
+        ownRefusals = waiter.ownRefusal == null
+                ? ownRefusals
+                : ownRefusals.minus(waiter.ticket().key());
         if (isPinned(waiter)) {
             pinned = null;
             return;
@@ -135,6 +178,44 @@ public final class Line {
         return first;
     }
 
+    private @Nullable Waiter firstBlocked() {
+        Waiter first = backfill ? pinnedLane.firstBlocked() : null;
+        if (!backfill || first != null) {
+            return first;
+        }
+        for (Lane lane : lanes.values()) {
+            Waiter blocked = lane.firstBlocked();
+            if (blocked != null && (first == null || goesBefore(blocked.ticket(), first.ticket()))) {
+                first = blocked;
+            }
+        }
+        return first;
+    }
+
+    /** The workload that has the backfill reservation, if it stands before this one. */
+    public @Nullable Waiter blockedBefore(Waiter waiter) {
+        Waiter first = firstBlocked();
+        return first == null
+                        || first.equals(waiter)
+                        || isPinned(waiter)
+                        || !(isPinned(first) || goesBefore(first.ticket(), waiter.ticket()))
+                ? null
+                : first;
+    }
+
+    /** Whether the reservation has just passed to this workload. */
+    public boolean takesReservation(Waiter waiter) {
+        boolean takes = waiter.equals(firstBlocked()) && !waiter.equals(reserved);
+        reserved = takes ? waiter : reserved;
+        return takes;
+    }
+
+    /** Records a refusal that leaves the workload in line, and returns whether it is news. */
+    public boolean delay(Waiter waiter, Refusal refusal) {
+        ownRefusals = ownRefusals.plus(waiter.ticket().key(), refusal);
+        return waiter.delay(refusal);
+    }
+
     private boolean goesBefore(Ticket a, Ticket b) {
         int byScore = Double.compare(
                 local(a.localQueue()).score(), local(b.localQueue()).score());
@@ -150,12 +231,31 @@ public final class Line {
         boolean newReason = group.refusal == null || group.refusal.reason() != refusal.reason();
         boolean newMessage = !waiter.refusal().equals(Optional.of(refusal));
         group.refusal = refusal;
+        refusals = refusals.plus(group.number, refusal);
+        ownRefusals = ownRefusals.minus(waiter.ticket().key());
         waiter.ownRefusal = null;
         laneOf(waiter).park(group, wake);
         if (newReason) {
             return Collections.unmodifiableSet(group.members);
         }
         return newMessage ? List.of(waiter) : List.of();
+    }
+
+    /** Parks and pins the same workloads in another line, which finds its own by name. It may run on any thread. */
+    public BiConsumer<Line, Function<Key, @Nullable Waiter>> copier() {
+        record Parked(Key head, Refusal refusal, Wake wake) {}
+        Key first = pinned == null ? null : pinned.ticket().key();
+        List<Parked> all = Stream.concat(Stream.of(pinnedLane), lanes.values().stream())
+                .flatMap(Lane::classes)
+                .filter(group -> group.wake != null)
+                .map(group -> new Parked(
+                        group.head().ticket().key(), requireNonNull(group.refusal), requireNonNull(group.wake)))
+                .toList();
+        return (copy, waiters) -> {
+            Optional.ofNullable(first).map(waiters).ifPresent(copy::pin);
+            all.forEach(parked -> Optional.ofNullable(waiters.apply(parked.head))
+                    .ifPresent(head -> copy.park(head, parked.refusal, parked.wake)));
+        };
     }
 
     public void wakeAll() {

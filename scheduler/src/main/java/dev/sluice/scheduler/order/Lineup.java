@@ -8,11 +8,17 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /** One queue's order at one moment. It is immutable, so any thread may read it. */
-public record Lineup(@Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage) {
+public record Lineup(
+        @Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage, Reasons reasons) {
+    public Lineup(@Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage) {
+        this(pinned, all, locals, byUsage, Reasons.NONE);
+    }
+
     static final RankedTree<Ticket> NO_TICKETS = RankedTree.empty(Comparator.<Ticket>naturalOrder());
 
     /** One LocalQueue's workloads, less the pinned one. A lower score goes first. */
@@ -22,6 +28,22 @@ public record Lineup(@Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, L
 
     /** Positions start at 0. */
     public record Position(Ticket ticket, int inClusterQueue, int inLocalQueue) {}
+
+    public int size() {
+        return all.size() + (pinned == null ? 0 : 1);
+    }
+
+    public int size(Key localQueue) {
+        return locals.getOrDefault(localQueue, Local.EMPTY).tickets.size() + pinnedIn(localQueue);
+    }
+
+    /** Empty if the workload does not wait here. */
+    public Optional<Position> positionOf(Ticket ticket) {
+        int offset = pinned != null && pinned.key().equals(ticket.key()) ? 0 : positionInLocalQueue(ticket);
+        return page(ticket.localQueue(), offset, 1).stream()
+                .filter(position -> position.ticket.key().equals(ticket.key()))
+                .findFirst();
+    }
 
     public List<Position> page(int offset, int limit) {
         var tickets = new ArrayList<Ticket>();

@@ -1,7 +1,51 @@
 package dev.sluice.scheduler.order;
 
+import dev.sluice.scheduler.quota.Pair;
+import org.jspecify.annotations.Nullable;
+
 /** Why a workload has no quota yet. The reason's name is that of the {@code QuotaReserved} condition. */
-public record Refusal(Reason reason, String message) {
+public record Refusal(Reason reason, String message, Detail detail) {
+    public Refusal(Reason reason, String message) {
+        this(
+                reason,
+                message,
+                new Detail(
+                        message,
+                        null,
+                        0,
+                        0,
+                        reason == Reason.NoMatchingFlavor || reason == Reason.Misconfigured,
+                        false));
+    }
+
+    /**
+     * What {@link WaitingFor} is made from.
+     *
+     * @param text names no other workload; unused if there is a pair
+     * @param had what was available, or if it is hopeless, the most that ever could be
+     * @param yields whether it would fit, but for a backfill reservation
+     */
+    public record Detail(String text, @Nullable Pair pair, long needed, long had, boolean hopeless, boolean yields) {
+        public static Detail saying(String text, boolean hopeless) {
+            return new Detail(text, null, 0, 0, hopeless, false);
+        }
+
+        public static Detail lacking(Pair pair, long needed, long had, boolean hopeless) {
+            return new Detail("", pair, needed, had, hopeless, false);
+        }
+
+        public static Detail yielding(String text) {
+            return new Detail(text, null, 0, 0, false, true);
+        }
+    }
+
+    /** Whether the workload would start once enough others had ended. */
+    boolean wantsRoom() {
+        return (reason == Reason.WaitingForQuota || reason == Reason.TopologyPlacementFailed)
+                && !detail.hopeless
+                && !detail.yields;
+    }
+
     public enum Reason {
         WaitingForQuota,
         ExceedsMaxQuota,
@@ -17,6 +61,6 @@ public record Refusal(Reason reason, String message) {
     }
 
     public Refusal plus(String suffix) {
-        return new Refusal(reason, message + suffix);
+        return new Refusal(reason, message + suffix, detail);
     }
 }

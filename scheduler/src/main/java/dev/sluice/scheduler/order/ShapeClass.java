@@ -10,7 +10,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Waiting workloads that differ only in name and age. If the first of them is refused, so are the rest. */
 final class ShapeClass {
-    record Shape(int priority, Demand demand, boolean allowed) {}
+    /** {@code limit} is 0 unless the queue backfills. */
+    record Shape(int priority, Demand demand, boolean allowed, long limit) {}
+
+    /** Unique in its line. */
+    final int number;
 
     final Shape shape;
     final NavigableSet<Waiter> members = new TreeSet<>(Waiter.ORDER);
@@ -23,7 +27,8 @@ final class ShapeClass {
     @Nullable
     Refusal refusal;
 
-    ShapeClass(Shape shape) {
+    ShapeClass(Shape shape, int number) {
+        this.number = number;
         this.shape = shape;
     }
 

@@ -9,6 +9,8 @@ import java.util.List;
 /**
  * Who a workload is and where it stands. Tickets sort in the order in which workloads are tried. The queue time is a
  * number and not an Instant because in a large backlog each pointer that a comparison follows is a cache miss.
+ *
+ * @param shape in a {@link Lineup}, the number that it shares with its look-alikes; otherwise 0
  */
 public record Ticket(
         Key key,
@@ -17,8 +19,21 @@ public record Ticket(
         int priority,
         long queuedAtMicros,
         Instant createdAt,
-        List<Meta.Owner> owners)
+        List<Meta.Owner> owners,
+        Timing timing,
+        int shape)
         implements Comparable<Ticket> {
+    public Ticket(
+            Key key,
+            String uid,
+            Key localQueue,
+            int priority,
+            long queuedAtMicros,
+            Instant createdAt,
+            List<Meta.Owner> owners) {
+        this(key, uid, localQueue, priority, queuedAtMicros, createdAt, owners, Timing.UNKNOWN, 0);
+    }
+
     public Ticket(
             Key key,
             String uid,
@@ -47,7 +62,17 @@ public record Ticket(
                 priority,
                 queuedAtMicros,
                 createdAt,
-                owners);
+                owners,
+                timing,
+                shape);
+    }
+
+    public Ticket timed(Timing other) {
+        return new Ticket(key, uid, localQueue, priority, queuedAtMicros, createdAt, owners, other, shape);
+    }
+
+    Ticket shaped(int number) {
+        return new Ticket(key, uid, localQueue, priority, queuedAtMicros, createdAt, owners, timing, number);
     }
 
     @Override

@@ -1,5 +1,6 @@
 package dev.sluice.scheduler.order;
 
+import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.request.Demand;
 import java.util.Comparator;
 import java.util.Optional;
@@ -34,6 +35,16 @@ public final class Waiter {
     /** Whether its namespace passes the queue's selector. */
     public boolean allowed() {
         return shapeClass != null && shapeClass.shape.allowed();
+    }
+
+    /** False if it is parked for amounts of which none is available yet. This is far cheaper than trying it. */
+    public boolean couldFit(QuotaNode quota) {
+        Wake wake = shapeClass == null ? null : shapeClass.wake;
+        return wake == null
+                || wake.needs().isEmpty()
+                || wake.needs().entrySet().stream()
+                        .anyMatch(need ->
+                                need.getValue() <= quota.account(need.getKey()).available());
     }
 
     public Optional<Refusal> refusal() {

@@ -39,6 +39,7 @@ public final class Preemptor {
     private final Policy policy;
     private final Queues queues;
     private final Alarms alarms;
+    private boolean harmless;
     private final SortedSet<Key> stuck = new TreeSet<>();
 
     public Preemptor(Ticket ticket, QueueState queue, Policy policy, Queues queues, Alarms alarms) {
@@ -47,6 +48,12 @@ public final class Preemptor {
         this.policy = policy;
         this.queues = queues;
         this.alarms = alarms;
+    }
+
+    /** Makes it find no victims, for asking whether the workload fits as things are. */
+    public Preemptor harmless() {
+        harmless = true;
+        return this;
     }
 
     /** A bound that is cheap to find: no workload of this queue with a lower priority has any candidate. */
@@ -86,7 +93,7 @@ public final class Preemptor {
 
     /** The same for a workload that must also be placed. Whatever it uses of its gangs' flavors is contested. */
     public List<Victim> victims(Usage request, Set<Pair> contested, Set<Key> gone, Gangs gangs) {
-        if (!queue.spec().preemption().evictsAnyone()) {
+        if (harmless || !queue.spec().preemption().evictsAnyone()) {
             return List.of();
         }
         Search search = search(request, contested, gangs);

@@ -14,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -28,6 +29,21 @@ public final class Catalog {
     final Map<String, Boolean> provisioningChecks = new HashMap<>();
     final Map<String, Topology.Spec> topologies = new HashMap<>();
     final Map<String, Map<String, String>> namespaceLabels = new HashMap<>();
+
+    Consumer<Catalog> copier() {
+        var kept = new Catalog();
+        kept.take(this);
+        return copy -> copy.take(kept);
+    }
+
+    /** Leaves out which checks bring nodes, so that a copy places pods at once. */
+    private void take(Catalog other) {
+        flavors.putAll(other.flavors);
+        cohorts.putAll(other.cohorts);
+        activeChecks.putAll(other.activeChecks);
+        topologies.putAll(other.topologies);
+        namespaceLabels.putAll(other.namespaceLabels);
+    }
 
     /** Only for the flavors of an active queue, which all exist. */
     public ResourceFlavor.Spec flavor(String name) {

@@ -25,6 +25,10 @@ public final class Changes {
         toReport.add(queue.name());
     }
 
+    public void publish(QueueState queue) {
+        toPublish.add(queue.name());
+    }
+
     /** Notes that the reason why this workload waits is new. */
     public void explain(Waiter waiter) {
         explain(waiter.ticket());

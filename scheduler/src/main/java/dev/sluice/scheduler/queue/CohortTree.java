@@ -7,6 +7,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /** The queues under one root cohort, or a lone queue. Nothing in one tree can change a decision in another. */
 public final class CohortTree {
@@ -26,6 +27,11 @@ public final class CohortTree {
 
     public boolean wouldRepeat(Key preemptor, Key victim) {
         return evictions.contains(new Eviction(preemptor, victim));
+    }
+
+    Consumer<CohortTree> copier() {
+        Set<Eviction> made = Set.copyOf(evictions);
+        return copy -> copy.evictions.addAll(made);
     }
 
     /** Returns whether there were any. */

@@ -8,8 +8,12 @@ import dev.sluice.api.kueue.ResourceGroup;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.scheduler.order.Line;
+import dev.sluice.scheduler.order.Lineup;
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.quota.Trial;
+import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.topology.Booking;
 import dev.sluice.scheduler.topology.Fleet;
 import java.time.Duration;
@@ -25,7 +29,11 @@ import org.jspecify.annotations.Nullable;
 /** One ClusterQueue. It outlives its object for as long as workloads hold quota under its name. */
 public final class QueueState {
     /** What the engine takes from a ClusterQueue object. Writing its status changes none of this. */
-    public record Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating) {
+    public record Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating, boolean backfill) {
+        public Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating) {
+            this(spec, minRuntime, terminating, false);
+        }
+
         static final Settings MISSING =
                 new Settings(Json.decode(Json.object(), ClusterQueue.Spec.class), Duration.ZERO, true);
 
@@ -33,7 +41,8 @@ public final class QueueState {
             return new Settings(
                     queue.spec(),
                     SluiceAnnotations.minRuntime(queue.metadata()),
-                    queue.metadata().deleting());
+                    queue.metadata().deleting(),
+                    SluiceAnnotations.backfills(queue.metadata()));
         }
     }
 
@@ -95,8 +104,16 @@ public final class QueueState {
         return settings.spec();
     }
 
+    /** Whether a workload with this usage must pass admission checks before it starts. */
+    public boolean hasChecksFor(Usage usage) {
+        return !spec().checkRules().isEmpty()
+                && !spec().checksFor(usage.pairs().stream().map(Pair::flavor).toList())
+                        .isEmpty();
+    }
+
+    /** Backfill has its own rule for who may pass. */
     public boolean strict() {
-        return spec().queueingStrategy() == ClusterQueue.QueueingStrategy.StrictFIFO;
+        return !settings.backfill && spec().queueingStrategy() == ClusterQueue.QueueingStrategy.StrictFIFO;
     }
 
     public @Nullable ResourceGroup groupCovering(String resource) {
@@ -137,6 +154,22 @@ public final class QueueState {
         if (!bookings.isEmpty()) {
             trial.apply(sign -> fleet.book(bookings, sign * direction));
         }
+    }
+
+    /** Its order and its reasons, for other threads to read. */
+    public Lineup publish() {
+        var available = new HashMap<Pair, Long>();
+        if (line.size() > 0) {
+            node.pairs().forEach(pair -> available.put(pair, node.account(pair).available()));
+        }
+        return line.lineup(
+                activity.active()
+                        ? null
+                        : new Refusal(
+                                activity.stopped() ? Refusal.Reason.Suspended : Refusal.Reason.Misconfigured,
+                                activity.message(),
+                                Refusal.Detail.saying(activity.message(), false)),
+                available);
     }
 
     public Holdings holdings() {

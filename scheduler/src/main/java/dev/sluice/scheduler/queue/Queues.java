@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.queue;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
@@ -17,11 +19,13 @@ import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -46,6 +50,10 @@ public final class Queues {
 
     public Catalog catalog() {
         return catalog;
+    }
+
+    boolean isStale() {
+        return stale;
     }
 
     public Fleet fleet() {
@@ -141,6 +149,36 @@ public final class Queues {
         forgetIfUnused(local);
     }
 
+    /** Sets up other queues as these are now. The result shares nothing that changes, so it may run on any thread. */
+    public Consumer<Queues> copier() {
+        Consumer<Catalog> objects = catalog.copier();
+        Consumer<Fleet> nodes = fleet.copier();
+        var settings = new LinkedHashMap<String, QueueState.Settings>();
+        clusterQueues.values().stream()
+                .filter(QueueState::exists)
+                .forEach(queue -> settings.put(queue.name(), queue.settings()));
+        List<Consumer<Queues>> locals = localQueues.values().stream()
+                .filter(local -> local.spec != null)
+                .map(local -> copier(local.key(), requireNonNull(local.spec), local.pastUsage.saved()))
+                .toList();
+        return copy -> {
+            objects.accept(copy.catalog);
+            nodes.accept(copy.fleet);
+            settings.forEach(copy::setClusterQueue);
+            locals.forEach(local -> local.accept(copy));
+            copy.refresh();
+        };
+    }
+
+    private static Consumer<Queues> copier(Key key, LocalQueue.Spec spec, Optional<LocalQueue.Consumed> consumed) {
+        return copy -> {
+            LocalQueueState local = copy.localQueue(key);
+            local.spec = spec;
+            consumed.ifPresent(local.pastUsage::restore);
+            copy.changes.localsToPublish.add(key);
+        };
+    }
+
     /** Rebuilds the quota trees if any configuration has changed, and wakes the trees that the change touches. */
     public void refresh() {
         if (!stale) {
@@ -173,8 +211,9 @@ public final class Queues {
                 newActivity.add(queue.name());
             }
             queue.activity = activity;
-            if (queue.line.byUsage() != ordersByUsage(queue)) {
-                queue.line = new Line(ordersByUsage(queue));
+            if (queue.line.byUsage() != ordersByUsage(queue)
+                    || queue.line.backfills() != queue.settings().backfill()) {
+                queue.line = new Line(ordersByUsage(queue), queue.settings().backfill());
             }
             queue.line.wakeAll();
             changes.touch(queue);

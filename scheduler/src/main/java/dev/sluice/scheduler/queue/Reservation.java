@@ -78,6 +78,21 @@ public record Reservation(
                 ticket, clusterQueue, usage, reservedAt, admittedAt, podsReady, at, stopsWithin, preemptible, bookings);
     }
 
+    public Reservation admitted(Instant at) {
+        return new Reservation(
+                ticket, clusterQueue, usage, reservedAt, at, podsReady, evictedAt, stopsWithin, preemptible, bookings);
+    }
+
+    /** When it is sure to be told to stop, or {@link Instant#MAX}. */
+    public Instant endsBy() {
+        if (evictedAt != null) {
+            return evictedAt;
+        }
+        return admittedAt == null || ticket.timing().limit() == 0
+                ? Instant.MAX
+                : admittedAt.plusSeconds(ticket.timing().limit());
+    }
+
     public Reservation bookedAs(List<Booking> others) {
         return new Reservation(
                 ticket,

@@ -1,15 +1,25 @@
 package dev.sluice.scheduler.queue;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.Line;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.topology.Booking;
 import java.time.Instant;
+import java.util.Collection;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Every workload that waits or holds quota, and the books that follow from them. */
@@ -19,6 +29,7 @@ public final class Workloads {
     private final Changes changes;
     private final Map<Key, Waiter> waiters = new HashMap<>();
     private final Map<Key, Reservation> reservations = new HashMap<>();
+    private final Map<Key, Demand> granted = new HashMap<>();
     private int notReady;
 
     public Workloads(Policy policy, Queues queues, Changes changes) {
@@ -33,6 +44,42 @@ public final class Workloads {
 
     public @Nullable Reservation reservation(Key key) {
         return reservations.get(key);
+    }
+
+    public Collection<Waiter> waiters() {
+        return Collections.unmodifiableCollection(waiters.values());
+    }
+
+    public Collection<Reservation> reservations() {
+        return Collections.unmodifiableCollection(reservations.values());
+    }
+
+    /** What each workload that has quota asked for, if it was seen waiting. */
+    public Map<Key, Demand> granted() {
+        return Collections.unmodifiableMap(granted);
+    }
+
+    /**
+     * What past rounds have left behind, for other books that have been given the same workloads. Who takes part in a
+     * round can decide a tie between queues, so a forecast needs this to be exact.
+     */
+    public Consumer<Workloads> memoryCopier() {
+        var lines = new LinkedHashMap<String, BiConsumer<Line, Function<Key, @Nullable Waiter>>>();
+        var trees = new LinkedHashMap<String, Consumer<CohortTree>>();
+        var seen = new HashSet<CohortTree>();
+        // Lines are about to be rebuilt if the configuration has just changed.
+        for (QueueState queue : queues.isStale() ? List.<QueueState>of() : queues.clusterQueues()) {
+            if (queue.exists() && queue.line.size() > 0) {
+                lines.put(queue.name(), queue.line.copier());
+            }
+            if (queue.exists() && seen.add(queue.tree)) {
+                trees.put(queue.name(), queue.tree.copier());
+            }
+        }
+        return copy -> {
+            lines.forEach((name, line) -> line.accept(copy.queues.clusterQueue(name).line, copy::waiter));
+            trees.forEach((name, tree) -> tree.accept(copy.queues.clusterQueue(name).tree));
+        };
     }
 
     /** Whether {@code waitForPodsReady.blockAdmission} is stopping all queues. */
@@ -75,7 +122,9 @@ public final class Workloads {
         if (local.route != null && local.route.line().byUsage()) {
             local.pastUsage.penalize(reservation.key(), reservation.usage());
         }
+        Demand demand = requireNonNull(waiters.get(reservation.key())).demand();
         hold(reservation, now);
+        granted.put(reservation.key(), demand);
     }
 
     public void hold(Reservation update, Instant now) {
@@ -145,6 +194,10 @@ public final class Workloads {
         changes.localsToReport.add(local.key());
         if (local.route != null) {
             local.route.line().remove(waiter);
+            if (local.route.line().backfills()) {
+                // It may have had the reservation.
+                changes.usageMoved.add(local.route.queue());
+            }
             changes.touch(local.route.queue());
         }
         queues.forgetIfUnused(local);
@@ -155,6 +208,7 @@ public final class Workloads {
         if (reservation == null) {
             return;
         }
+        granted.remove(key);
         count(reservation, -1);
         rebook(reservation.bookings(), List.of());
         LocalQueueState local = queues.localQueue(reservation.ticket().localQueue());

@@ -37,6 +37,7 @@ public final class Contest {
     private final List<QueueState> playing = new ArrayList<>();
     private final Map<Waiter, Progress> progress = new HashMap<>();
     private final Set<String> skippedPreemptors = new HashSet<>();
+    private final Map<QueueState, Backfill> backfills = new HashMap<>();
     private boolean usageMoved;
     private boolean advanced;
     private int idleRoundsAllowed;
@@ -57,6 +58,8 @@ public final class Contest {
             if (queue.activity().active() && queue.line().size() > 0) {
                 if (usageMoved) {
                     queue.line().wakeContingent(Preemptor.lowestPriorityWithVictims(queue));
+                    // What is available to it has changed, and with that what its workloads lack.
+                    context.changes().publish(queue);
                 }
                 playing.add(queue);
             }
@@ -111,9 +114,23 @@ public final class Contest {
             var preemptor = new Preemptor(waiter.ticket(), queue, context.policy(), context.queues(), context.alarms());
             var assigner = new FlavorAssigner(queue, context.queues().catalog(), context.policy(), preemptor);
             Map<ScanId, Integer> from = progressOf(queue, waiter).resume;
-            heads.add(new Head(queue, waiter, from, assigner.assign(waiter, from), preemptor));
+            heads.add(new Head(
+                    queue, waiter, from, mindingReservation(queue, waiter, assigner.assign(waiter, from)), preemptor));
         });
         return heads;
+    }
+
+    private Assignment mindingReservation(QueueState queue, Waiter waiter, Assignment assignment) {
+        Waiter blocked = assignment.viable() ? queue.line().blockedBefore(waiter) : null;
+        if (blocked == null) {
+            return assignment;
+        }
+        return backfills
+                .compute(
+                        queue,
+                        (same, known) ->
+                                known != null && known.isFor(blocked) ? known : new Backfill(context, queue, blocked))
+                .judge(waiter, assignment);
     }
 
     /** A preemptor looks first where its room is being made. Starting over could miss that, and give the room up. */
@@ -137,6 +154,7 @@ public final class Contest {
             case RESERVED, EVICTING -> {
                 advanced = true;
                 usageMoved = true;
+                backfills.clear();
             }
             case SKIPPED -> {
                 if (!head.assignment().victims().isEmpty()) {
@@ -167,10 +185,12 @@ public final class Contest {
         if (wake.contingent() && !assignment.resume().isEmpty() && before.attempts < flavorCount(head)) {
             tryAgain(head, new Progress(assignment.resume(), refusal, before.attempts + 1));
         } else if (head.queue().strict() && refusal.reason() != Refusal.Reason.Misconfigured) {
-            context.delay(head.waiter(), refusal);
+            context.delay(head, refusal);
         } else {
             head.queue().line().park(head.waiter(), refusal, wake).forEach(context.changes()::explain);
             context.changes().touch(head.queue());
+            // Those that yielded to another reservation may be able to pass this one.
+            usageMoved |= head.queue().line().takesReservation(head.waiter());
             advanced = true;
         }
     }

@@ -2,7 +2,6 @@ package dev.sluice.scheduler.round;
 
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Ticket;
-import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.preemption.Victim;
 import dev.sluice.scheduler.queue.Alarms;
 import dev.sluice.scheduler.queue.Changes;
@@ -21,9 +20,10 @@ public record Context(Policy policy, Queues queues, Workloads workloads, Changes
     }
 
     /** Records why a workload that stays in line got nothing. */
-    void delay(Waiter waiter, Refusal refusal) {
-        if (waiter.delay(refusal)) {
-            changes.explain(waiter);
+    void delay(Head head, Refusal refusal) {
+        if (head.queue().line().delay(head.waiter(), refusal)) {
+            changes.explain(head.waiter());
+            changes.publish(head.queue());
         }
     }
 

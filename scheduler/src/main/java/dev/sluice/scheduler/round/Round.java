@@ -151,7 +151,8 @@ final class Round {
                     head,
                     Result.WAITING,
                     Refusal.Reason.WaitingForPodsReady,
-                    "waiting for all admitted workloads to be in PodsReady condition");
+                    "waiting for all admitted workloads to be in PodsReady condition",
+                    "It waits until the pods of all admitted workloads are ready");
         }
         return reserve(head, room);
     }
@@ -197,11 +198,7 @@ final class Round {
         roomTaken |= !room.isEmpty();
         QueueState queue = head.queue();
         Instant now = context.alarms().now();
-        boolean admitted = queue.spec().checkRules().isEmpty()
-                || queue.spec()
-                        .checksFor(
-                                head.usage().pairs().stream().map(Pair::flavor).toList())
-                        .isEmpty();
+        boolean admitted = !queue.hasChecksFor(head.usage());
         queue.setClaim(null);
         context.workloads()
                 .reserve(
@@ -258,7 +255,8 @@ final class Round {
                 head,
                 result,
                 Refusal.Reason.WaitingForPreemptedWorkloads,
-                head.refusal().message() + ". Pending the preemption of " + awaited + " workload(s)");
+                head.refusal().message() + ". Pending the preemption of " + awaited + " workload(s)",
+                "It starts once " + awaited + " evicted workload(s) have stopped");
     }
 
     /** A workload that was waiting for quota already keeps the message that says what it lacks, and costs no write. */
@@ -274,11 +272,12 @@ final class Round {
                         head,
                         result,
                         Refusal.Reason.WaitingForQuota,
-                        "Workload no longer fits after processing another workload");
+                        "Workload no longer fits after processing another workload",
+                        "An earlier workload has just taken the room");
     }
 
-    private Result delay(Head head, Result result, Refusal.Reason reason, String message) {
-        context.delay(head.waiter(), new Refusal(reason, message));
+    private Result delay(Head head, Result result, Refusal.Reason reason, String message, String plainly) {
+        context.delay(head, new Refusal(reason, message, Refusal.Detail.saying(plainly, false)));
         return result;
     }
 }

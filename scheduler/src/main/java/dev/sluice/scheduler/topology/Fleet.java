@@ -73,6 +73,19 @@ public final class Fleet {
         return load;
     }
 
+    /** Gives an empty fleet these nodes and their tenants. The result shares nothing that changes. */
+    public Consumer<Fleet> copier() {
+        Map<String, Integer> numbers = Map.copyOf(resources);
+        List<Host> nodes = List.copyOf(hosts.values());
+        var loads = new HashMap<String, Load>();
+        tenants.forEach((node, load) -> addTo(loads, node, load, 1));
+        return copy -> {
+            copy.resources.putAll(numbers);
+            loads.forEach((node, load) -> addTo(copy.tenants, node, load, 1));
+            nodes.forEach(host -> copy.setNode(host.name(), host));
+        };
+    }
+
     /** Builds the trees anew if any flavor's has changed. */
     public void configure(Map<String, ResourceFlavor.Spec> flavors, Map<String, Topology.Spec> topologies) {
         var specs = new TreeMap<String, Tree.Spec>();

@@ -11,6 +11,7 @@ import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Watcher;
 import dev.sluice.kube.http.StatusException;
 import io.vertx.core.Future;
+import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
 import io.vertx.ext.web.RoutingContext;
 import java.security.cert.X509Certificate;
@@ -113,7 +114,7 @@ public final class Access implements Watcher.Listener {
         authorize(context, "nonResourceAttributes", Json.object().put("path", path), "path \"" + path + "\"");
     }
 
-    /** Lets through those who may get this subresource of this object. */
+    /** Lets through those who may get, or with POST create, this subresource of this object. */
     public void authorizeResource(RoutingContext context, ResourceType type, Key key, String subresource) {
         ObjectNode attributes = Json.object()
                 .put("group", type.group())
@@ -138,13 +139,14 @@ public final class Access implements Watcher.Listener {
             context.next();
             return;
         }
+        String verb = context.request().method().equals(HttpMethod.POST) ? "create" : "get";
         ObjectNode spec = Json.object().put("user", user.name()).put("uid", user.uid());
         spec.set("groups", Json.tree(user.groups()))
                 .set("extra", Json.tree(user.extra()))
-                .set(field, attributes.put("verb", "get"));
+                .set(field, attributes.put("verb", verb));
         proceedAfter(context, permissions.ask(spec).thenAccept(status -> {
             if (!status.path("allowed").booleanValue(false)) {
-                throw new StatusException(403, "forbidden: User \"" + user.name() + "\" cannot get " + what);
+                throw new StatusException(403, "forbidden: User \"" + user.name() + "\" cannot " + verb + " " + what);
             }
         }));
     }

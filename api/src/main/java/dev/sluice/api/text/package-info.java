@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.api.text;
+
+import org.jspecify.annotations.NullMarked;

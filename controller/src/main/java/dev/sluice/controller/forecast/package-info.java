@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.controller.forecast;
+
+import org.jspecify.annotations.NullMarked;

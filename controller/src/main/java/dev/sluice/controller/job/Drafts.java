@@ -1,0 +1,120 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.api.validation.Rules;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.jobs.GroupRules;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.JobRules;
+import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.Template;
+import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.jobs.tekton.Envelope;
+import dev.sluice.jobs.tekton.TektonKind;
+import java.time.Instant;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The Workload that a job would get, for asking what would happen without creating anything. */
+public final class Drafts {
+    private final Configuration configuration;
+    private final Cluster cluster;
+
+    public Drafts(Configuration configuration, Cluster cluster) {
+        this.configuration = configuration;
+        this.cluster = cluster;
+    }
+
+    /** Whether the object is a Workload, or of a kind that has them. */
+    public static boolean isJob(JsonNode object) {
+        return Kind.WORKLOAD.type().describes(object) || JobKinds.of(object).isPresent();
+    }
+
+    /** One for each of its parts. A pod of a group stands for the whole group. */
+    public List<Workload> of(JsonNode written, Key localQueue, Instant submittedAt) {
+        ObjectNode json = (ObjectNode) written.deepCopy();
+        ObjectNode metadata = json.withObject("/metadata");
+        String name = Json.text(metadata, "name").isEmpty()
+                ? Json.text(metadata, "generateName") + "0"
+                : Json.text(metadata, "name");
+        metadata.put("name", name)
+                .put("namespace", localQueue.namespace())
+                .put("creationTimestamp", submittedAt.toString())
+                .put("uid", "draft-" + name + "-" + submittedAt);
+        json.withObject("/metadata/annotations").remove(Keys.SUBMITTED_AT);
+        json.remove("status");
+        var findings = new Findings();
+        if (Kind.WORKLOAD.type().describes(json)) {
+            json.withObject("/spec").put("queueName", localQueue.name());
+            Rules.check(Kind.WORKLOAD, json, MissingNode.getInstance(), configuration, findings);
+            findings.throwIfAny();
+            return List.of(Json.decode(json, Workload.class));
+        }
+        JobKind kind = JobKinds.of(json)
+                .orElseThrow(() -> new InvalidInputException(
+                        "Sluice does not queue the kind \"" + Json.text(json, "kind") + "\""));
+        json.withObject("/metadata/labels").put(Keys.QUEUE_NAME, localQueue.name());
+        var markers = new HashMap<String, String>();
+        Optional.ofNullable(cluster.localQueues.get(localQueue))
+                .ifPresent(queue -> List.of(
+                                queue.metadata().labels(), queue.metadata().annotations())
+                        .forEach(markers::putAll));
+        kind.prepare(json, MissingNode.getInstance(), markers);
+        if (kind.control(Meta.of(json)) != JobKind.Control.CHILDREN) {
+            kind.hold(json);
+        }
+        JobRules.check(kind, json, MissingNode.getInstance(), findings);
+        findings.throwIfAny();
+        Meta job = Meta.of(json);
+        List<PodSet> podSets = podSets(kind, json, job);
+        return kind.parts(json).stream()
+                .map(part -> {
+                    ObjectNode workload = JobWorkloads.unowned(
+                            JobWorkloads.keyOf(kind, job, part),
+                            job,
+                            Step.spec(cluster, job, podSets, true),
+                            List.of());
+                    JobWorkloads.adopt(workload, kind, job);
+                    workload.withObject("/metadata")
+                            .put("uid", job.uid() + part)
+                            .put("creationTimestamp", submittedAt.toString());
+                    return Json.decode(workload, Workload.class);
+                })
+                .toList();
+    }
+
+    private List<PodSet> podSets(JobKind kind, JsonNode json, Meta job) {
+        return switch (kind.control(job)) {
+            case CHILDREN ->
+                throw new InvalidInputException(
+                        "what this " + kind.type().kind() + " creates is queued piece by piece, so give one such piece"
+                                + (kind instanceof TektonKind
+                                        ? ", or annotate it with " + Keys.TEKTON_ADMISSION + ": " + Keys.WHOLE_RUN
+                                        : ""));
+            case ENVELOPE ->
+                RunStep.podSetsOf(
+                        cluster, json, Envelope.of(json, kind.type(), new RunSurroundings(cluster, job.namespace())));
+            case OBJECT, PODS ->
+                kind.templates(json).stream()
+                        .map(Template::podSet)
+                        .map(podSet -> kind.equals(JobKinds.POD)
+                                        && !job.marker(Keys.GROUP_NAME).isEmpty()
+                                ? podSet.withCount(GroupRules.total(job))
+                                : podSet)
+                        .toList();
+        };
+    }
+}

@@ -1,0 +1,27 @@
+package dev.sluice.scheduler.forecast;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.Ticket;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+
+/** What a reader can learn beyond the order of the queues. Any thread may call it. */
+public interface Outlook {
+    /** Knows of no workload. */
+    Outlook NONE = new Outlook() {};
+
+    default Forecast forecast() {
+        return Forecast.NONE;
+    }
+
+    /** The ticket under which a Workload waits, if it does. */
+    default Optional<Ticket> ticketOf(Key workload) {
+        return Optional.empty();
+    }
+
+    /** Blocks. A job that cannot be queued is an {@link InvalidInputException}. */
+    default WhatIf whatIf(Key localQueue, JsonNode job) {
+        throw new InvalidInputException("this server makes no forecasts");
+    }
+}

@@ -1,0 +1,37 @@
+package dev.sluice.scheduler.forecast;
+
+import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.Timing;
+import org.jspecify.annotations.Nullable;
+
+/** How many seconds a workload is taken to run in all. */
+record RunTime(long shortest, long likely, long longest, Estimate.Basis basis) {
+    /** Null if there is no basis. */
+    static @Nullable RunTime of(Ticket ticket, long secondsSoFar, History history) {
+        Timing timing = ticket.timing();
+        long limit = timing.limit() == 0 ? Long.MAX_VALUE : timing.limit();
+        if (timing.expected() > secondsSoFar) {
+            long seconds = Math.min(limit, timing.expected());
+            return new RunTime(seconds, seconds, seconds, Estimate.Basis.ExpectedRuntime);
+        }
+        long[] runs = history.runsLike(ticket, secondsSoFar);
+        if (runs.length > 0) {
+            return new RunTime(
+                    Math.min(limit, runs[0]),
+                    Math.min(limit, runs[runs.length / 2]),
+                    Math.min(limit, runs[runs.length - 1]),
+                    Estimate.Basis.History);
+        }
+        if (timing.limit() > 0) {
+            return new RunTime(secondsSoFar, limit, limit, Estimate.Basis.TimeLimit);
+        }
+        // It has outlasted what it was expected to take. The longer it has, the longer it is likely to go on.
+        return timing.expected() == 0
+                ? null
+                : new RunTime(
+                        secondsSoFar,
+                        secondsSoFar + Math.max(10, secondsSoFar / 10),
+                        2 * secondsSoFar + 10,
+                        Estimate.Basis.ExpectedRuntime);
+    }
+}

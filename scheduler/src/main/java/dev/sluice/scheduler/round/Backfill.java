@@ -1,0 +1,111 @@
+package dev.sluice.scheduler.round;
+
+import dev.sluice.scheduler.flavor.Assignment;
+import dev.sluice.scheduler.flavor.FlavorAssigner;
+import dev.sluice.scheduler.flavor.Outcome;
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.preemption.Preemptor;
+import dev.sluice.scheduler.preemption.Victim;
+import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.quota.Trial;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reservation of a queue's first blocked workload: the moment at which enough time limits have run out for it, and
+ * what will be left over then. It is good for as long as nothing is admitted.
+ */
+final class Backfill {
+    /** Workloads with no limit are taken to end last, oldest first, so that those which pass are never waited for. */
+    private static final Comparator<Victim> BY_END = Comparator.comparing(
+                    (Victim each) -> each.reservation().endsBy())
+            .thenComparing(each -> each.reservation().reservedAt())
+            .thenComparing(each -> each.reservation().ticket());
+
+    private final Context context;
+    private final QueueState queue;
+    private final Waiter blocked;
+    private final FlavorAssigner assigner;
+    private final List<Victim> awaited = new ArrayList<>();
+
+    /** {@link Instant#MAX} if it waits for a workload that has no limit, and null if no ending would help. */
+    private @Nullable Instant start;
+
+    Backfill(Context context, QueueState queue, Waiter blocked) {
+        this.context = context;
+        this.queue = queue;
+        this.blocked = blocked;
+        assigner = new FlavorAssigner(
+                queue,
+                context.queues().catalog(),
+                context.policy(),
+                new Preemptor(blocked.ticket(), queue, context.policy(), context.queues(), context.alarms())
+                        .harmless());
+        var running = new ArrayList<Victim>();
+        for (QueueState owner : context.queues().placing().contains(queue)
+                ? context.queues().placing()
+                : queue.tree().queues()) {
+            owner.reservations().forEach(held -> running.add(new Victim(held, owner, Victim.Reason.InClusterQueue)));
+        }
+        running.sort(BY_END);
+        try (var trial = new Trial()) {
+            for (Victim next : running) {
+                Instant end = next.reservation().endsBy();
+                if (start != null && (end.isAfter(start) || end.equals(Instant.MAX))) {
+                    break;
+                }
+                next.free(trial);
+                awaited.add(next);
+                if (start == null && fits()) {
+                    start = end;
+                }
+            }
+        }
+    }
+
+    boolean isFor(Waiter waiter) {
+        return blocked.equals(waiter);
+    }
+
+    private boolean fits() {
+        return blocked.couldFit(queue.node())
+                && assigner.assign(blocked, Map.of()).outcome() == Outcome.FIT;
+    }
+
+    /** The answer for a later workload that could otherwise start now. */
+    Assignment judge(Waiter later, Assignment assignment) {
+        if (start == null || endsInTime(later, assignment, start) || leavesEnough(assignment)) {
+            return assignment;
+        }
+        String text = start.equals(Instant.MAX)
+                ? "It would take room that is kept for an earlier workload"
+                : "It would delay an earlier workload, whose room is reserved from "
+                        + start.truncatedTo(ChronoUnit.SECONDS) + ", unless it had a time limit that ends by then";
+        return assignment.yielding(new Refusal(Refusal.Reason.WaitingForQuota, text, Refusal.Detail.yielding(text)));
+    }
+
+    /** The clock of a workload that waits for victims or admission checks starts nobody knows when. */
+    private boolean endsInTime(Waiter later, Assignment assignment, Instant reserved) {
+        long limit = later.ticket().timing().limit();
+        return limit > 0
+                && !reserved.equals(Instant.MAX)
+                && assignment.outcome() == Outcome.FIT
+                && !queue.hasChecksFor(assignment.usage())
+                && !context.alarms().now().plusSeconds(limit).isAfter(reserved);
+    }
+
+    private boolean leavesEnough(Assignment assignment) {
+        try (var trial = new Trial()) {
+            trial.take(queue.node(), assignment.usage());
+            queue.book(trial, assignment.bookings(), 1);
+            awaited.forEach(ended -> ended.free(trial));
+            return fits();
+        }
+    }
+}
