@@ -17,6 +17,8 @@
     <module>webhook</module>
     <module>controller</module>
     <module>visibility-apiserver</module>
+    <module>simulator</module>
+    <module>console</module>
     <module>sandbox</module>
     <module>cli</module>
     <module>e2e</module>
@@ -153,6 +155,16 @@
       <dependency>
         <groupId>dev.sluice</groupId>
         <artifactId>sluice-visibility-apiserver</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sluice</groupId>
+        <artifactId>sluice-simulator</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sluice</groupId>
+        <artifactId>sluice-console</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

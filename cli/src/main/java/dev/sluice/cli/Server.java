@@ -80,7 +80,7 @@ final class Server {
                     "the visibility API",
                     endpoints.visibility(),
                     Http.askingForCertificates(tls),
-                    VisibilityApi.router(vertx, access, controller::view));
+                    VisibilityApi.router(vertx, access, controller::view, controller, clock));
             if (endpoints.metrics() != null) {
                 Http.listen(vertx, "metrics", endpoints.metrics(), Http.askingForCertificates(tls), metrics(access));
             }

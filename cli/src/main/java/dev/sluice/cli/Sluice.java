@@ -16,7 +16,21 @@ import picocli.CommandLine.Command;
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Sluice.Version.class,
-        subcommands = {SandboxCommand.class, ServeCommand.class, ManifestsCommand.class})
+        subcommands = {
+            Queries.Queues.class,
+            Queries.Pending.class,
+            Queries.Why.class,
+            Queries.Try.class,
+            Queries.Hold.class,
+            Queries.Resume.class,
+            DashboardCommand.class,
+            SimulateCommand.class,
+            SandboxCommand.class,
+            ServeCommand.class,
+            ManifestsCommand.class,
+            Completion.Script.class,
+            Completion.Candidates.class
+        })
 public final class Sluice {
     private Sluice() {}
 
@@ -28,20 +42,22 @@ public final class Sluice {
     }
 
     static CommandLine commandLine() {
-        return new CommandLine(new Sluice()).setExecutionExceptionHandler((failure, command, parsed) -> {
-            if (failure instanceof InvalidInputException
-                    || failure instanceof ApiException
-                    || failure instanceof SandboxException) {
-                command.getErr().println("sluice: " + failure.getMessage());
-            } else if (failure instanceof IOException) {
-                command.getErr().println("sluice: " + failure);
-            } else {
-                failure.printStackTrace(command.getErr());
-            }
-            return failure instanceof InvalidInputException
-                    ? CommandLine.ExitCode.USAGE
-                    : CommandLine.ExitCode.SOFTWARE;
-        });
+        return new CommandLine(new Sluice())
+                .setCaseInsensitiveEnumValuesAllowed(true)
+                .setExecutionExceptionHandler((failure, command, parsed) -> {
+                    if (failure instanceof InvalidInputException
+                            || failure instanceof ApiException
+                            || failure instanceof SandboxException) {
+                        command.getErr().println("sluice: " + failure.getMessage());
+                    } else if (failure instanceof IOException) {
+                        command.getErr().println("sluice: " + failure);
+                    } else {
+                        failure.printStackTrace(command.getErr());
+                    }
+                    return failure instanceof InvalidInputException
+                            ? CommandLine.ExitCode.USAGE
+                            : CommandLine.ExitCode.SOFTWARE;
+                });
     }
 
     static String version() {

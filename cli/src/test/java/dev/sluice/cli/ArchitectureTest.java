@@ -17,7 +17,18 @@ class ArchitectureTest {
             .withImportOption(new ImportOption.DoNotIncludeTests())
             .importPackages("dev.sluice");
     private static final List<String> MODULES = List.of(
-            "api", "scheduler", "jobs", "kube", "certs", "webhook", "controller", "visibility", "sandbox", "cli");
+            "api",
+            "scheduler",
+            "jobs",
+            "kube",
+            "certs",
+            "webhook",
+            "controller",
+            "visibility",
+            "simulator",
+            "console",
+            "sandbox",
+            "cli");
 
     @ParameterizedTest
     @CsvSource({
@@ -29,6 +40,8 @@ class ArchitectureTest {
         "webhook, api jobs kube",
         "controller, api scheduler jobs kube",
         "visibility, api scheduler kube",
+        "simulator, api scheduler jobs controller",
+        "console, api scheduler jobs kube",
         "sandbox, api kube certs"
     })
     void dependenciesPointOneWay(String module, String allowed) {

@@ -17,6 +17,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.Scenario;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.Timing;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.round.Decision;
@@ -68,13 +69,14 @@ final class Backlog {
         engine.advanceTo(time);
         engine.enqueue(
                 new Ticket(
-                        new Key(namespace, job + "-a24cf"),
-                        uid(),
-                        new Key(namespace, queue),
-                        random.nextInt(10),
-                        time,
-                        Instant.ofEpochSecond(time.getEpochSecond()),
-                        List.of(new Meta.Owner("batch/v1", "Job", job, uid(), true))),
+                                new Key(namespace, job + "-a24cf"),
+                                uid(),
+                                new Key(namespace, queue),
+                                random.nextInt(10),
+                                time,
+                                Instant.ofEpochSecond(time.getEpochSecond()),
+                                List.of(new Meta.Owner("batch/v1", "Job", job, uid(), true)))
+                        .timed(new Timing(0, 0, 0, 60 + submitted % 600)),
                 demand);
     }
 

@@ -2,7 +2,11 @@ package dev.sluice.benchmarks;
 
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.View;
+import dev.sluice.scheduler.forecast.Forecast;
+import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.visibility.Summaries;
+import java.time.Instant;
+import java.util.List;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.IntStream;
@@ -47,16 +51,18 @@ public class PageBenchmark {
 
     @Benchmark
     public byte[] ofClusterQueue() {
-        return Summaries.render(
-                VERSION,
+        return render(
                 view.clusterQueuePage("q", random.nextInt(pending - 100), 100).orElseThrow());
     }
 
     @Benchmark
     public byte[] ofLocalQueue() {
+        return render(view.localQueuePage(new Key("ns3", "q"), random.nextInt(pending / 12 - 100), 100)
+                .orElseThrow());
+    }
+
+    private byte[] render(List<Lineup.Position> page) {
         return Summaries.render(
-                VERSION,
-                view.localQueuePage(new Key("ns3", "q"), random.nextInt(pending / 12 - 100), 100)
-                        .orElseThrow());
+                VERSION, pending, page, view.clusterQueues().get("q").reasons(), Forecast.NONE, Instant.EPOCH);
     }
 }

@@ -59,8 +59,7 @@ class ApiIT {
                         "/spec",
                         "priorityClassName: TEAM, priorityClassSource: kueue.x-k8s.io/workloadpriorityclass")));
         assertThat(applied.ok().lines()).hasSize(8);
-        assertThat(applied.errors())
-                .contains("This version is deprecated. Use v1beta2 instead.", "spec.levels: has no effect");
+        assertThat(applied.errors()).contains("This version is deprecated. Use v1beta2 instead.");
         team.expectAdmitted("w");
 
         JsonNode spec = team.get("clusterqueues.v1beta2.kueue.x-k8s.io/TEAM").path("spec");

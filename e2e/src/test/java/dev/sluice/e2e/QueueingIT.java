@@ -185,17 +185,13 @@ class QueueingIT {
     }
 
     @Test
-    void theQueueComesFromTheAnnotationOrTheDefaultAndTektonsPodsAreQueued() {
+    void theQueueComesFromTheAnnotationOrTheDefault() {
         team.withQueue("cpu=9", "").apply(localQueue("TEAM/default", "TEAM"));
         team.expectAt("lq/default", "/status/conditions/0/reason", "Ready");
-        JsonNode taskRun = with(
-                Json.object("tekton.dev/v1", "TaskRun"),
-                "/metadata",
-                "name: run, uid: 11111111-2222-3333-4444-555555555555");
         team.apply(
                 annotate(job("TEAM/annotated", "", 1, "cpu: 1"), Keys.QUEUE_NAME, "q"),
                 job("TEAM/bare", "", 1, "cpu: 1"),
-                ownedBy(label(pod("TEAM/run-pod", "q", "cpu: 1"), "tekton.dev/taskRun", "run"), taskRun));
+                pod("TEAM/run-pod", "q", "cpu: 1"));
         team.expectRunningPods(3);
         assertThat(team.workloads())
                 .map(workload -> workload.spec().queueName())

@@ -80,15 +80,28 @@ final class RunningSandbox implements AutoCloseable {
     }
 
     Command kubectl(String input, List<String> arguments) {
+        // kubectl takes no flag before a plugin's name.
+        Stream<String> flags = arguments.contains("sluice") && arguments.indexOf("sluice") < 2
+                ? Stream.of()
+                : Stream.of("--request-timeout=60s");
+        return run(
+                input,
+                Stream.of(Stream.of(kubectl.toString()), flags, arguments.stream())
+                        .flatMap(words -> words)
+                        .toList());
+    }
+
+    Command run(String input, List<String> command) {
         return Command.run(
                 Map.of(
+                        "PATH",
+                        Archive.LAUNCHER.getParent() + ":" + System.getenv("PATH"),
                         "KUBECONFIG",
                         folder.resolve("kubeconfig").toString(),
                         "KUBECACHEDIR",
                         folder.resolve("pki/cache").toString()),
                 input,
-                Stream.concat(Stream.of(kubectl.toString(), "--request-timeout=60s"), arguments.stream())
-                        .toList());
+                command);
     }
 
     /** Installs KubeRay's real CRDs, without its operator, under a Sluice that is already running. */

@@ -72,6 +72,17 @@ final class Team {
                         .toList());
     }
 
+    Command sluice(String... arguments) {
+        return sandbox.run(
+                "",
+                Stream.of(
+                                List.of(Archive.LAUNCHER.toString()),
+                                List.of(arguments),
+                                List.of(arguments).contains("-A") ? List.<String>of() : List.of("-n", name))
+                        .flatMap(List::stream)
+                        .toList());
+    }
+
     Command tryToApply(JsonNode... objects) {
         return sandbox.kubectl(
                 own(Arrays.stream(objects).map(Yaml::write).collect(joining("---\n"))), List.of("apply", "-f", "-"));

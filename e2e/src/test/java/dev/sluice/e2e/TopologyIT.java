@@ -98,7 +98,7 @@ class TopologyIT {
         racks.add("b/r/f=2 b/r/g=3 b/r/h=4 b/s/far=9");
         team.kubectl("delete", "nodes", "TEAMa", "TEAMc").ok();
         racks.expectPlace("j", "main", "d 1, e 1, f 2");
-        team.kubectl("drain", "TEAMd").ok();
+        team.kubectl("drain", "TEAMd", "--timeout=60s").ok();
         racks.expectPlace("j", "main", "e 1, f 2, g 1");
         team.kubectl("annotate", "job/j", Keys.SWAP_ON_CORDON + "=true").ok();
         team.kubectl("cordon", "TEAMf").ok();

@@ -53,6 +53,10 @@ public final class Installation {
         return configs;
     }
 
+    public List<JsonNode> objects() {
+        return objects;
+    }
+
     public String yaml() {
         return objects.stream().map(Yaml::write).collect(joining("---\n"));
     }

@@ -102,6 +102,23 @@ spec:
 apiVersion: kwok.x-k8s.io/v1alpha1
 kind: Stage
 metadata:
+  name: pod-is-killed
+spec:
+  # A Job with a podFailurePolicy keeps a deleted pod, and makes no other, until the kubelet has reported its end.
+  resourceRef: {apiGroup: v1, kind: Pod}
+  selector:
+    matchExpressions:
+      - {key: .metadata.deletionTimestamp, operator: Exists}
+      - {key: '.metadata.finalizers.[]', operator: In, values: [batch.kubernetes.io/job-tracking]}
+      - {key: .status.phase, operator: In, values: [Pending, Running]}
+  weight: 1
+  next:
+    statusTemplate: |
+      phase: Failed
+---
+apiVersion: kwok.x-k8s.io/v1alpha1
+kind: Stage
+metadata:
   name: pod-goes
 spec:
   resourceRef: {apiGroup: v1, kind: Pod}

@@ -1,0 +1,44 @@
+package dev.sluice.cli;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.meta.Names;
+import dev.sluice.console.Reader;
+import dev.sluice.kube.ApiClient;
+import io.vertx.core.Vertx;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags that say which cluster and namespace, as kubectl's do. */
+final class ClusterOptions {
+    @Option(names = "--kubeconfig", paramLabel = "FILE", description = "Default: KUBECONFIG, or ~/.kube/config.")
+    private @Nullable Path kubeconfig;
+
+    @Option(names = "--context", paramLabel = "NAME", description = "Default: the kubeconfig's current one.")
+    private @Nullable String context;
+
+    @Option(
+            names = {"-n", "--namespace"},
+            paramLabel = "NAME",
+            description = "Default: the context's.")
+    private @Nullable String namespace;
+
+    @Option(
+            names = {"-A", "--all-namespaces"},
+            description = "Look in every namespace.")
+    private boolean all;
+
+    ApiClient connect() {
+        return ApiClient.connect(Vertx.vertx(), kubeconfig, context);
+    }
+
+    Reader reader() {
+        if (namespace != null && !Names.isDnsLabel(namespace)) {
+            throw new InvalidInputException("\"" + namespace + "\" is not a namespace's name");
+        }
+        ApiClient client = connect();
+        return new Reader(client, all ? "" : requireNonNullElse(namespace, client.namespace()));
+    }
+}

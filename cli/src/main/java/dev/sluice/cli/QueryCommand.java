@@ -1,0 +1,93 @@
+package dev.sluice.cli;
+
+import dev.sluice.api.json.Yaml;
+import dev.sluice.console.Answer;
+import dev.sluice.console.Reader;
+import dev.sluice.kube.ApiException;
+import java.util.concurrent.Callable;
+import java.util.concurrent.TimeUnit;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** A command that asks the live queue one thing, and prints the answer. */
+abstract class QueryCommand implements Callable<Integer> {
+    enum Format {
+        table,
+        wide,
+        json,
+        yaml
+    }
+
+    @Mixin
+    final ClusterOptions cluster = new ClusterOptions();
+
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "FORMAT",
+            description = "${COMPLETION-CANDIDATES}.")
+    Format format = Format.table;
+
+    abstract Answer ask(Reader reader);
+
+    boolean watches() {
+        return false;
+    }
+
+    @Override
+    public final Integer call() throws InterruptedException {
+        Reader reader = cluster.reader();
+        Answer shown = ask(reader);
+        print(shown);
+        while (watches() && !System.out.checkError()) {
+            TimeUnit.SECONDS.sleep(1);
+            try {
+                Answer answer = ask(reader);
+                // On a terminal the ages tick along. In a pipe only news is worth another copy.
+                if (System.console() != null
+                        ? !answer.equals(shown)
+                        : !essence(answer).equals(essence(shown))) {
+                    System.out.print(
+                            format == Format.yaml
+                                    ? "---\n"
+                                    : format == Format.json ? "" : System.console() != null ? "\033[H\033[2J" : "\n");
+                    print(answer);
+                }
+                shown = answer;
+            } catch (ApiException passing) {
+                System.err.println("sluice: " + passing.getMessage());
+            }
+        }
+        return 0;
+    }
+
+    private static JsonNode essence(Answer answer) {
+        JsonNode data = answer.data().deepCopy();
+        data.path("workloads").forEach(workload -> ((ObjectNode) workload).remove("message"));
+        return data;
+    }
+
+    private void print(Answer answer) {
+        System.out.print(
+                switch (format) {
+                    case json -> answer.data().toPrettyString() + "\n";
+                    case yaml -> Yaml.write(answer.data());
+                    case table, wide -> answer.text();
+                });
+        System.out.flush();
+    }
+
+    /** One whose answer changes over time. */
+    abstract static class Watchable extends QueryCommand {
+        @Option(
+                names = {"-w", "--watch"},
+                description = "Keep the answer up to date.")
+        private boolean watch;
+
+        @Override
+        boolean watches() {
+            return watch;
+        }
+    }
+}

@@ -1,0 +1,127 @@
+package dev.sluice.cli;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Manifest;
+import dev.sluice.api.quantity.Durations;
+import dev.sluice.api.text.TextTable;
+import dev.sluice.sandbox.Installation;
+import dev.sluice.simulator.Replay;
+import dev.sluice.simulator.Report;
+import dev.sluice.simulator.Result;
+import dev.sluice.simulator.Schemas;
+import dev.sluice.simulator.SetUp;
+import dev.sluice.simulator.Trace;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "simulate", description = "Replay jobs or a trace against queues, with no cluster.")
+final class SimulateCommand implements Runnable {
+    enum Format {
+        table,
+        json,
+        html
+    }
+
+    @Option(
+            names = {"-f", "--filename"},
+            paramLabel = "FILE",
+            description = "Manifests of queues, nodes and jobs. May be repeated.")
+    private List<Path> files = new ArrayList<>();
+
+    @Option(
+            names = "--versus",
+            paramLabel = "FILE",
+            description = "Also run a set-up in which this file's objects replace those of the same name.")
+    private List<Path> variants = new ArrayList<>();
+
+    @Option(names = "--trace", paramLabel = "FILE", description = "Jobs in Standard Workload Format or CSV.")
+    private @Nullable Path traceFile;
+
+    @Option(names = "--quota", paramLabel = "CPUS", description = "Use one queue with so many CPUs.")
+    private @Nullable Long quota;
+
+    @Option(
+            names = "--order",
+            paramLabel = "ORDER",
+            split = ",",
+            description = "Run once in each of these orders: ${COMPLETION-CANDIDATES}.")
+    private List<SetUp.Order> orders = new ArrayList<>();
+
+    @Option(names = "--queue", paramLabel = "NAME", description = "The LocalQueue of jobs that name none.")
+    private String queue = "";
+
+    @Option(names = "--runtime", paramLabel = "TIME", description = "How long jobs run that do not say. Default: 10m.")
+    private String runTime = "10m";
+
+    @Option(names = "--estimates", description = "Also measure the error of the estimates that jobs would get.")
+    private boolean estimates;
+
+    @Option(
+            names = {"-o", "--output"},
+            paramLabel = "FORMAT",
+            description = "${COMPLETION-CANDIDATES}.")
+    private Format format = Format.table;
+
+    @Mixin
+    private final ConfigOption config = new ConfigOption();
+
+    @Override
+    public void run() {
+        Configuration configuration = config.read(false).configuration();
+        Trace trace = traceFile == null ? null : Trace.read(traceFile);
+        if (trace != null && trace.skipped() > 0) {
+            System.err.println(
+                    "Warning: " + trace.skipped() + " jobs of the trace have no run time or size, and are left out");
+        }
+        var options = new Replay.Options(
+                trace, queue, InvalidInputException.at("--runtime", () -> Durations.parse(runTime)), estimates);
+        var schemas = new Schemas(new Installation().objects());
+        var results = new ArrayList<Result>();
+        manifests().forEach((name, manifests) -> {
+            if (orders.isEmpty()) {
+                results.add(Replay.of(new SetUp(name, configuration, schemas, manifests, null), options));
+            }
+            orders.forEach(order -> results.add(Replay.of(
+                    new SetUp(
+                            variants.isEmpty() ? order.name() : name + " " + order,
+                            configuration,
+                            schemas,
+                            manifests,
+                            order),
+                    options)));
+        });
+        results.stream()
+                .flatMap(result -> result.warnings().stream())
+                .distinct()
+                .forEach(warning -> System.err.println("Warning: " + TextTable.printable(warning)));
+        var report = new Report(results);
+        System.out.writeBytes((switch (format) {
+                    case table -> report.table();
+                    case json -> Json.tree(report).toPrettyString() + "\n";
+                    case html -> report.html();
+                })
+                .getBytes(StandardCharsets.UTF_8));
+        System.out.flush();
+    }
+
+    private Map<String, List<Manifest>> manifests() {
+        var base = new ArrayList<>(quota == null ? List.of() : SetUp.singleQueue(quota));
+        files.forEach(file -> base.addAll(Manifest.readAll(file)));
+        var setUps = new LinkedHashMap<String, List<Manifest>>(Map.of("as given", base));
+        variants.forEach(file -> setUps.put(
+                file.toString(),
+                Stream.concat(base.stream(), Manifest.readAll(file).stream()).toList()));
+        return setUps;
+    }
+}

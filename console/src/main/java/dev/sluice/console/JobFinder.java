@@ -1,0 +1,166 @@
+package dev.sluice.console;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.LabelSelector;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.kube.ApiException;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import java.util.ArrayList;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
+/** Finds the Workloads of a job that a user names as {@code NAME} or {@code KIND/NAME}. */
+record JobFinder(Reader reader) {
+    private static final int UIDS_PER_REQUEST = 100;
+    private static final Map<String, String> SHORT_NAMES = Map.of(
+            "po",
+            "pod",
+            "deploy",
+            "deployment",
+            "sts",
+            "statefulset",
+            "lws",
+            "leaderworkerset",
+            "pr",
+            "pipelinerun",
+            "tr",
+            "taskrun",
+            "wl",
+            "workload");
+
+    record Found(String name, ResourceType type, JsonNode object, List<Workload> workloads) {}
+
+    Found find(String text) {
+        if (reader.namespace.isEmpty()) {
+            throw new InvalidInputException("a job is named within one namespace, so use -n and not -A");
+        }
+        int slash = text.indexOf('/');
+        String kind = slash < 0
+                ? ""
+                : text.substring(0, slash).toLowerCase(Locale.ROOT).replaceFirst("\\..*", "");
+        var key = new Key(reader.namespace, text.substring(slash + 1));
+        List<ResourceType> types = Stream.concat(
+                        JobKinds.ALL.stream().map(JobKind::type), Stream.of(Kind.WORKLOAD.type()))
+                .filter(type -> kind.isEmpty()
+                        || type.plural().equals(kind)
+                        || type.kind().equalsIgnoreCase(SHORT_NAMES.getOrDefault(kind, kind)))
+                .toList();
+        if (types.isEmpty() || !Names.isSubdomain(key.name())) {
+            throw new InvalidInputException(
+                    "\"" + text + "\" is not the name of a job, such as train, job/train or pipelinerun/build");
+        }
+        var replies = new LinkedHashMap<ResourceType, CompletableFuture<Reply>>();
+        types.forEach(type -> replies.put(type, reader.client.send(Request.get(type.path(key)))));
+        var matches = new LinkedHashMap<ResourceType, JsonNode>();
+        replies.forEach((type, pending) -> {
+            Reply reply = pending.join();
+            if (reply.ok()) {
+                matches.put(type, reply.body());
+            } else if (reply.code() != 404 && (reply.code() != 403 || types.size() == 1)) {
+                throw new ApiException(Request.get(type.path(key)), reply);
+            }
+        });
+        // Operators give children their parent's name.
+        Set<String> uids =
+                matches.values().stream().map(object -> Meta.of(object).uid()).collect(Collectors.toSet());
+        matches.values()
+                .removeIf(object ->
+                        Meta.of(object).ownerReferences().stream().anyMatch(owner -> uids.contains(owner.uid())));
+        List<String> names = matches.keySet().stream()
+                .map(type -> type.kind().toLowerCase(Locale.ROOT) + "/" + key.name())
+                .toList();
+        if (matches.size() != 1) {
+            throw new InvalidInputException(
+                    matches.isEmpty()
+                            ? "found no job \"" + text + "\" in the namespace " + key.namespace()
+                            : "say which is meant: " + String.join(" or ", names));
+        }
+        Map.Entry<ResourceType, JsonNode> match = matches.entrySet().iterator().next();
+        return new Found(
+                names.get(0), match.getKey(), match.getValue(), workloadsOf(match.getKey(), match.getValue(), 0));
+    }
+
+    /** Its own, or else those of what it creates, or else those of its owner. */
+    private List<Workload> workloadsOf(ResourceType type, JsonNode job, int depth) {
+        if (type.equals(Kind.WORKLOAD.type())) {
+            return List.of(Json.decode(job, Workload.class));
+        }
+        Meta metadata = Meta.of(job);
+        List<Workload> found = ownedBy(List.of(metadata.uid()));
+        if (found.isEmpty()) {
+            found = ownedBy(queuedChildren(type, job).stream()
+                    .map(child -> Meta.of(child).uid())
+                    .toList());
+        }
+        String group = metadata.marker(Keys.GROUP_NAME);
+        if (found.isEmpty() && !group.isEmpty()) {
+            found = follow(Kind.WORKLOAD.type(), group, depth);
+        }
+        return !found.isEmpty() || depth >= Ownership.MAX_DEPTH
+                ? found
+                : metadata.controller()
+                        .flatMap(owner -> new Ownership(JobKinds.ALL)
+                                .kindOf(owner)
+                                .map(kind -> follow(kind.type(), owner.name(), depth)))
+                        .orElse(found);
+    }
+
+    private List<Workload> follow(ResourceType type, String name, int depth) {
+        return reader.client
+                .find(type.path(new Key(reader.namespace, name)))
+                .map(other -> workloadsOf(type, other, depth + 1))
+                .orElse(List.of());
+    }
+
+    private List<JsonNode> queuedChildren(ResourceType type, JsonNode job) {
+        Meta metadata = Meta.of(job);
+        return switch (type.kind()) {
+            case "PipelineRun" -> pods("tekton.dev/pipelineRunUID=" + metadata.uid());
+            case "TaskRun" -> pods("tekton.dev/taskRunUID=" + metadata.uid());
+            case "Deployment" ->
+                pods("").stream()
+                        .filter(pod -> Json.decode(job.at("/spec/selector"), LabelSelector.class)
+                                .matches(Meta.of(pod).labels()))
+                        .toList();
+            case "RayService" ->
+                reader.list(
+                        new ResourceType(type.group(), type.version(), "RayCluster", "rayclusters"),
+                        reader.namespace,
+                        "ray.io/originated-from-cr-name=" + metadata.name());
+            default -> List.of();
+        };
+    }
+
+    private List<JsonNode> pods(String selector) {
+        return reader.list(
+                ResourceType.POD, reader.namespace, Keys.MANAGED + (selector.isEmpty() ? "" : "," + selector));
+    }
+
+    private List<Workload> ownedBy(List<String> uids) {
+        var workloads = new ArrayList<Workload>();
+        for (int from = 0; from < uids.size(); from += UIDS_PER_REQUEST) {
+            String some = String.join(",", uids.subList(from, Math.min(uids.size(), from + UIDS_PER_REQUEST)));
+            reader.list(Kind.WORKLOAD.type(), reader.namespace, Keys.JOB_UID + " in (" + some + ")")
+                    .forEach(json -> workloads.add(Json.decode(json, Workload.class)));
+        }
+        return workloads;
+    }
+}

@@ -1,0 +1,83 @@
+package dev.sluice.console;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.text.TextTable;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.stream.Collectors;
+import tools.jackson.databind.JsonNode;
+
+/** Parts of the visibility API's answers, in words. */
+final class Phrases {
+    private Phrases() {}
+
+    /** As {@code job/train}, from the metadata of its Workload. */
+    static String jobOf(JsonNode workload) {
+        JsonNode owners = workload.path("ownerReferences");
+        return owners.size() == 1
+                ? Json.text(owners.path(0), "kind").toLowerCase(Locale.ROOT) + "/" + Json.text(owners.path(0), "name")
+                : "workload/" + Json.text(workload, "name");
+    }
+
+    static String between(Instant from, Instant to) {
+        return TextTable.duration(Math.max(0, Duration.between(from, to).toSeconds()));
+    }
+
+    private static String until(JsonNode time, Instant now) {
+        return time.isString() ? between(now, Instant.parse(time.stringValue())) : "never";
+    }
+
+    static String start(JsonNode estimate, Instant now) {
+        return estimate.isObject() ? "in " + until(estimate.path("time"), now) : "";
+    }
+
+    static String range(JsonNode estimate, Instant now) {
+        return !estimate.isObject() || estimate.path("earliest").equals(estimate.path("latest"))
+                ? ""
+                : until(estimate.path("earliest"), now)
+                        + (estimate.has("latest") ? " to " + until(estimate.path("latest"), now) : " or later");
+    }
+
+    /** The reason and the estimate of an item, on two indented lines. */
+    static String whyAndWhen(JsonNode item, Instant now) {
+        JsonNode estimate = item.path("estimatedStart");
+        String why = "  Why:   " + TextTable.printable(Json.textAt(item, "/waitingFor/message")) + "\n";
+        if (item.at("/waitingFor/neverFits").booleanValue(false)) {
+            return why;
+        }
+        if (!estimate.isObject()) {
+            return why + "  Start: no estimate. That takes " + Keys.EXPECTED_RUNTIME
+                    + ", earlier runs or time limits on the jobs before it.\n";
+        }
+        String basis = switch (Json.text(estimate, "basis")) {
+            case "ExpectedRuntime" -> "expected run times";
+            case "History" -> "earlier runs";
+            default -> "time limits";
+        };
+        String range = range(estimate, now);
+        return why + "  Start: " + start(estimate, now) + (range.isEmpty() ? "" : " (" + range + ")") + ", judging by "
+                + basis + ".\n";
+    }
+
+    /** Flavors, and domains if the pods are placed. */
+    static String where(Admission admission) {
+        List<String> domains = admission.podSetAssignments().stream()
+                .flatMap(assignment -> assignment.domains().stream())
+                .flatMap(where -> where.domains().stream())
+                .map(domain -> String.join("/", domain.values()))
+                .distinct()
+                .toList();
+        return "in ClusterQueue " + admission.clusterQueue()
+                + (admission.flavorNames().isEmpty()
+                        ? ""
+                        : ", on flavor " + String.join(" and ", admission.flavorNames()))
+                + (domains.isEmpty()
+                        ? ""
+                        : " (" + domains.stream().limit(8).collect(Collectors.joining(", "))
+                                + (domains.size() > 8 ? " and " + (domains.size() - 8) + " more)" : ")"));
+    }
+}

@@ -1,0 +1,72 @@
+package dev.sluice.console;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.ApiException;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
+import java.net.URLEncoder;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.List;
+import tools.jackson.databind.JsonNode;
+
+/** Reads queues with a user's own credentials. */
+public final class Reader {
+    private static final String VISIBILITY = "visibility." + Kind.GROUP;
+    static final ResourceType LINE_OF_CLUSTER_QUEUE =
+            new ResourceType(VISIBILITY, Kind.V1BETA2, "ClusterQueue", "clusterqueues");
+    static final ResourceType LINE_OF_LOCAL_QUEUE =
+            new ResourceType(VISIBILITY, Kind.V1BETA2, "LocalQueue", "localqueues");
+    static final ResourceType WAITING_WORKLOAD = new ResourceType(VISIBILITY, Kind.V1BETA2, "Workload", "workloads");
+
+    final ApiClient client;
+
+    /** Empty for all of them. */
+    final String namespace;
+
+    public Reader(ApiClient client, String namespace) {
+        this.client = client;
+        this.namespace = namespace;
+    }
+
+    List<JsonNode> list(ResourceType type, String within, String labelSelector) {
+        var items = new ArrayList<JsonNode>();
+        String page = "";
+        do {
+            JsonNode list = client.call(Request.get(type.collection(within) + "?limit=500&labelSelector="
+                    + URLEncoder.encode(labelSelector, StandardCharsets.UTF_8) + "&continue="
+                    + URLEncoder.encode(page, StandardCharsets.UTF_8)));
+            list.path("items").forEach(items::add);
+            page = Json.textAt(list, "/metadata/continue");
+        } while (!page.isEmpty());
+        return items;
+    }
+
+    List<LocalQueue> localQueues() {
+        return list(Kind.LOCAL_QUEUE.type(), namespace, "").stream()
+                .map(queue -> Json.decode(queue, LocalQueue.class))
+                .toList();
+    }
+
+    /** None for a user who may see only their own namespace. */
+    List<JsonNode> listIfAllowed(Kind kind) {
+        Request request = Request.get(kind.type().collection(""));
+        Reply reply = client.send(request).join();
+        if (!reply.ok() && reply.code() != 403) {
+            throw new ApiException(request, reply);
+        }
+        return reply.body().path("items").valueStream().toList();
+    }
+
+    /** Of a ClusterQueue if the key has no namespace. A stopped LocalQueue has no line. */
+    JsonNode line(Key queue, long offset, long limit) {
+        return client.find((queue.namespace().isEmpty() ? LINE_OF_CLUSTER_QUEUE : LINE_OF_LOCAL_QUEUE).path(queue)
+                        + "/pendingworkloads?offset=" + offset + "&limit=" + limit)
+                .orElseGet(Json::object);
+    }
+}

@@ -1,0 +1,49 @@
+# Prometheus rules. They expect Sluice's scrape job to have "sluice" in its name.
+groups:
+  - name: sluice
+    rules:
+      - alert: SluiceDown
+        expr: absent(up{job=~".*sluice.*"} == 1)
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: No replica of Sluice answers, so queued jobs can be neither created nor admitted.
+      - alert: SluiceWritesFailing
+        expr: |
+          sum(rate(sluice_api_requests_total{code=~"0|403|429|5.."}[5m])) / sum(rate(sluice_api_requests_total[5m])) > 0.1
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: '{{ $value | humanizePercentage }} of the requests to the API server fail.'
+      - alert: SluiceQueueInactive
+        expr: |
+          max by (cluster_queue) (kueue_cluster_queue_status{status="pending"}) == 1
+            and sum by (cluster_queue) (kueue_pending_workloads) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Workloads wait in {{ $labels.cluster_queue }}, which cannot admit. Its Active condition says why.'
+      - alert: SluiceQueueStalled
+        expr: |
+          sum by (cluster_queue) (kueue_unadmitted_workloads{underlying_cause=~"WaitingForQuota|TopologyPlacementFailed"}) > 0
+            and sum by (cluster_queue) (kueue_reserving_active_workloads) == 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Workloads wait in {{ $labels.cluster_queue }}, and nothing runs there.'
+      - alert: SluiceWorkloadsCanNeverStart
+        expr: |
+          sum by (cluster_queue) (kueue_unadmitted_workloads{underlying_cause=~"ExceedsMaxQuota|NoMatchingFlavor|Misconfigured"}) > 0
+        for: 1h
+        labels: {severity: info}
+        annotations:
+          summary: '{{ $value }} workloads in {{ $labels.cluster_queue }} can never start. "sluice pending -A" says why.'
+      - alert: SluiceEvictionStorm
+        expr: |
+          sum by (cluster_queue) (increase(kueue_evicted_workloads_total[15m])) > 20
+            and sum by (cluster_queue) (increase(kueue_evicted_workloads_total[15m]))
+              > sum by (cluster_queue) (increase(kueue_admitted_workloads_total[15m])) / 2
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: 'More than half of what {{ $labels.cluster_queue }} admits is evicted again.'
