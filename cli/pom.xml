@@ -83,4 +83,63 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- Writes target/jib-image.tar, or with -Dimage.goal=build pushes it. Neither needs a Docker daemon. -->
+    <profile>
+      <id>image</id>
+      <properties>
+        <image>sluice:${project.version}</image>
+        <image.base>eclipse-temurin:17-jre</image.base>
+        <image.goal>buildTar</image.goal>
+      </properties>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>com.google.cloud.tools</groupId>
+            <artifactId>jib-maven-plugin</artifactId>
+            <version>3.5.2</version>
+            <configuration>
+              <from>
+                <image>${image.base}</image>
+              </from>
+              <to>
+                <image>${image}</image>
+              </to>
+              <!-- The jar's manifest has the version. -->
+              <containerizingMode>packaged</containerizingMode>
+              <container>
+                <user>65532</user>
+                <mainClass>dev.sluice.cli.Sluice</mainClass>
+                <jvmFlags>
+                  <jvmFlag>@/app/serve.options</jvmFlag>
+                  <jvmFlag>-XX:MaxRAMPercentage=70</jvmFlag>
+                </jvmFlags>
+                <args>
+                  <arg>serve</arg>
+                </args>
+              </container>
+              <extraDirectories>
+                <paths>
+                  <path>
+                    <from>src/main/bin</from>
+                    <into>/app</into>
+                    <includes>serve.options</includes>
+                  </path>
+                </paths>
+              </extraDirectories>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>${image.goal}</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+  </profiles>
 </project>

@@ -11,7 +11,7 @@
   <description>Tests against the sandbox, and benchmarks</description>
 
   <properties>
-    <tagged>!operators</tagged>
+    <tagged>!operators &amp; !measurement</tagged>
   </properties>
 
   <dependencies>
@@ -35,6 +35,12 @@
     <dependency>
       <groupId>org.openjdk.jmh</groupId>
       <artifactId>jmh-core</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>com.code-intelligence</groupId>
+      <artifactId>jazzer</artifactId>
+      <version>0.30.0</version>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -29,6 +29,9 @@
       <!-- The sandbox installs the very manifests that users apply. -->
       <resource>
         <directory>../deploy</directory>
+        <excludes>
+          <exclude>helm/**</exclude>
+        </excludes>
         <targetPath>dev/sluice/sandbox/deploy</targetPath>
       </resource>
     </resources>

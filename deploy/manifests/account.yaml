@@ -1,14 +1,17 @@
+---
 # Sluice's namespace, its ServiceAccount, and what that account may do.
 apiVersion: v1
 kind: Namespace
 metadata:
   name: sluice-system
+
 ---
 apiVersion: v1
 kind: ServiceAccount
 metadata:
   name: sluice
   namespace: sluice-system
+
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -97,15 +100,20 @@ rules:
   - apiGroups: [authorization.k8s.io]
     resources: [subjectaccessreviews]
     verbs: [create]
+  # Sluice admits nothing while Kueue holds its lease.
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    resourceNames: [c1f6bfd2.kueue.x-k8s.io]
+    verbs: [list, watch]
   # The patches publish the CA, to these objects and no others.
   - apiGroups: [admissionregistration.k8s.io]
     resources: [mutatingwebhookconfigurations, validatingwebhookconfigurations]
     resourceNames: [sluice-mutating-webhook-configuration, sluice-validating-webhook-configuration]
-    verbs: [get, patch]
+    verbs: [get, list, watch, patch]
   - apiGroups: [apiregistration.k8s.io]
     resources: [apiservices]
     resourceNames: [v1beta1.visibility.kueue.x-k8s.io, v1beta2.visibility.kueue.x-k8s.io]
-    verbs: [get, patch]
+    verbs: [get, list, watch, patch]
   - apiGroups: [apiextensions.k8s.io]
     resources: [customresourcedefinitions]
     resourceNames:
@@ -117,7 +125,8 @@ rules:
       - topologies.kueue.x-k8s.io
       - workloadpriorityclasses.kueue.x-k8s.io
       - workloads.kueue.x-k8s.io
-    verbs: [get, patch]
+    verbs: [get, list, watch, patch]
+
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
@@ -126,6 +135,7 @@ metadata:
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: sluice}
 subjects:
   - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
+
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
@@ -135,7 +145,11 @@ metadata:
 rules:
   - apiGroups: [""]
     resources: [secrets]
-    verbs: [get, create, update]
+    verbs: [get, list, watch, create, update]
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [get, list, watch, create, update]
+
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -145,6 +159,7 @@ metadata:
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: sluice-certificates}
 subjects:
   - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
+
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -154,3 +169,4 @@ metadata:
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: extension-apiserver-authentication-reader}
 subjects:
   - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
+

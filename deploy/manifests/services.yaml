@@ -1,3 +1,4 @@
+---
 apiVersion: v1
 kind: Service
 metadata:
@@ -8,6 +9,7 @@ spec:
     app.kubernetes.io/name: sluice
   ports:
     - {name: https, port: 443, targetPort: 9443}
+
 ---
 apiVersion: v1
 kind: Service
@@ -19,14 +21,19 @@ spec:
     app.kubernetes.io/name: sluice
   ports:
     - {name: https, port: 443, targetPort: 8082}
+
 ---
 apiVersion: v1
 kind: Service
 metadata:
   name: sluice-metrics-service
+  labels:
+    app.kubernetes.io/name: sluice
+    app.kubernetes.io/component: metrics
   namespace: sluice-system
 spec:
   selector:
     app.kubernetes.io/name: sluice
   ports:
     - {name: https, port: 8443, targetPort: 8443}
+

@@ -1,3 +1,4 @@
+---
 # Delete these first when uninstalling: while one is unavailable, no namespace can finish deleting.
 apiVersion: apiregistration.k8s.io/v1
 kind: APIService
@@ -9,6 +10,7 @@ spec:
   groupPriorityMinimum: 100
   versionPriority: 100
   service: {namespace: sluice-system, name: sluice-visibility-server, port: 443}
+
 ---
 apiVersion: apiregistration.k8s.io/v1
 kind: APIService
@@ -20,3 +22,4 @@ spec:
   groupPriorityMinimum: 100
   versionPriority: 100
   service: {namespace: sluice-system, name: sluice-visibility-server, port: 443}
+

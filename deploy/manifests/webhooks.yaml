@@ -1,19 +1,29 @@
+---
 # Sluice's own writes skip these, which saves the API server a call on each.
 apiVersion: admissionregistration.k8s.io/v1
 kind: MutatingWebhookConfiguration
 metadata:
   name: sluice-mutating-webhook-configuration
 webhooks:
-  # Sees unlabelled jobs too, since a LocalQueue named default queues them.
   - name: hold.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None
-    failurePolicy: Fail
     clientConfig:
       service: {namespace: sluice-system, name: sluice-webhook-service, path: /mutate}
+    failurePolicy: Fail
     namespaceSelector:
       matchExpressions:
         - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
+    matchConditions:
+      - name: marked
+        expression: >-
+          (has(object.metadata.labels)
+            && ['kueue.x-k8s.io/queue-name', 'kueue.x-k8s.io/managed'].exists(key, key in object.metadata.labels))
+          || (has(object.metadata.annotations)
+            && ['kueue.x-k8s.io/queue-name', 'kueue.x-k8s.io/pod-suspending-parent', 'kueue.x-k8s.io/workload-slice-name']
+              .exists(key, key in object.metadata.annotations))
+          || (request.kind.kind == 'Pod' && has(object.spec.schedulingGates)
+            && object.spec.schedulingGates.exists(gate, gate.name == 'kueue.x-k8s.io/topology'))
     rules:
       - {operations: [CREATE], apiGroups: [""], apiVersions: [v1], resources: [pods]}
       - {operations: [CREATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
@@ -27,9 +37,9 @@ webhooks:
   - name: keep-held.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None
-    failurePolicy: Fail
     clientConfig:
       service: {namespace: sluice-system, name: sluice-webhook-service, path: /mutate}
+    failurePolicy: Fail
     namespaceSelector:
       matchExpressions:
         - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
@@ -59,17 +69,56 @@ webhooks:
       - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
       - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
       - {operations: [UPDATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+  # Unlabelled jobs get by while Sluice is down. For the namespaces that queue those too, Sluice adds a copy that fails.
+  - name: defaults.sluice.dev
+    admissionReviewVersions: [v1]
+    sideEffects: None
+    clientConfig:
+      service: {namespace: sluice-system, name: sluice-webhook-service, path: /mutate}
+    failurePolicy: Ignore
+    timeoutSeconds: 2
+    namespaceSelector:
+      matchExpressions:
+        - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
+    matchConditions:
+      - name: unmarked
+        expression: >-
+          !((has(object.metadata.labels)
+            && ['kueue.x-k8s.io/queue-name', 'kueue.x-k8s.io/managed'].exists(key, key in object.metadata.labels))
+          || (has(object.metadata.annotations)
+            && ['kueue.x-k8s.io/queue-name', 'kueue.x-k8s.io/pod-suspending-parent', 'kueue.x-k8s.io/workload-slice-name']
+              .exists(key, key in object.metadata.annotations))
+          || (request.kind.kind == 'Pod' && has(object.spec.schedulingGates)
+            && object.spec.schedulingGates.exists(gate, gate.name == 'kueue.x-k8s.io/topology')))
+      - name: not-of-an-admitted-job
+        expression: >-
+          !(request.kind.kind == 'Pod'
+            && has(object.metadata.annotations) && 'kueue.x-k8s.io/workload' in object.metadata.annotations
+            && has(object.metadata.ownerReferences)
+            && object.metadata.ownerReferences.exists(owner, owner.kind == 'Job' && owner.apiVersion == 'batch/v1'
+              && has(owner.controller) && owner.controller))
+    rules:
+      - {operations: [CREATE], apiGroups: [""], apiVersions: [v1], resources: [pods]}
+      - {operations: [CREATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
+      - {operations: [CREATE], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
+      - {operations: [CREATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
+      - {operations: [CREATE], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
+      - {operations: [CREATE], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
+      - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
+      - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [CREATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
   - name: stamp.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None
-    failurePolicy: Fail
     clientConfig:
       service: {namespace: sluice-system, name: sluice-webhook-service, path: /mutate}
+    failurePolicy: Fail
     matchConditions:
       - name: not-from-sluice
         expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
     rules:
       - {operations: [CREATE], apiGroups: [kueue.x-k8s.io], apiVersions: [v1beta2], resources: [workloads]}
+
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingWebhookConfiguration
@@ -79,9 +128,9 @@ webhooks:
   - name: validate.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None
-    failurePolicy: Fail
     clientConfig:
       service: {namespace: sluice-system, name: sluice-webhook-service, path: /validate}
+    failurePolicy: Fail
     matchConditions:
       - name: not-from-sluice
         expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
@@ -99,3 +148,4 @@ webhooks:
           - workloadpriorityclasses
           - workloads
           - workloads/status
+

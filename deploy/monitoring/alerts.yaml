@@ -8,6 +8,23 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: No replica of Sluice answers, so queued jobs can be neither created nor admitted.
+      - alert: SluiceHasNoLeader
+        expr: max(sluice_leader) == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: No replica leads, so nothing is admitted. "sluice doctor" says why.
+      - alert: SluiceRepairedItsBooks
+        expr: sum(increase(sluice_self_check_repairs_total[1h])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The self-check found a difference from the API objects. The log names them.
+      - alert: SluiceCertificateExpiring
+        expr: min(sluice_certificate_expiry_timestamp_seconds) - time() < 7 * 86400
+        for: 1h
+        labels: {severity: warning}
+        annotations:
+          summary: A serving certificate ends within a week.
       - alert: SluiceWritesFailing
         expr: |
           sum(rate(sluice_api_requests_total{code=~"0|403|429|5.."}[5m])) / sum(rate(sluice_api_requests_total[5m])) > 0.1

@@ -4,6 +4,9 @@ tests:
   - interval: 1m
     input_series:
       - {series: 'up{job="sluice"}', values: 1x70 0x20}
+      - {series: sluice_leader, values: 1x70 0x20}
+      - {series: sluice_self_check_repairs_total, values: 0x70 1x20}
+      - {series: sluice_certificate_expiry_timestamp_seconds, values: 9999999x20 86400x70}
       - {series: 'sluice_api_requests_total{code="200"}', values: 0+60x90}
       - {series: 'sluice_api_requests_total{code="500"}', values: 0x70 0+60x20}
       - {series: 'kueue_cluster_queue_status{cluster_queue="off",status="pending"}', values: 1x90}
@@ -31,4 +34,7 @@ tests:
         eval_time: 90m
         exp_samples:
           - {labels: '{alertname="SluiceDown"}', value: 1}
+          - {labels: '{alertname="SluiceHasNoLeader"}', value: 1}
+          - {labels: '{alertname="SluiceRepairedItsBooks"}', value: 1}
+          - {labels: '{alertname="SluiceCertificateExpiring"}', value: 1}
           - {labels: '{alertname="SluiceWritesFailing"}', value: 1}

@@ -4,27 +4,38 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Patches;
 import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.LabelSelector;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import java.net.URI;
-import java.util.ArrayList;
-import java.util.Arrays;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedSet;
 import java.util.TreeSet;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The objects by which the API server calls Sluice: webhook configurations, CRDs and APIServices. */
 public final class Registrations {
-    private static final String ADMISSION = "/apis/admissionregistration.k8s.io/v1/";
-    private static final int MAX_ATTEMPTS = 5;
+    public static final String MUTATING = "sluice-mutating-webhook-configuration";
+
+    /** The type of each, by name. */
+    public static final Map<String, ResourceType> ALL = all();
+
+    private static final String LENIENT = "defaults.sluice.dev";
+    private static final String STRICT = "required-defaults.sluice.dev";
 
     private final ApiClient client;
     private final Map<String, JsonNode> objects = new LinkedHashMap<>();
@@ -32,16 +43,9 @@ public final class Registrations {
     /** Reads them all. A missing one means that Sluice is not installed. */
     public Registrations(ApiClient client) {
         this.client = client;
-        var paths = new ArrayList<>(List.of(
-                ADMISSION + "mutatingwebhookconfigurations/sluice-mutating-webhook-configuration",
-                ADMISSION + "validatingwebhookconfigurations/sluice-validating-webhook-configuration"));
-        Arrays.stream(Kind.values())
-                .forEach(
-                        kind -> paths.add("/apis/apiextensions.k8s.io/v1/customresourcedefinitions/" + kind.crdName()));
-        Stream.of(Kind.V1BETA1, Kind.V1BETA2)
-                .forEach(version -> paths.add(
-                        "/apis/apiregistration.k8s.io/v1/apiservices/" + version + ".visibility." + Kind.GROUP));
-        for (String path : paths) {
+        for (String path : ALL.entrySet().stream()
+                .map(entry -> entry.getValue().path(Key.of(entry.getKey())))
+                .toList()) {
             objects.put(
                     path,
                     client.find(path)
@@ -49,6 +53,32 @@ public final class Registrations {
                                     "Sluice is not installed on " + client.server() + ": there is no " + path
                                             + ". Run: sluice manifests | kubectl apply --server-side -f -")));
         }
+    }
+
+    private static Map<String, ResourceType> all() {
+        var types = new LinkedHashMap<String, ResourceType>();
+        for (String side : List.of("Mutating", "Validating")) {
+            String lower = side.toLowerCase(Locale.ROOT);
+            types.put(
+                    "sluice-" + lower + "-webhook-configuration",
+                    new ResourceType(
+                            "admissionregistration.k8s.io",
+                            "v1",
+                            side + "WebhookConfiguration",
+                            lower + "webhookconfigurations"));
+        }
+        for (Kind kind : Kind.values()) {
+            types.put(
+                    kind.crdName(),
+                    new ResourceType(
+                            "apiextensions.k8s.io", "v1", "CustomResourceDefinition", "customresourcedefinitions"));
+        }
+        for (String version : List.of(Kind.V1BETA1, Kind.V1BETA2)) {
+            types.put(
+                    version + ".visibility." + Kind.GROUP,
+                    new ResourceType("apiregistration.k8s.io", "v1", "APIService", "apiservices"));
+        }
+        return Collections.unmodifiableMap(types);
     }
 
     /** The pointers of the parts that say where to call and whom to trust. */
@@ -84,26 +114,62 @@ public final class Registrations {
 
     /** Writes the CA wherever it is not there already. */
     public void publish(String authorityPem) {
-        objects.forEach((path, object) -> publish(path, object, ServingCertificate.base64(authorityPem), 1));
+        update(object -> trust(object, authorityPem));
     }
 
-    private void publish(String path, JsonNode object, String bundle, int attempt) {
-        ArrayNode patch = Patches.of(
-                object,
-                edited -> clientConfigs(object)
-                        .forEach(pointer -> edited.withObject(pointer)
-                                .put("caBundle", bundle)
-                                .remove("insecureSkipTLSVerify")));
-        if (patch.isEmpty()) {
+    static void trust(ObjectNode object, String authorityPem) {
+        clientConfigs(object)
+                .forEach(pointer -> object.withObject(pointer)
+                        .put("caBundle", ServingCertificate.base64(authorityPem))
+                        .remove("insecureSkipTLSVerify"));
+    }
+
+    /**
+     * Unlabelled jobs get by while Sluice is down, except in these namespaces. A webhook of its own keeps this apart
+     * from what the manifests say, so that applying them again neither conflicts with it nor undoes it.
+     */
+    static void requireFor(ObjectNode object, @Nullable LabelSelector namespaces) {
+        Optional<JsonNode> lenient = object.path("webhooks")
+                .valueStream()
+                .filter(webhook -> Json.text(webhook, "name").equals(LENIENT))
+                .findFirst();
+        if (lenient.isEmpty()) {
             return;
         }
-        Patches.guard(patch, object, "/metadata/generation");
-        Request request = Request.jsonPatch(path, patch);
-        Reply reply = client.send(request).join();
-        if (!reply.ok() && attempt < MAX_ATTEMPTS && reply.code() != 403) {
-            publish(path, client.call(Request.get(path)), bundle, attempt + 1);
-        } else if (!reply.ok()) {
-            throw new ApiException(request, reply);
+        ArrayNode webhooks = object.withArray("/webhooks")
+                .removeIf(webhook -> Json.text(webhook, "name").equals(STRICT));
+        if (namespaces != null) {
+            ObjectNode strict = ((ObjectNode) lenient.get().deepCopy())
+                    .put("name", STRICT)
+                    .put("failurePolicy", "Fail")
+                    .put("timeoutSeconds", 10);
+            namespaces
+                    .matchLabels()
+                    .forEach((key, value) ->
+                            strict.withObject("/namespaceSelector/matchLabels").put(key, value));
+            namespaces
+                    .matchExpressions()
+                    .forEach(each -> strict.withArray("/namespaceSelector/matchExpressions")
+                            .add(Json.tree(each)));
+            webhooks.add(strict);
         }
+    }
+
+    /** Returns whether any needed the change. One that has changed since it was read is left for the next look. */
+    boolean update(Consumer<ObjectNode> change) {
+        boolean needed = false;
+        for (Map.Entry<String, JsonNode> entry : objects.entrySet()) {
+            ArrayNode patch = Patches.of(entry.getValue(), change);
+            if (!patch.isEmpty()) {
+                needed = true;
+                Patches.guard(patch, entry.getValue(), "/metadata/resourceVersion");
+                Request request = Request.jsonPatch(entry.getKey(), patch);
+                Reply reply = client.send(request).join();
+                if (!reply.ok() && client.call(Request.get(entry.getKey())).equals(entry.getValue())) {
+                    throw new ApiException(request, reply);
+                }
+            }
+        }
+        return needed;
     }
 }

@@ -71,7 +71,7 @@ class ServingCertificateTest {
 
     @ParameterizedTest
     @CsvSource({"3000, ca.key", "0, tls.key"})
-    void aCaNearItsEndOrWithTheWrongKeyIsReplaced(int days, String keyOfTheCa) {
+    void aCaPastItsEndOrWithTheWrongKeyIsReplaced(int days, String keyOfTheCa) {
         JsonNode secret = storedSecret();
         Json.objectAt(secret, "/data").set("ca.key", secret.path("data").get(keyOfTheCa));
         api.reply(200, secret).reply(200, "{}");

@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
 
@@ -32,8 +33,12 @@ final class CachedFacts implements ClusterFacts {
     private final Controller controller;
     private final ApiClient client;
     private final String self;
+    private final int maxWorkloads;
+    private final BooleanSupplier kueueIsLive;
 
-    CachedFacts(Controller controller, ApiClient client) {
+    CachedFacts(Controller controller, ApiClient client, int maxWorkloads, BooleanSupplier kueueIsLive) {
+        this.maxWorkloads = maxWorkloads;
+        this.kueueIsLive = kueueIsLive;
         this.controller = controller;
         this.client = client;
         JsonNode review = client.call(Request.post(
@@ -98,6 +103,20 @@ final class CachedFacts implements ClusterFacts {
     @Override
     public boolean hasWorkloadPriorityClass(String name) {
         return cluster().workloadPriorityClasses.get(name) != null;
+    }
+
+    @Override
+    public Optional<String> overload() {
+        return controller.cluster().workloads.all().size() < maxWorkloads
+                ? Optional.empty()
+                : Optional.of(
+                        "the cluster has " + maxWorkloads
+                                + " Workloads, which is all that Sluice has memory for. Try again later, or delete finished jobs");
+    }
+
+    @Override
+    public boolean kueueIsLive() {
+        return kueueIsLive.getAsBoolean();
     }
 
     @Override

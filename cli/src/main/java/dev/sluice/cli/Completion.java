@@ -82,7 +82,7 @@ final class Completion {
             }
             // The flags so far say which cluster to ask, though the command is not whole yet.
             command.getCommandSpec().parser().collectErrors(true);
-            command.parseArgs(before.subList(1, before.size()).toArray(String[]::new));
+            command.getParent().parseArgs(before.toArray(String[]::new));
             var actions = new JobActions(query.cluster.reader(), InstantSource.system());
             return parameter.paramLabel().equals(Queries.QUEUE)
                     ? actions.queueNames().stream()

@@ -4,6 +4,7 @@ import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Yaml;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
@@ -16,6 +17,10 @@ final class ConfigOption {
             paramLabel = "FILE",
             description = "A configuration in Kueue's format. Without one, every job kind is on.")
     private @Nullable Path file;
+
+    Optional<String> text() {
+        return Optional.ofNullable(file).map(Yaml::readText);
+    }
 
     /** In a pod that uses its own account, the default namespace is the pod's. */
     ConfigurationFile read(boolean ownAccount) {

@@ -15,6 +15,17 @@ final class ManifestsCommand implements Runnable {
             description = "Where the API server can reach a Sluice that runs outside the cluster.")
     private @Nullable String host;
 
+    @Option(
+            names = "--image",
+            paramLabel = "IMAGE",
+            description = "Also print the Deployment that runs this image, with --config in its ConfigMap.")
+    private @Nullable String image;
+
+    @Option(
+            names = "--only-v1beta2",
+            description = "Serve no v1beta1 where it would need converting. That takes load off the API server.")
+    private boolean oneVersion;
+
     @Mixin
     private final ConfigOption config = new ConfigOption();
 
@@ -23,6 +34,13 @@ final class ManifestsCommand implements Runnable {
         ConfigurationFile file = config.read(false);
         file.warnings().forEach(warning -> System.err.println("Warning: " + warning));
         var installation = new Installation();
+        if (image != null) {
+            installation.withServer(image);
+            config.text().ifPresent(installation::withConfiguration);
+        }
+        if (oneVersion) {
+            installation.withoutV1beta1();
+        }
         System.out.print((host == null
                         ? installation
                         : installation.at(host, file.configuration().endpoints()))

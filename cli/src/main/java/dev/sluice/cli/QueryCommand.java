@@ -13,6 +13,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** A command that asks the live queue one thing, and prints the answer. */
 abstract class QueryCommand implements Callable<Integer> {
+    /** The launcher tells. From Java 22 on, there is a console even in a pipe. */
+    private static final boolean ON_TERMINAL = Boolean.getBoolean("sluice.terminal");
+
     enum Format {
         table,
         wide,
@@ -31,6 +34,10 @@ abstract class QueryCommand implements Callable<Integer> {
 
     abstract Answer ask(Reader reader);
 
+    int exitCode() {
+        return 0;
+    }
+
     boolean watches() {
         return false;
     }
@@ -45,13 +52,11 @@ abstract class QueryCommand implements Callable<Integer> {
             try {
                 Answer answer = ask(reader);
                 // On a terminal the ages tick along. In a pipe only news is worth another copy.
-                if (System.console() != null
-                        ? !answer.equals(shown)
-                        : !essence(answer).equals(essence(shown))) {
+                if (ON_TERMINAL ? !answer.equals(shown) : !essence(answer).equals(essence(shown))) {
                     System.out.print(
                             format == Format.yaml
                                     ? "---\n"
-                                    : format == Format.json ? "" : System.console() != null ? "\033[H\033[2J" : "\n");
+                                    : format == Format.json ? "" : ON_TERMINAL ? "\033[H\033[2J" : "\n");
                     print(answer);
                 }
                 shown = answer;
@@ -59,7 +64,7 @@ abstract class QueryCommand implements Callable<Integer> {
                 System.err.println("sluice: " + passing.getMessage());
             }
         }
-        return 0;
+        return exitCode();
     }
 
     private static JsonNode essence(Answer answer) {

@@ -44,10 +44,32 @@ final class SandboxCommand implements Callable<Integer> {
             description = "Also run these real operators: tekton, kuberay, jobset, lws, kubeflow.")
     private List<String> operators = new ArrayList<>();
 
+    enum Queue {
+        sluice,
+        kueue
+    }
+
+    @Option(names = "--queue", paramLabel = "NAME", description = "With kueue, run the real Kueue in Sluice's place.")
+    private Queue queue = Queue.sluice;
+
+    @Option(names = "--bare", description = "Run only etcd, the API server and the queue. Implies --empty.")
+    private boolean bare;
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         String launcher = System.getProperty("sluice.launcher", "sluice");
-        new Sandbox(new Sandbox.Options(folder, config, binaries, empty, once, launcher, operators), System.out)
+        new Sandbox(
+                        new Sandbox.Options(
+                                folder,
+                                config,
+                                binaries,
+                                empty || bare,
+                                once,
+                                launcher,
+                                operators,
+                                queue == Queue.kueue,
+                                bare),
+                        System.out)
                 .run(Vertx.vertx());
         return 0;
     }

@@ -1,9 +1,13 @@
 package dev.sluice.cli;
 
 import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.quantity.Durations;
+import dev.sluice.controller.Controller;
 import dev.sluice.kube.ApiClient;
 import io.vertx.core.Vertx;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -14,11 +18,29 @@ import picocli.CommandLine.Option;
 
 @Command(name = "serve", description = "Run the webhook, the scheduler and the visibility API for a cluster.")
 final class ServeCommand implements Callable<Integer> {
+    private static final long BASE_BYTES = 48 << 20;
+
+    /** A small Job and its Workload, with room to list them again. */
+    private static final long BYTES_PER_WORKLOAD = 8 << 10;
+
     @Option(
             names = "--kubeconfig",
             paramLabel = "FILE",
             description = "The cluster. Default: KUBECONFIG, ~/.kube/config, or the pod's account.")
     private @Nullable Path kubeconfig;
+
+    @Option(
+            names = "--max-workloads",
+            paramLabel = "N",
+            description = "Refuse new jobs once there are this many Workloads. Default: what the heap holds.")
+    private int maxWorkloads = (int) Math.max(
+            1000, Math.min(Integer.MAX_VALUE, (Runtime.getRuntime().maxMemory() - BASE_BYTES) / BYTES_PER_WORKLOAD));
+
+    @Option(
+            names = "--self-check-period",
+            paramLabel = "TIME",
+            description = "How often the leader compares its books with the API objects. Default: 10m.")
+    private String selfCheckPeriod = Controller.USUAL_SELF_CHECK_PERIOD.toMinutes() + "m";
 
     @Mixin
     private final ConfigOption config = new ConfigOption();
@@ -29,9 +51,15 @@ final class ServeCommand implements Callable<Integer> {
         Logger log = LoggerFactory.getLogger(Server.class);
         file.warnings().forEach(warning -> log.warn("Configuration: {}", warning));
         Vertx vertx = Vertx.vertx();
-        try (ApiClient client = ApiClient.connect(vertx, kubeconfig)) {
-            new Server(file.configuration(), client).run();
+        Duration period = InvalidInputException.at("--self-check-period", () -> Durations.parse(selfCheckPeriod));
+        if (period.compareTo(Duration.ofSeconds(1)) < 0 || maxWorkloads < 1) {
+            throw new InvalidInputException("--self-check-period must be at least 1s, and --max-workloads at least 1");
         }
+        new Server(
+                        file.configuration(),
+                        new Server.Limits(maxWorkloads, period),
+                        () -> ApiClient.connect(vertx, kubeconfig))
+                .run();
         return 0;
     }
 }

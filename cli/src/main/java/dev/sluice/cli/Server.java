@@ -1,53 +1,66 @@
 package dev.sluice.cli;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.ResourceType;
-import dev.sluice.certs.Registrations;
 import dev.sluice.certs.ServingCertificate;
+import dev.sluice.certs.TrustKeeper;
 import dev.sluice.controller.Controller;
-import dev.sluice.controller.metrics.Meters;
+import dev.sluice.controller.cache.Cluster;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Futures;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.Watcher;
+import dev.sluice.kube.election.Election;
 import dev.sluice.kube.http.Http;
 import dev.sluice.visibility.VisibilityApi;
 import dev.sluice.visibility.access.Access;
 import dev.sluice.webhook.Webhook;
-import io.micrometer.core.instrument.Gauge;
-import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
-import io.micrometer.core.instrument.binder.system.ProcessorMetrics;
-import io.micrometer.core.instrument.binder.system.UptimeMetrics;
-import io.micrometer.prometheusmetrics.PrometheusConfig;
-import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.vertx.core.Vertx;
+import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.ext.web.Router;
+import java.net.InetAddress;
+import java.net.UnknownHostException;
+import java.time.Duration;
 import java.time.InstantSource;
-import java.util.Locale;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.SortedSet;
-import java.util.stream.Stream;
+import java.util.UUID;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Wires the server together, and starts its parts in the one order that cannot deadlock. */
+/** Wires the server together, starts its parts in the one order that cannot deadlock, and stops them in the reverse. */
 final class Server {
     private static final Logger LOG = LoggerFactory.getLogger(Server.class);
+    private static final Duration TIME_TO_DRAIN = Duration.ofSeconds(10);
+
+    /** {@code maxWorkloads} is the number beyond which new jobs are refused. */
+    record Limits(int maxWorkloads, Duration selfCheckPeriod) {}
+
+    private record Secured(HttpServer server, UnaryOperator<HttpServerOptions> extras) {}
 
     private final Configuration configuration;
+    private final Limits limits;
+    private final Supplier<ApiClient> clients;
     private final ApiClient client;
     private final Vertx vertx;
     private final InstantSource clock = InstantSource.system();
-    private final PrometheusMeterRegistry gauges = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
-    private final PrometheusMeterRegistry totals = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+    private final List<Secured> servers = new ArrayList<>();
     private volatile boolean serving;
 
-    Server(Configuration configuration, ApiClient client) {
+    Server(Configuration configuration, Limits limits, Supplier<ApiClient> clients) {
         this.configuration = configuration;
-        this.client = client;
+        this.limits = limits;
+        this.clients = clients;
+        client = clients.get();
         vertx = client.vertx();
     }
 
@@ -57,55 +70,122 @@ final class Server {
         if (endpoints.health() != null) {
             Http.listen(vertx, "health checks", endpoints.health(), Http.plain(), health(endpoints));
         }
-        var registrations = new Registrations(client);
-        ServingCertificate certificate = certificate(registrations);
-        HttpServerOptions tls =
-                Http.tls(certificate.chainPem(), certificate.credential().keyPem());
+        var trust = new TrustKeeper(client, configuration, clock);
         var access = new Access(client, clock);
         access.changed(client.call(Request.get(ResourceType.CONFIG_MAP.path(Access.TRUST))), false);
-        try (var controller = new Controller(configuration, client, clock, new Meters(gauges, totals));
-                var trust = new Watcher(
+        var metrics = new MetricsRoute();
+        var controller = new Controller(configuration, client, clock, metrics.meters);
+        Configuration.Leadership terms = configuration.leadership();
+        Election election = terms == null ? null : new Election(clients.get(), terms, identity(), controller);
+
+        var facts = new CachedFacts(
+                controller, client, limits.maxWorkloads, () -> election != null && election.kueueIsLive());
+        listen(
+                "the webhook",
+                endpoints.webhook(),
+                trust,
+                tls -> tls,
+                Webhook.router(vertx, configuration, facts, clock));
+        listen(
+                "the visibility API",
+                endpoints.visibility(),
+                trust,
+                Http::askingForCertificates,
+                VisibilityApi.router(vertx, access, controller::view, controller, clock));
+        if (endpoints.metrics() != null) {
+            listen(
+                    "metrics",
+                    endpoints.metrics(),
+                    trust,
+                    Http::askingForCertificates,
+                    metrics.router(vertx, access, controller, trust));
+        }
+        trust.start(this::serve, controller.synced()::isDone, () -> dependents(controller.cluster()));
+        serving = true;
+        new Watcher(
                         client,
                         ResourceType.CONFIG_MAP.collection(Access.TRUST.namespace()),
                         Map.of("fieldSelector", "metadata.name=" + Access.TRUST.name()),
-                        access)) {
-            Http.listen(
-                    vertx,
-                    "the webhook",
-                    endpoints.webhook(),
-                    tls,
-                    Webhook.router(vertx, configuration, new CachedFacts(controller, client), clock));
-            Http.listen(
-                    vertx,
-                    "the visibility API",
-                    endpoints.visibility(),
-                    Http.askingForCertificates(tls),
-                    VisibilityApi.router(vertx, access, controller::view, controller, clock));
-            if (endpoints.metrics() != null) {
-                Http.listen(vertx, "metrics", endpoints.metrics(), Http.askingForCertificates(tls), metrics(access));
-            }
-            Optional.ofNullable(certificate.authorityPem()).ifPresent(registrations::publish);
-            serving = true;
-            trust.start();
-            controller.start();
-            Futures.logFailure(controller
-                    .synced()
-                    .thenRun(() ->
-                            LOG.info("Sluice {} is admitting workloads on {}", Sluice.version(), client.server())));
-            controller.stopped().join();
+                        access)
+                .start();
+        Runtime.getRuntime().addShutdownHook(new Thread(() -> {
+            serving = false;
+            Optional.ofNullable(election).ifPresentOrElse(Election::close, controller::resign);
+            trust.close();
+            drain();
+        }));
+        if (election == null) {
+            controller.won("");
+        } else {
+            election.start();
         }
+        controller.start(election == null ? () -> true : election::holds, limits.selfCheckPeriod);
+        Futures.logFailure(controller
+                .synced()
+                .thenRun(() -> LOG.info(
+                        "Sluice {} is {} on {}",
+                        Sluice.version(),
+                        controller.isLeading() ? "admitting workloads" : "standing by",
+                        client.server())));
+        controller.stopped().join();
     }
 
-    private ServingCertificate certificate(Registrations registrations) {
-        Configuration.Certificates settings = configuration.certificates();
-        if (!settings.managed()) {
-            return ServingCertificate.fromDirectory(settings.directory());
+    /** The webhook's port is bound by now, so no other live process can have this. */
+    private String identity() {
+        String host;
+        try {
+            host = InetAddress.getLocalHost().toString();
+        } catch (UnknownHostException e) {
+            host = UUID.randomUUID().toString();
         }
-        SortedSet<String> hosts = registrations.hosts();
-        Stream.of(settings.serviceName(), "sluice-metrics-service")
-                .forEach(service -> hosts.add(service + "." + configuration.namespace() + ".svc"));
-        return ServingCertificate.fromSecret(
-                client, new Key(configuration.namespace(), settings.secretName()), hosts, clock.instant());
+        return host + ":" + configuration.endpoints().webhook().port();
+    }
+
+    private static HttpServerOptions tls(ServingCertificate certificate) {
+        return Http.tls(certificate.chainPem(), certificate.credential().keyPem());
+    }
+
+    private void listen(
+            String purpose,
+            Configuration.Address address,
+            TrustKeeper trust,
+            UnaryOperator<HttpServerOptions> extras,
+            Router router) {
+        servers.add(
+                new Secured(Http.listen(vertx, purpose, address, extras.apply(tls(trust.serving())), router), extras));
+    }
+
+    /** Vert.x forgets to ask for client certificates unless it is given all the options again. */
+    private void serve(ServingCertificate certificate) {
+        servers.forEach(each -> each.server
+                .updateSSLOptions(each.extras.apply(tls(certificate)).getSslOptions(), true)
+                .await());
+    }
+
+    private void drain() {
+        servers.stream()
+                .map(each -> each.server.shutdown(TIME_TO_DRAIN.toSeconds(), TimeUnit.SECONDS))
+                .toList()
+                .forEach(closing -> closing.await());
+    }
+
+    /** Where a job with no queue label is queued all the same. */
+    private Optional<LabelSelector> dependents(Cluster cluster) {
+        LabelSelector managed = configuration.jobs().namespaces();
+        if (configuration.jobs().withoutQueueName()) {
+            return Optional.of(managed);
+        }
+        List<String> names = cluster.namespaces.all().stream()
+                .filter(namespace ->
+                        cluster.localQueues.get(new Key(namespace.key().name(), Keys.DEFAULT_NAME)) != null
+                                && managed.matches(namespace.metadata().labels()))
+                .map(namespace -> namespace.key().name())
+                .sorted()
+                .toList();
+        return names.isEmpty()
+                ? Optional.empty()
+                : Optional.of(new LabelSelector(
+                        Map.of(), List.of(new LabelSelector.Requirement("kubernetes.io/metadata.name", "In", names))));
     }
 
     /** Readiness does not wait for the cache: filling it can need the conversion webhook, and so a ready pod. */
@@ -114,35 +194,7 @@ final class Server {
         router.get(endpoints.livenessPath()).handler(context -> context.end("ok"));
         router.get(endpoints.readinessPath())
                 .handler(context ->
-                        context.response().setStatusCode(serving ? 200 : 503).end(serving ? "ok" : "starting"));
-        return router;
-    }
-
-    private Router metrics(Access access) {
-        Stream.of(new JvmMemoryMetrics(), new ProcessorMetrics(), new UptimeMetrics())
-                .forEach(binder -> binder.bindTo(gauges));
-        Gauge.builder("kueue_build.info", () -> 1)
-                .tags(
-                        "git_version",
-                        "sluice-" + Sluice.version(),
-                        "git_commit",
-                        "",
-                        "build_date",
-                        "",
-                        "go_version",
-                        "",
-                        "compiler",
-                        "java " + Runtime.version().feature(),
-                        "platform",
-                        System.getProperty("os.name").toLowerCase(Locale.ROOT) + "/" + System.getProperty("os.arch"))
-                .register(gauges);
-        Router router = Http.router(vertx);
-        router.get("/metrics")
-                .handler(access::authenticate)
-                .handler(access::authorizePath)
-                .blockingHandler(context -> context.response()
-                        .putHeader("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
-                        .end(gauges.scrape() + totals.scrape()));
+                        context.response().setStatusCode(serving ? 200 : 503).end(serving ? "ok" : "not serving"));
         return router;
     }
 }

@@ -28,6 +28,8 @@ import picocli.CommandLine.Command;
             SandboxCommand.class,
             ServeCommand.class,
             ManifestsCommand.class,
+            DoctorCommand.class,
+            UninstallCommand.class,
             Completion.Script.class,
             Completion.Candidates.class
         })

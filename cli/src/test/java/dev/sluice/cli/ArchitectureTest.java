@@ -41,7 +41,7 @@ class ArchitectureTest {
         "controller, api scheduler jobs kube",
         "visibility, api scheduler kube",
         "simulator, api scheduler jobs controller",
-        "console, api scheduler jobs kube",
+        "console, api scheduler jobs kube certs",
         "sandbox, api kube certs"
     })
     void dependenciesPointOneWay(String module, String allowed) {

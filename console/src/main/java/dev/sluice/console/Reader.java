@@ -13,6 +13,7 @@ import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import tools.jackson.databind.JsonNode;
 
 /** Reads queues with a user's own credentials. */
@@ -34,17 +35,25 @@ public final class Reader {
         this.namespace = namespace;
     }
 
-    List<JsonNode> list(ResourceType type, String within, String labelSelector) {
+    public ApiClient client() {
+        return client;
+    }
+
+    public List<JsonNode> list(ResourceType type, String within, String labelSelector) {
         var items = new ArrayList<JsonNode>();
+        forEach(type, within, labelSelector, items::add);
+        return items;
+    }
+
+    public void forEach(ResourceType type, String within, String labelSelector, Consumer<JsonNode> action) {
         String page = "";
         do {
             JsonNode list = client.call(Request.get(type.collection(within) + "?limit=500&labelSelector="
                     + URLEncoder.encode(labelSelector, StandardCharsets.UTF_8) + "&continue="
                     + URLEncoder.encode(page, StandardCharsets.UTF_8)));
-            list.path("items").forEach(items::add);
+            list.path("items").forEach(action);
             page = Json.textAt(list, "/metadata/continue");
         } while (!page.isEmpty());
-        return items;
     }
 
     List<LocalQueue> localQueues() {

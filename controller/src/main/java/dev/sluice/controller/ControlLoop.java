@@ -59,6 +59,8 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 
 /**
@@ -66,6 +68,8 @@ import tools.jackson.databind.JsonNode;
  * {@link #pass} on one thread, which is also how a simulation replays it exactly.
  */
 public final class ControlLoop {
+    private static final Logger LOG = LoggerFactory.getLogger(ControlLoop.class);
+
     /** Queue status, gauges and events wait this long, so that a burst shares its writes. */
     private static final Duration BATCH_DELAY = Duration.ofMillis(500);
 
@@ -88,6 +92,7 @@ public final class ControlLoop {
     private final List<Predicate<Workload>> revisits = new ArrayList<>();
     private History history = History.EMPTY;
     private List<Object> lastForecastOf = List.of();
+    private volatile boolean leading = true;
     private boolean started;
     private boolean batchDue;
     private boolean definitionsChanged;
@@ -127,6 +132,32 @@ public final class ControlLoop {
     /** Empty until the cluster has been read. Any thread may call this. */
     public Optional<View> view() {
         return Optional.ofNullable(view);
+    }
+
+    /** A loop that does not lead follows the cluster and answers readers, but decides and writes nothing. */
+    public void setLeading(boolean now) {
+        if (leading != now) {
+            leading = now;
+            feed.setLeading(now);
+        }
+    }
+
+    public boolean isLeading() {
+        return leading;
+    }
+
+    public boolean hasWritesInFlight() {
+        return !writes.isIdle();
+    }
+
+    /** Compares the engine's books with the cached objects, and returns how many differences it has repaired. */
+    public int checkBooks() {
+        List<Object> wrong = new ArrayList<>(feed.correctEngine());
+        wrong.addAll(engine.recount());
+        wrong.forEach(name -> LOG.atWarn()
+                .addKeyValue("object", name)
+                .log("The books differed from the stored objects, and have been repaired"));
+        return wrong.size();
     }
 
     /** Any thread may call this. */
@@ -194,7 +225,11 @@ public final class ControlLoop {
             }
             writes.plan();
         } while (engine.hasWork());
-        writes.send();
+        if (leading) {
+            writes.send();
+        } else {
+            writes.dropEvents();
+        }
         view = engine.view();
         return Stream.concat(timers.next().stream(), engine.nextAlarm().stream())
                 .min(Comparator.naturalOrder());

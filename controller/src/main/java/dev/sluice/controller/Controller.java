@@ -1,16 +1,15 @@
 package dev.sluice.controller;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
-import dev.sluice.controller.cache.Store;
+import dev.sluice.controller.cache.Watches;
 import dev.sluice.controller.forecast.Forecaster;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
-import dev.sluice.kube.Watcher;
+import dev.sluice.kube.Reply;
+import dev.sluice.kube.election.Election;
 import dev.sluice.scheduler.View;
 import dev.sluice.scheduler.forecast.Forecast;
 import dev.sluice.scheduler.forecast.Outlook;
@@ -19,20 +18,24 @@ import dev.sluice.scheduler.order.Ticket;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.ArrayList;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
+import java.util.Comparator;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** Runs the control loop on its own thread, fed by a watch on each kind. */
-public final class Controller implements Outlook, AutoCloseable {
+public final class Controller implements Election.Candidate, Outlook, AutoCloseable {
+    public static final Duration USUAL_SELF_CHECK_PERIOD = Duration.ofMinutes(10);
+
+    private static final Duration TIME_TO_DRAIN = Duration.ofSeconds(1);
     private static final int MAX_TASKS_PER_PASS = 1000;
     private static final Duration LONGEST_SLEEP = Duration.ofMinutes(1);
 
@@ -44,21 +47,63 @@ public final class Controller implements Outlook, AutoCloseable {
     private final InstantSource clock;
     private final Cluster cluster;
     private final ControlLoop loop;
-    private final List<Watcher> watchers = new ArrayList<>();
-    private final Map<Store<?>, Watcher> unstarted = new LinkedHashMap<>();
+    private final Watches watches;
+    private final Succession succession;
+    private final SelfCheck selfCheck;
+    private volatile BooleanSupplier mayWrite = () -> true;
+    private @Nullable CompletableFuture<String> drained;
 
     public Controller(Configuration configuration, ApiClient client, InstantSource clock, Meters meters) {
         this.clock = clock;
         cluster = new Cluster(JobKinds.ownershipUnder(configuration));
-        loop = new ControlLoop(configuration, cluster, client::send, tasks::add, clock, meters);
-        cluster.stores().forEach(store -> unstarted.put(store, store.watcher(client, tasks::add)));
-        watchers.addAll(unstarted.values());
+        // A process that was paused wakes in the middle of a pass, so the term is checked for each request.
+        loop = new ControlLoop(
+                configuration,
+                cluster,
+                request -> request.method().equals("GET") || mayWrite.getAsBoolean()
+                        ? client.send(request)
+                        : CompletableFuture.completedFuture(Reply.none("this replica's term has ended")),
+                tasks::add,
+                clock,
+                meters);
+        watches = new Watches(cluster, client, tasks::add);
+        succession = new Succession(cluster, watches, clock);
+        selfCheck = new SelfCheck(cluster, client, loop, tasks::add, meters);
         forecaster = new Forecaster(() -> onLoop(loop::takeForecastInputs).get());
     }
 
+    /** As the only replica. */
     public void start() {
+        won("");
+        start(() -> true, USUAL_SELF_CHECK_PERIOD);
+    }
+
+    /** It decides once it has {@link #won}, and writes only while {@code holdsLease}. */
+    public void start(BooleanSupplier holdsLease, Duration selfCheckPeriod) {
+        mayWrite = holdsLease;
         thread.start();
         forecaster.start();
+        selfCheck.start(selfCheckPeriod);
+    }
+
+    @Override
+    public void won(String handover) {
+        tasks.add(() -> succession.won(handover));
+    }
+
+    @Override
+    public String resign() {
+        var handover = new CompletableFuture<String>();
+        tasks.add(() -> {
+            succession.lost();
+            drained = handover;
+        });
+        return handover.completeOnTimeout("", TIME_TO_DRAIN.toMillis(), TimeUnit.MILLISECONDS)
+                .join();
+    }
+
+    public boolean isLeading() {
+        return synced.isDone() && loop.isLeading();
     }
 
     public Cluster cluster() {
@@ -100,13 +145,20 @@ public final class Controller implements Outlook, AutoCloseable {
 
     private void run() {
         try {
+            // An election that was won before any list began needs no second one.
+            Stream.generate(tasks::poll).takeWhile(Objects::nonNull).forEach(Runnable::run);
             while (!Thread.currentThread().isInterrupted()) {
-                List.copyOf(unstarted.keySet()).stream()
-                        .filter(cluster::needs)
-                        .forEach(
-                                store -> requireNonNull(unstarted.remove(store)).start());
-                Instant latest = clock.instant().plus(LONGEST_SLEEP);
-                Instant wake = loop.pass().filter(latest::isAfter).orElse(latest);
+                watches.startNeeded();
+                loop.setLeading(succession.decides() && mayWrite.getAsBoolean());
+                Instant wake = Stream.concat(
+                                loop.pass().stream(),
+                                Stream.of(succession.deadline(), clock.instant().plus(LONGEST_SLEEP)))
+                        .min(Comparator.naturalOrder())
+                        .orElseThrow();
+                if (drained != null && !loop.hasWritesInFlight()) {
+                    drained.complete(succession.handover());
+                    drained = null;
+                }
                 if (loop.view().isPresent()) {
                     synced.complete(null);
                 }
@@ -126,7 +178,8 @@ public final class Controller implements Outlook, AutoCloseable {
 
     @Override
     public void close() {
-        watchers.forEach(Watcher::close);
+        watches.close();
+        selfCheck.close();
         forecaster.close();
         thread.interrupt();
     }

@@ -71,6 +71,7 @@ class ControlLoopSimulationTest {
         var invariants = new Invariants(rig.stored.byPath.values());
         invariants.checkLimits();
         invariants.checkSettled(rig::pending);
+        assertThat(rig.loop().checkBooks()).isZero();
 
         rig.sent.clear();
         rig.after(Duration.ofSeconds(5)).flushed();

@@ -58,6 +58,7 @@ final class Rig {
     Function<Request, Reply> interceptor = request -> null;
 
     MeterRegistry meters;
+    Cluster cluster;
 
     private final Deque<Runnable> tasks = new ArrayDeque<>();
     private final Map<String, List<Watcher.Listener>> watches = new LinkedHashMap<>();
@@ -96,7 +97,7 @@ final class Rig {
         undelivered.clear();
         watches.clear();
         meters = new SimpleMeterRegistry();
-        var cluster = new Cluster(JobKinds.ALL);
+        cluster = new Cluster(JobKinds.ALL);
         loop = new ControlLoop(
                 configuration,
                 cluster,
@@ -257,6 +258,10 @@ final class Rig {
             deliverAll();
         }
         return this;
+    }
+
+    ControlLoop loop() {
+        return loop;
     }
 
     Instant now() {

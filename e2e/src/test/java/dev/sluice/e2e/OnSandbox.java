@@ -18,6 +18,7 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
     private final String configuration;
     private final Consumer<Team> receiver;
     private final String[] flags;
+    private boolean shared = true;
     private Team team;
     private int logStart;
 
@@ -32,6 +33,13 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
         return new OnSandbox("standard", "", receiver);
     }
 
+    /** For tests that stop or replace the queue, and so judge the outcome themselves. It ends with their class. */
+    static OnSandbox own(String name, Consumer<Team> receiver, String... flags) {
+        var sandbox = new OnSandbox(name, "", receiver, flags);
+        sandbox.shared = false;
+        return sandbox;
+    }
+
     /** For tests with the tag {@code operators}. */
     static OnSandbox withOperators(Consumer<Team> receiver) {
         return new OnSandbox("operators", "", receiver, "--with", "tekton,kuberay,jobset,lws,kubeflow");
@@ -39,7 +47,9 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
 
     @Override
     public void beforeEach(ExtensionContext context) {
-        RunningSandbox sandbox = context.getRoot()
+        RunningSandbox sandbox = (shared
+                        ? context.getRoot()
+                        : context.getParent().orElseThrow())
                 .getStore(ExtensionContext.Namespace.GLOBAL)
                 .computeIfAbsent(
                         name,
@@ -58,10 +68,10 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
 
     @Override
     public void afterEach(ExtensionContext context) {
-        if (context.getExecutionException().isEmpty()) {
+        if (shared && context.getExecutionException().isEmpty()) {
             team.checkInvariants();
             // A missing permission shows here even if the test did not depend on the write.
-            assertThat(team.sandbox.log().substring(logStart)).doesNotContain(" WARN ", " ERROR ");
+            assertThat(team.sandbox.log().substring(logStart)).doesNotContain("level=WARN", "level=ERROR");
         }
     }
 }

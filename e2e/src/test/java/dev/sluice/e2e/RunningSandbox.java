@@ -7,6 +7,7 @@ import static org.awaitility.Awaitility.await;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
@@ -24,9 +25,9 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -41,12 +42,13 @@ final class RunningSandbox implements AutoCloseable {
     final Configuration configuration;
     private final Process process;
     private final Vertx vertx = Vertx.vertx();
-    private Process restarted;
+    private final Map<String, Process> started = new LinkedHashMap<>();
     private boolean hasRay;
 
     RunningSandbox(String name, String configurationYaml, String... flags) throws IOException {
         folder = Files.createDirectories(Path.of("target", "sandboxes", name).toAbsolutePath());
         Files.deleteIfExists(folder.resolve("ready"));
+        Files.deleteIfExists(folder.resolve("sluice.log"));
         Path log = folder.resolve("sandbox.log");
         process = new ProcessBuilder(Stream.concat(
                                 Stream.of(
@@ -124,34 +126,63 @@ final class RunningSandbox implements AutoCloseable {
 
     /** Kills Sluice with no warning, does something while it is down, and starts it with {@code sluice serve}. */
     void restartSluice(Runnable meanwhile) throws IOException {
-        ProcessHandle old = restarted != null
-                ? restarted.toHandle()
-                : ProcessHandle.of(Long.parseLong(
-                                Files.readString(folder.resolve("sluice.pid")).strip()))
-                        .orElseThrow();
+        ProcessHandle old = process("sluice");
         old.destroyForcibly();
         old.onExit().join();
         meanwhile.run();
         int logStart = log().length();
-        restarted = new ProcessBuilder(
-                        Archive.LAUNCHER.toString(),
-                        "serve",
-                        "--kubeconfig",
-                        folder.resolve("sluice.kubeconfig").toString(),
-                        "--config",
-                        folder.resolve("sluice.yaml").toString())
-                .redirectErrorStream(true)
-                .redirectOutput(ProcessBuilder.Redirect.appendTo(
-                        folder.resolve("sluice.log").toFile()))
-                .start();
-        Runtime.getRuntime().addShutdownHook(new Thread(restarted::destroy));
+        start(
+                "sluice",
+                Archive.LAUNCHER.toString(),
+                "serve",
+                "--kubeconfig=" + folder.resolve("sluice.kubeconfig"),
+                "--config=" + folder.resolve("sluice.yaml"));
         await().atMost(Team.PATIENCE)
                 .untilAsserted(() -> assertThat(log().substring(logStart)).contains("is admitting workloads"));
     }
 
+    ProcessHandle process(String name) {
+        return started.containsKey(name)
+                ? started.get(name).toHandle()
+                : ProcessHandle.of(Long.parseLong(
+                                Yaml.readText(folder.resolve(name + ".pid")).strip()))
+                        .orElseThrow();
+    }
+
+    /** With SIGTERM, unless it has stopped already. */
+    void stop(String name) {
+        if (started.containsKey(name) || Files.exists(folder.resolve(name + ".pid"))) {
+            ProcessHandle running = process(name);
+            running.destroy();
+            running.onExit().join();
+        }
+    }
+
+    Process start(String name, String... command) throws IOException {
+        Process fresh = new ProcessBuilder(command)
+                .redirectErrorStream(true)
+                .redirectOutput(ProcessBuilder.Redirect.appendTo(
+                        folder.resolve(name + ".log").toFile()))
+                .start();
+        Runtime.getRuntime().addShutdownHook(new Thread(fresh::destroy));
+        started.put(name, fresh);
+        return fresh;
+    }
+
+    /** By the command that the sandbox printed when its queue exited. */
+    void startAgain(String name) throws IOException {
+        start(
+                name,
+                "sh",
+                "-c",
+                "exec "
+                        + Files.readString(folder.resolve("sandbox.log"))
+                                .replaceFirst("(?s).*To start it again:\\n *([^\\n]*).*", "$1"));
+    }
+
     String log() {
         try {
-            return Files.readString(folder.resolve("sluice.log"));
+            return Files.exists(folder.resolve("sluice.log")) ? Files.readString(folder.resolve("sluice.log")) : "";
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
@@ -182,13 +213,13 @@ final class RunningSandbox implements AutoCloseable {
 
     @Override
     public void close() throws IOException {
-        List<ProcessHandle> started = process.descendants().toList();
+        List<ProcessHandle> children = process.descendants().toList();
         api.close();
         vertx.close().await();
-        Stream.of(restarted, process).filter(Objects::nonNull).forEach(each -> {
+        Stream.concat(started.values().stream(), Stream.of(process)).forEach(each -> {
             each.destroy();
             each.onExit().join();
         });
-        assertThat(started).as("processes left after SIGTERM").noneMatch(ProcessHandle::isAlive);
+        assertThat(children).as("processes left after SIGTERM").noneMatch(ProcessHandle::isAlive);
     }
 }

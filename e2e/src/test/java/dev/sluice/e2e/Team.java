@@ -10,6 +10,7 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Kind;
@@ -267,6 +268,10 @@ final class Team {
 
     /** Scrapes as Prometheus would, with a token that the shipped role allows. */
     String metrics() {
+        return metrics(sandbox.configuration.endpoints().metrics());
+    }
+
+    String metrics(Configuration.Address address) {
         kubectl(
                 "create",
                 "clusterrolebinding",
@@ -274,7 +279,7 @@ final class Team {
                 "--clusterrole=kueue-metrics-reader",
                 "--serviceaccount=TEAM:default");
         Reply reply = sandbox.callSluice(
-                sandbox.configuration.endpoints().metrics(),
+                address,
                 "/metrics",
                 Map.of(
                         "Authorization",

@@ -1,12 +1,14 @@
 package dev.sluice.e2e;
 
 import static dev.sluice.api.JobManifests.statefulSet;
+import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.TopologyManifests.K;
 import static dev.sluice.api.TopologyManifests.asking;
 import static dev.sluice.api.TopologyManifests.indexedJob;
+import static dev.sluice.api.TopologyManifests.placeOf;
 import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -17,6 +19,8 @@ import dev.sluice.api.meta.Meta;
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.JsonNode;
@@ -83,28 +87,37 @@ class TopologyIT {
 
     @Test
     void deletedDrainedAndCordonedNodesAreSwappedWhileTheRestRuns() {
-        racks.withQueue("", "b/r/a=1 b/r/c=1 b/r/d=1 b/r/e=1");
-        // With no retries, the Job would fail if it took a displaced pod for a failure of its own.
-        team.apply(
+        // The Job controller doubles its delay with each pod that a Job loses, so each way to lose one gets its own
+        // Job.
+        racks.withQueue("", "b/r/a=1 b/r/c=1 b/r/e=1 b/s/d=1 b/t/f=1");
+        Map<String, Integer> jobs = new TreeMap<>(Map.of("deleted", 3, "drained", 1, "warned", 1));
+        // With no retries, a Job would fail if it took a displaced pod for a failure of its own.
+        jobs.forEach((name, pods) -> team.apply(annotate(
                 with(
-                        indexedJob("TEAM/j", 4, "required-topology=rack"),
+                        indexedJob("TEAM/" + name, pods, "required-topology=rack"),
                         "/spec",
-                        "backoffLimit: 0, podFailurePolicy: {rules: [{action: Ignore, onPodConditions: [{type: DisruptionTarget}]}]}"));
-        racks.expectPlace("j", "main", "a 1, c 1, d 1, e 1");
+                        "backoffLimit: 0, podFailurePolicy: {rules: [{action: Ignore, onPodConditions: [{type: DisruptionTarget}]}]}"),
+                Keys.SWAP_ON_CORDON,
+                "" + name.equals("warned"))));
+        racks.expectPlace("deleted", "main", "a 1, c 1, e 1");
+        racks.expectPlace("drained", "main", "d 1");
+        racks.expectPlace("warned", "main", "f 1");
         String survivor = Key.of(
                         team.pods(pod -> Json.textAt(pod, "/spec/nodeName").endsWith("e"))
                                 .get(0))
                 .name();
-        racks.add("b/r/f=2 b/r/g=3 b/r/h=4 b/s/far=9");
+        racks.add("b/r/g=2 b/u/far=9");
         team.kubectl("delete", "nodes", "TEAMa", "TEAMc").ok();
-        racks.expectPlace("j", "main", "d 1, e 1, f 2");
+        eventually(
+                () -> assertThat(placeOf(team.workloadOf("deleted"), "main")).isEqualTo(team.own("TEAMe 1, TEAMg 2")));
         team.kubectl("drain", "TEAMd", "--timeout=60s").ok();
-        racks.expectPlace("j", "main", "e 1, f 2, g 1");
-        team.kubectl("annotate", "job/j", Keys.SWAP_ON_CORDON + "=true").ok();
         team.kubectl("cordon", "TEAMf").ok();
-        racks.expectPlace("j", "main", "e 1, g 3");
+        racks.expectPlace("deleted", "main", "e 1, g 2");
+        racks.expectPlace("drained", "main", "far 1");
+        racks.expectPlace("warned", "main", "far 1");
         team.expectAt("pod/" + survivor, "/status/phase", "Running");
-        assertThat(team.workloadOf("j").condition("Evicted")).isEmpty();
+        assertThat(team.workloads())
+                .allMatch(workload -> workload.condition("Evicted").isEmpty());
         assertThat(team.expectEvent("NodesReplaced")).contains(team.own("TEAMf"));
         assertThat(team.metrics())
                 .contains("sluice_node_swap_duration_seconds_count{cluster_queue=\"TEAM\",source=\"spare\"}");

@@ -34,14 +34,17 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.awaitility.Awaitility;
+import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The dashboard in Chromium, and the shipped rules and panels in Prometheus. Screenshots stay in the sandbox's folder. */
 @Tag("operators")
+@TestMethodOrder(MethodOrderer.MethodName.class)
 class WatchingIT {
     private static final Path MONITORING =
             Path.of("../deploy/monitoring").toAbsolutePath().normalize();
@@ -52,7 +55,7 @@ class WatchingIT {
     final OnSandbox sandbox = new OnSandbox("watching", "", given -> team = given);
 
     @Test
-    void theDashboardIsLiveKeepsTextAsTextAndAnswersOnlyItsOwner() throws IOException {
+    void aDashboardIsLiveKeepsTextAsTextAndAnswersOnlyItsOwner() throws IOException {
         new Racks(team)
                 .withQueue(
                         "cohortName: research",

@@ -6,6 +6,8 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
 import io.fabric8.kubernetes.client.http.AsyncBody;
 import java.io.ByteArrayOutputStream;
 import java.net.URLEncoder;
@@ -66,6 +68,28 @@ public final class Watcher implements AutoCloseable {
         this.listener = listener;
     }
 
+    /** Follows one object, and says only that it may have changed. */
+    public static Watcher signalling(ApiClient client, ResourceType type, Key key, Runnable signal) {
+        return new Watcher(
+                client,
+                type.collection(key.namespace()),
+                Map.of("fieldSelector", "metadata.name=" + key.name()),
+                new Listener() {
+                    @Override
+                    public void listed(Iterable<JsonNode> objects, boolean firstPage) {}
+
+                    @Override
+                    public void listEnded(String version) {
+                        signal.run();
+                    }
+
+                    @Override
+                    public void changed(JsonNode object, boolean deleted) {
+                        signal.run();
+                    }
+                });
+    }
+
     /** For a kind that the rest can do without, so that one missing permission does not stop everything. */
     public Watcher emptyIfForbidden() {
         optional = true;
@@ -86,6 +110,9 @@ public final class Watcher implements AutoCloseable {
     private void list(String page) {
         String next = page.isEmpty() ? "" : "&continue=" + URLEncoder.encode(page, UTF_8);
         then(client.send(Request.get(path + "?limit=" + PAGE_SIZE + query + next)), reply -> {
+            if (closed) {
+                return;
+            }
             if (reply.code() == 404) {
                 awaitKind();
             } else if (reply.code() == 403 && optional) {

@@ -2,8 +2,12 @@ package dev.sluice.sandbox;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.Credential;
 import dev.sluice.certs.ServingCertificate;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.Request;
 import dev.sluice.sandbox.programs.Programs;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -11,6 +15,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Starts Kubernetes' own programs, with the keys that they need. */
@@ -164,7 +169,17 @@ final class ControlPlane {
                         "--filename=" + workspace.write(fileName, yaml)));
     }
 
-    String writeKubeconfig(String fileName, ObjectNode user) throws IOException {
+    /** Named after the ServiceAccount. */
+    String writeKubeconfigOf(ApiClient client, Key account) throws IOException {
+        ObjectNode request = Json.object("authentication.k8s.io/v1", "TokenRequest")
+                .set("spec", Json.object().put("expirationSeconds", VALIDITY.toSeconds()));
+        JsonNode reply = client.call(Request.post(
+                new ResourceType("", "v1", "ServiceAccount", "serviceaccounts").path(account) + "/token", request));
+        return writeKubeconfig(
+                account.name() + ".kubeconfig", Json.object().put("token", Json.textAt(reply, "/status/token")));
+    }
+
+    private String writeKubeconfig(String fileName, ObjectNode user) throws IOException {
         ObjectNode config = Json.object("v1", "Config").put("current-context", "sandbox");
         config.putArray("clusters")
                 .addObject()

@@ -3,12 +3,16 @@ package dev.sluice.sandbox;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.conversion.Conversion;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.Registrations;
+import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -17,9 +21,32 @@ public final class Installation {
     static final List<String> FILES =
             List.of("account.yaml", "crds.yaml", "roles.yaml", "services.yaml", "visibility.yaml", "webhooks.yaml");
 
-    private final List<JsonNode> objects = FILES.stream()
-            .flatMap(file -> Yaml.parseAll(Bundled.text("deploy/manifests/" + file)).stream())
-            .toList();
+    private final List<JsonNode> objects =
+            FILES.stream().flatMap(file -> read(file).stream()).collect(Collectors.toCollection(ArrayList::new));
+
+    private static List<JsonNode> read(String file) {
+        return Yaml.parseAll(Bundled.text("deploy/manifests/" + file));
+    }
+
+    /** Adds the Deployment, its configuration and its disruption budget. */
+    public Installation withServer(String image) {
+        objects.addAll(read("server/server.yaml"));
+        objects.forEach(object -> object.at("/spec/template/spec/containers")
+                .forEach(container -> ((ObjectNode) container).put("image", image)));
+        return this;
+    }
+
+    public Installation withConfiguration(String yaml) {
+        objects.stream()
+                .filter(ResourceType.CONFIG_MAP::describes)
+                .forEach(map -> map.withObject("/data").put("config.yaml", yaml));
+        return this;
+    }
+
+    public Installation withoutV1beta1() {
+        objects.forEach(object -> Conversion.serveOneVersion((ObjectNode) object));
+        return this;
+    }
 
     /** Webhooks take a URL. An APIService cannot, so its Service becomes an alias of the host. */
     public Installation at(String host, Configuration.Endpoints endpoints) {

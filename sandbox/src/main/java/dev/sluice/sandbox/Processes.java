@@ -7,6 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +26,7 @@ final class Processes implements AutoCloseable {
 
     private final Workspace workspace;
     private final Map<String, Process> running = new LinkedHashMap<>();
+    private final Map<String, ProcessBuilder> builders = new HashMap<>();
     private boolean closed;
 
     Processes(Workspace workspace) {
@@ -47,6 +49,25 @@ final class Processes implements AutoCloseable {
         builder.environment().keySet().removeIf(key -> key.matches("(?i)(https?|no)_proxy|KUBE.*|ETCD_.*|KWOK_.*"));
         builder.environment().put("KWOK_WORKDIR", workspace.folder().toString());
         builder.environment().putAll(environment);
+        builders.put(name, builder);
+        launch(name, builder);
+    }
+
+    synchronized List<String> commandOf(String name) {
+        return requireNonNull(builders.get(name)).command();
+    }
+
+    synchronized void restart(String name) throws IOException {
+        if (!closed) {
+            launch(
+                    name,
+                    requireNonNull(builders.get(name))
+                            .redirectOutput(ProcessBuilder.Redirect.appendTo(
+                                    workspace.file(name + ".log").toFile())));
+        }
+    }
+
+    private void launch(String name, ProcessBuilder builder) throws IOException {
         Process process = builder.start();
         process.getOutputStream().close();
         running.put(name, process);

@@ -22,10 +22,10 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
-import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -35,9 +35,11 @@ import tools.jackson.databind.node.ObjectNode;
 /** Brings the whole sandbox up, and takes it down again however it ends. */
 public final class Sandbox {
     private static final String SLUICE = "sluice";
+    private static final String API_SERVER = "kube-apiserver";
+    private static final int MAX_RESTARTS = 100;
     private static final int NODES = 4;
 
-    /** {@code launcher} is the {@code sluice} command, with which the sandbox starts the server. */
+    /** {@code launcher} is the {@code sluice} command, with which the sandbox starts the server. A {@code bare} one has no nodes or controllers. */
     public record Options(
             @Nullable Path folder,
             @Nullable Path config,
@@ -45,7 +47,20 @@ public final class Sandbox {
             boolean empty,
             boolean once,
             String launcher,
-            List<String> operators) {
+            List<String> operators,
+            boolean kueue,
+            boolean bare) {
+        public Options(
+                @Nullable Path folder,
+                @Nullable Path config,
+                @Nullable Path binaries,
+                boolean empty,
+                boolean once,
+                String launcher,
+                List<String> operators) {
+            this(folder, config, binaries, empty, once, launcher, operators, false, false);
+        }
+
         public Options(
                 @Nullable Path folder,
                 @Nullable Path config,
@@ -57,13 +72,14 @@ public final class Sandbox {
         }
     }
 
-    private record Fetched(Operator operator, Programs programs, Path source) {}
+    private record Fetched(Programs programs, Path source) {}
 
     private final Options options;
     private final PrintStream out;
     private final SandboxConfiguration configuration;
     private final Programs programs;
-    private final List<Fetched> operators = new ArrayList<>();
+    private final Map<Operator, Fetched> operators = new LinkedHashMap<>();
+    private final @Nullable Fetched kueue;
     private final Ports ports = new Ports();
     private final Workspace workspace;
     private final Processes processes;
@@ -82,17 +98,24 @@ public final class Sandbox {
                 ? Programs.in(options.binaries)
                 : ControlPlaneBuild.cachedOrBuilt(GoModule.userCache(), out);
         for (Operator operator : wanted) {
-            GoBuild.Recipe recipe = operator.recipe();
-            operators.add(new Fetched(
-                    operator,
-                    options.binaries != null
-                            ? Programs.in(options.binaries, recipe.programs().values())
-                            : GoBuild.cachedOrBuilt(recipe, GoModule.userCache(), out),
-                    recipe.module(GoModule.userCache()).sourceOf(operator.module())));
+            operators.put(operator, fetch(operator.recipe(), operator.module()));
         }
+        kueue = options.kueue ? fetch(KueueProgram.RECIPE, KueueProgram.MODULE) : null;
         workspace = new Workspace(options.folder);
         processes = new Processes(workspace);
         controlPlane = new ControlPlane(programs, workspace, processes, ports);
+    }
+
+    private Fetched fetch(GoBuild.Recipe recipe, String module) throws IOException, InterruptedException {
+        return new Fetched(
+                options.binaries != null
+                        ? Programs.in(options.binaries, recipe.programs().values())
+                        : GoBuild.cachedOrBuilt(recipe, GoModule.userCache(), out),
+                recipe.module(GoModule.userCache()).sourceOf(module));
+    }
+
+    private OperatorHost hostOf(Fetched fetched, ApiClient client) {
+        return new OperatorHost(fetched.programs, fetched.source, workspace, processes, controlPlane, ports, client);
     }
 
     /** Returns when the examples are done under {@code once}. Otherwise only a signal or a failure ends it. */
@@ -119,27 +142,14 @@ public final class Sandbox {
     private void start(ApiClient client) throws IOException, InterruptedException {
         processes.waitUntil(
                 "the API server is ready", () -> get(client, "/readyz").ok());
-        controlPlane.apply(
-                "install.yaml",
-                new Installation()
-                        .at(
-                                ControlPlane.LOOPBACK,
-                                configuration.parsed().configuration().endpoints())
-                        .yaml());
-        processes.waitUntil(
-                "the CRDs are served",
-                () -> Arrays.stream(Kind.values())
-                        .allMatch(
-                                kind -> get(client, kind.type().collection("")).ok()));
-        processes.start(SLUICE, serveCommand(client));
-        controlPlane.startControllers();
-        for (int i = 1; i <= NODES; i++) {
-            ObjectNode node = ResourceType.NODE.named(Key.of("node-" + i));
-            node.withObject("/metadata/labels")
-                    .put(Keys.HOSTNAME, "node-" + i)
-                    .put("sandbox.sluice.dev/rack", "rack-" + (i + 1) / 2)
-                    .put("kubernetes.io/os", "linux");
-            client.call(Request.post(ResourceType.NODE.collection(""), node));
+        String config = workspace.write("sluice.yaml", Yaml.write(configuration.tree()));
+        if (kueue == null) {
+            startSluice(client, config);
+        } else {
+            new KueueProgram(hostOf(kueue, client), configuration).start();
+        }
+        if (!options.bare) {
+            startNodes(client);
         }
         processes.waitUntil(
                 "the visibility API answers",
@@ -150,6 +160,48 @@ public final class Sandbox {
                                         "message")
                                 .startsWith("clusterqueue.")));
         processes.waitUntil("the webhook answers", () -> webhookAnswers(client));
+        for (Map.Entry<Operator, Fetched> operator : operators.entrySet()) {
+            out.println("Starting " + operator.getKey().recipe().title());
+            operator.getKey().start(hostOf(operator.getValue(), client));
+        }
+    }
+
+    /** Its Deployment is applied too, and its pods are simulated as any are. The real server runs beside the cluster. */
+    private void startSluice(ApiClient client, String config) throws IOException, InterruptedException {
+        controlPlane.apply(
+                "install.yaml",
+                new Installation()
+                        .withServer("sluice")
+                        .at(
+                                ControlPlane.LOOPBACK,
+                                configuration.parsed().configuration().endpoints())
+                        .yaml());
+        processes.waitUntil(
+                "the CRDs are served",
+                () -> Arrays.stream(Kind.values())
+                        .allMatch(
+                                kind -> get(client, kind.type().collection("")).ok()));
+        processes.start(
+                SLUICE,
+                List.of(
+                        options.launcher,
+                        "serve",
+                        "--kubeconfig",
+                        controlPlane.writeKubeconfigOf(client, new Key(ConfigurationFile.DEFAULT_NAMESPACE, SLUICE)),
+                        "--config",
+                        config));
+    }
+
+    private void startNodes(ApiClient client) throws IOException, InterruptedException {
+        controlPlane.startControllers();
+        for (int i = 1; i <= NODES; i++) {
+            ObjectNode node = ResourceType.NODE.named(Key.of("node-" + i));
+            node.withObject("/metadata/labels")
+                    .put(Keys.HOSTNAME, "node-" + i)
+                    .put("sandbox.sluice.dev/rack", "rack-" + (i + 1) / 2)
+                    .put("kubernetes.io/os", "linux");
+            client.call(Request.post(ResourceType.NODE.collection(""), node));
+        }
         processes.waitUntil(
                 "pods can be created",
                 () -> get(client, "/api/v1/namespaces/default/serviceaccounts/default")
@@ -160,42 +212,18 @@ public final class Sandbox {
                         .path("items")
                         .valueStream()
                         .allMatch(node -> node.at("/spec/taints").isEmpty()));
-        for (Fetched fetched : operators) {
-            out.println("Starting " + fetched.operator.recipe().title());
-            fetched.operator.start(new OperatorHost(
-                    fetched.programs, fetched.source, workspace, processes, controlPlane, ports, client));
-        }
-    }
-
-    private List<String> serveCommand(ApiClient client) throws IOException {
-        ObjectNode request = Json.object("authentication.k8s.io/v1", "TokenRequest")
-                .set(
-                        "spec",
-                        Json.object()
-                                .put("expirationSeconds", Duration.ofDays(365).toSeconds()));
-        String token = Json.textAt(
-                client.call(Request.post(
-                        "/api/v1/namespaces/" + ConfigurationFile.DEFAULT_NAMESPACE + "/serviceaccounts/sluice/token",
-                        request)),
-                "/status/token");
-        return List.of(
-                options.launcher,
-                "serve",
-                "--kubeconfig",
-                controlPlane.writeKubeconfig("sluice.kubeconfig", Json.object().put("token", token)),
-                "--config",
-                workspace.write("sluice.yaml", Yaml.write(configuration.tree())));
     }
 
     /** A dry run in the older version passes through conversion, mutation and validation. */
-    private static boolean webhookAnswers(ApiClient client) {
+    private boolean webhookAnswers(ApiClient client) {
         var type = new ResourceType(Kind.GROUP, Kind.V1BETA1, "Workload", "workloads");
-        ObjectNode probe = type.named(new Key("default", "probe")).set("spec", Yaml.parse("podSets: [{template: {}}]"));
-        return client.send(Request.post(type.collection("default") + "?dryRun=All", probe))
-                .join()
-                .body()
-                .at("/metadata/annotations")
-                .has(Keys.SUBMITTED_AT);
+        ObjectNode probe = type.named(new Key("default", "probe"))
+                .set("spec", Yaml.parse("podSets: [{count: 1, template: {spec: {containers: [{name: c}]}}}]"));
+        Reply reply = client.send(Request.post(type.collection("default") + "?dryRun=All", probe))
+                .join();
+        return kueue != null
+                ? reply.ok()
+                : reply.body().at("/metadata/annotations").has(Keys.SUBMITTED_AT);
     }
 
     private static Reply get(ApiClient client, String path) {
@@ -203,8 +231,8 @@ public final class Sandbox {
     }
 
     private void use(ApiClient client) throws IOException, InterruptedException {
-        List<String> extras = operators.stream()
-                .flatMap(fetched -> fetched.operator.examples().stream())
+        List<String> extras = operators.keySet().stream()
+                .flatMap(operator -> operator.examples().stream())
                 .toList();
         String jobs = Stream.concat(Stream.of("jobs.yaml"), extras.stream())
                 .map(file -> Bundled.text("deploy/examples/" + file))
@@ -259,20 +287,25 @@ public final class Sandbox {
         return word.matches("[A-Za-z0-9_./-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
     }
 
-    /** The cluster outlives Sluice, as a real one would, so that restarts can be tried. */
+    /** The cluster outlives its queue, and its API server comes back, as in a real one. So outages can be tried. */
     private void stayUp() throws IOException {
-        String dead = processes.awaitExit();
-        if (dead.equals(SLUICE)) {
-            processes.forget(SLUICE);
-            if (!isStopping()) {
-                out.println(
-                        "Sluice has exited. To start it again:\n  " + quoted(options.launcher) + " serve --kubeconfig "
-                                + quoted(workspace.file("sluice.kubeconfig").toString()) + " --config "
-                                + quoted(workspace.file("sluice.yaml").toString()));
+        for (int restarts = 0; ; ) {
+            String dead = processes.awaitExit();
+            if (isStopping()
+                    || !List.of(SLUICE, KueueProgram.NAME, API_SERVER).contains(dead)
+                    || restarts > MAX_RESTARTS) {
+                throw processes.failure(dead, "exited");
             }
-            dead = processes.awaitExit();
+            if (dead.equals(API_SERVER)) {
+                restarts++;
+                out.println("The API server has exited, and is starting again.");
+                processes.restart(dead);
+                continue;
+            }
+            processes.forget(dead);
+            out.println("The queue has exited. To start it again:\n  "
+                    + processes.commandOf(dead).stream().map(Sandbox::quoted).collect(joining(" ")));
         }
-        throw processes.failure(dead, "exited");
     }
 
     /** Waits a moment: Ctrl-C reaches the other processes as soon as this one, and their ends are then no failure. */

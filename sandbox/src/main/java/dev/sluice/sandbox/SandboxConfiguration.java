@@ -31,7 +31,7 @@ record SandboxConfiguration(ObjectNode tree, ConfigurationFile parsed) {
         });
     }
 
-    private static void layOver(ObjectNode base, JsonNode overlay) {
+    static void layOver(ObjectNode base, JsonNode overlay) {
         overlay.properties().forEach(field -> {
             if (base.get(field.getKey()) instanceof ObjectNode inner
                     && field.getValue().isObject()) {

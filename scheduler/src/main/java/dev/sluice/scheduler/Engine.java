@@ -137,6 +137,17 @@ public final class Engine {
         workloads.remove(key);
     }
 
+    /** An engine that does not decide still says why workloads wait. */
+    public void setDeciding(boolean deciding) {
+        workloads.setDeciding(deciding);
+        nodesChanged = true;
+    }
+
+    /** Checks the running sums against the reservations, and returns the queues in which it has corrected them. */
+    public List<String> recount() {
+        return workloads.recount();
+    }
+
     public void advanceTo(Instant time) {
         context.alarms().advanceTo(time);
     }
@@ -185,7 +196,9 @@ public final class Engine {
         if (nodesChanged) {
             queues.roomChanged(true);
         }
-        if (!repairs.isEmpty() && (nodesChanged || context.changes().willTryAny(queues.placing()))) {
+        if (workloads.deciding()
+                && !repairs.isEmpty()
+                && (nodesChanged || context.changes().willTryAny(queues.placing()))) {
             repairs.run(decisions);
         }
         nodesChanged = false;

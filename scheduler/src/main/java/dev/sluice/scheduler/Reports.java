@@ -27,6 +27,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the engine's state for conditions, queue status and metrics. Only the engine's thread may use it. */
@@ -85,6 +86,14 @@ public final class Reports {
 
     public Optional<Demand> demand(Key workload) {
         return Optional.ofNullable(context.workloads().waiter(workload)).map(Waiter::demand);
+    }
+
+    /** All that wait or have quota. */
+    public Stream<Key> workloads() {
+        return Stream.concat(
+                context.workloads().waiters().stream()
+                        .map(waiter -> waiter.ticket().key()),
+                context.workloads().reservations().stream().map(Reservation::key));
     }
 
     public Optional<Reservation> reservation(Key workload) {

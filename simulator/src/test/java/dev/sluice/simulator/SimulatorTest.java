@@ -55,7 +55,7 @@ class SimulatorTest {
 
     private static Result replay(SetUp setUp, Path trace) {
         return Replay.of(
-                setUp, new Replay.Options(trace == null ? null : Trace.read(trace), "", Duration.ofSeconds(600), true));
+                setUp, new Replay.Options(trace == null ? null : Trace.read(trace), "", Duration.ofMinutes(10), true));
     }
 
     @ParameterizedTest

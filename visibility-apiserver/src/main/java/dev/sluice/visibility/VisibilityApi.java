@@ -1,13 +1,10 @@
 package dev.sluice.visibility;
 
-import static java.util.Objects.requireNonNullElse;
-
-import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
-import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
 import dev.sluice.kube.http.StatusException;
 import dev.sluice.scheduler.View;
@@ -20,7 +17,6 @@ import io.vertx.core.Vertx;
 import io.vertx.ext.web.MIMEHeader;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
-import io.vertx.ext.web.handler.BodyHandler;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Locale;
@@ -39,8 +35,6 @@ public final class VisibilityApi {
     static final String POSITION = "position";
     static final String POSITION_KIND = "PendingWorkloadPosition";
     static final String TRIAL = "trial";
-    private static final int DEFAULT_LIMIT = 1000;
-    private static final int MAX_LIMIT = 100_000;
 
     private final Access access;
     private final Supplier<Optional<View>> views;
@@ -66,7 +60,7 @@ public final class VisibilityApi {
         var api = new VisibilityApi(access, views, outlook, clock);
         var trials = new Trials(vertx, outlook);
         Router router = Http.router(vertx);
-        router.post().handler(BodyHandler.create(false).setBodyLimit(Trials.MAX_JOB_BYTES));
+        new BodyBudget(0).read(router.post(), Trials.MAX_JOB_BYTES);
         router.route().handler(access::authenticate).handler(VisibilityApi::requireJsonAccepted);
         Discovery.documents().forEach((path, document) -> {
             byte[] body = Json.bytes(document);
@@ -106,9 +100,10 @@ public final class VisibilityApi {
     }
 
     private void page(RoutingContext context, ResourceType type) {
-        int offset = clamp(number(context, "offset"), Integer.MAX_VALUE);
-        long asked = number(context, "limit");
-        int limit = asked == 0 ? DEFAULT_LIMIT : clamp(asked, MAX_LIMIT);
+        PageRange range = PageRange.parse(
+                context.queryParams().get("offset"), context.queryParams().get("limit"));
+        int offset = range.offset();
+        int limit = range.limit();
         Key key = keyOf(context);
         View view = view();
         List<Lineup.Position> page = (key.namespace().isEmpty()
@@ -127,7 +122,7 @@ public final class VisibilityApi {
                 ? Tables.render(Summaries.items(page, reasons, outlook.forecast(), clock.instant()), (int)
                         Math.max(0, (long) total - offset - page.size()))
                 : Summaries.render(type.apiVersion(), total, page, reasons, outlook.forecast(), clock.instant());
-        if (page.size() <= DEFAULT_LIMIT) {
+        if (page.size() <= PageRange.DEFAULT_LIMIT) {
             Http.json(context, render.get());
         } else {
             // The event loop also carries the watches, and must not wait for a long page.
@@ -161,19 +156,6 @@ public final class VisibilityApi {
                                 .setAll((ObjectNode) Json.tree(items.get(0)))
                                 .put("clusterQueueName", view.localQueues().get(ticket.localQueue()))
                                 .put("totalInClusterQueue", lineup.size())));
-    }
-
-    private static int clamp(long value, int max) {
-        return (int) Math.max(0, Math.min(value, max));
-    }
-
-    private static long number(RoutingContext context, String name) {
-        String text = requireNonNullElse(context.queryParams().get(name), "");
-        try {
-            return text.isEmpty() ? 0 : Long.parseLong(text);
-        } catch (NumberFormatException e) {
-            throw new InvalidInputException(name + ": \"" + Names.cut(text, 40) + "\" is not a 64-bit integer", e);
-        }
     }
 
     /** Clients may ask first for protobuf, and offer JSON too. */

@@ -27,6 +27,16 @@ public interface ClusterFacts extends Ownership.Owners {
         return Optional.empty();
     }
 
+    /** Why no more jobs can be queued, if the backlog is at its limit. */
+    default Optional<String> overload() {
+        return Optional.empty();
+    }
+
+    /** While it is, releasing jobs is its business. */
+    default boolean kueueIsLive() {
+        return false;
+    }
+
     boolean hasWorkloadPriorityClass(String name);
 
     /** Whether this is the user that Sluice itself acts as. */

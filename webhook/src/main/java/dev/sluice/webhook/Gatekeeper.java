@@ -40,6 +40,7 @@ final class Gatekeeper {
 
     void judge(Review review, ObjectNode object, Findings findings) {
         if (review.isAbout(Kind.WORKLOAD.type()) && review.isCreation() && !facts.isSluice(review.username())) {
+            facts.overload().ifPresent(findings::error);
             stamp(object);
         }
         for (JobKind kind : ownership.knownKinds()) {
@@ -140,6 +141,7 @@ final class Gatekeeper {
                 review.old(),
                 queue.filter(key -> !queueMissing).map(facts::queueMarkers).orElse(Map.of()));
         if (kind.control(Meta.of(job)) != JobKind.Control.CHILDREN) {
+            facts.overload().ifPresent(findings::error);
             stamp(job);
             kind.hold(job);
         }
@@ -157,6 +159,7 @@ final class Gatekeeper {
         Meta old = Meta.of(review.old());
         // Nothing may stand between a deleted object and the removal of its finalizers.
         if (facts.isSluice(review.username())
+                || facts.kueueIsLive()
                 || metadata.deleting()
                 || kind.isExempt(job)
                 || !inManagedNamespace(review)) {

@@ -6,11 +6,12 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.validation.Rules;
+import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
-import io.vertx.ext.web.handler.BodyHandler;
 import java.time.InstantSource;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -29,17 +30,18 @@ public final class Webhook {
     public static Router router(Vertx vertx, Configuration configuration, ClusterFacts facts, InstantSource clock) {
         var gatekeeper = new Gatekeeper(configuration, facts, clock);
         Router router = Http.router(vertx);
-        serve(router, "/mutate", MAX_REVIEW_BYTES, body -> {
+        var budget = new BodyBudget(Runtime.getRuntime().maxMemory());
+        serve(budget.read(post(router, "/mutate"), MAX_REVIEW_BYTES), body -> {
             Review review = Review.parse(body);
             return review.answer((object, findings) -> gatekeeper.judge(review, object, findings));
         });
-        serve(router, "/validate", MAX_REVIEW_BYTES, body -> {
+        serve(budget.read(post(router, "/validate"), MAX_REVIEW_BYTES), body -> {
             Review review = Review.parse(body);
             return review.answer((object, findings) -> Kind.named(review.kind())
                     .filter(kind -> review.isAbout(kind.type()) && changesContent(review))
                     .ifPresent(kind -> Rules.check(kind, object, review.old(), configuration, findings)));
         });
-        serve(router, "/convert", MAX_CONVERSION_BYTES, ConversionReviews::answer);
+        serve(budget.read(post(router, "/convert"), MAX_CONVERSION_BYTES), ConversionReviews::answer);
         return router;
     }
 
@@ -51,16 +53,18 @@ public final class Webhook {
                                 !review.object().at(part).equals(review.old().at(part)));
     }
 
-    private static void serve(Router router, String path, int maxBytes, Function<JsonNode, ObjectNode> answer) {
-        router.post(path)
-                .consumes("application/json")
-                .handler(BodyHandler.create(false).setBodyLimit(maxBytes))
+    private static Route post(Router router, String path) {
+        return router.post(path).consumes("application/json");
+    }
+
+    private static void serve(Route route, Function<JsonNode, ObjectNode> answer) {
+        route
                 // Off the event loop, since an owner that is not in the cache yet is read from the API server.
                 .blockingHandler(
-                        context -> {
-                            Buffer body = requireNonNullElse(context.body().buffer(), Buffer.buffer());
-                            Http.json(context, Json.bytes(answer.apply(Json.parse(body.getBytes()))));
-                        },
-                        false);
+                context -> {
+                    Buffer body = requireNonNullElse(context.body().buffer(), Buffer.buffer());
+                    Http.json(context, Json.bytes(answer.apply(Json.parse(body.getBytes()))));
+                },
+                false);
     }
 }

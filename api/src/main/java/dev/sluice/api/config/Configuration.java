@@ -1,5 +1,6 @@
 package dev.sluice.api.config;
 
+import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
@@ -25,7 +26,8 @@ public record Configuration(
         Retention retention,
         boolean partialAdmission,
         boolean reclaimablePods,
-        Placing placing) {
+        Placing placing,
+        @Nullable Leadership leadership) {
     public Configuration(
             String namespace,
             Endpoints endpoints,
@@ -54,8 +56,12 @@ public record Configuration(
                 retention,
                 partialAdmission,
                 reclaimablePods,
-                Placing.DEFAULT);
+                Placing.DEFAULT,
+                null);
     }
+
+    /** A leader stops writing {@code renewDeadline} after its last renewal, and another may take over after {@code leaseDuration}. */
+    public record Leadership(Key lease, Duration leaseDuration, Duration renewDeadline, Duration retryPeriod) {}
 
     /** How pods are placed on a topology, and what happens when their nodes fail. */
     public record Placing(

@@ -4,10 +4,12 @@ import dev.sluice.api.config.Configuration.Address;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.validation.Findings;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -81,7 +83,8 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                         gates.enabled("TASProfileMixed"),
                         gates.enabled("TASFailedNodeReplacement"),
                         gates.enabled("TASReplaceNodeDueToNotReadyOverFixedTime"),
-                        gates.enabled("TASFailedNodeReplacementFailFast")));
+                        gates.enabled("TASFailedNodeReplacementFailFast")),
+                leadership(root.section("leaderElection"), namespace));
         gates.reportTheRest();
         nameWhatIsLacking(root, old);
         root.refuseUnknownFields();
@@ -90,7 +93,6 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
     }
 
     private static void nameWhatIsLacking(Section root, boolean old) {
-        root.lacks("leaderElection", "Sluice elects no leader, so run one replica");
         root.lacks("controller", "Sluice has no worker pools to size");
         root.lacks("pprofBindAddress", "profile Sluice with Java Flight Recorder");
         root.lacks("tls", "Sluice offers TLS 1.2 and 1.3 with the JDK's cipher suites");
@@ -98,6 +100,30 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
         if (old) {
             root.lacks("queueVisibility", "use the visibility API");
         }
+    }
+
+    private static Configuration.@Nullable Leadership leadership(Section election, String namespace) {
+        election.choice("resourceLock", "leases", "");
+        var terms = new Configuration.Leadership(
+                new Key(
+                        election.text("resourceNamespace").orElse(namespace),
+                        election.text("resourceName").orElse("sluice")),
+                election.duration("leaseDuration")
+                        .filter(time -> !time.isZero())
+                        .orElse(Duration.ofSeconds(15)),
+                election.duration("renewDeadline")
+                        .filter(time -> !time.isZero())
+                        .orElse(Duration.ofSeconds(10)),
+                election.duration("retryPeriod").filter(time -> !time.isZero()).orElse(Duration.ofSeconds(2)));
+        election.require(
+                terms.renewDeadline()
+                                        .compareTo(Duration.ofSeconds(
+                                                terms.leaseDuration().toSeconds()))
+                                < 0
+                        && terms.retryPeriod().compareTo(terms.renewDeadline()) < 0,
+                "renewDeadline",
+                "must lie between retryPeriod and leaseDuration");
+        return election.flag("leaderElect").orElse(true) ? terms : null;
     }
 
     private static Configuration.Endpoints endpoints(Section root, Section webhook, Section metrics) {

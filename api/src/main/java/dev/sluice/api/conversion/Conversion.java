@@ -133,4 +133,15 @@ public final class Conversion {
             }
         }
     }
+
+    /** Changes a CRD so that it needs no webhook. Objects are stored in the version that is left. */
+    public static void serveOneVersion(ObjectNode definition) {
+        if (definition.at("/spec/conversion/webhook").isObject()) {
+            definition.withObject("/spec").putObject("conversion").put("strategy", "None");
+            definition
+                    .at("/spec/versions")
+                    .forEach(version -> ((ObjectNode) version)
+                            .put("served", Json.text(version, "name").equals(Kind.V1BETA2)));
+        }
+    }
 }

@@ -130,7 +130,6 @@ class ConfigurationFileTest {
         assertThat(file.warnings())
                 .map(warning -> warning.substring(0, warning.indexOf(':')))
                 .containsExactlyInAnyOrder(
-                        "leaderElection",
                         "multiKueue",
                         "integrations.externalFrameworks",
                         "integrations.frameworks",

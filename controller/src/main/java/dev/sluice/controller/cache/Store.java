@@ -13,6 +13,7 @@ import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
@@ -38,7 +39,7 @@ public final class Store<T extends Resource> {
 
     private static final Logger LOG = LoggerFactory.getLogger(Store.class);
     /** Versions are decimal numbers of any length. */
-    private static final Comparator<String> AGE =
+    static final Comparator<String> AGE =
             Comparator.comparingInt(String::length).thenComparing(Comparator.naturalOrder());
 
     private final ResourceType type;
@@ -48,6 +49,8 @@ public final class Store<T extends Resource> {
     private final Map<Key, T> objects = new ConcurrentHashMap<>();
     private Listener<T> listener = (key, before, after) -> {};
     private String watchedUpTo = "";
+    private String newestChange = "";
+    private int lists;
     private volatile boolean synced;
 
     Store(ResourceType type, Map<String, String> selector, boolean optional, Function<JsonNode, T> decoder) {
@@ -63,6 +66,19 @@ public final class Store<T extends Resource> {
 
     public boolean synced() {
         return synced;
+    }
+
+    int lists() {
+        return lists;
+    }
+
+    /** The version of the latest change to any object. */
+    public String newestChange() {
+        return newestChange;
+    }
+
+    public boolean hasSeen(String version) {
+        return synced && AGE.compare(watchedUpTo, version) >= 0;
     }
 
     public @Nullable T get(Key key) {
@@ -117,7 +133,10 @@ public final class Store<T extends Resource> {
         try {
             return Optional.of(decoder.apply(json));
         } catch (InvalidInputException e) {
-            LOG.warn("Ignoring {} {}: {}", type.kind(), Key.of(json), e.reason());
+            LOG.atWarn()
+                    .addKeyValue("kind", type.kind())
+                    .addKeyValue("object", Key.of(json))
+                    .log("Ignoring it: {}", e.reason());
             return Optional.empty();
         }
     }
@@ -138,6 +157,7 @@ public final class Store<T extends Resource> {
             }
         }
         watchedUpTo = version;
+        lists++;
         synced = true;
     }
 
@@ -167,6 +187,20 @@ public final class Store<T extends Resource> {
         set(object.key(), object);
     }
 
+    /** Puts what is stored in place of what is held, unless the watch has moved on meanwhile. Returns whether it did. */
+    boolean correct(Key key, @Nullable Resource held, @Nullable JsonNode stored) {
+        T right = stored == null ? null : decode(stored).orElse(null);
+        if (!Objects.equals(objects.get(key), held) || Objects.equals(held, right)) {
+            return false;
+        }
+        LOG.atWarn()
+                .addKeyValue("kind", type.kind())
+                .addKeyValue("object", key)
+                .log("The cache differed from the API server, and has been repaired");
+        set(key, right);
+        return true;
+    }
+
     /** A read has found nothing where the cache had this object, if it had one. */
     public void missing(@Nullable Meta gone) {
         T held = gone == null ? null : objects.get(gone.key());
@@ -181,6 +215,9 @@ public final class Store<T extends Resource> {
 
     private void set(Key key, @Nullable T after) {
         T before = objects.get(key);
+        if (after != null && isNewer(after, newestChange)) {
+            newestChange = after.metadata().resourceVersion();
+        }
         if (before != null
                 && (after == null
                         || !after.metadata().uid().equals(before.metadata().uid()))) {

@@ -67,7 +67,12 @@ public final class Meters {
 
     /** The name is without {@code _total}. */
     public void count(Object owner, String name, Tags tags) {
-        ((Counter) total(owner, name, tags, () -> totalRegistry.counter(name, ROLE.and(tags)))).increment();
+        count(owner, name, tags, 1);
+    }
+
+    public void count(Object owner, String name, Tags tags, long times) {
+        ((Counter) total(owner, name, tags, () -> totalRegistry.counter(name, ROLE.and(tags))))
+                .increment((double) times);
     }
 
     void observe(Object owner, String name, double[] buckets, Tags tags, Duration time) {

@@ -1,5 +1,7 @@
 package dev.sluice.controller.workload;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.meta.Key;
 import java.time.Instant;
 import java.util.Comparator;
@@ -25,9 +27,22 @@ public final class Arrivals {
     private final NavigableSet<Arrival> expected = new TreeSet<>(ORDER);
     private final NavigableSet<Arrival> keptBack = new TreeSet<>(ORDER);
     private final Consumer<Key> letIn;
+    private boolean ordering = true;
 
     public Arrivals(Consumer<Key> letIn) {
         this.letIn = letIn;
+    }
+
+    /** A replica that does not lead cannot tell that a creation has failed, and has no need of the order. */
+    void setOrdering(boolean wanted) {
+        ordering = wanted;
+        while (!ordering && !keptBack.isEmpty()) {
+            letIn.accept(requireNonNull(keptBack.pollFirst()).key);
+        }
+    }
+
+    boolean isKeptBack(Key workload, String queue, Instant submittedAt) {
+        return keptBack.contains(new Arrival(queue, submittedAt, workload));
     }
 
     public void expect(Key workload, String queue, Instant submittedAt) {
@@ -54,7 +69,7 @@ public final class Arrivals {
     /** If the answer is yes, the workload is passed to {@code letIn} once its turn has come. */
     boolean keepsBack(Key workload, String queue, Instant submittedAt) {
         var arrival = new Arrival(queue, submittedAt, workload);
-        boolean behind = isBehindExpected(arrival);
+        boolean behind = ordering && isBehindExpected(arrival);
         if (behind) {
             keptBack.add(arrival);
         }

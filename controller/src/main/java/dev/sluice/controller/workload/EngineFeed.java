@@ -13,6 +13,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.scheduler.Engine;
+import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.round.Decision;
 import java.time.Duration;
 import java.util.HashMap;
@@ -22,6 +23,8 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * Keeps the engine in step with the stored Workloads, and remembers its decisions until they are stored. A reservation
@@ -59,6 +62,52 @@ public final class EngineFeed {
 
     public Arrivals arrivals() {
         return arrivals;
+    }
+
+    /** Decisions that are not stored when a term ends are withdrawn, since the next leader will make its own. */
+    public void setLeading(boolean leading) {
+        engine.setDeciding(leading);
+        arrivals.setOrdering(leading);
+        List<Key> unwritten = Stream.of(reservations, evictions, moves)
+                .flatMap(decisions -> decisions.keySet().stream())
+                .sorted()
+                .toList();
+        Stream.of(reservations, evictions, moves).forEach(Map::clear);
+        unwritten.forEach(this::reset);
+    }
+
+    private void reset(Key key) {
+        engine.remove(key);
+        refresh(key);
+    }
+
+    /** Tells the engine afresh of each workload that it has wrong, and returns those. */
+    public List<Key> correctEngine() {
+        List<Key> wrong = Stream.concat(
+                        cluster.workloads.all().stream().map(Workload::key),
+                        engine.reports().workloads().filter(key -> cluster.workloads.get(key) == null))
+                .filter(key -> !reservations.containsKey(key)
+                        && !evictions.containsKey(key)
+                        && !moves.containsKey(key)
+                        && !isRight(key))
+                .toList();
+        wrong.forEach(this::reset);
+        return wrong;
+    }
+
+    private boolean isRight(Key key) {
+        Workload workload = cluster.workloads.get(key);
+        if (workload == null) {
+            return false;
+        }
+        Function<Reservation, List<Object>> gist =
+                held -> List.of(held.clusterQueue(), held.usage(), held.bookings(), held.evictedAt() == null);
+        Optional<Reservation> due = workload.reservation()
+                .filter(admission -> workload.live())
+                .map(admission -> inputs.reservation(workload, admission, timers.now()));
+        return due.map(gist).equals(engine.reports().reservation(key).map(gist))
+                && (engine.reports().demand(key).isPresent() == isEligible(workload)
+                        || arrivals.isKeptBack(key, cluster.clusterQueueOf(workload), workload.submittedAt()));
     }
 
     /** Tells the engine how the workload stands now, and has its next write planned. */

@@ -102,6 +102,15 @@ public final class WriteQueue {
         }
     }
 
+    public boolean isIdle() {
+        return inFlight == 0;
+    }
+
+    /** For a replica that does not lead. It keeps its plans, which are sent as they then stand if it ever does. */
+    public void dropEvents() {
+        events.clear();
+    }
+
     /** Sends as much of what is planned as the bounds allow. */
     public void send() {
         for (Urgency next = next(); next != null; next = next()) {
@@ -121,7 +130,7 @@ public final class WriteQueue {
             write = subject.planner.plan(subject.key);
         } catch (RuntimeException e) {
             // One bad object must not stop the others.
-            LOG.error("Cannot reconcile {}, and will try again", subject.key, e);
+            LOG.atError().addKeyValue("object", subject.key).setCause(e).log("Cannot reconcile it, and will try again");
             timers.set(subject, timers.now().plus(MAX_BACKOFF), () -> marked.add(subject));
             write = Optional.empty();
         }
@@ -266,7 +275,13 @@ public final class WriteQueue {
         // A write that succeeds and changes nothing counts too, or it would be repeated at full speed.
         int count = failures.merge(subject, 1, Integer::sum);
         if (!changed && !reply.ok() && reply.code() != 404 && Integer.bitCount(count) == 1) {
-            LOG.warn("{} failed, and will be tried again: {}", write.request(), reply.problem());
+            LOG.atWarn()
+                    .addKeyValue("kind", write.store().type().kind())
+                    .addKeyValue("object", write.key())
+                    .log(
+                            "{} failed, and will be tried again: {}",
+                            write.request().method(),
+                            reply.problem());
         }
         release(subject, changed && count <= FREE_CONFLICTS ? Duration.ZERO : backoff(count - 1, write.request()));
     }

@@ -51,7 +51,7 @@ public final class QueueState {
 
     private final String name;
     private final Fleet fleet;
-    private final Holdings holdings = new Holdings();
+    private Holdings holdings = new Holdings();
     private final NavigableSet<Reservation> reservations = new TreeSet<>(Reservation.VICTIM_ORDER);
     private final Map<String, ResourceGroup> groupsByResource = new HashMap<>();
     private Settings settings = Settings.MISSING;
@@ -86,6 +86,16 @@ public final class QueueState {
         holdings.add(reservation, sign);
         node.add(reservation.usage(), sign);
         tree.noteUsageOf(this);
+    }
+
+    /** Returns whether that made a difference. */
+    boolean recount() {
+        Usage before = holdings.reserved().usage();
+        holdings = new Holdings();
+        reservations.forEach(reservation -> holdings.add(reservation, 1));
+        Usage usage = holdings.reserved().usage();
+        return !usage.equals(before)
+                || node.pairs().stream().anyMatch(pair -> node.account(pair).used() != usage.get(pair));
     }
 
     public String name() {

@@ -52,6 +52,11 @@ public final class Queues {
         return catalog;
     }
 
+    void rebuild(QueueState queue) {
+        reconfigured.add(queue);
+        stale = true;
+    }
+
     boolean isStale() {
         return stale;
     }

@@ -10,6 +10,7 @@ import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.topology.Booking;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -31,6 +32,7 @@ public final class Workloads {
     private final Map<Key, Reservation> reservations = new HashMap<>();
     private final Map<Key, Demand> granted = new HashMap<>();
     private int notReady;
+    private boolean deciding = true;
 
     public Workloads(Policy policy, Queues queues, Changes changes) {
         this.policy = policy;
@@ -44,6 +46,29 @@ public final class Workloads {
 
     public @Nullable Reservation reservation(Key key) {
         return reservations.get(key);
+    }
+
+    /** False on a replica that does not lead. It works out why workloads wait, and admits and evicts nobody. */
+    public boolean deciding() {
+        return deciding;
+    }
+
+    public void setDeciding(boolean now) {
+        deciding = now;
+        changes.toTry.addAll(queues.clusterQueues());
+        changes.usageMoved.addAll(queues.clusterQueues());
+    }
+
+    /** Adds up each queue's reservations afresh, and returns the queues whose running sums were wrong. */
+    public List<String> recount() {
+        var wrong = new ArrayList<String>();
+        for (QueueState queue : queues.clusterQueues()) {
+            if (queue.recount()) {
+                wrong.add(queue.name());
+                queues.rebuild(queue);
+            }
+        }
+        return wrong;
     }
 
     public Collection<Waiter> waiters() {

@@ -114,6 +114,9 @@ final class Round {
             bookWithoutVictims(head);
             return Result.REFUSED;
         }
+        if (!context.workloads().deciding()) {
+            return Result.WAITING;
+        }
         List<Victim> own = assignment.victims();
         QuotaNode node = head.queue().node();
         List<Booking> room = null;

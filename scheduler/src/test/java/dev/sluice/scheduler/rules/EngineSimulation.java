@@ -227,15 +227,21 @@ final class EngineSimulation implements RoundListener {
                 .toList();
         int offset = random.nextInt(order.size() + 2);
         int limit = draw.oneOf(1, 3, 100);
-        assertThat(view.clusterQueuePage(queue, offset, limit))
+        assertThat(view.clusterQueuePage(queue, offset, limit).map(EngineSimulation::asSubmitted))
                 .contains(positions.stream().skip(offset).limit(limit).toList());
         var local = new Key(draw.oneOf("red", "blue"), queue);
-        assertThat(view.localQueuePage(local, offset / 2, limit))
+        assertThat(view.localQueuePage(local, offset / 2, limit).map(EngineSimulation::asSubmitted))
                 .contains(positions.stream()
                         .filter(position -> position.ticket().localQueue().equals(local))
                         .skip(offset / 2)
                         .limit(limit)
                         .toList());
+    }
+
+    /** Without the numbers that a lineup gives to shapes. */
+    private static List<Lineup.Position> asSubmitted(List<Lineup.Position> page) {
+        return page.stream().map(position -> { Ticket ticket = position.ticket();
+          return new Lineup.Position(new Ticket(ticket.key(), ticket.uid(), ticket.localQueue(), ticket.priority(), ticket.queuedAtMicros(), ticket.createdAt(), ticket.owners()), position.inClusterQueue(), position.inLocalQueue()); }).toList();
     }
 
     private Optional<Entrant> firstAdmissible(String queue) {

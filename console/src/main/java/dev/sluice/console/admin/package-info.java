@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.console.admin;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,48 @@
+{{- define "sluice.injectCa" -}}
+{{- if .Values.certManager }}
+  annotations:
+    cert-manager.io/inject-ca-from: sluice-system/sluice
+{{- end }}
+{{- end }}
+
+{{- define "sluice.call" -}}
+admissionReviewVersions: [v1]
+    sideEffects: None
+    clientConfig:
+      service: {namespace: sluice-system, name: sluice-webhook-service, path: {{ . }}}
+{{- end }}
+
+{{- define "sluice.outsideSystemNamespaces" -}}
+namespaceSelector:
+      matchExpressions:
+        - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
+{{- end }}
+
+{{- define "sluice.jobRules" -}}
+rules:
+      - {operations: [{{ . }}], apiGroups: [""], apiVersions: [v1], resources: [pods{{ if eq . "UPDATE" }}, pods/resize{{ end }}]}
+      - {operations: [{{ . }}], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
+      - {operations: [{{ . }}], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
+      - {operations: [{{ . }}], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
+      - {operations: [{{ . }}], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
+      - {operations: [{{ . }}], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
+      - {operations: [{{ . }}], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
+      - {operations: [{{ . }}], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [{{ . }}], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+{{- end }}
+
+{{/* A job that names a queue, or a pod whose template says that its job needs it gated. */}}
+{{- define "sluice.isMarked" -}}
+(has(object.metadata.labels)
+            && ['kueue.x-k8s.io/queue-name', 'kueue.x-k8s.io/managed'].exists(key, key in object.metadata.labels))
+          || (has(object.metadata.annotations)
+            && ['kueue.x-k8s.io/queue-name', 'kueue.x-k8s.io/pod-suspending-parent', 'kueue.x-k8s.io/workload-slice-name']
+              .exists(key, key in object.metadata.annotations))
+          || (request.kind.kind == 'Pod' && has(object.spec.schedulingGates)
+            && object.spec.schedulingGates.exists(gate, gate.name == 'kueue.x-k8s.io/topology'))
+{{- end }}
+
+{{- define "sluice.notFromSluice" -}}
+- name: not-from-sluice
+        expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
+{{- end }}

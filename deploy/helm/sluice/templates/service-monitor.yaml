@@ -1,0 +1,24 @@
+{{- if .Values.serviceMonitor.enabled }}
+# Bind the ClusterRole kueue-metrics-reader to Prometheus's ServiceAccount.
+apiVersion: monitoring.coreos.com/v1
+kind: ServiceMonitor
+metadata:
+  name: sluice
+  namespace: sluice-system
+  labels: {{ toJson .Values.serviceMonitor.labels }}
+spec:
+  selector:
+    matchLabels:
+      app.kubernetes.io/name: sluice
+      app.kubernetes.io/component: metrics
+  endpoints:
+    - port: https
+      scheme: https
+      # LocalQueues' series have a namespace label of their own.
+      honorLabels: true
+      bearerTokenFile: /var/run/secrets/kubernetes.io/serviceaccount/token
+      tlsConfig:
+        serverName: sluice-metrics-service.sluice-system.svc
+        ca:
+          secret: {name: {{ if .Values.certManager }}sluice-serving-cert{{ else }}sluice-webhook-server-cert{{ end }}, key: ca.crt}
+{{- end }}

@@ -1,0 +1,87 @@
+# Sluice's own writes skip these, which saves the API server a call on each.
+apiVersion: admissionregistration.k8s.io/v1
+kind: MutatingWebhookConfiguration
+metadata:
+  name: sluice-mutating-webhook-configuration
+  {{- include "sluice.injectCa" . }}
+webhooks:
+  - name: hold.sluice.dev
+    {{ include "sluice.call" "/mutate" }}
+    failurePolicy: Fail
+    {{ include "sluice.outsideSystemNamespaces" . }}
+    matchConditions:
+      - name: marked
+        expression: >-
+          {{ include "sluice.isMarked" . }}
+    {{ include "sluice.jobRules" "CREATE" }}
+  - name: keep-held.sluice.dev
+    {{ include "sluice.call" "/mutate" }}
+    failurePolicy: Fail
+    {{ include "sluice.outsideSystemNamespaces" . }}
+    matchConditions:
+      # The last case is a Job that its owner resumes, which may still carry an earlier admission's node selector.
+      - name: queued
+        expression: >-
+          [object, oldObject].exists(o,
+            (has(o.metadata.labels)
+              && ('kueue.x-k8s.io/queue-name' in o.metadata.labels || 'kueue.x-k8s.io/managed' in o.metadata.labels))
+            || (has(o.metadata.annotations) && 'sluice.dev/submitted-at' in o.metadata.annotations))
+          || (request.kind.kind == 'Job' && oldObject.spec.suspend && !object.spec.suspend
+            && has(object.metadata.ownerReferences)
+            && object.metadata.ownerReferences.exists(owner, owner.kind in ['JobSet', 'MPIJob']))
+      {{ include "sluice.notFromSluice" . }}
+      # Finalizers must come off even while Sluice is down.
+      - name: not-deleted
+        expression: "!has(object.metadata.deletionTimestamp)"
+    {{ include "sluice.jobRules" "UPDATE" }}
+  # Unlabelled jobs get by while Sluice is down. For the namespaces that queue those too, Sluice adds a copy that fails.
+  - name: defaults.sluice.dev
+    {{ include "sluice.call" "/mutate" }}
+    failurePolicy: Ignore
+    timeoutSeconds: 2
+    {{ include "sluice.outsideSystemNamespaces" . }}
+    matchConditions:
+      - name: unmarked
+        expression: >-
+          !({{ include "sluice.isMarked" . }})
+      - name: not-of-an-admitted-job
+        expression: >-
+          !(request.kind.kind == 'Pod'
+            && has(object.metadata.annotations) && 'kueue.x-k8s.io/workload' in object.metadata.annotations
+            && has(object.metadata.ownerReferences)
+            && object.metadata.ownerReferences.exists(owner, owner.kind == 'Job' && owner.apiVersion == 'batch/v1'
+              && has(owner.controller) && owner.controller))
+    {{ include "sluice.jobRules" "CREATE" }}
+  - name: stamp.sluice.dev
+    {{ include "sluice.call" "/mutate" }}
+    failurePolicy: Fail
+    matchConditions:
+      {{ include "sluice.notFromSluice" . }}
+    rules:
+      - {operations: [CREATE], apiGroups: [kueue.x-k8s.io], apiVersions: [v1beta2], resources: [workloads]}
+---
+apiVersion: admissionregistration.k8s.io/v1
+kind: ValidatingWebhookConfiguration
+metadata:
+  name: sluice-validating-webhook-configuration
+  {{- include "sluice.injectCa" . }}
+webhooks:
+  - name: validate.sluice.dev
+    {{ include "sluice.call" "/validate" }}
+    failurePolicy: Fail
+    matchConditions:
+      {{ include "sluice.notFromSluice" . }}
+    rules:
+      - operations: [CREATE, UPDATE]
+        apiGroups: [kueue.x-k8s.io]
+        apiVersions: [v1beta2]
+        resources:
+          - admissionchecks
+          - clusterqueues
+          - cohorts
+          - localqueues
+          - resourceflavors
+          - topologies
+          - workloadpriorityclasses
+          - workloads
+          - workloads/status

@@ -1,0 +1,83 @@
+package dev.sluice.e2e;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import io.vertx.core.Future;
+import io.vertx.core.Vertx;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpClient;
+import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.PoolOptions;
+import io.vertx.core.net.PemTrustOptions;
+import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Random;
+import java.util.concurrent.atomic.AtomicInteger;
+import tools.jackson.databind.JsonNode;
+
+/** Stands between Sluice and the sandbox's API server, and spoils a share of the writes. */
+final class FaultyProxy {
+    final int port;
+    final AtomicInteger faults = new AtomicInteger();
+    volatile double faultRate;
+    private final Random random;
+    private final HttpClient upstream;
+    private final URI server;
+    private final String token;
+
+    FaultyProxy(Vertx vertx, Path sandbox, long seed) throws IOException {
+        random = new Random(seed);
+        JsonNode kubeconfig = Yaml.parse(Yaml.readText(sandbox.resolve("sluice.kubeconfig")));
+        server = URI.create(Json.textAt(kubeconfig, "/clusters/0/cluster/server"));
+        token = Json.textAt(kubeconfig, "/users/0/user/token");
+        upstream = vertx.createHttpClient(
+                new HttpClientOptions()
+                        .setSsl(true)
+                        .setTrustOptions(new PemTrustOptions()
+                                .addCertValue(Buffer.buffer(Files.readAllBytes(sandbox.resolve("pki/ca.crt"))))),
+                new PoolOptions().setHttp1MaxSize(300));
+        port = vertx.createHttpServer()
+                .requestHandler(this::handle)
+                .listen(0, "127.0.0.1")
+                .await()
+                .actualPort();
+    }
+
+    private void handle(HttpServerRequest request) {
+        boolean spoilt = !request.method().equals(HttpMethod.GET)
+                && !request.path().contains("reviews")
+                && random.nextDouble() < faultRate;
+        int fault = spoilt ? List.of(409, 429, 500, 503, 0, 0).get(random.nextInt(6)) : -1;
+        faults.addAndGet(spoilt ? 1 : 0);
+        if (fault > 0) {
+            request.response().setStatusCode(fault).end("{}");
+            return;
+        }
+        request.body()
+                .compose(body -> upstream.request(request.method(), server.getPort(), server.getHost(), request.uri())
+                        .compose(forward -> {
+                            request.response()
+                                    .closeHandler(closed -> forward.connection().close());
+                            forward.headers()
+                                    .setAll(request.headers())
+                                    .remove("Host")
+                                    .remove("Upgrade")
+                                    .remove("Connection")
+                                    .set("Authorization", "Bearer " + token);
+                            return forward.send(body);
+                        }))
+                .compose(reply -> fault == 0
+                        ? reply.body().compose(lost -> Future.failedFuture("the write lands, and its reply is lost"))
+                        : reply.pipe()
+                                .endOnFailure(false)
+                                .to(request.response()
+                                        .setStatusCode(reply.statusCode())
+                                        .setChunked(true)))
+                .onFailure(failure -> request.connection().close());
+    }
+}

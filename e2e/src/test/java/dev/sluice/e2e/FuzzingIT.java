@@ -1,0 +1,35 @@
+package dev.sluice.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.nio.file.Path;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+
+/** {@code -Dsluice.fuzzSeconds=N} makes it search for longer. */
+@Tag("operators")
+class FuzzingIT {
+    @Test
+    void noInputMakesAParserFailWithoutAReason() {
+        Command jazzer = Command.run(
+                Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                "-cp",
+                System.getProperty("java.class.path"),
+                "com.code_intelligence.jazzer.Jazzer",
+                "--target_class=dev.sluice.webhook.ParserFuzzing",
+                "--instrumentation_includes=dev.sluice.**",
+                "--reproducer_path=target",
+                "--keep_going=20",
+                "-artifact_prefix=target/",
+                "-seed=1",
+                "-max_len=200",
+                "-timeout=10",
+                "-max_total_time=" + Integer.getInteger("sluice.fuzzSeconds", 20));
+        assertThat(jazzer.errors()
+                        .lines()
+                        .filter(line -> line.startsWith("== Java") || line.startsWith("\tat dev.sluice"))
+                        .limit(60))
+                .isEmpty();
+        assertThat(jazzer.errors()).containsPattern("Done [0-9]{4,} runs");
+    }
+}

@@ -1,0 +1,87 @@
+package dev.sluice.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.sandbox.programs.GoBuild;
+import dev.sluice.sandbox.programs.GoModule;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.JsonNode;
+
+/** The chart, through the real Helm, and the image. */
+@Tag("operators")
+class PackagingIT {
+    private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
+    private static final String CHART = ROOT.resolve("deploy/helm/sluice").toString();
+
+    private static String helm;
+
+    @BeforeAll
+    static void buildHelm() throws IOException, InterruptedException {
+        helm = GoBuild.cachedOrBuilt(
+                        new GoBuild.Recipe("helm", "Helm", Map.of("helm", "helm"), "", "and takes about 2 minutes"),
+                        GoModule.userCache(),
+                        System.out)
+                .path("helm");
+    }
+
+    @Test
+    void thePlainManifestsAreThoseOfTheChart(@TempDir Path folder) throws IOException {
+        Command.run(
+                        Map.of("HELM", helm),
+                        "",
+                        List.of(ROOT.resolve("deploy/helm/render").toString(), folder.toString()))
+                .ok();
+        try (Stream<Path> files = Files.walk(folder)) {
+            assertThat(files.filter(Files::isRegularFile))
+                    .hasSize(6)
+                    .allSatisfy(
+                            file -> assertThat(ROOT.resolve("deploy/manifests").resolve(folder.relativize(file)))
+                                    .as("stale; run deploy/helm/render")
+                                    .hasSameTextualContentAs(file));
+        }
+    }
+
+    @Test
+    void everyOptionRendersAConfigurationThatSluiceTakes() {
+        List<JsonNode> objects = Yaml.parseAll(Command.run(
+                        helm,
+                        "template",
+                        "sluice",
+                        CHART,
+                        "-n",
+                        "sluice-system",
+                        "--set",
+                        "certManager=true,serviceMonitor.enabled=true,v1beta1=false")
+                .ok());
+        assertThat(objects)
+                .map(object -> Json.text(object, "kind"))
+                .contains("Certificate", "ServiceMonitor", "PodDisruptionBudget");
+        assertThat(objects)
+                .noneMatch(object -> object.at("/spec/conversion/webhook").isObject());
+        ConfigurationFile file = ConfigurationFile.parse(
+                Yaml.parse(objects.stream()
+                        .filter(ResourceType.CONFIG_MAP::describes)
+                        .map(map -> Json.text(map.path("data"), "config.yaml"))
+                        .findFirst()
+                        .orElseThrow()),
+                "sluice-system");
+        assertThat(file.warnings()).isEmpty();
+        assertThat(file.configuration().certificates().managed()).isFalse();
+        assertThat(file.configuration().jobs().frameworks())
+                .containsExactlyInAnyOrderElementsOf(
+                        Json.texts(ConfigurationFile.builtIn().at("/integrations/frameworks")));
+    }
+}

@@ -1,0 +1,171 @@
+package dev.sluice.e2e;
+
+import static dev.sluice.api.Manifests.clusterQueue;
+import static dev.sluice.api.Manifests.flavor;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.localQueue;
+import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.resourceGroups;
+import static dev.sluice.e2e.Team.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.JobManifests;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Collectors;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import tools.jackson.databind.node.ObjectNode;
+
+/** From the real Kueue to Sluice and back, by the steps of the manual. */
+@Tag("operators")
+class TakeoverIT {
+    private Team team;
+
+    @RegisterExtension
+    final OnSandbox sandbox = OnSandbox.own("takeover", given -> team = given, "--queue=kueue");
+
+    /** Each pod's name and UID, which a restart would change. */
+    private Set<String> running() {
+        return team.pods(Team::isRunning).stream()
+                .map(pod -> Key.of(pod).name() + " " + Meta.of(pod).uid())
+                .collect(Collectors.toSet());
+    }
+
+    private List<String> line() {
+        var page = new AtomicReference<List<String>>();
+        eventually(() -> page.set(team.page("v1beta2/clusterqueues/TEAM/pendingworkloads")));
+        return page.get();
+    }
+
+    private void install(String manifests) {
+        team.sandbox
+                .kubectl(manifests, List.of("apply", "--server-side", "--force-conflicts", "-f", "-"))
+                .ok();
+    }
+
+    private void deleteWebhooksOf(String queue) {
+        team.kubectl(
+                        "delete",
+                        "mutatingwebhookconfiguration/" + queue + "-mutating-webhook-configuration",
+                        "validatingwebhookconfiguration/" + queue + "-validating-webhook-configuration")
+                .ok();
+    }
+
+    /** The objects as they are stored, from which the controller's fixtures are made. */
+    private void keep(String name) throws IOException {
+        Files.writeString(
+                team.sandbox.folder.resolve(name),
+                team.kubectl("get", "resourceflavors,clusterqueues,localqueues,workloads,jobs,pods", "-o", "yaml")
+                        .ok());
+    }
+
+    @Test
+    void noJobRestartsAndNoPlaceIsLost() throws IOException {
+        Path folder = team.sandbox.folder;
+        team.apply(
+                flavor("TEAM", "nodeLabels: {kubernetes.io/os: linux}"),
+                clusterQueue("TEAM", "TEAM cpu=5", "queueingStrategy: StrictFIFO"),
+                localQueue("TEAM/q", "TEAM"),
+                job("TEAM/job", "q", 2, "cpu: 1"),
+                pod("TEAM/pod", "q", "cpu: 1"),
+                JobManifests.groupPod("TEAM/g0", "g", 2, "cpu: 1"),
+                JobManifests.groupPod("TEAM/g1", "g", 2, "cpu: 1"));
+        team.expectRunningPods(5);
+        team.apply(
+                job("TEAM/first", "q", 1, "cpu: 1"),
+                pod("TEAM/second", "q", "cpu: 1"),
+                job("TEAM/third", "q", 1, "cpu: 1"));
+        eventually(() -> assertThat(line()).hasSize(3));
+        List<String> line = line();
+        Set<String> pods = running();
+        keep("kueue-0.17.yaml");
+        assertThat(team.sluice("doctor").output()).contains("kubeflow.org/tfjob", "Sluice is not installed");
+
+        team.sandbox.process("kueue").destroyForcibly();
+        team.kubectl("delete", "apiservices", "v1beta1.visibility.kueue.x-k8s.io", "v1beta2.visibility.kueue.x-k8s.io")
+                .ok();
+        install(team.sandbox
+                .run(
+                        "",
+                        List.of(
+                                Archive.LAUNCHER.toString(),
+                                "manifests",
+                                "--host=127.0.0.1",
+                                "--config=" + folder.resolve("sluice.yaml")))
+                .ok());
+        deleteWebhooksOf("kueue");
+        ObjectNode kubeconfig = Yaml.parse(Yaml.readText(folder.resolve("kueue.kubeconfig")));
+        kubeconfig
+                .withObject("/users/0/user")
+                .put(
+                        "token",
+                        team.kubectl("-n", "sluice-system", "create", "token", "sluice")
+                                .ok()
+                                .strip());
+        Files.writeString(folder.resolve("sluice.kubeconfig"), Yaml.write(kubeconfig));
+        // A lease that is renewed stands for a Kueue that still runs.
+        team.sandbox
+                .kubectl(
+                        "",
+                        List.of(
+                                "-n",
+                                "kueue-system",
+                                "patch",
+                                "lease",
+                                "c1f6bfd2.kueue.x-k8s.io",
+                                "-p",
+                                "{\"spec\": {\"leaseDurationSeconds\": 900}}"))
+                .ok();
+        Process sluice = team.sandbox.start(
+                "sluice",
+                Archive.LAUNCHER.toString(),
+                "serve",
+                "--kubeconfig=" + folder.resolve("sluice.kubeconfig"),
+                "--config=" + folder.resolve("sluice.yaml"));
+        eventually(() -> assertThat(team.sandbox.log()).contains("Kueue holds the Lease", "is standing by"));
+        eventually(() -> assertThat(line()).isEqualTo(line));
+        team.patch("clusterqueue/TEAM", "spec: {resourceGroups: " + resourceGroups("TEAM cpu=6") + "}");
+        eventually(() -> assertThat(team.sluice(
+                                "try",
+                                "-f",
+                                Files.writeString(folder.resolve("try.yaml"), Yaml.write(pod("p", "q", "cpu: 1")))
+                                        .toString())
+                        .ok())
+                .contains("with 2 ahead"));
+        assertThat(running()).isEqualTo(pods);
+
+        team.sandbox
+                .kubectl("", List.of("-n", "kueue-system", "delete", "lease", "c1f6bfd2.kueue.x-k8s.io"))
+                .ok();
+        team.expectRunningPods(6);
+        assertThat(running()).containsAll(pods);
+        team.apply(job("TEAM/fourth", "q", 1, "cpu: 1"));
+        team.expectWaiting(line.get(1), line.get(2), "fourth");
+        team.checkInvariants();
+        keep("sluice-0.1.yaml");
+
+        pods = running();
+        sluice.destroy();
+        sluice.onExit().join();
+        team.kubectl("delete", "apiservices", "v1beta1.visibility.kueue.x-k8s.io", "v1beta2.visibility.kueue.x-k8s.io")
+                .ok();
+        install(Files.readString(folder.resolve("kueue-install.json")));
+        deleteWebhooksOf("sluice");
+        team.sandbox.startAgain("kueue");
+        eventually(() -> assertThat(line()).containsExactly(line.get(1), line.get(2), "fourth"));
+        team.patch("clusterqueue/TEAM", "spec: {resourceGroups: " + resourceGroups("TEAM cpu=9") + "}");
+        team.expectRunningPods(9);
+        assertThat(running()).containsAll(pods);
+        team.finish("--all");
+        eventually(() -> assertThat(team.workloads()).hasSize(7).allMatch(workload -> workload.is("Finished")));
+    }
+}

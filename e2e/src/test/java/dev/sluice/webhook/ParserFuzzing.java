@@ -1,0 +1,153 @@
+package dev.sluice.webhook;
+
+import static dev.sluice.api.Manifests.clusterQueue;
+import static dev.sluice.api.Manifests.configuration;
+import static dev.sluice.api.Manifests.rayJob;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.workload;
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.JobManifests;
+import dev.sluice.api.TopologyManifests;
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Durations;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.visibility.PageRange;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Jazzer's targets. Each may refuse its input with a reason, and must do nothing else but succeed. */
+public final class ParserFuzzing {
+    private static final Configuration CONFIGURATION = configuration("");
+    private static final Gatekeeper GATEKEEPER = new Gatekeeper(
+            CONFIGURATION,
+            new ClusterFacts() {
+                @Override
+                public Map<String, String> namespaceLabels(String namespace) {
+                    return Map.of();
+                }
+
+                @Override
+                public boolean hasLocalQueue(Key key) {
+                    return true;
+                }
+
+                @Override
+                public boolean lacksLocalQueue(Key key) {
+                    return false;
+                }
+
+                @Override
+                public boolean hasWorkloadPriorityClass(String name) {
+                    return false;
+                }
+
+                @Override
+                public boolean isSluice(String username) {
+                    return false;
+                }
+
+                @Override
+                public Optional<Meta> find(JobKind kind, Key key, String uid) {
+                    return Optional.empty();
+                }
+            },
+            InstantSource.fixed(Instant.EPOCH));
+
+    private static final List<ObjectNode> SEEDS = List.of(
+            TopologyManifests.indexedJob("ns/j", 4, "required-topology=rack slice-required-topology=host slice-size=2"),
+            JobManifests.groupPod("ns/p", "g", 2, "cpu: 1"),
+            rayJob("ns/r", "q", "cpu: 1"),
+            JobManifests.jobSet("ns/s"),
+            JobManifests.leaderWorkerSet("ns/l", 2),
+            JobManifests.whole(JobManifests.pipelineRun("ns/t", "a:1 b:2<a")),
+            JobManifests.mpiJob("ns/m"),
+            JobManifests.statefulSet("ns/w", 2),
+            clusterQueue("q", "f cpu=1,borrow=1", "cohortName: c"),
+            with(
+                    workload("ns/w", "q", 1, TopologyManifests.gang("main", 2, "required: rack")),
+                    "/status",
+                    "admission: {clusterQueue: q, podSetAssignments: [{name: main, topologyAssignment: {levels: [a], slices: [{domainCount: 2, podCounts: {individual: [1, 1]}, valuesPerLevel: [{individual: {roots: [x, y]}}]}]}}]}"));
+
+    private static final List<String> ODD_VALUES =
+            List.of("null", "[]", "{}", "[null]", "[{}]", "\"\"", "-1", "0", "2147483647", "1e99", "true", "\"x\"");
+
+    private ParserFuzzing() {}
+
+    /** The first byte picks the parser. */
+    public static void fuzzerTestOneInput(byte[] input) {
+        String text = input.length < 2 ? "" : new String(input, 1, input.length - 1, UTF_8);
+        try {
+            switch (input.length == 0 ? 0 : Math.floorMod(input[0], 6)) {
+                case 0 ->
+                    assertThat(Quantity.parse(Quantity.parse(text).toString()))
+                            .isEqualByComparingTo(Quantity.parse(text));
+                case 1 -> Durations.parse(text);
+                case 2 -> assertThat(PageRange.parse(text, text).limit()).isBetween(0, 100_000);
+                case 3 -> ConversionReviews.answer(Json.parse(text.getBytes(UTF_8)));
+                default -> review(damaged(input));
+            }
+        } catch (InvalidInputException refused) {
+            assertThat(refused.reason()).isNotEmpty();
+        }
+    }
+
+    /** Random bytes are hardly ever an object, so the input says how to damage a real one. */
+    private static ObjectNode damaged(byte[] input) {
+        ObjectNode object = SEEDS.get(input.length < 2 ? 0 : Math.floorMod(input[1], SEEDS.size()))
+                .deepCopy();
+        for (int at = 2; at + 2 < Math.min(input.length, 14); at += 3) {
+            var fields = new ArrayList<Map.Entry<ObjectNode, String>>();
+            collect(object, fields);
+            Map.Entry<ObjectNode, String> field =
+                    fields.get(Math.floorMod(input[at] * 256 + input[at + 1], fields.size()));
+            int choice = Math.floorMod(input[at + 2], ODD_VALUES.size() + 1);
+            field.getKey()
+                    .set(
+                            field.getValue(),
+                            choice < ODD_VALUES.size()
+                                    ? Json.parse(ODD_VALUES.get(choice).getBytes(UTF_8))
+                                    : Json.tree(new String(input, at, input.length - at, UTF_8)));
+        }
+        return object;
+    }
+
+    private static void collect(JsonNode node, List<Map.Entry<ObjectNode, String>> fields) {
+        node.propertyNames().forEach(name -> fields.add(Map.entry((ObjectNode) node, name)));
+        node.forEach(child -> collect(child, fields));
+    }
+
+    private static void review(ObjectNode object) {
+        var review = new Review(
+                "uid",
+                ResourceType.groupOf(Json.text(object, "apiVersion")),
+                Json.text(object, "kind"),
+                "ns",
+                "user",
+                object,
+                MissingNode.getInstance());
+        review.answer((edited, findings) -> GATEKEEPER.judge(review, edited, findings));
+        ObjectNode conversion = Json.object("apiextensions.k8s.io/v1", "ConversionReview");
+        conversion
+                .putObject("request")
+                .put("desiredAPIVersion", Kind.GROUP + "/" + Kind.V1BETA1)
+                .putArray("objects")
+                .add(object.deepCopy());
+        ConversionReviews.answer(conversion);
+    }
+}

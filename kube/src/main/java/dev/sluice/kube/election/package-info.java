@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.kube.election;
+
+import org.jspecify.annotations.NullMarked;

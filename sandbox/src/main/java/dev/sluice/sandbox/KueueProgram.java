@@ -1,0 +1,149 @@
+package dev.sluice.sandbox;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.certs.ServingCertificate;
+import dev.sluice.sandbox.programs.GoBuild;
+import java.io.IOException;
+import java.nio.file.FileSystemException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The real Kueue, in Sluice's place and on its ports. */
+final class KueueProgram {
+    static final String NAME = "kueue";
+    static final String MODULE = "sigs.k8s.io/kueue";
+    static final GoBuild.Recipe RECIPE =
+            new GoBuild.Recipe(NAME, "Kueue", Map.of(NAME, NAME), "", "and takes about 4 minutes on two cores");
+
+    private static final String NAMESPACE = "kueue-system";
+    private static final String COMPONENTS = "config/components/";
+
+    /** Kueue reads these whatever its configuration says. */
+    private static final List<Path> FIXED_FOLDERS =
+            List.of(Path.of("/visibility"), Path.of("/etc/kueue/metrics/certs"));
+
+    private final OperatorHost host;
+    private final SandboxConfiguration configuration;
+
+    KueueProgram(OperatorHost host, SandboxConfiguration configuration) {
+        this.host = host;
+        this.configuration = configuration;
+    }
+
+    void start() throws IOException, InterruptedException {
+        String authority = ServingCertificate.base64(host.controlPlane().issueServingCertificate("pki/kueue"));
+        ObjectNode config = config();
+        host.install(NAME, objects(authority, config));
+        mountCertificates();
+        host.processes()
+                .start(
+                        NAME,
+                        List.of(
+                                host.programs().path(NAME),
+                                "--config=" + host.workspace().write("kueue.yaml", Yaml.write(config)),
+                                "--kubeconfig="
+                                        + host.controlPlane()
+                                                .writeKubeconfigOf(host.client(), new Key(NAMESPACE, NAME)),
+                                "--zap-log-level=error"));
+    }
+
+    /** Kueue's own as shipped, with the sandbox's addresses and the user's file over it. */
+    private ObjectNode config() throws IOException {
+        var config = (ObjectNode) host.read(COMPONENTS + "manager", "controller_manager_config.yaml")
+                .get(0);
+        ObjectNode given = configuration.tree().deepCopy();
+        if (given.path("integrations").equals(ConfigurationFile.builtIn().path("integrations"))) {
+            given.remove("integrations");
+        }
+        SandboxConfiguration.layOver(config, given);
+        config.put("namespace", NAMESPACE).putObject("internalCertManagement").put("enable", false);
+        config.withObject("/leaderElection").put("resourceNamespace", NAMESPACE);
+        config.withObject("/webhook")
+                .put("certDir", host.workspace().file("pki/kueue").toString());
+        return config;
+    }
+
+    private List<JsonNode> objects(String authority, JsonNode config) throws IOException {
+        Configuration.Endpoints endpoints =
+                configuration.parsed().configuration().endpoints();
+        var objects = new ArrayList<>(List.of(
+                OperatorHost.namespace(NAMESPACE),
+                OperatorHost.loopbackAlias(new Key(NAMESPACE, "visibility-server")),
+                Yaml.parse("{apiVersion: v1, kind: ServiceAccount, metadata: {name: kueue, namespace: kueue-system}}"),
+                Yaml.parse(
+                        "{apiVersion: rbac.authorization.k8s.io/v1, kind: ClusterRoleBinding, metadata: {name: kueue}, roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: cluster-admin},"
+                                + " subjects: [{kind: ServiceAccount, name: kueue, namespace: kueue-system}]}"),
+                ResourceType.CONFIG_MAP
+                        .named(new Key(NAMESPACE, "kueue-manager-config"))
+                        .set("data", Json.object().put("controller_manager_config.yaml", Yaml.write(config)))));
+        for (JsonNode crd : host.read(COMPONENTS + "crd/bases", "*.yaml")) {
+            String plural = Json.textAt(crd, "/spec/names/plural");
+            // Its own kustomization leaves out the patch for flavors.
+            for (JsonNode patch : plural.equals("resourceflavors")
+                    ? List.<JsonNode>of()
+                    : host.read(COMPONENTS + "crd/patches", "webhook_in_" + plural + ".yaml")) {
+                crd.withObject("/spec").set("conversion", patch.at("/spec/conversion"));
+            }
+            objects.add(crd);
+        }
+        for (JsonNode webhooks : host.read(COMPONENTS + "webhook", "manifests.yaml")) {
+            webhooks.withObject("/metadata")
+                    .put("name", NAME + "-" + Key.of(webhooks).name());
+            webhooks.path("webhooks")
+                    .forEach(
+                            webhook -> ((ObjectNode) webhook)
+                                    .set(
+                                            "namespaceSelector",
+                                            Yaml.parse(
+                                                    "matchExpressions: [{key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, kueue-system, sluice-system]}]")));
+            objects.add(webhooks);
+        }
+        objects.forEach(object -> Installation.callDirectly(
+                        object, ControlPlane.LOOPBACK, endpoints.webhook().port())
+                .forEach(client -> client.put("caBundle", authority)));
+        for (JsonNode service : host.read(COMPONENTS + "visibility", "apiservice_*.yaml")) {
+            service.withObject("/spec/service")
+                    .put("port", endpoints.visibility().port());
+            objects.add(service);
+        }
+        return objects;
+    }
+
+    /** What it makes is removed again when the sandbox ends. */
+    private void mountCertificates() throws IOException {
+        for (Path folder : FIXED_FOLDERS) {
+            try {
+                makeForNow(folder);
+                for (String name : List.of("tls.crt", "tls.key")) {
+                    Files.copy(host.workspace().file("pki/kueue/" + name), folder.resolve(name))
+                            .toFile()
+                            .deleteOnExit();
+                }
+            } catch (FileSystemException e) {
+                throw new SandboxException(
+                        "Kueue reads its certificates from " + folder
+                                + ", so that must be writable, and hold none yet: " + e,
+                        e);
+            }
+        }
+    }
+
+    private static void makeForNow(Path folder) throws IOException {
+        if (!Files.exists(folder)) {
+            makeForNow(requireNonNull(folder.getParent()));
+            Files.createDirectory(folder).toFile().deleteOnExit();
+        }
+    }
+}
