@@ -7,8 +7,10 @@ import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpClient;
 import io.vertx.core.http.HttpClientOptions;
+import io.vertx.core.http.HttpClientResponse;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
+import io.vertx.core.http.HttpServerResponse;
 import io.vertx.core.http.PoolOptions;
 import io.vertx.core.net.PemTrustOptions;
 import java.io.IOException;
@@ -61,8 +63,11 @@ final class FaultyProxy {
         request.body()
                 .compose(body -> upstream.request(request.method(), server.getPort(), server.getHost(), request.uri())
                         .compose(forward -> {
-                            request.response()
-                                    .closeHandler(closed -> forward.connection().close());
+                            request.response().closeHandler(closed -> {
+                                if (!request.response().ended()) {
+                                    forward.connection().close();
+                                }
+                            });
                             forward.headers()
                                     .setAll(request.headers())
                                     .remove("Host")
@@ -73,11 +78,13 @@ final class FaultyProxy {
                         }))
                 .compose(reply -> fault == 0
                         ? reply.body().compose(lost -> Future.failedFuture("the write lands, and its reply is lost"))
-                        : reply.pipe()
-                                .endOnFailure(false)
-                                .to(request.response()
-                                        .setStatusCode(reply.statusCode())
-                                        .setChunked(true)))
+                        : relay(reply, request.response()))
                 .onFailure(failure -> request.connection().close());
+    }
+
+    /** The head goes at once, since a quiet watch has no body for minutes. */
+    private static Future<Void> relay(HttpClientResponse reply, HttpServerResponse response) {
+        response.setStatusCode(reply.statusCode()).setChunked(true).writeHead();
+        return reply.pipe().endOnFailure(false).to(response);
     }
 }

@@ -204,10 +204,8 @@ class ProductionIT {
         assertThat(dryRun(job("more", "q", 1, "")).problem()).contains("the cluster has " + limit + " Workloads");
         ObjectNode large = job("large", "q", 1, "");
         IntStream.range(0, 20_000)
-                .forEach(i -> large.withArray("/spec/template/spec/containers/0/env")
-                        .addObject()
-                        .put("name", "N" + i)
-                        .put("value", "v".repeat(40)));
+                .forEach(i ->
+                        large.withArray("/spec/template/spec/containers/0/args").add("v".repeat(60) + i));
         IntStream.range(0, 24)
                 .mapToObj(i -> team.sandbox.api.send(
                         Request.post(ResourceType.JOB.collection(team.name) + "?dryRun=All", large)))

@@ -123,7 +123,8 @@ class FlavorTest {
         Scenario scenario = new Scenario().queue("q", "f cpu=4", "").running("old", "q", 0, "1");
         scenario.submit(workload("ns/w", "q", 0, podSet("main", 1, requests))).decide();
         assertThat(scenario.why("w"))
-                .extracting(Refusal::reason, Refusal::message).containsExactly(reason, "couldn't assign flavors to pod set main: " + cause);
+                .extracting(Refusal::reason, Refusal::message)
+                .containsExactly(reason, "couldn't assign flavors to pod set main: " + cause);
     }
 
     @ParameterizedTest

@@ -36,7 +36,10 @@ class OrderTest {
         Scenario scenario = a4("StrictFIFO");
         assertThat(scenario.decide()).containsExactly("+z");
         assertThat(scenario.why("x"))
-                .extracting(Refusal::reason, Refusal::message).containsExactly(Reason.WaitingForQuota, "couldn't assign flavors to pod set main: insufficient unused quota for cpu in flavor f, 4 more needed");
+                .extracting(Refusal::reason, Refusal::message)
+                .containsExactly(
+                        Reason.WaitingForQuota,
+                        "couldn't assign flavors to pod set main: insufficient unused quota for cpu in flavor f, 4 more needed");
         assertThat(scenario.why("y").reason()).isEqualTo(Reason.PendingEvaluation);
         assertThat(scenario.finish("old").decide()).containsExactly("+x");
     }

@@ -240,8 +240,22 @@ final class EngineSimulation implements RoundListener {
 
     /** Without the numbers that a lineup gives to shapes. */
     private static List<Lineup.Position> asSubmitted(List<Lineup.Position> page) {
-        return page.stream().map(position -> { Ticket ticket = position.ticket();
-          return new Lineup.Position(new Ticket(ticket.key(), ticket.uid(), ticket.localQueue(), ticket.priority(), ticket.queuedAtMicros(), ticket.createdAt(), ticket.owners()), position.inClusterQueue(), position.inLocalQueue()); }).toList();
+        return page.stream()
+                .map(position -> {
+                    Ticket ticket = position.ticket();
+                    return new Lineup.Position(
+                            new Ticket(
+                                    ticket.key(),
+                                    ticket.uid(),
+                                    ticket.localQueue(),
+                                    ticket.priority(),
+                                    ticket.queuedAtMicros(),
+                                    ticket.createdAt(),
+                                    ticket.owners()),
+                            position.inClusterQueue(),
+                            position.inLocalQueue());
+                })
+                .toList();
     }
 
     private Optional<Entrant> firstAdmissible(String queue) {
