@@ -102,6 +102,12 @@
       </properties>
     </profile>
     <profile>
+      <id>measurements</id>
+      <properties>
+        <tagged>measurement</tagged>
+      </properties>
+    </profile>
+    <profile>
       <id>benchmarks</id>
       <properties>
         <benchmarks>Benchmark</benchmarks>

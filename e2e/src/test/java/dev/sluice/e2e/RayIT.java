@@ -11,6 +11,7 @@ import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
@@ -124,6 +125,11 @@ class RayIT {
         groups.add(with((ObjectNode) groups.get(0).deepCopy(), "", "groupName: more"));
         team.apply(grown);
         team.expectState("5", 4, 0);
+        assertThat(team.get("raycluster/" + first)
+                        .at("/spec/workerGroupSpecs/1/template/metadata/annotations")
+                        .propertyNames())
+                .as("the mark that keeps its pods from being created while Sluice is down")
+                .contains(Keys.SLICE_NAME);
 
         team.apply(with(
                 rayService("TEAM/r"),

@@ -27,7 +27,8 @@ public final class Templates {
     }
 
     private static boolean isInjected(JsonNode template) {
-        return template.at("/metadata/labels").has(Keys.POD_SET);
+        return template.at("/metadata/labels").has(Keys.POD_SET)
+                || template.at("/metadata/annotations").has(Keys.SLICE_NAME);
     }
 
     public static void resume(ObjectNode job, List<Template> templates, Map<String, Injection> injections) {

@@ -118,6 +118,9 @@ final class CsvTrace {
         }
         UnaryOperator<String> cell = name ->
                 columns.getOrDefault(name, cells.size()) < cells.size() ? cells.get(columns.getOrDefault(name, 0)) : "";
+        if (cell.apply("name").matches("(?i)(grand )?totals?:?|sum")) {
+            throw new InvalidInputException("looks like a row of totals. Delete it, or give the job another name");
+        }
         var requests = new HashMap<String, Long>();
         columns.keySet().stream()
                 .filter(name -> !COLUMNS.contains(name))

@@ -6,6 +6,7 @@ import static dev.sluice.api.Manifests.configuration;
 import static dev.sluice.api.Manifests.flavor;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.localQueue;
+import static dev.sluice.api.Manifests.with;
 import static java.nio.charset.StandardCharsets.UTF_16;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -109,6 +110,7 @@ class SimulatorTest {
             submit,runtime,limt,cpu                | t:1: unknown column "limt"
             submit,runtime,queue,cpu~0,5,nope,1    | t:2: there is no LocalQueue "nope"
             when,length~1,2                        | t:1: this is neither
+            name,submit,runtime,cpu~Total,0,5,1    | t:2: looks like a row of totals
             ; log~1 0 0 100 2                      | t:2: has 5 fields
             submit,runtime,cpu                     | t: there is no job
             """)
@@ -150,6 +152,21 @@ class SimulatorTest {
                 .hasMessageContaining("m.yaml:10: ClusterQueue cq: spec.cohortname: unknown field");
         assertThatThrownBy(() -> Manifest.readAll(file("m.yaml", "apiVersion: v1\nkind: Pod\n---\n\na: [\n", UTF_8)))
                 .hasMessageContaining("m.yaml: not valid YAML near line 5");
+    }
+
+    @Test
+    void aCountInQuotesIsRefusedAndNotTakenForOne() {
+        assertThatThrownBy(() -> replay(
+                        setUp(
+                                "s",
+                                manifests(
+                                        flavor("f", ""),
+                                        clusterQueue("cq", "f cpu=4", ""),
+                                        localQueue("q", "cq"),
+                                        with(job("j", "q", 2, "cpu: 1"), "/spec", "parallelism: '2'")),
+                                null),
+                        null))
+                .hasMessageContaining("a count must be a whole number, not \"2\"");
     }
 
     @Test

@@ -3,6 +3,7 @@ package dev.sluice.api.json;
 import com.fasterxml.jackson.annotation.JsonInclude;
 import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
+import dev.sluice.api.meta.Names;
 import java.io.OutputStream;
 import java.time.Instant;
 import java.util.Arrays;
@@ -15,6 +16,7 @@ import tools.jackson.core.JacksonException;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.cfg.MutableConfigOverride;
+import tools.jackson.databind.exc.InvalidNullException;
 import tools.jackson.databind.exc.MismatchedInputException;
 import tools.jackson.databind.json.JsonMapper;
 import tools.jackson.databind.node.ArrayNode;
@@ -26,14 +28,15 @@ public final class Json {
             .disable(DeserializationFeature.FAIL_ON_UNKNOWN_PROPERTIES)
             .disable(DeserializationFeature.FAIL_ON_NULL_FOR_PRIMITIVES)
             .changeDefaultPropertyInclusion(inclusion -> inclusion.withValueInclusion(JsonInclude.Include.NON_NULL))
-            .withConfigOverride(List.class, Json::absentMeansEmpty)
-            .withConfigOverride(Map.class, Json::absentMeansEmpty)
+            .withConfigOverride(List.class, override -> absentMeansEmpty(override, Nulls.FAIL))
+            // The API server, too, drops a key whose value is null.
+            .withConfigOverride(Map.class, override -> absentMeansEmpty(override, Nulls.SKIP))
             .build();
 
     private Json() {}
 
-    private static void absentMeansEmpty(MutableConfigOverride override) {
-        override.setNullHandling(JsonSetter.Value.forValueNulls(Nulls.AS_EMPTY));
+    private static void absentMeansEmpty(MutableConfigOverride override, Nulls contents) {
+        override.setNullHandling(JsonSetter.Value.construct(Nulls.AS_EMPTY, contents));
         override.setIncludeAsProperty(JsonInclude.Value.construct(JsonInclude.Include.NON_EMPTY, null));
     }
 
@@ -94,6 +97,9 @@ public final class Json {
         if (failure.getCause() instanceof InvalidInputException invalid) {
             return invalid.reason();
         }
+        if (failure instanceof InvalidNullException) {
+            return "must not be null";
+        }
         if (failure instanceof MismatchedInputException mismatch && mismatch.getTargetType() != null) {
             return "must be " + describe(mismatch.getTargetType());
         }
@@ -126,6 +132,17 @@ public final class Json {
 
     public static String textAt(JsonNode root, String pointer) {
         return root.at(pointer).stringValue("");
+    }
+
+    /** A count in quotes is refused, as the API server would, and not taken for an absent one. */
+    public static int whole(JsonNode value, int absent) {
+        if (value.isMissingNode() || value.isNull()) {
+            return absent;
+        }
+        if (!value.canConvertToInt()) {
+            throw new InvalidInputException("a count must be a whole number, not " + Names.cut(value.toString(), 40));
+        }
+        return value.intValue();
     }
 
     public static List<String> texts(JsonNode array) {

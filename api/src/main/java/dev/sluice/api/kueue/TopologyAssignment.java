@@ -6,6 +6,7 @@ import io.fabric8.generator.annotation.Required;
 import io.fabric8.generator.annotation.Size;
 import io.fabric8.generator.annotation.ValidationRule;
 import java.util.List;
+import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /** The domains in which a pod set's pods go, with what their names share written once. */
@@ -18,7 +19,11 @@ public record TopologyAssignment(
     public record Slice(
             @Required @Min(1) int domainCount,
             @Required @Size(min = 1, max = 16) List<LevelValues> valuesPerLevel,
-            @Required PodCounts podCounts) {}
+            @Required PodCounts podCounts) {
+        public Slice {
+            podCounts = Objects.requireNonNullElse(podCounts, new PodCounts(null, List.of()));
+        }
+    }
 
     @ValidationRule(
             value = "has(self.universal) != has(self.individual)",

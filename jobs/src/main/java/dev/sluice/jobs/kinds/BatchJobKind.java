@@ -67,11 +67,11 @@ final class BatchJobKind implements JobKind {
     }
 
     private static int parallelism(JsonNode job) {
-        return job.at("/spec/parallelism").intValue(1);
+        return Json.whole(job.at("/spec/parallelism"), 1);
     }
 
     private static int completions(JsonNode job) {
-        return job.at("/spec/completions").intValue(parallelism(job));
+        return Json.whole(job.at("/spec/completions"), parallelism(job));
     }
 
     /** How many pods a Job, or a template of one, runs at once. */

@@ -52,7 +52,7 @@ final class JobSetKind implements JobKind {
     }
 
     private static long replicas(JsonNode entry) {
-        return entry.path("replicas").intValue(1);
+        return Json.whole(entry.path("replicas"), 1);
     }
 
     private static long podsPerJob(JsonNode entry) {
@@ -87,7 +87,7 @@ final class JobSetKind implements JobKind {
     /** A restart runs the Jobs that have succeeded again, so a JobSet that may still restart keeps all its quota. */
     @Override
     public List<WorkloadStatus.ReclaimablePods> reclaimablePods(JsonNode job) {
-        if (job.at("/spec/failurePolicy/maxRestarts").intValue(0) > 0
+        if (Json.whole(job.at("/spec/failurePolicy/maxRestarts"), 0) > 0
                 || !job.at("/spec/failurePolicy/rules").isEmpty()) {
             return List.of();
         }

@@ -18,10 +18,7 @@ final class Kubeflow {
             JsonNode replicas = job.at(specs).path(type);
             if (replicas.isObject()) {
                 Template template = Template.at(
-                                job,
-                                specs + "/" + type + "/template",
-                                type,
-                                replicas.path("replicas").intValue(1))
+                                job, specs + "/" + type + "/template", type, Json.whole(replicas.path("replicas"), 1))
                         .rankedBy("training.kubeflow.org/replica-index");
                 if (!priorityClass.isEmpty()) {
                     template.copy().withObject("/spec").put("priorityClassName", priorityClass);

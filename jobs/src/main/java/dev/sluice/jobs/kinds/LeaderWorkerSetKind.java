@@ -1,5 +1,6 @@
 package dev.sluice.jobs.kinds;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.Meta;
@@ -39,7 +40,7 @@ final class LeaderWorkerSetKind implements ServingKind {
 
     @Override
     public List<Template> templates(JsonNode job) {
-        int size = job.at(GROUP + "/size").intValue(1);
+        int size = Json.whole(job.at(GROUP + "/size"), 1);
         if (!job.at(GROUP + "/leaderTemplate").isObject()) {
             return List.of(Template.at(job, GROUP + "/workerTemplate", PodSet.MAIN, size)
                     .rankedBy(WORKER_INDEX));

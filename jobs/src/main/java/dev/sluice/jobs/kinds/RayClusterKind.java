@@ -50,7 +50,9 @@ final class RayClusterKind implements JobKind {
     /** A service adds worker groups to its serving cluster in place, and that must not stop the cluster. */
     @Override
     public void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {
-        new RayClusterSpec(job, "/spec").markElasticIfAutoscaled(old);
+        var spec = new RayClusterSpec(job, "/spec");
+        spec.markElasticIfAutoscaled(old);
+        spec.markNewGroups(old);
         if (!old.isObject()
                 && Meta.of(job)
                         .controller()

@@ -13,6 +13,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -34,7 +35,7 @@ record RayClusterSpec(JsonNode job, String pointer) {
             JsonNode group = groups.path(i);
             Template workers = Template.at(
                     job, pointer + "/workerGroupSpecs/" + i + "/template", Json.text(group, "groupName"), pods(group));
-            int hosts = group.path("numOfHosts").intValue(1);
+            int hosts = Json.whole(group.path("numOfHosts"), 1);
             // A request records how many replicas there are, which an elastic cluster changes.
             templates.add(
                     hosts > 1 && !Meta.of(job).annotations().containsKey(Keys.ELASTIC)
@@ -82,6 +83,19 @@ record RayClusterSpec(JsonNode job, String pointer) {
         }
     }
 
+    /** The mark makes a pod depend on the webhook, so a group that is added later cannot slip by while Sluice is down. */
+    void markNewGroups(JsonNode old) {
+        String chain = Json.text(old.at(pointer + "/headGroupSpec/template/metadata/annotations"), Keys.SLICE_NAME);
+        if (!chain.isEmpty()) {
+            Stream.concat(
+                            Stream.of(spec().path("headGroupSpec")),
+                            spec().path("workerGroupSpecs").valueStream())
+                    .filter(group -> group.path("template").isObject())
+                    .forEach(group ->
+                            group.withObject("/template/metadata/annotations").put(Keys.SLICE_NAME, chain));
+        }
+    }
+
     /** Only heads and workers wait at a gate. The pod that cleans up Redis must run after the quota has gone. */
     static Optional<JobKind.Seat> seatOf(Meta pod) {
         return switch (pod.labels().getOrDefault("ray.io/node-type", "")) {
@@ -116,11 +130,9 @@ record RayClusterSpec(JsonNode job, String pointer) {
             return 0;
         }
         long replicas = Math.min(
-                Math.max(
-                        group.path("replicas").intValue(0),
-                        group.path("minReplicas").intValue(0)),
-                group.path("maxReplicas").intValue(Integer.MAX_VALUE));
-        return Math.max(0, replicas) * group.path("numOfHosts").intValue(1);
+                Math.max(Json.whole(group.path("replicas"), 0), Json.whole(group.path("minReplicas"), 0)),
+                Json.whole(group.path("maxReplicas"), Integer.MAX_VALUE));
+        return Math.max(0, replicas) * Json.whole(group.path("numOfHosts"), 1);
     }
 
     String headImage() {

@@ -123,7 +123,7 @@ final class RayJobKind implements JobKind {
                 "spec.shutdownAfterJobFinishes",
                 "must be true, or the cluster would outlive its quota");
         findings.warnIf(
-                !old.isObject() && job.at("/spec/ttlSecondsAfterFinished").intValue(0) > 0,
+                !old.isObject() && Json.whole(job.at("/spec/ttlSecondsAfterFinished"), 0) > 0,
                 "spec.ttlSecondsAfterFinished",
                 "the cluster will outlive its quota by this long");
         new RayClusterSpec(job, CLUSTER).validate(findings);

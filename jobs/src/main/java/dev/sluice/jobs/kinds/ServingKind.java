@@ -1,5 +1,6 @@
 package dev.sluice.jobs.kinds;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.Meta;
@@ -58,7 +59,7 @@ interface ServingKind extends UnsuspendedKind {
     }
 
     static int replicas(JsonNode job) {
-        return job.at("/spec/replicas").intValue(1);
+        return Json.whole(job.at("/spec/replicas"), 1);
     }
 
     static boolean isMarked(Meta pod) {

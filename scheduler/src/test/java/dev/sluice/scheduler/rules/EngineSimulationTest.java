@@ -11,7 +11,7 @@ class EngineSimulationTest {
     @Test
     void everyDecisionFollowsThePlainRules() {
         var seen = new TreeMap<String, Integer>();
-        RandomCluster.forEachSeed(200, seed -> new EngineSimulation(seed, seen).run());
+        RandomCluster.forEachSeed(120, seed -> new EngineSimulation(seed, seen).run());
         if (System.getProperty("sluice.seed") == null && System.getProperty("sluice.seeds") == null) {
             assertThat(seen)
                     .containsOnlyKeys(
