@@ -21,7 +21,7 @@ final class ServeCommand implements Callable<Integer> {
     private static final long BASE_BYTES = 48 << 20;
 
     /** A small Job and its Workload, with room to list them again. */
-    private static final long BYTES_PER_WORKLOAD = 8 << 10;
+    private static final long BYTES_PER_WORKLOAD = 12 << 10;
 
     @Option(
             names = "--kubeconfig",
