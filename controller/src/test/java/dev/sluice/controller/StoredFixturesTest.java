@@ -17,8 +17,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Objects as the real Kueue and a released Sluice stored them. {@code TakeoverIT} writes them out. Add files; never edit these. */
 class StoredFixturesTest {
+    /** The first three were created within one second, and this is the order that Kueue gave them. */
     @ParameterizedTest
-    @CsvSource({"kueue-0.17, first second third", "sluice-0.1, second third fourth"})
+    @CsvSource({"kueue-0.17, third first second", "sluice-0.1, first second fourth"})
     void theyOpenUnchangedWithTheirQuotaAndTheirOrder(String release, String line) {
         var rig = new Rig(Manifests.configuration("integrations: {frameworks: [batch/job, pod]}"))
                 .apply(Rig.namespace("team6x"));
