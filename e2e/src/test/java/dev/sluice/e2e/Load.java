@@ -9,6 +9,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.Futures;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.Watcher;
 import dev.sluice.scheduler.rules.Invariants;
@@ -60,14 +61,14 @@ final class Load implements AutoCloseable {
         for (int i = 0; i < count && problems.isEmpty(); i++) {
             ObjectNode object = objects.apply(i);
             places.acquireUninterruptibly();
-            sandbox.api
+            Futures.logFailure(sandbox.api
                     .send(Request.post(type.collection(Key.of(object).namespace()), object))
                     .thenAccept(reply -> {
                         if (!reply.ok()) {
                             problems.add(reply.problem());
                         }
                         places.release();
-                    });
+                    }));
         }
         places.acquireUninterruptibly(IN_FLIGHT);
         assertThat(problems).isEmpty();
