@@ -5,7 +5,6 @@ import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
-import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import java.util.List;
 import java.util.Map;
@@ -14,7 +13,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A RayCluster. It never ends, so it keeps its quota until it is deleted or evicted. */
-final class RayClusterKind implements JobKind {
+final class RayClusterKind extends RayKind {
     static final ResourceType TYPE = new ResourceType("ray.io", "v1", "RayCluster", "rayclusters");
 
     @Override
@@ -30,21 +29,6 @@ final class RayClusterKind implements JobKind {
     @Override
     public List<Template> templates(JsonNode job) {
         return new RayClusterSpec(job, "/spec").templates();
-    }
-
-    @Override
-    public boolean isElastic(Meta job) {
-        return job.annotation(Keys.ELASTIC).equals("true");
-    }
-
-    @Override
-    public Optional<Seat> seatOf(Meta job, Meta pod) {
-        return isElastic(job) ? RayClusterSpec.seatOf(pod) : Optional.empty();
-    }
-
-    @Override
-    public boolean outlivesQuota(Meta pod) {
-        return RayClusterSpec.isCleanup(pod);
     }
 
     /** A service adds worker groups to its serving cluster in place, and that must not stop the cluster. */

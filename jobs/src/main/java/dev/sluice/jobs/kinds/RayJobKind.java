@@ -1,13 +1,11 @@
 package dev.sluice.jobs.kinds;
 
 import dev.sluice.api.json.Json;
-import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobEdit;
-import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +15,7 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A RayJob: its cluster, and whatever submits the program to it. */
-final class RayJobKind implements JobKind {
+final class RayJobKind extends RayKind {
     private static final String CLUSTER = "/spec/rayClusterSpec";
     private static final String SUBMITTER = "/spec/submitterPodTemplate";
 
@@ -72,21 +70,6 @@ final class RayJobKind implements JobKind {
     }
 
     @Override
-    public boolean isElastic(Meta job) {
-        return job.annotation(Keys.ELASTIC).equals("true");
-    }
-
-    @Override
-    public Optional<Seat> seatOf(Meta job, Meta pod) {
-        return isElastic(job) ? RayClusterSpec.seatOf(pod) : Optional.empty();
-    }
-
-    @Override
-    public boolean outlivesQuota(Meta pod) {
-        return RayClusterSpec.isCleanup(pod);
-    }
-
-    @Override
     public void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {
         new RayClusterSpec(job, CLUSTER).markElasticIfAutoscaled(old);
     }
@@ -102,8 +85,7 @@ final class RayJobKind implements JobKind {
     /** KubeRay ignores a suspension while it waits for an interactive user, so Sluice takes that step for it. */
     @Override
     public Optional<JobEdit> stop(JsonNode job, List<PodSet> original, StopCause cause) {
-        return JobKind.super
-                .stop(job, original, cause)
+        return super.stop(job, original, cause)
                 .or(() -> deploymentStatus(job).equals("Waiting")
                         ? Optional.of(JobEdit.exact(
                                 JobEdit.Target.STATUS,
