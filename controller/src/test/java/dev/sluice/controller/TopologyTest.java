@@ -229,6 +229,17 @@ class TopologyTest {
     }
 
     @Test
+    void aDisplacedPodUnderExclusivePlacementIsAlsoDeleted() {
+        cluster("", "", "r/a=1 r/b=2");
+        rig.apply(indexedJob("ns/j", 1, ""));
+        pods("jobs", "j", "p:0:0");
+        rig.edit("pods", "p", "/metadata/annotations", Keys.JOBSET_EXCLUSIVE + ": rack");
+        setReady("a", false);
+        assertThat(place("j")).isEqualTo("b 1");
+        assertThat(rig.all("pods")).isEmpty();
+    }
+
+    @Test
     void aNodeThatIsNotReadyHasThirtySeconds() {
         runTwoPods("", "", "r/c=1");
         setReady("a", false);

@@ -19,6 +19,7 @@ public final class Pods {
     private static final String GATES = "/spec/schedulingGates";
     private static final List<String> QUOTA_GATES = List.of(Keys.ADMISSION_GATE, Keys.ELASTIC, Keys.TOPOLOGY_GATE);
     private static final String DISRUPTION_TARGET = "DisruptionTarget";
+    private static final String NODE_FAILURE = "NodeFailure";
 
     private Pods() {}
 
@@ -122,13 +123,19 @@ public final class Pods {
         }
         return JobEdit.exact(JobEdit.Target.STATUS, pod, edited -> {
             var cause = new JobKind.StopCause(
-                    "NodeFailure", "The pod's node, or another of its slice, has failed or been drained", now);
+                    NODE_FAILURE, "The pod's node, or another of its slice, has failed or been drained", now);
             setCondition(edited, DISRUPTION_TARGET, cause);
             if (!bound) {
                 setCondition(edited, "TerminatedByKueue", cause);
                 edited.withObject("/status").put("phase", "Failed");
             }
         });
+    }
+
+    /** JobSet creates no follower while a Job has two pods of index 0, even if one of them has failed. */
+    public static boolean blocksItsReplacement(JsonNode pod) {
+        return Meta.of(pod).annotations().containsKey(Keys.JOBSET_EXCLUSIVE)
+                && pod.at("/status/conditions").findValuesAsString("reason").contains(NODE_FAILURE);
     }
 
     public static void setCondition(ObjectNode pod, String type, JobKind.StopCause cause) {

@@ -43,6 +43,9 @@ final class MemberStep extends Step {
                 && (member.alive() || !writes.isOnANode(json))) {
             return Optional.of(writes.displace(json, context.timers().now()));
         }
+        if (member.ended && !member.metadata.deleting() && Pods.blocksItsReplacement(json)) {
+            return Optional.of(writes.edit(Urgency.ADMISSION, JobEdit.deletion()));
+        }
         if (!member.alive()) {
             return member.accountedFor || Pods.isSeated(job) ? writes.letGo(json) : Optional.empty();
         }
