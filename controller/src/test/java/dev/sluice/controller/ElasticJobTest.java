@@ -61,6 +61,11 @@ class ElasticJobTest {
         assertThat(rig.releasedPods()).containsExactly("p1", "p2", "p3", "p4");
         resize(9);
         resize(1);
+        assertThat(slices())
+                .as("while the pods are still there")
+                .containsExactly("3:WorkloadSliceReplaced", "4:admitted");
+        Stream.of("p2", "p3", "p4", "p5").forEach(pod -> rig.stored.delete(rig.get("pods", pod)));
+        rig.settle();
         assertThat(slices()).containsExactly("3:WorkloadSliceReplaced", "1:admitted");
         assertThat(rig.apply(job("ns/other", "q", 3, "cpu: 1")).runs("other")).isTrue();
         assertThat(rig.runs("j")).isTrue();

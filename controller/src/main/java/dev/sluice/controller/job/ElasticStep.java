@@ -167,9 +167,18 @@ final class ElasticStep extends JobStep {
                 .map(podSet -> current.spec().podSets().stream()
                         .filter(stored -> stored.name().equals(podSet.name()))
                         .findFirst()
-                        .map(stored -> stored.withCount(podSet.count()))
+                        .map(stored -> stored.withCount(
+                                Math.max(podSet.count(), Math.min(stored.count(), releasedIn(stored)))))
                         .orElse(podSet))
                 .toList();
+    }
+
+    /** These keep their quota until they go. A job that shrinks and at once grows again may never delete them. */
+    private int releasedIn(PodSet podSet) {
+        return (int) crew.stream()
+                .filter(member ->
+                        member.alive() && member.takesRoom() && member.role().equals(podSet.name()))
+                .count();
     }
 
     private static Map<String, Integer> countsOf(List<PodSet> podSets) {
