@@ -48,6 +48,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Objects;
@@ -73,6 +74,11 @@ public final class ControlLoop {
     /** Queue status, gauges and events wait this long, so that a burst shares its writes. */
     private static final Duration BATCH_DELAY = Duration.ofMillis(500);
 
+    /** A status write costs the API server as much as an admission, so a batch of many is followed by a longer pause. */
+    private static final Duration PAUSE_PER_QUEUE = Duration.ofMillis(100);
+
+    private static final Duration LONGEST_PAUSE = Duration.ofSeconds(10);
+
     private final Configuration configuration;
     private final Cluster cluster;
     private final Timers timers;
@@ -95,6 +101,7 @@ public final class ControlLoop {
     private volatile boolean leading = true;
     private boolean started;
     private boolean batchDue;
+    private Instant pausedUntil = Instant.EPOCH;
     private boolean definitionsChanged;
     private volatile @Nullable View view;
 
@@ -327,10 +334,16 @@ public final class ControlLoop {
     private void batch() {
         if (batchDue) {
             batchDue = false;
+            pausedUntil = timers.now()
+                    .plus(Collections.min(
+                            List.of(PAUSE_PER_QUEUE.multipliedBy(queues.changedQueues()), LONGEST_PAUSE)));
             queues.flush();
             events.flushTo(writes);
         } else if (!timers.isSet(BATCH_DELAY)) {
-            timers.set(BATCH_DELAY, timers.now().plus(BATCH_DELAY), () -> batchDue = true);
+            timers.set(
+                    BATCH_DELAY,
+                    Collections.max(List.of(timers.now().plus(BATCH_DELAY), pausedUntil)),
+                    () -> batchDue = true);
         }
     }
 

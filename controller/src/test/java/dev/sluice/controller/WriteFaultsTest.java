@@ -20,6 +20,7 @@ import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
 import dev.sluice.controller.write.WriteQueue;
 import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
 import dev.sluice.kube.ScriptedApi;
 import io.fabric8.mockwebserver.http.MockResponse;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -29,6 +30,8 @@ import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Predicate;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -72,6 +75,43 @@ class WriteFaultsTest {
                 .hasSize(WriteQueue.MAX_IN_FLIGHT)
                 .filteredOn(call -> call.request().path().contains("large"))
                 .hasSize(1);
+    }
+
+    @Test
+    void eventsYieldToAFloodAndNoneIsLost() {
+        Rig roomy = Rig.withQueue("", "f cpu=999", "").flushed();
+        roomy.sent.clear();
+        IntStream.range(0, 300).forEach(i -> roomy.store(job("ns/j" + i, "q", 1, "cpu: 1")));
+        roomy.deliverAll();
+        Predicate<Request> isEvent = request -> request.path().endsWith("/events");
+        Instant began = roomy.now();
+        while (roomy.sent.stream()
+                        .filter(request -> request.method().equals("PATCH")
+                                && request.path().contains("/jobs/"))
+                        .count()
+                < 300) {
+            assertThat(roomy.now()).isBefore(began.plusSeconds(60));
+            roomy.tick(Duration.ofMillis(50));
+            List.copyOf(roomy.inFlight).forEach(roomy::answer);
+            roomy.deliverAll();
+        }
+        assertThat(roomy.sent)
+                .filteredOn(isEvent)
+                .hasSizeBetween(1, (int) Duration.between(began, roomy.now()).toMillis() / 100);
+        assertThat(roomy.flushed().flushed().sent).filteredOn(isEvent).hasSize(4 * 300);
+    }
+
+    @Test
+    void aBatchOfManyQueuesIsFollowedByALongerPause() {
+        IntStream.range(0, 30).forEach(i -> rig.store(Manifests.localQueue("ns/l" + i, "q")));
+        rig.settle().after(Duration.ofSeconds(1));
+        submit(1, "1");
+        Supplier<Integer> admitted = () ->
+                rig.get("localqueues", "q").at("/status/admittedWorkloads").intValue(0);
+        rig.settle().flushed();
+        assertThat(admitted.get()).isZero();
+        rig.flushed();
+        assertThat(admitted.get()).isOne();
     }
 
     @Test

@@ -172,6 +172,10 @@ public final class QueueKeeper {
         return otherChanges || !changedClusterQueues.isEmpty() || !changedLocalQueues.isEmpty();
     }
 
+    public int changedQueues() {
+        return changedClusterQueues.size() + changedLocalQueues.size();
+    }
+
     public void flush() {
         for (Key key : changedClusterQueues) {
             metrics.updateClusterQueue(key.name());

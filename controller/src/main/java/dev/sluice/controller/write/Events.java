@@ -10,6 +10,8 @@ import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Gathers Kubernetes events, which go out in batches behind the writes that they tell of. */
@@ -18,7 +20,7 @@ public final class Events {
     private static final int MAX_NAME_PREFIX = 200;
 
     private final Timers timers;
-    private final List<Request> batch = new ArrayList<>();
+    private final List<Supplier<Request>> batch = new ArrayList<>();
     private long lastStamp;
 
     public Events(Timers timers) {
@@ -37,12 +39,21 @@ public final class Events {
         Instant now = timers.now();
         // Event times are whole seconds, so the name is what keeps an object's events in order.
         lastStamp = Math.max(lastStamp + 1, ChronoUnit.NANOS.between(Instant.EPOCH, now));
+        long stamp = lastStamp;
+        // A flood's events wait by the thousand, so each keeps only what it needs and is spelled out when it is sent.
+        Meta about = object.slim(Map.of());
+        batch.add(() -> request(type, about, severity, reason, message, stamp));
+    }
+
+    private static Request request(
+            ResourceType type, Meta object, String severity, String reason, String message, long stamp) {
         String prefix = object.name()
                 .substring(0, Math.min(object.name().length(), MAX_NAME_PREFIX))
                 .replaceAll("[-.]+$", "");
-        String time = now.truncatedTo(ChronoUnit.SECONDS).toString();
+        String time =
+                Instant.EPOCH.plusNanos(stamp).truncatedTo(ChronoUnit.SECONDS).toString();
         ObjectNode event = ResourceType.EVENT
-                .named(new Key(object.namespace(), prefix + "." + Long.toHexString(lastStamp)))
+                .named(new Key(object.namespace(), prefix + "." + Long.toHexString(stamp)))
                 .put("type", severity)
                 .put("reason", reason)
                 .put("message", Names.cut(message, MAX_MESSAGE_BYTES))
@@ -57,7 +68,7 @@ public final class Events {
                         .put("namespace", object.namespace())
                         .put("name", object.name())
                         .put("uid", object.uid()));
-        batch.add(Request.post(ResourceType.EVENT.collection(object.namespace()), event));
+        return Request.post(ResourceType.EVENT.collection(object.namespace()), event);
     }
 
     public boolean isEmpty() {

@@ -29,6 +29,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -58,7 +59,8 @@ public final class WriteQueue {
     private final Meters meters;
     private final Set<Subject> marked = new LinkedHashSet<>();
     private final Map<Urgency, Map<Subject, Write>> planned = new EnumMap<>(Urgency.class);
-    private final Deque<Request> events = new ArrayDeque<>();
+    private final RightOfWay rightOfWay = new RightOfWay();
+    private final Deque<Supplier<Request>> events = new ArrayDeque<>();
     private final Set<Subject> busy = new HashSet<>();
     private final Map<Subject, Integer> failures = new HashMap<>();
     private final List<Urgency> informingTurns =
@@ -83,8 +85,12 @@ public final class WriteQueue {
         marked.add(new Subject(planner, key));
     }
 
-    /** Events are sent once and may be lost: the oldest give way when too many wait. */
     public void addEvent(Request event) {
+        addEvent(() -> event);
+    }
+
+    /** Events are sent once and may be lost: the oldest give way when too many wait. */
+    void addEvent(Supplier<Request> event) {
         events.add(event);
         if (events.size() > MAX_WAITING_EVENTS) {
             events.remove();
@@ -160,9 +166,18 @@ public final class WriteQueue {
         if (urgent != null && (informingInFlight > 0 || inFlight < MAX_IN_FLIGHT - 1)) {
             return urgent;
         }
-        return informingInFlight >= MAX_INFORMING_IN_FLIGHT
-                ? null
-                : informingTurns.stream().filter(this::hasWork).findFirst().orElse(urgent);
+        Urgency informing =
+                informingTurns.stream().filter(this::hasWork).findFirst().orElse(null);
+        return informing == null || informingInFlight >= MAX_INFORMING_IN_FLIGHT || mustYield() ? urgent : informing;
+    }
+
+    /** A flood that never ends must not cost events, so they stop yielding long before any would be dropped. */
+    private boolean mustYield() {
+        boolean yields = rightOfWay.opensAt().isAfter(timers.now()) && events.size() < MAX_WAITING_EVENTS / 2;
+        if (yields) {
+            timers.set(rightOfWay, rightOfWay.opensAt(), () -> {});
+        }
+        return yields;
     }
 
     private boolean hasWork(Urgency urgency) {
@@ -174,7 +189,7 @@ public final class WriteQueue {
             informingTurns.add(urgency);
         }
         if (urgency == Urgency.EVENT) {
-            send(urgency, events.remove(), "events", reply -> {
+            send(urgency, events.remove().get(), "events", reply -> {
                 if (!reply.ok()) {
                     meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());
                 }
@@ -209,6 +224,7 @@ public final class WriteQueue {
         int informing = urgency.onlyInforms() ? 1 : 0;
         inFlight++;
         informingInFlight += informing;
+        rightOfWay.sent(urgency, inFlight - informingInFlight, timers.now());
         Futures.logFailure(api.apply(request)
                 .thenAccept(reply -> loop.execute(() -> {
                     inFlight--;
