@@ -1,6 +1,7 @@
 package dev.sluice.api.meta;
 
 import dev.sluice.api.json.Json;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** An object's name. The namespace of a cluster-scoped object is empty. */
@@ -22,5 +23,16 @@ public record Key(String namespace, String name) implements Comparable<Key> {
     @Override
     public String toString() {
         return namespace.isEmpty() ? name : namespace + "/" + name;
+    }
+
+    /** Spelled out, because a record's own goes through method handles, and this is the key of every map. */
+    @Override
+    public int hashCode() {
+        return 31 * namespace.hashCode() + name.hashCode();
+    }
+
+    @Override
+    public boolean equals(@Nullable Object other) {
+        return other instanceof Key key && name.equals(key.name) && namespace.equals(key.namespace);
     }
 }

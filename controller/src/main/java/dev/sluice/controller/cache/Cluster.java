@@ -47,12 +47,14 @@ public final class Cluster {
     private final Map<JobKind, Store<CachedJob>> jobs = new LinkedHashMap<>();
 
     private final List<Store<Document>> documents = new ArrayList<>();
+    private final LookAlikes lookAlikes = new LookAlikes();
     private final Ownership ownership;
 
     public final Store<ResourceFlavor> flavors = store(Kind.RESOURCE_FLAVOR.type(), ResourceFlavor.class);
     public final Store<ClusterQueue> clusterQueues = store(Kind.CLUSTER_QUEUE.type(), ClusterQueue.class);
     public final Store<LocalQueue> localQueues = store(Kind.LOCAL_QUEUE.type(), LocalQueue.class);
-    public final Store<Workload> workloads = store(Kind.WORKLOAD.type(), Workload.class);
+    public final Store<Workload> workloads =
+            store(Kind.WORKLOAD.type(), Map.of(), false, json -> lookAlikes.share(Json.decode(json, Workload.class)));
     public final Store<WorkloadPriorityClass> workloadPriorityClasses =
             store(Kind.WORKLOAD_PRIORITY_CLASS.type(), WorkloadPriorityClass.class);
     public final Store<Cohort> cohorts = store(Kind.COHORT.type(), Cohort.class);

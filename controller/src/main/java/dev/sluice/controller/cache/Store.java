@@ -1,6 +1,7 @@
 package dev.sluice.controller.cache;
 
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
@@ -124,9 +125,19 @@ public final class Store<T extends Resource> {
 
             @Override
             public void changed(JsonNode json, boolean deleted) {
-                decode(json).ifPresent(object -> writer.execute(() -> watched(object, deleted)));
+                decodeUnlessHeld(json).ifPresent(object -> writer.execute(() -> watched(object, deleted)));
             }
         };
+    }
+
+    /** Each of our writes comes back twice, as a reply and on the watch. */
+    private Optional<T> decodeUnlessHeld(JsonNode json) {
+        T held = objects.get(Key.of(json));
+        return held != null
+                        && held.metadata().resourceVersion().equals(Json.text(json.path("metadata"), "resourceVersion"))
+                        && held.metadata().uid().equals(Json.text(json.path("metadata"), "uid"))
+                ? Optional.of(held)
+                : decode(json);
     }
 
     private Optional<T> decode(JsonNode json) {
@@ -171,7 +182,7 @@ public final class Store<T extends Resource> {
 
     /** Takes an object from a reply. One that the watch has already seen go is not brought back. */
     public void read(JsonNode json) {
-        decode(json).ifPresent(object -> {
+        decodeUnlessHeld(json).ifPresent(object -> {
             T held = objects.get(object.key());
             if (held == null
                     ? isNewer(object, watchedUpTo)

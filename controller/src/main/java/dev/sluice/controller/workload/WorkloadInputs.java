@@ -15,6 +15,7 @@ import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Pool;
 import dev.sluice.controller.node.Ground;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.queue.Reservation;
@@ -48,6 +49,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
 
     private final Configuration configuration;
     private final Cluster cluster;
+    private final Pool demands = new Pool();
     private final Map<String, SortedMap<String, List<LimitRangeItem>>> limitRanges = new HashMap<>();
 
     public WorkloadInputs(Configuration configuration, Cluster cluster) {
@@ -91,7 +93,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
     }
 
     public Demand demand(Workload workload) {
-        Demand whole = Demand.of(workload, this, configuration);
+        Demand whole = demands.shared(Demand.of(workload, this, configuration));
         return baseOf(workload, cluster)
                 .map(base -> whole.beyond(base, base.reservation().orElseThrow()))
                 .orElse(whole);
