@@ -8,6 +8,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -18,7 +19,8 @@ final class FairPreemption {
     private final List<FairStrategy> strategies;
     private final Trial trial = new Trial();
     private final List<Victim> removed = new ArrayList<>();
-    private final Map<Victim, Integer> places = new HashMap<>();
+    // By identity, since hashing a victim walks its whole placement.
+    private final IdentityHashMap<Victim, Integer> places = new IdentityHashMap<>();
 
     FairPreemption(Search search, List<FairStrategy> strategies) {
         this.search = search;

@@ -174,8 +174,7 @@ public final class Preemptor {
                 boolean permitted = anyPriority || rank < 0 || held.ticket().queuedAtMicros() > ticket.queuedAtMicros();
                 if (permitted
                         && !gone.contains(held.key())
-                        && search.contested().stream()
-                                .anyMatch(pair -> held.usage().get(pair) > 0)
+                        && usesAny(held, search.contested())
                         && canYield(held, other)) {
                     candidates.add(new Victim(
                             held, other, own ? Victim.Reason.InClusterQueue : Victim.Reason.InCohortReclamation));
@@ -183,6 +182,15 @@ public final class Preemptor {
             }
         }
         return candidates;
+    }
+
+    private static boolean usesAny(Reservation held, Set<Pair> pairs) {
+        for (Pair pair : pairs) {
+            if (held.usage().get(pair) > 0) {
+                return true;
+            }
+        }
+        return false;
     }
 
     private boolean canYield(Reservation held, QueueState owner) {

@@ -3,15 +3,16 @@ package dev.sluice.scheduler.queue;
 import dev.sluice.api.meta.Key;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.function.Consumer;
 
 /** The queues under one root cohort, or a lone queue. Nothing in one tree can change a decision in another. */
 public final class CohortTree {
-    private record Eviction(Key preemptor, Key victim) {}
 
     final List<QueueState> queues = new ArrayList<>();
     private final Set<QueueState> borrowers = new LinkedHashSet<>();
@@ -19,19 +20,21 @@ public final class CohortTree {
      * Who has evicted whom since the tree's last new input. The rules alone allow cycles, as when shares are judged on
      * several flavors. Forbidding a repeat until something else happens makes every run of evictions end.
      */
-    private final Set<Eviction> evictions = new HashSet<>();
+    private final Map<Key, Set<Key>> evictions = new HashMap<>();
 
     public void recordEviction(Key preemptor, Key victim) {
-        evictions.add(new Eviction(preemptor, victim));
+        evictions.computeIfAbsent(preemptor, absent -> new HashSet<>()).add(victim);
     }
 
     public boolean wouldRepeat(Key preemptor, Key victim) {
-        return evictions.contains(new Eviction(preemptor, victim));
+        return evictions.getOrDefault(preemptor, Set.of()).contains(victim);
     }
 
     Consumer<CohortTree> copier() {
-        Set<Eviction> made = Set.copyOf(evictions);
-        return copy -> copy.evictions.addAll(made);
+        var made = new HashMap<>(evictions);
+        made.replaceAll((preemptor, victims) -> Set.copyOf(victims));
+        return copy ->
+                made.forEach((preemptor, victims) -> victims.forEach(victim -> copy.recordEviction(preemptor, victim)));
     }
 
     /** Returns whether there were any. */
