@@ -8,10 +8,12 @@ import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.validation.Rules;
 import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
+import io.vertx.core.Handler;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
 import java.time.InstantSource;
 import java.util.function.Function;
 import java.util.stream.Stream;
@@ -25,23 +27,27 @@ public final class Webhook {
     /** One conversion can hold a whole list. */
     private static final int MAX_CONVERSION_BYTES = 64 << 20;
 
+    /** Answering so little takes less than handing it to another thread would. */
+    private static final int SMALL_BYTES = 32 << 10;
+
     private Webhook() {}
 
     public static Router router(Vertx vertx, Configuration configuration, ClusterFacts facts, InstantSource clock) {
         var gatekeeper = new Gatekeeper(configuration, facts, clock);
         Router router = Http.router(vertx);
         var budget = new BodyBudget(Runtime.getRuntime().maxMemory());
-        serve(budget.read(post(router, "/mutate"), MAX_REVIEW_BYTES), body -> {
+        // An owner that is not in the cache yet is read from the API server, so this one may block.
+        serve(budget.read(post(router, "/mutate"), MAX_REVIEW_BYTES), 0, body -> {
             Review review = Review.parse(body);
             return review.answer((object, findings) -> gatekeeper.judge(review, object, findings));
         });
-        serve(budget.read(post(router, "/validate"), MAX_REVIEW_BYTES), body -> {
+        serve(budget.read(post(router, "/validate"), MAX_REVIEW_BYTES), SMALL_BYTES, body -> {
             Review review = Review.parse(body);
             return review.answer((object, findings) -> Kind.named(review.kind())
                     .filter(kind -> review.isAbout(kind.type()) && changesContent(review))
                     .ifPresent(kind -> Rules.check(kind, object, review.old(), configuration, findings)));
         });
-        serve(budget.read(post(router, "/convert"), MAX_CONVERSION_BYTES), ConversionReviews::answer);
+        serve(budget.read(post(router, "/convert"), MAX_CONVERSION_BYTES), SMALL_BYTES, ConversionReviews::answer);
         return router;
     }
 
@@ -57,14 +63,19 @@ public final class Webhook {
         return router.post(path).consumes("application/json");
     }
 
-    private static void serve(Route route, Function<JsonNode, ObjectNode> answer) {
-        route
-                // Off the event loop, since an owner that is not in the cache yet is read from the API server.
-                .blockingHandler(
-                context -> {
-                    Buffer body = requireNonNullElse(context.body().buffer(), Buffer.buffer());
-                    Http.json(context, Json.bytes(answer.apply(Json.parse(body.getBytes()))));
-                },
-                false);
+    /** A body of at least {@code inlineBytes} is answered off the event loop. */
+    private static void serve(Route route, int inlineBytes, Function<JsonNode, ObjectNode> answer) {
+        Handler<RoutingContext> respond = context -> {
+            Buffer body = requireNonNullElse(context.body().buffer(), Buffer.buffer());
+            Http.json(context, Json.bytes(answer.apply(Json.parse(body.getBytes()))));
+        };
+        route.handler(context -> {
+                    if (Math.max(0, context.body().length()) < inlineBytes) {
+                        respond.handle(context);
+                    } else {
+                        context.next();
+                    }
+                })
+                .blockingHandler(respond, false);
     }
 }
