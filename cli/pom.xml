@@ -113,8 +113,12 @@
                 <mainClass>dev.sluice.cli.Sluice</mainClass>
                 <jvmFlags>
                   <jvmFlag>@/app/serve.options</jvmFlag>
+                  <jvmFlag>-XX:CompilerDirectivesFile=/app/compiler.json</jvmFlag>
                   <jvmFlag>-XX:MaxRAMPercentage=70</jvmFlag>
                 </jvmFlags>
+                <environment>
+                  <MALLOC_ARENA_MAX>2</MALLOC_ARENA_MAX>
+                </environment>
                 <args>
                   <arg>serve</arg>
                 </args>
@@ -124,7 +128,7 @@
                   <path>
                     <from>src/main/bin</from>
                     <into>/app</into>
-                    <includes>serve.options</includes>
+                    <includes>serve.options,compiler.json</includes>
                   </path>
                 </paths>
               </extraDirectories>
