@@ -3,12 +3,7 @@ package dev.sluice.e2e;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -16,61 +11,45 @@ import org.junit.jupiter.api.Test;
 @Tag("measurement")
 class ComparisonIT {
     private static final int REPEATS = Integer.getInteger("sluice.repeats", 3);
-    private static final String CONTESTS = System.getProperty("sluice.contests", "");
 
-    /** By figure, then by queue, one value for each repeat. */
-    private final Map<String, Map<String, List<Double>>> results = new LinkedHashMap<>();
+    private final Scores scores = new Scores();
+
+    private interface Contest {
+        void run(Load load, Scores scores) throws IOException, InterruptedException;
+    }
+
+    private static List<String> chosen(String property, String all) {
+        return List.of(System.getProperty(property, all).split(",", -1));
+    }
 
     @Test
     void compare() throws IOException, InterruptedException {
-        for (Contest contest : CONTESTS.isEmpty()
-                ? List.of(Contest.values())
-                : Stream.of(CONTESTS.split(",", -1)).map(Contest::valueOf).toList()) {
-            for (int repeat = 0; repeat < REPEATS; repeat++) {
-                for (String queue : repeat % 2 == 0 ? List.of("sluice", "kueue") : List.of("kueue", "sluice")) {
-                    run(contest, queue);
+        try {
+            for (String name : chosen("sluice.contests", "flood,gangs,crowding,backlog,restart")) {
+                switch (name) {
+                    case "flood" -> inTurn("", FloodContest::run);
+                    case "gangs" -> inTurn("", GangContest::run);
+                    case "crowding" -> inTurn(CrowdingContest.CONFIGURATION, CrowdingContest::run);
+                    case "backlog" -> inTurn("", BacklogContest::run);
+                    case "restart" -> RestartContest.run(REPEATS, scores);
+                    default -> throw new IllegalArgumentException("there is no contest called " + name);
                 }
             }
+        } finally {
+            System.out.println(scores.table());
         }
-        System.out.println("| Figure | Sluice | Kueue | Sluice ÷ Kueue |\n| --- | --- | --- | --- |");
-        results.forEach((figure, byQueue) -> {
-            List<Double> ours = byQueue.get("sluice");
-            List<Double> theirs = byQueue.get("kueue");
-            System.out.printf(
-                    "| %s | %s | %s | %s |%n",
-                    figure,
-                    spread(ours, "%.1f"),
-                    spread(theirs, "%.1f"),
-                    spread(
-                            IntStream.range(0, REPEATS)
-                                    .mapToObj(i -> ours.get(i) / theirs.get(i))
-                                    .toList(),
-                            "%.2f"));
-        });
     }
 
-    private void run(Contest contest, String queue) throws IOException, InterruptedException {
-        var figures = new LinkedHashMap<String, Double>();
-        try (var load = new Load(queue)) {
-            contest.run(load, figures);
-            load.checkInvariants();
+    private void inTurn(String configuration, Contest contest) throws IOException, InterruptedException {
+        var queues = new ArrayList<>(chosen("sluice.queues", "sluice,kueue"));
+        for (int repeat = 0; repeat < REPEATS; repeat++) {
+            for (String queue : queues) {
+                try (var load = new Load(queue, configuration)) {
+                    contest.run(load, scores);
+                    load.checkInvariants();
+                }
+            }
+            Collections.reverse(queues);
         }
-        System.out.println(queue + ": " + figures);
-        figures.forEach((figure, value) -> results.computeIfAbsent(figure, absent -> new HashMap<>())
-                .computeIfAbsent(queue, absent -> new ArrayList<>())
-                .add(value));
-    }
-
-    /** The median, with the least and the most. */
-    private static String spread(List<Double> values, String format) {
-        String median = format.formatted(
-                Contest.median(values.stream().mapToDouble(value -> value).toArray()));
-        return values.size() == 1
-                ? median
-                : "%s (%s–%s)"
-                        .formatted(
-                                median,
-                                format.formatted(Collections.min(values)),
-                                format.formatted(Collections.max(values)));
     }
 }

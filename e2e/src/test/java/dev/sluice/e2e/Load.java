@@ -1,30 +1,33 @@
 package dev.sluice.e2e;
 
 import static dev.sluice.api.Manifests.clusterQueue;
+import static dev.sluice.api.Manifests.flavor;
+import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.localQueue;
+import static dev.sluice.api.Manifests.podSet;
+import static dev.sluice.api.Manifests.workload;
 import static dev.sluice.api.Manifests.yaml;
+import static dev.sluice.api.TopologyManifests.K_LEVELS;
+import static dev.sluice.api.TopologyManifests.nodes;
+import static dev.sluice.api.TopologyManifests.topology;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.conversion.Conversion;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.Futures;
 import dev.sluice.kube.Request;
-import dev.sluice.kube.Watcher;
 import dev.sluice.scheduler.rules.Invariants;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashSet;
 import java.util.List;
-import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
@@ -35,54 +38,105 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Drives either queue through the Kubernetes API alone, on a fresh bare control plane. */
 final class Load implements AutoCloseable {
-    private static final Duration PATIENCE = Duration.ofMinutes(15);
+    static final Duration PATIENCE = Duration.ofMinutes(15);
+    static final ResourceType WORKLOAD = Kind.WORKLOAD.type();
     private static final int IN_FLIGHT = 8;
 
     final String queue;
     final RunningSandbox sandbox;
 
-    Load(String queue) throws IOException {
+    /** {@code configuration} is the inside of a YAML flow mapping. */
+    Load(String queue, String configuration) throws IOException {
         this.queue = queue;
-        // Unthrottled, Kueue can starve its own lease renewal.
-        String lifted =
-                queue.equals("kueue") ? "{clientConnection: {qps: -1}, leaderElection: {leaderElect: false}}" : "";
-        sandbox = new RunningSandbox("compare-" + queue, lifted, "--bare", "--queue=" + queue);
+        ObjectNode settings = yaml(configuration);
+        if (!isSluice()) {
+            // Unthrottled, Kueue can starve its own lease renewal.
+            settings.setAll(yaml("clientConnection: {qps: -1}, leaderElection: {leaderElect: false}"));
+        }
+        sandbox = new RunningSandbox("compare-" + queue, settings.toString(), "--bare", "--queue=" + queue);
         sandbox.api.call(Request.post("/api/v1/namespaces", yaml("metadata: {name: ns}")));
         sandbox.api.call(Request.post("/api/v1/namespaces/ns/serviceaccounts", yaml("metadata: {name: default}")));
     }
 
-    void create(ResourceType type, ObjectNode... objects) {
-        create(type, objects.length, i -> objects[i]);
+    boolean isSluice() {
+        return queue.equals("sluice");
     }
 
-    void create(ResourceType type, int count, IntFunction<ObjectNode> objects) {
+    /** Fails unless the API server agrees. */
+    CompletableFuture<JsonNode> send(Request request) {
+        return sandbox.api.send(request).thenApply(reply -> {
+            assertThat(reply.ok()).as("%s: %s", request, reply.problem()).isTrue();
+            return reply.body();
+        });
+    }
+
+    CompletableFuture<JsonNode> post(ResourceType type, ObjectNode object) {
+        return send(Request.post(type.collection(Key.of(object).namespace()), object));
+    }
+
+    /** Runs the steps from 0, a few at a time. */
+    void repeat(int count, IntFunction<CompletableFuture<JsonNode>> step) {
         var places = new Semaphore(IN_FLIGHT);
-        var problems = new ConcurrentLinkedQueue<String>();
+        var problems = new ConcurrentLinkedQueue<Throwable>();
         for (int i = 0; i < count && problems.isEmpty(); i++) {
-            ObjectNode object = objects.apply(i);
             places.acquireUninterruptibly();
-            Futures.logFailure(sandbox.api
-                    .send(Request.post(type.collection(Key.of(object).namespace()), object))
-                    .thenAccept(reply -> {
-                        if (!reply.ok()) {
-                            problems.add(reply.problem());
-                        }
-                        places.release();
-                    }));
+            Futures.logFailure(step.apply(i).whenComplete((done, failure) -> {
+                if (failure != null) {
+                    problems.add(failure);
+                }
+                places.release();
+            }));
         }
         places.acquireUninterruptibly(IN_FLIGHT);
         assertThat(problems).isEmpty();
     }
 
-    /** A ClusterQueue and its LocalQueue, once they are active. */
+    void create(ResourceType type, int count, IntFunction<ObjectNode> objects) {
+        repeat(count, i -> post(type, objects.apply(i)));
+    }
+
+    /** Workloads of one pod and one CPU, named after their batch and numbered from {@code first}. */
+    void addWorkloads(String queue, String batch, int first, int count) {
+        create(
+                WORKLOAD,
+                count,
+                i -> label(
+                        workload("ns/" + batch + (first + i), queue, 0, podSet("main", 1, "cpu: 1")), "batch", batch));
+    }
+
+    void addFlavor() {
+        post(Kind.RESOURCE_FLAVOR.type(), flavor("f", "")).join();
+    }
+
+    void addFlavorWithTopology() {
+        post(Kind.TOPOLOGY.type(), topology("t", K_LEVELS)).join();
+        post(
+                        Kind.RESOURCE_FLAVOR.type(),
+                        flavor(
+                                "f",
+                                "topologyName: t, nodeLabels: {pool: p}, tolerations: [{key: node.kubernetes.io/not-ready, operator: Exists, effect: NoSchedule}]"))
+                .join();
+    }
+
+    /** Nodes of 8 CPUs, in racks of 16 and blocks of 1,024. */
+    void addNodes(int from, int to) {
+        create(
+                ResourceType.NODE,
+                to - from,
+                i -> nodes("p", K_LEVELS, "b%d/r%d/h%d=8".formatted((from + i) / 1024, (from + i) / 16, from + i))
+                        .get(0));
+    }
+
+    /** ClusterQueues, each with a LocalQueue of its name, once the queue has seen them. */
     void addQueues(List<String> names, String quotas, String spec) {
         create(Kind.CLUSTER_QUEUE.type(), names.size(), i -> clusterQueue(names.get(i), quotas, spec));
         create(Kind.LOCAL_QUEUE.type(), names.size(), i -> localQueue("ns/" + names.get(i), names.get(i)));
-        names.forEach(name -> awaitQueue(
-                name,
-                status -> status.path("conditions")
-                        .valueStream()
-                        .anyMatch(condition -> Json.text(condition, "status").equals("True"))));
+        names.forEach(name -> awaitQueue(name, status -> status.has("conditions")));
+    }
+
+    void changeQueue(String name, String spec) {
+        send(Request.mergePatch(Kind.CLUSTER_QUEUE.type().path(Key.of(name)), yaml("spec: {" + spec + "}")))
+                .join();
     }
 
     void awaitQueue(String name, Predicate<JsonNode> status) {
@@ -94,73 +148,81 @@ final class Load implements AutoCloseable {
                         .path("status")));
     }
 
-    /** Follows the objects with the label {@code batch}, and notes when each first passes a test. */
-    final class Tally implements Watcher.Listener, AutoCloseable {
-        private final Set<Key> seen = new HashSet<>();
-        private final Semaphore passed = new Semaphore(0);
-        private final CompletableFuture<String> watching = new CompletableFuture<>();
-        private final Predicate<JsonNode> test;
-        private final Watcher watcher;
-
-        Tally(ResourceType type, String batch, Predicate<JsonNode> test) {
-            this.test = test;
-            watcher = new Watcher(sandbox.api, type.collection("ns"), Map.of("labelSelector", "batch=" + batch), this);
-            watcher.start();
-            watching.orTimeout(PATIENCE.toSeconds(), TimeUnit.SECONDS).join();
-        }
-
-        /** The seconds from the start of the action until so many more have passed. */
-        double time(int count, Runnable action) throws InterruptedException {
-            long began = System.nanoTime();
-            action.run();
-            assertThat(passed.tryAcquire(count, PATIENCE.toSeconds(), TimeUnit.SECONDS))
-                    .as("%s got through %d", queue, count)
-                    .isTrue();
-            return (System.nanoTime() - began) / 1e9;
-        }
-
-        @Override
-        public void listed(Iterable<JsonNode> objects, boolean firstPage) {
-            objects.forEach(object -> changed(object, false));
-        }
-
-        @Override
-        public void listEnded(String version) {
-            watching.complete(version);
-        }
-
-        @Override
-        public void changed(JsonNode object, boolean deleted) {
-            if (test.test(object) && seen.add(Key.of(object))) {
-                passed.release();
-            }
-        }
-
-        @Override
-        public void close() {
-            watcher.close();
-        }
-    }
-
-    Tally tally(ResourceType type, String batch, Predicate<JsonNode> test) {
-        return new Tally(type, batch, test);
-    }
-
     static boolean isAdmitted(JsonNode workload) {
         return workload.path("status").has("admission");
+    }
+
+    static boolean isResumed(JsonNode job) {
+        return !job.at("/spec/suspend").asBoolean(false);
+    }
+
+    /** The median time for a page of 100 through the aggregator, from its first offsets to its last. */
+    double pageMillis(String queue, int pending) {
+        var times = new ArrayList<Double>();
+        for (int i = 0; i < 300; i++) {
+            long began = System.nanoTime();
+            JsonNode page = sandbox.api.call(Request.get(Team.VISIBILITY + "v1beta2/clusterqueues/" + queue
+                    + "/pendingworkloads?limit=100&offset=" + (pending - 100) * (i % 10) / 9));
+            times.add((System.nanoTime() - began) / 1e6);
+            assertThat(page.path("items").size()).isEqualTo(100);
+        }
+        return Scores.median(times.subList(200, 300));
     }
 
     double cpuMillis(String process) {
         return sandbox.process(process).info().totalCpuDuration().orElseThrow().toMillis();
     }
 
-    /** Waits until the queue uses under 5% of a core, so that one scenario does not pay for the one before. */
+    double residentMebibytes(String process) {
+        return Double.parseDouble(Command.run(
+                                "ps",
+                                "-o",
+                                "rss=",
+                                "-p",
+                                String.valueOf(sandbox.process(process).pid()))
+                        .ok())
+                / 1024;
+    }
+
+    /** One of the API server's counters, over all its labels. */
+    double count(String metric) {
+        return sandbox.kubectl("", List.of("get", "--raw", "/metrics"))
+                .ok()
+                .lines()
+                .filter(line -> line.startsWith(metric))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .sum();
+    }
+
+    /** Waits until the queue uses under 3% of a core, so that one scenario does not pay for the one before. */
     void awaitRest() {
         var last = new AtomicReference<>(cpuMillis(queue));
         Awaitility.await().atMost(PATIENCE).pollInterval(Duration.ofSeconds(1)).until(() -> {
             double now = cpuMillis(queue);
-            return now - last.getAndSet(now) < 50;
+            return now - last.getAndSet(now) < 30;
         });
+    }
+
+    /** Leaves an API server that calls nobody: no admission webhook, no conversion and no aggregated API. */
+    void removeQueue() {
+        sandbox.stop(queue);
+        sandbox.kubectl("", List.of("delete", "mutatingwebhookconfigurations,validatingwebhookconfigurations", "--all"))
+                .ok();
+        sandbox.kubectl(
+                        "",
+                        List.of(
+                                "delete",
+                                "apiservices",
+                                "v1beta1.visibility.kueue.x-k8s.io",
+                                "v1beta2.visibility.kueue.x-k8s.io"))
+                .ok();
+        for (Kind kind : Kind.values()) {
+            String path = "/apis/apiextensions.k8s.io/v1/customresourcedefinitions/" + kind.crdName();
+            var definition = (ObjectNode) sandbox.api.call(Request.get(path));
+            Conversion.serveOneVersion(definition);
+            sandbox.api.call(Request.put(path, definition));
+        }
+        Team.eventually(() -> sandbox.api.call(Request.get(WORKLOAD.collection("") + "?limit=1&resourceVersion=0")));
     }
 
     void checkInvariants() {
@@ -168,11 +230,21 @@ final class Load implements AutoCloseable {
         Stream.concat(
                         Arrays.stream(Kind.values()).map(Kind::type),
                         Stream.of(ResourceType.NODE, ResourceType.JOB, ResourceType.POD))
-                .forEach(type -> sandbox.api
-                        .call(Request.get(type.collection("")))
-                        .path("items")
-                        .forEach(item -> objects.add(((ObjectNode) item).put("kind", type.kind()))));
-        new Invariants(objects).checkLimits();
+                .forEach(type -> {
+                    String next = "";
+                    do {
+                        JsonNode page =
+                                sandbox.api.call(Request.get(type.collection("") + "?limit=2000&continue=" + next));
+                        page.path("items").forEach(item -> {
+                            Json.objectAt(item, "/metadata").remove("managedFields");
+                            objects.add(((ObjectNode) item).put("kind", type.kind()));
+                        });
+                        next = Json.textAt(page, "/metadata/continue");
+                    } while (!next.isEmpty());
+                });
+        var invariants = new Invariants(objects);
+        invariants.checkLimits();
+        invariants.checkPods();
         assertThat(sandbox.log()).doesNotContain("level=ERROR", "No longer leading");
     }
 

@@ -75,11 +75,8 @@ public final class Invariants {
 
     /** A replacement slice shares the pods that the slice before it still pays for. */
     private Held held(Workload workload) {
-        List<PodSet> paidFor = workloads.stream()
-                .filter(base -> base.key()
-                                .toString()
-                                .equals(workload.metadata().annotations().get(Keys.SLICE_REPLACES))
-                        && holdsQuota(base))
+        List<PodSet> paidFor = workload.replaces().stream()
+                .flatMap(key -> workloads.stream().filter(base -> base.key().equals(key) && holdsQuota(base)))
                 .flatMap(base -> base.spec().podSets().stream())
                 .toList();
         var usage = new HashMap<Pair, Long>();
@@ -123,11 +120,12 @@ public final class Invariants {
     /** No node is assigned more CPU than it has. A replacement slice lists the places of the one before it too. */
     private void checkNodes() {
         var booked = new HashMap<String, Long>();
+        Set<Key> replaced = workloads.stream()
+                .filter(Invariants::holdsQuota)
+                .flatMap(next -> next.replaces().stream())
+                .collect(Collectors.toSet());
         for (Workload workload : workloads) {
-            if (holdsQuota(workload)
-                    && workloads.stream()
-                            .noneMatch(
-                                    next -> holdsQuota(next) && next.replaces().equals(Optional.of(workload.key())))) {
+            if (holdsQuota(workload) && !replaced.contains(workload.key())) {
                 for (Admission.Assignment assignment :
                         workload.status().admission().podSetAssignments()) {
                     long perPod = Amounts.of("cpu", assignment.resourceUsage().getOrDefault("cpu", Quantity.ZERO))

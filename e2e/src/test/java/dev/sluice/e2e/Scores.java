@@ -1,0 +1,50 @@
+package dev.sluice.e2e;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
+
+/** The figures of a comparison: by name, then by queue, one value for each repeat. */
+final class Scores {
+    private final Map<String, Map<String, List<Double>>> figures = new LinkedHashMap<>();
+
+    double add(String queue, String figure, double value) {
+        System.out.printf("%s: %s = %.2f%n", queue, figure, value);
+        figures.computeIfAbsent(figure, absent -> new HashMap<>())
+                .computeIfAbsent(queue, absent -> new ArrayList<>())
+                .add(value);
+        return value;
+    }
+
+    /** A ratio is taken within each repeat, since the machine's speed drifts between them. */
+    String table() {
+        var table = new StringBuilder("| Figure | Sluice | Kueue | Sluice ÷ Kueue |\n| --- | --- | --- | --- |\n");
+        figures.forEach((figure, byQueue) -> {
+            List<Double> ours = byQueue.getOrDefault("sluice", List.of());
+            List<Double> theirs = byQueue.getOrDefault("kueue", List.of());
+            List<Double> ratios = IntStream.range(0, Math.min(ours.size(), theirs.size()))
+                    .mapToObj(i -> ours.get(i) / theirs.get(i))
+                    .toList();
+            table.append("| %s | %s | %s | %s |\n".formatted(figure, spread(ours), spread(theirs), spread(ratios)));
+        });
+        return table.toString();
+    }
+
+    static double median(List<Double> values) {
+        List<Double> sorted = values.stream().sorted().toList();
+        return (sorted.get((sorted.size() - 1) / 2) + sorted.get(sorted.size() / 2)) / 2;
+    }
+
+    /** The median, with the least and the most. */
+    private static String spread(List<Double> values) {
+        return switch (values.size()) {
+            case 0 -> "";
+            case 1 -> "%.3g".formatted(values.get(0));
+            default -> "%.3g (%.3g–%.3g)".formatted(median(values), Collections.min(values), Collections.max(values));
+        };
+    }
+}
