@@ -19,6 +19,7 @@
     <module>visibility-apiserver</module>
     <module>simulator</module>
     <module>console</module>
+    <module>launcher</module>
     <module>sandbox</module>
     <module>cli</module>
     <module>e2e</module>
@@ -160,6 +161,11 @@
       <dependency>
         <groupId>dev.sluice</groupId>
         <artifactId>sluice-simulator</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.sluice</groupId>
+        <artifactId>sluice-launcher</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -34,6 +34,7 @@ webhooks:
       - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
       - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
       - {operations: [CREATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+      - {operations: [CREATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
   - name: keep-held.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None
@@ -69,6 +70,7 @@ webhooks:
       - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
       - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
       - {operations: [UPDATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+      - {operations: [UPDATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
   # Unlabelled jobs get by while Sluice is down. For the namespaces that queue those too, Sluice adds a copy that fails.
   - name: defaults.sluice.dev
     admissionReviewVersions: [v1]
@@ -107,6 +109,7 @@ webhooks:
       - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
       - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
       - {operations: [CREATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+      - {operations: [CREATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
   - name: stamp.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None

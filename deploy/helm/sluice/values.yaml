@@ -28,6 +28,7 @@ config:
       - kubeflow.org/mpijob
       - tekton.dev/pipelinerun
       - tekton.dev/taskrun
+      - sluice.dev/taskgroup
   metrics:
     enableClusterQueueResources: true
 

@@ -35,6 +35,7 @@ data:
       - kubeflow.org/mpijob
       - tekton.dev/pipelinerun
       - tekton.dev/taskrun
+      - sluice.dev/taskgroup
     kind: Configuration
     metrics:
       enableClusterQueueResources: true
@@ -57,7 +58,7 @@ spec:
       labels:
         app.kubernetes.io/name: sluice
       annotations:
-        checksum/config: "d1ad6aa32b0b301c084221baf08ad1492d2a5aa9ce726d9eadeb117eeddd787d"
+        checksum/config: "4f9bf481ab3799f7a92fdd3a8fd8fa8b5c65b23198fd25003a2b7c4b04c04949"
     spec:
       serviceAccountName: sluice
       topologySpreadConstraints:

@@ -29,6 +29,7 @@ rules:
       - {operations: [{{ . }}], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
       - {operations: [{{ . }}], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
       - {operations: [{{ . }}], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+      - {operations: [{{ . }}], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
 {{- end }}
 
 {{/* A job that names a queue, or a pod whose template says that its job needs it gated. */}}

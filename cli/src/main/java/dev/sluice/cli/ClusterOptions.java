@@ -6,6 +6,7 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.meta.Names;
 import dev.sluice.console.Reader;
 import dev.sluice.kube.ApiClient;
+import dev.sluice.launcher.client.Caller;
 import io.vertx.core.Vertx;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
@@ -32,6 +33,26 @@ final class ClusterOptions {
 
     ApiClient connect() {
         return ApiClient.connect(Vertx.vertx(), kubeconfig, context);
+    }
+
+    /** For a file that names a context. The flag outranks it. */
+    void preferContext(String name) {
+        context = requireNonNullElse(context, name);
+    }
+
+    Caller caller() {
+        return callerOf(reader());
+    }
+
+    static Caller callerOf(Reader reader) {
+        return Caller.of(reader.client(), oneNamespace(reader));
+    }
+
+    static String oneNamespace(Reader reader) {
+        if (reader.namespace().isEmpty()) {
+            throw new InvalidInputException("this command works within one namespace, so use -n and not -A");
+        }
+        return reader.namespace();
     }
 
     Reader reader() {

@@ -63,10 +63,14 @@ final class Completion {
         if (before.isEmpty()) {
             return commands.keySet().stream().filter(name -> !name.startsWith("_"));
         }
-        CommandLine command = commands.get(before.get(0));
-        if (command == null) {
+        CommandLine top = commands.get(before.get(0));
+        if (top == null) {
             return Stream.empty();
         }
+        if (!top.getSubcommands().isEmpty() && before.size() == 1) {
+            return top.getSubcommands().keySet().stream();
+        }
+        CommandLine command = before.size() > 1 ? top.getSubcommands().getOrDefault(before.get(1), top) : top;
         OptionSpec flag = command.getCommandSpec().optionsMap().get(before.get(before.size() - 1));
         if (flag != null && flag.arity().min() > 0) {
             return Stream.ofNullable(flag.completionCandidates())
@@ -76,7 +80,7 @@ final class Completion {
             return command.getCommandSpec().optionsMap().keySet().stream();
         }
         return command.getCommandSpec().positionalParameters().stream().flatMap(parameter -> {
-            if (!(command.getCommand() instanceof QueryCommand query)) {
+            if (!(top.getCommand() instanceof QueryCommand query)) {
                 return Stream.ofNullable(parameter.completionCandidates())
                         .flatMap(values -> StreamSupport.stream(values.spliterator(), false));
             }

@@ -55,6 +55,11 @@ final class SandboxCommand implements Callable<Integer> {
     @Option(names = "--bare", description = "Run only etcd, the API server and the queue. Implies --empty.")
     private boolean bare;
 
+    @Option(
+            names = "--exec",
+            description = "Run each pod's command as a local process, with your own rights. Needs Linux.")
+    private boolean exec;
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         String launcher = System.getProperty("sluice.launcher", "sluice");
@@ -68,7 +73,8 @@ final class SandboxCommand implements Callable<Integer> {
                                 launcher,
                                 operators,
                                 queue == Queue.kueue,
-                                bare),
+                                bare,
+                                exec),
                         System.out)
                 .run(Vertx.vertx());
         return 0;

@@ -9,12 +9,14 @@ import dev.sluice.certs.ServingCertificate;
 import dev.sluice.certs.TrustKeeper;
 import dev.sluice.controller.Controller;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Futures;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.Watcher;
 import dev.sluice.kube.election.Election;
 import dev.sluice.kube.http.Http;
+import dev.sluice.launcher.Launcher;
 import dev.sluice.visibility.VisibilityApi;
 import dev.sluice.visibility.access.Access;
 import dev.sluice.webhook.Webhook;
@@ -120,6 +122,13 @@ final class Server {
             election.start();
         }
         controller.start(election == null ? () -> true : election::holds, limits.selfCheckPeriod);
+        if (configuration.jobs().frameworks().contains(JobKinds.TASK_GROUP.framework())) {
+            new Launcher(
+                            client,
+                            () -> serving && controller.isLeading() && (election == null || election.holds()),
+                            clock)
+                    .start();
+        }
         Futures.logFailure(controller
                 .synced()
                 .thenRun(() -> LOG.info(

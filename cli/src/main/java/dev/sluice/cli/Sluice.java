@@ -1,11 +1,14 @@
 package dev.sluice.cli;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.kube.ApiException;
+import dev.sluice.kube.http.StatusException;
 import dev.sluice.sandbox.SandboxException;
 import java.io.IOException;
+import java.io.PrintStream;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -17,6 +20,12 @@ import picocli.CommandLine.Command;
         scope = CommandLine.ScopeType.INHERIT,
         versionProvider = Sluice.Version.class,
         subcommands = {
+            LaunchCommand.class,
+            JobsCommand.class,
+            JobsCommand.Result.class,
+            JobQueuesCommand.class,
+            VolumesCommand.class,
+            ApiCommand.class,
             Queries.Queues.class,
             Queries.Pending.class,
             Queries.Why.class,
@@ -40,6 +49,9 @@ public final class Sluice {
         // Vert.x would otherwise leave a cache folder behind, and bypass the system's own name look-up.
         System.setProperty("vertx.disableFileCPResolving", "true");
         System.setProperty("vertx.disableDnsResolver", "true");
+        // Logs and results are UTF-8, whatever the locale.
+        System.setOut(new PrintStream(System.out, true, UTF_8));
+        System.setErr(new PrintStream(System.err, true, UTF_8));
         System.exit(commandLine().execute(arguments));
     }
 
@@ -49,6 +61,7 @@ public final class Sluice {
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
                     if (failure instanceof InvalidInputException
                             || failure instanceof ApiException
+                            || failure instanceof StatusException
                             || failure instanceof SandboxException) {
                         command.getErr().println("sluice: " + failure.getMessage());
                     } else if (failure instanceof IOException) {

@@ -27,6 +27,7 @@ class ArchitectureTest {
             "visibility",
             "simulator",
             "console",
+            "launcher",
             "sandbox",
             "cli");
 
@@ -42,6 +43,7 @@ class ArchitectureTest {
         "visibility, api scheduler kube",
         "simulator, api scheduler jobs controller",
         "console, api scheduler jobs kube certs",
+        "launcher, api kube",
         "sandbox, api kube certs"
     })
     void dependenciesPointOneWay(String module, String allowed) {

@@ -142,7 +142,7 @@ record JobFinder(Reader reader) {
                         .toList();
             case "RayService" ->
                 reader.list(
-                        new ResourceType(type.group(), type.version(), "RayCluster", "rayclusters"),
+                        ResourceType.RAY_CLUSTER,
                         reader.namespace,
                         "ray.io/originated-from-cr-name=" + metadata.name());
             default -> List.of();

@@ -9,9 +9,6 @@ import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
-import java.net.URLEncoder;
-import java.nio.charset.StandardCharsets;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import tools.jackson.databind.JsonNode;
@@ -35,25 +32,20 @@ public final class Reader {
         this.namespace = namespace;
     }
 
+    public String namespace() {
+        return namespace;
+    }
+
     public ApiClient client() {
         return client;
     }
 
     public List<JsonNode> list(ResourceType type, String within, String labelSelector) {
-        var items = new ArrayList<JsonNode>();
-        forEach(type, within, labelSelector, items::add);
-        return items;
+        return client.list(type, within, labelSelector);
     }
 
     public void forEach(ResourceType type, String within, String labelSelector, Consumer<JsonNode> action) {
-        String page = "";
-        do {
-            JsonNode list = client.call(Request.get(type.collection(within) + "?limit=500&labelSelector="
-                    + URLEncoder.encode(labelSelector, StandardCharsets.UTF_8) + "&continue="
-                    + URLEncoder.encode(page, StandardCharsets.UTF_8)));
-            list.path("items").forEach(action);
-            page = Json.textAt(list, "/metadata/continue");
-        } while (!page.isEmpty());
+        client.forEach(type, within, labelSelector, action);
     }
 
     List<LocalQueue> localQueues() {

@@ -8,6 +8,7 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.ResourceType;
 import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.http.AsyncBody;
 import io.fabric8.kubernetes.client.http.HttpClient;
@@ -21,17 +22,21 @@ import io.vertx.core.http.WebSocketClientOptions;
 import io.vertx.ext.web.client.WebClientOptions;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
+import java.net.URLEncoder;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -47,9 +52,13 @@ public final class ApiClient implements AutoCloseable {
     private final HttpClient http;
     private final String server;
     private final String namespace;
+    private final Config config;
+    private final String token;
 
     public ApiClient(Vertx vertx, Config config) {
         this.vertx = vertx;
+        this.config = config;
+        token = "";
         server = config.getMasterUrl().replaceAll("/$", "");
         namespace = requireNonNullElse(config.getNamespace(), "default");
         // fabric8 would also repeat a POST whose reply was lost. Callers know better what is safe to repeat.
@@ -66,6 +75,31 @@ public final class ApiClient implements AutoCloseable {
                 }
             }
         }.newBuilder(config).build();
+    }
+
+    private ApiClient(ApiClient shared, String token) {
+        this.token = token;
+        vertx = shared.vertx;
+        http = shared.http;
+        server = shared.server;
+        namespace = shared.namespace;
+        config = shared.config;
+    }
+
+    /** Makes clients for the same cluster that have nothing but a caller's token. They share their connections, and are never closed. */
+    public Function<String, ApiClient> forTokens() {
+        Config bare = Config.empty();
+        bare.setMasterUrl(config.getMasterUrl());
+        bare.setNamespace(namespace);
+        bare.setCaCertData(config.getCaCertData());
+        bare.setCaCertFile(config.getCaCertFile());
+        bare.setTrustCerts(config.isTrustCerts());
+        bare.setDisableHostnameVerification(config.isDisableHostnameVerification());
+        bare.setTlsServerName(config.getTlsServerName());
+        bare.setHttpsProxy(config.getHttpsProxy());
+        bare.setNoProxy(config.getNoProxy());
+        var anonymous = new ApiClient(vertx, bare);
+        return bearer -> new ApiClient(anonymous, bearer);
     }
 
     /** fabric8 takes every PKCS #8 key for RSA. The certificate says what it really is. */
@@ -186,15 +220,35 @@ public final class ApiClient implements AutoCloseable {
         return reply.ok() ? Optional.of(reply.body()) : Optional.empty();
     }
 
-    CompletableFuture<HttpResponse<AsyncBody>> stream(String path, AsyncBody.Consumer<List<ByteBuffer>> consumer) {
+    /** Blocks, and reads in pages. */
+    public void forEach(ResourceType type, String within, String labelSelector, Consumer<JsonNode> action) {
+        String page = "";
+        do {
+            JsonNode list = call(Request.get(type.collection(within) + "?limit=500&labelSelector="
+                    + URLEncoder.encode(labelSelector, UTF_8) + "&continue=" + URLEncoder.encode(page, UTF_8)));
+            list.path("items").forEach(action);
+            page = Json.textAt(list, "/metadata/continue");
+        } while (!page.isEmpty());
+    }
+
+    public List<JsonNode> list(ResourceType type, String within, String labelSelector) {
+        var items = new ArrayList<JsonNode>();
+        forEach(type, within, labelSelector, items::add);
+        return items;
+    }
+
+    /** The body flows only as it is asked for. */
+    public CompletableFuture<HttpResponse<AsyncBody>> stream(
+            String path, AsyncBody.Consumer<List<ByteBuffer>> consumer) {
         return http.consumeBytes(builder(path).forStreaming().build(), consumer);
     }
 
     private HttpRequest.Builder builder(String path) {
-        return http.newHttpRequestBuilder()
+        HttpRequest.Builder builder = http.newHttpRequestBuilder()
                 .uri(server + path)
                 .header("Accept", "application/json")
                 .timeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS);
+        return token.isEmpty() ? builder : builder.header("Authorization", "Bearer " + token);
     }
 
     private static Reply replyOf(HttpResponse<byte[]> response) {

@@ -4,7 +4,15 @@ package dev.sluice.kube;
 public final class ApiException extends RuntimeException {
     private static final long serialVersionUID = 1L;
 
+    private final int code;
+
     public ApiException(Request request, Reply reply) {
         super(request + " failed: " + reply.problem());
+        code = reply.code();
+    }
+
+    /** 0 if no answer came. */
+    public int code() {
+        return code;
     }
 }

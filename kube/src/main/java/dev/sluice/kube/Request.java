@@ -1,5 +1,7 @@
 package dev.sluice.kube;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
@@ -53,6 +55,13 @@ public record Request(
         ObjectNode options = Json.object("v1", "DeleteOptions").put("propagationPolicy", "Background");
         options.putObject("preconditions").put("uid", object.uid()).put("resourceVersion", object.resourceVersion());
         return new Request("DELETE", type.path(object.key()), JSON, options);
+    }
+
+    /** Deletes the object and what it owns, unless its name has passed to another. */
+    public static Request deleteAnyVersion(ResourceType type, Meta object) {
+        Request request = delete(type, object);
+        Json.objectAt(requireNonNull(request.body), "/preconditions").remove("resourceVersion");
+        return request;
     }
 
     @Override

@@ -1,5 +1,7 @@
 package dev.sluice.sandbox;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
@@ -8,7 +10,12 @@ import dev.sluice.certs.Credential;
 import dev.sluice.certs.ServingCertificate;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Request;
+import dev.sluice.kube.http.Http;
 import dev.sluice.sandbox.programs.Programs;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.ClientAuth;
+import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.net.PemTrustOptions;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -32,6 +39,7 @@ final class ControlPlane {
     private final Processes processes;
     private final Ports ports;
     private final Credential authority = Credential.authority("sandbox-ca", Instant.now(), VALIDITY);
+    private final Credential kubeletAuthority = Credential.authority("kubelet-ca", Instant.now(), VALIDITY);
     private final int port;
 
     ControlPlane(Programs programs, Workspace workspace, Processes processes, Ports ports) {
@@ -61,6 +69,8 @@ final class ControlPlane {
         save("etcd-ca", etcdAuthority);
         save("etcd", etcdAuthority.server(List.of(LOOPBACK), now));
         save("etcd-client", etcdAuthority.client("apiserver", List.of(), now));
+        save("kubelet-ca", kubeletAuthority);
+        save("kubelet-client", kubeletAuthority.client("apiserver", List.of(), now));
         save("service-accounts", signer);
         workspace.write("pki/service-accounts.pub", signer.publicKeyPem());
         writeKubeconfig(
@@ -107,6 +117,10 @@ final class ControlPlane {
                         "--tls-cert-file=pki/apiserver.crt",
                         "--tls-private-key-file=pki/apiserver.key",
                         "--client-ca-file=pki/ca.crt",
+                        "--kubelet-certificate-authority=pki/kubelet-ca.crt",
+                        "--kubelet-client-certificate=pki/kubelet-client.crt",
+                        "--kubelet-client-key=pki/kubelet-client.key",
+                        "--kubelet-preferred-address-types=InternalIP",
                         "--authorization-mode=RBAC",
                         "--enable-admission-plugins=OwnerReferencesPermissionEnforcement",
                         "--service-account-issuer=" + url(port),
@@ -121,7 +135,30 @@ final class ControlPlane {
                         "--requestheader-extra-headers-prefix=X-Remote-Extra-"));
     }
 
-    void startControllers() throws IOException {
+    /** It lets in only the API server, which has judged the user. */
+    HttpServerOptions kubeletTls() {
+        Credential server = kubeletAuthority.server(List.of(LOOPBACK), Instant.now());
+        return Http.tls(server.certificatePem(), server.keyPem())
+                .setIdleTimeout(0)
+                .setClientAuth(ClientAuth.REQUIRED)
+                .setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(kubeletAuthority.certificatePem())));
+    }
+
+    /** With a {@code kubeletPort} other than 0, KWOK leaves to that kubelet the pods that it runs. */
+    private static String stages(int kubeletPort) {
+        List<JsonNode> stages =
+                Yaml.parseAll(Bundled.text("stages.yaml").replace("KUBELET_PORT", String.valueOf(kubeletPort)));
+        stages.stream()
+                .filter(stage -> kubeletPort != 0
+                        && Json.textAt(stage, "/spec/resourceRef/kind").equals("Pod"))
+                .forEach(stage -> stage.withArray("/spec/selector/matchExpressions")
+                        .addObject()
+                        .put("key", Kubelet.RUNS)
+                        .put("operator", "DoesNotExist"));
+        return stages.stream().map(Yaml::write).collect(joining("---\n"));
+    }
+
+    void startControllers(int kubeletPort) throws IOException {
         String kubeconfig = "--kubeconfig=" + kubeconfig();
         start(
                 "kube-controller-manager",
@@ -145,7 +182,7 @@ final class ControlPlane {
                         "--node-lease-duration-seconds=40",
                         "--node-ip=" + LOOPBACK,
                         "--cidr=127.64.0.1/10",
-                        "--config=" + workspace.write("stages.yaml", Bundled.text("stages.yaml"))));
+                        "--config=" + workspace.write("stages.yaml", stages(kubeletPort))));
     }
 
     /** Writes a certificate for loopback as an operator expects it, and returns the CA that signed it. */

@@ -18,8 +18,14 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The manifests of {@code deploy/manifests}, as they are or pointed at a Sluice that runs outside the cluster. */
 public final class Installation {
-    static final List<String> FILES =
-            List.of("account.yaml", "crds.yaml", "roles.yaml", "services.yaml", "visibility.yaml", "webhooks.yaml");
+    static final List<String> FILES = List.of(
+            "account.yaml",
+            "crds.yaml",
+            "launcher.yaml",
+            "roles.yaml",
+            "services.yaml",
+            "visibility.yaml",
+            "webhooks.yaml");
 
     private final List<JsonNode> objects =
             FILES.stream().flatMap(file -> read(file).stream()).collect(Collectors.toCollection(ArrayList::new));

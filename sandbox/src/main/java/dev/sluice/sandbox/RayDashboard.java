@@ -22,7 +22,6 @@ import tools.jackson.databind.node.ObjectNode;
 /** Answers for every simulated Ray cluster's dashboard. A job runs for its RayJob's run time, and applications are healthy. */
 final class RayDashboard {
     private static final String RUN_TIME = "sandbox.sluice.dev/run-time";
-    private static final ResourceType RAY_JOB = new ResourceType("ray.io", "v1", "RayJob", "rayjobs");
 
     private final ApiClient client;
 
@@ -68,7 +67,7 @@ final class RayDashboard {
     }
 
     private Optional<Duration> runTime(String host, String id) {
-        return client.call(Request.get(RAY_JOB.collection("")))
+        return client.call(Request.get(ResourceType.RAY_JOB.collection("")))
                 .path("items")
                 .valueStream()
                 .filter(job -> Json.textAt(job, "/status/jobId").equals(id)

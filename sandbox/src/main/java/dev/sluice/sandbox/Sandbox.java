@@ -26,6 +26,7 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
@@ -49,7 +50,8 @@ public final class Sandbox {
             String launcher,
             List<String> operators,
             boolean kueue,
-            boolean bare) {
+            boolean bare,
+            boolean exec) {
         public Options(
                 @Nullable Path folder,
                 @Nullable Path config,
@@ -58,7 +60,7 @@ public final class Sandbox {
                 boolean once,
                 String launcher,
                 List<String> operators) {
-            this(folder, config, binaries, empty, once, launcher, operators, false, false);
+            this(folder, config, binaries, empty, once, launcher, operators, false, false, false);
         }
 
         public Options(
@@ -84,6 +86,7 @@ public final class Sandbox {
     private final Workspace workspace;
     private final Processes processes;
     private final ControlPlane controlPlane;
+    private volatile @Nullable Kubelet kubelet;
     private final CompletableFuture<Void> stopping = new CompletableFuture<>();
 
     public Sandbox(Options options, PrintStream out) throws IOException, InterruptedException {
@@ -93,6 +96,12 @@ public final class Sandbox {
         // Before the build, so that a mistake in the file does not cost minutes.
         configuration = SandboxConfiguration.of(options.config, ports);
         configuration.parsed().warnings().forEach(warning -> out.println("Warning: " + warning));
+        if (options.exec && options.bare) {
+            throw new SandboxException("--exec needs nodes, and --bare has none");
+        }
+        if (options.exec) {
+            Container.requireNamespaces();
+        }
         List<Operator> wanted = Operators.named(options.operators);
         programs = options.binaries != null
                 ? Programs.in(options.binaries)
@@ -193,7 +202,10 @@ public final class Sandbox {
     }
 
     private void startNodes(ApiClient client) throws IOException, InterruptedException {
-        controlPlane.startControllers();
+        if (options.exec) {
+            kubelet = new Kubelet(client, workspace, controlPlane.kubeletTls());
+        }
+        controlPlane.startControllers(kubelet == null ? 0 : kubelet.port());
         for (int i = 1; i <= NODES; i++) {
             ObjectNode node = ResourceType.NODE.named(Key.of("node-" + i));
             node.withObject("/metadata/labels")
@@ -241,6 +253,10 @@ public final class Sandbox {
             controlPlane.apply("example-queues.yaml", Bundled.text("deploy/examples/queues.yaml"));
             controlPlane.apply("example-jobs.yaml", jobs);
         }
+        if (options.exec && !options.empty) {
+            controlPlane.apply("example-default-queue.yaml", Bundled.text("deploy/examples/tasks/queue.yaml"));
+            workspace.write("hello.yaml", Bundled.text("deploy/examples/tasks/hello.yaml"));
+        }
         workspace.write("ready", "");
         if (!options.once) {
             printHints();
@@ -280,6 +296,10 @@ public final class Sandbox {
                     + quoted(workspace.file("example-jobs.yaml").toString()));
             out.println("  kubectl get --raw " + Demo.PENDING);
         }
+        if (options.exec && !options.empty) {
+            out.println("  " + quoted(options.launcher) + " launch "
+                    + quoted(workspace.file("hello.yaml").toString()));
+        }
         out.println();
     }
 
@@ -318,6 +338,7 @@ public final class Sandbox {
     private synchronized void stop() {
         if (stopping.complete(null)) {
             try (workspace) {
+                Optional.ofNullable(kubelet).ifPresent(Kubelet::close);
                 processes.close();
             } catch (IOException e) {
                 throw new UncheckedIOException(e);

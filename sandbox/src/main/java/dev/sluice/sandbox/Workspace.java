@@ -17,7 +17,8 @@ import org.jspecify.annotations.Nullable;
 /** The sandbox's folder. A lock on it keeps two sandboxes from sharing one. */
 final class Workspace implements AutoCloseable {
     private static final String LOCK = "sandbox.lock";
-    private static final List<String> STATE = List.of("ready", "etcd", "pki", "kubeconfig", "sluice.yaml");
+    private static final List<String> STATE =
+            List.of("ready", "etcd", "pki", "pods", "volumes", "kubeconfig", "sluice.yaml");
 
     private final Path folder;
     private final FileChannel lock;
@@ -70,7 +71,7 @@ final class Workspace implements AutoCloseable {
         disposable = false;
     }
 
-    private static void delete(Path path) throws IOException {
+    static void delete(Path path) throws IOException {
         if (Files.exists(path)) {
             try (Stream<Path> tree = Files.walk(path)) {
                 for (Path each : tree.sorted(Comparator.reverseOrder()).toList()) {

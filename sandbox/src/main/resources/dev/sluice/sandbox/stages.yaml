@@ -18,6 +18,7 @@ spec:
         - {type: Ready, status: "True", reason: Simulated, lastHeartbeatTime: "{{ Now }}", lastTransitionTime: "{{ Now }}"}
       addresses:
         - {type: InternalIP, address: 127.0.0.1}
+      daemonEndpoints: {kubeletEndpoint: {Port: KUBELET_PORT}}
       {{ if not .status.allocatable }}
       capacity: {cpu: "32", memory: 256Gi, pods: "256"}
       allocatable: {cpu: "32", memory: 256Gi, pods: "256"}
@@ -115,6 +116,23 @@ spec:
   next:
     statusTemplate: |
       phase: Failed
+---
+apiVersion: kwok.x-k8s.io/v1alpha1
+kind: Stage
+metadata:
+  name: pod-is-halted
+spec:
+  # How the launcher stops a pod whose log should stay.
+  resourceRef: {apiGroup: v1, kind: Pod}
+  selector:
+    matchExpressions:
+      - {key: .metadata.deletionTimestamp, operator: DoesNotExist}
+      - {key: .status.phase, operator: In, values: [Running]}
+      - {key: '.metadata.annotations["launcher.sluice.dev/halted"]', operator: Exists}
+  next:
+    statusTemplate: |
+      phase: Failed
+      reason: DeadlineExceeded
 ---
 apiVersion: kwok.x-k8s.io/v1alpha1
 kind: Stage

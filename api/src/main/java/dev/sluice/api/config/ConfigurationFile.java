@@ -34,7 +34,8 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
             "kubeflow.org/pytorchjob",
             "kubeflow.org/mpijob",
             "tekton.dev/pipelinerun",
-            "tekton.dev/taskrun");
+            "tekton.dev/taskrun",
+            "sluice.dev/taskgroup");
 
     private static final String OLD_API_VERSION = "config.kueue.x-k8s.io/v1beta1";
     private static final String ALL_INTERFACES = "0.0.0.0";

@@ -20,6 +20,13 @@ public record ResourceType(String group, String version, String kind, String plu
     public static final ResourceType STATEFUL_SET = new ResourceType("apps", "v1", "StatefulSet", "statefulsets");
     public static final ResourceType PIPELINE_RUN = new ResourceType("tekton.dev", "v1", "PipelineRun", "pipelineruns");
     public static final ResourceType TASK_RUN = new ResourceType("tekton.dev", "v1", "TaskRun", "taskruns");
+    public static final ResourceType SERVICE = new ResourceType("", "v1", "Service", "services");
+    public static final ResourceType CLAIM =
+            new ResourceType("", "v1", "PersistentVolumeClaim", "persistentvolumeclaims");
+    public static final ResourceType RAY_JOB = new ResourceType("ray.io", "v1", "RayJob", "rayjobs");
+    public static final ResourceType RAY_CLUSTER = new ResourceType("ray.io", "v1", "RayCluster", "rayclusters");
+    public static final ResourceType TASK_GROUP = new ResourceType("sluice.dev", "v1alpha1", "TaskGroup", "taskgroups");
+    public static final ResourceType JOB_QUEUE = new ResourceType("sluice.dev", "v1alpha1", "JobQueue", "jobqueues");
     public static final ResourceType RUNTIME_CLASS =
             new ResourceType("node.k8s.io", "v1", "RuntimeClass", "runtimeclasses");
     public static final ResourceType PRIORITY_CLASS =

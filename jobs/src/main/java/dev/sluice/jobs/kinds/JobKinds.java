@@ -18,6 +18,7 @@ public final class JobKinds {
 
     public static final JobKind DEPLOYMENT = new DeploymentKind();
 
+    public static final JobKind TASK_GROUP = new TaskGroupKind();
     public static final List<JobKind> ALL = List.of(
             new BatchJobKind(),
             POD,
@@ -31,7 +32,8 @@ public final class JobKinds {
             new PyTorchJobKind(),
             new MpiJobKind(),
             TektonKind.PIPELINE_RUN,
-            TektonKind.TASK_RUN);
+            TektonKind.TASK_RUN,
+            TASK_GROUP);
 
     private static final JobKind REPLICA_SET =
             new ForeignKind(new ResourceType("apps", "v1", "ReplicaSet", "replicasets"), false);

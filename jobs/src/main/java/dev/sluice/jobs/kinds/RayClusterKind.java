@@ -14,11 +14,10 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** A RayCluster. It never ends, so it keeps its quota until it is deleted or evicted. */
 final class RayClusterKind extends RayKind {
-    static final ResourceType TYPE = new ResourceType("ray.io", "v1", "RayCluster", "rayclusters");
 
     @Override
     public ResourceType type() {
-        return TYPE;
+        return ResourceType.RAY_CLUSTER;
     }
 
     @Override

@@ -21,7 +21,7 @@ final class RayJobKind extends RayKind {
 
     @Override
     public ResourceType type() {
-        return new ResourceType("ray.io", "v1", "RayJob", "rayjobs");
+        return ResourceType.RAY_JOB;
     }
 
     @Override
@@ -76,7 +76,7 @@ final class RayJobKind extends RayKind {
 
     @Override
     public Optional<Meta.Owner> resizedThrough(JsonNode job) {
-        ResourceType type = RayClusterKind.TYPE;
+        ResourceType type = ResourceType.RAY_CLUSTER;
         return Optional.of(Json.textAt(job, "/status/rayClusterName"))
                 .filter(name -> !name.isEmpty())
                 .map(name -> new Meta.Owner(type.apiVersion(), type.kind(), name, "", false));

@@ -1,0 +1,122 @@
+package dev.sluice.launcher;
+
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiException;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.Iterator;
+import java.util.LinkedHashSet;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.ScheduledFuture;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.concurrent.TimeUnit;
+import java.util.function.BooleanSupplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+
+/** Runs a blocking step for each marked key, never two at once for one key, and only while this replica leads. */
+final class WorkQueue implements AutoCloseable {
+    /** Returns when to look again if nothing changes meanwhile. */
+    interface Keeper {
+        Optional<Instant> reconcile(Key key);
+    }
+
+    private static final Logger LOG = LoggerFactory.getLogger(WorkQueue.class);
+    private static final Duration STANDBY_POLL = Duration.ofMillis(250);
+    private static final Duration FIRST_BACKOFF = Duration.ofMillis(25);
+    /** Conflicts are routine. */
+    private static final int QUIET_FAILURES = 5;
+
+    private final ResourceType type;
+    private final Keeper keeper;
+    private final BooleanSupplier leads;
+    private final InstantSource clock;
+    private final int width;
+    private final ScheduledThreadPoolExecutor threads;
+    private final Set<Key> marked = new LinkedHashSet<>();
+    private final Set<Key> busy = new HashSet<>();
+    private final Map<Key, Integer> failures = new HashMap<>();
+    private final Map<Key, ScheduledFuture<?>> timers = new HashMap<>();
+    private @Nullable ScheduledFuture<?> standbyTimer;
+
+    WorkQueue(ResourceType type, int width, Keeper keeper, BooleanSupplier leads, InstantSource clock) {
+        this.type = type;
+        this.width = width;
+        this.keeper = keeper;
+        this.leads = leads;
+        this.clock = clock;
+        threads = new ScheduledThreadPoolExecutor(
+                width, task -> new Thread(task, type.plural()), new ThreadPoolExecutor.DiscardPolicy());
+        threads.setRemoveOnCancelPolicy(true);
+    }
+
+    synchronized void mark(Key key) {
+        marked.add(key);
+        dispatch();
+    }
+
+    /** So that a standby remembers no more keys than there are objects. */
+    synchronized void forget(Key key) {
+        marked.remove(key);
+    }
+
+    private synchronized void dispatch() {
+        if (!marked.isEmpty() && !leads.getAsBoolean()) {
+            if (standbyTimer == null || standbyTimer.getDelay(TimeUnit.NANOSECONDS) <= 0) {
+                standbyTimer = threads.schedule(this::dispatch, STANDBY_POLL.toMillis(), TimeUnit.MILLISECONDS);
+            }
+            return;
+        }
+        for (Iterator<Key> keys = marked.iterator(); keys.hasNext() && busy.size() < width; ) {
+            Key key = keys.next();
+            if (busy.add(key)) {
+                keys.remove();
+                threads.execute(() -> run(key));
+            }
+        }
+    }
+
+    private void run(Key key) {
+        try {
+            finish(key, keeper.reconcile(key), null);
+        } catch (RuntimeException e) {
+            finish(key, Optional.empty(), e);
+        }
+    }
+
+    private synchronized void finish(Key key, Optional<Instant> again, @Nullable RuntimeException failure) {
+        Optional<Duration> delay = again.map(time -> Duration.between(clock.instant(), time));
+        if (failure == null) {
+            failures.remove(key);
+        } else {
+            int count = failures.merge(key, 1, Integer::sum);
+            delay = Optional.of(FIRST_BACKOFF.multipliedBy(1L << Math.min(count, 10)));
+            boolean routine = failure instanceof ApiException call && (call.code() == 409 || count <= QUIET_FAILURES);
+            if (!routine && Integer.bitCount(count) == 1) {
+                LOG.atWarn()
+                        .addKeyValue("kind", type.kind())
+                        .addKeyValue("object", key)
+                        .setCause(failure instanceof ApiException ? null : failure)
+                        .log("Cannot reconcile it, and will try again: {}", failure.getMessage());
+            }
+        }
+        Optional.ofNullable(timers.remove(key)).ifPresent(timer -> timer.cancel(false));
+        delay.ifPresent(
+                time -> timers.put(key, threads.schedule(() -> mark(key), time.toMillis() + 1, TimeUnit.MILLISECONDS)));
+        busy.remove(key);
+        dispatch();
+    }
+
+    @Override
+    public void close() {
+        threads.shutdownNow();
+    }
+}

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.launcher.client;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.launcher.group;
+
+import org.jspecify.annotations.NullMarked;

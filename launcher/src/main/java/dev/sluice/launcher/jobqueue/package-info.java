@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.launcher.jobqueue;
+
+import org.jspecify.annotations.NullMarked;

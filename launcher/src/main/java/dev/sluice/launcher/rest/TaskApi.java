@@ -1,0 +1,208 @@
+package dev.sluice.launcher.rest;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.kube.ApiException;
+import dev.sluice.kube.http.BodyBudget;
+import dev.sluice.kube.http.Http;
+import dev.sluice.kube.http.StatusException;
+import dev.sluice.launcher.client.Caller;
+import dev.sluice.launcher.client.Jobs;
+import dev.sluice.launcher.client.Submission;
+import dev.sluice.launcher.client.Volumes;
+import dev.sluice.launcher.file.TaskFile;
+import dev.sluice.launcher.group.TaskGroup;
+import io.vertx.core.Vertx;
+import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpMethod;
+import io.vertx.ext.web.Route;
+import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
+import java.util.List;
+import java.util.function.BiFunction;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The routes of k8s-cli's server. */
+public final class TaskApi {
+    private static final Logger LOG = LoggerFactory.getLogger(TaskApi.class);
+    private static final int MAX_BODY_BYTES = 1 << 20;
+
+    private final Router router;
+    private final Callers callers;
+    private final @Nullable String localQueue;
+
+    /** With no {@code localQueue}, a task's label chooses, or else it is {@code default}. */
+    public TaskApi(Vertx vertx, Callers callers, @Nullable String localQueue) {
+        this.callers = callers;
+        this.localQueue = localQueue;
+        router = Router.router(vertx);
+        router.route().failureHandler(TaskApi::fail);
+        List.of(400, 404, 405).forEach(code -> router.errorHandler(code, TaskApi::fail));
+        new BodyBudget(Runtime.getRuntime().maxMemory())
+                .read(router.routeWithRegex(HttpMethod.POST, "/(tasks/submit|volumes/create)"), MAX_BODY_BYTES);
+        router.get("/")
+                .handler(context -> Http.json(
+                        context, Json.bytes(Json.object().put("status", "ok").put("service", "k8s-cli-api"))));
+        addTasks();
+        addVolumes();
+    }
+
+    public Router router() {
+        return router;
+    }
+
+    private void serve(Route route, BiFunction<Caller, RoutingContext, JsonNode> answer) {
+        route.blockingHandler(
+                context -> Http.json(context, Json.bytes(answer.apply(callers.of(context.request()), context))), false);
+    }
+
+    private void addTasks() {
+        serve(router.post("/tasks/submit"), (caller, context) -> {
+            TaskFile file = TaskFile.of(body(context));
+            String id = new Submission(caller, file, localQueue).create().id();
+            return done("task_id", id, "submitted", "Task submitted successfully with ID: " + id)
+                    .set("warnings", Json.tree(file.remarks().lines()));
+        });
+        serve(
+                router.get("/tasks"),
+                (caller, context) -> Json.object()
+                        .set(
+                                "tasks",
+                                Json.tree(new Jobs(caller)
+                                        .list(allUsers(context)).stream()
+                                                .filter(Views::exists)
+                                                .map(Views::task)
+                                                .toList())));
+        serve(router.post("/tasks/stop"), (caller, context) -> {
+            int count = new Jobs(caller).stopAll(allUsers(context), job -> true).size();
+            return Json.object()
+                    .put("count", count)
+                    .put("status", "stopped")
+                    .put("message", "Stopped " + count + " tasks" + (allUsers(context) ? " for all users" : ""));
+        });
+        serve(router.get("/tasks/:id"), (caller, context) -> Views.task(task(caller, context)));
+        serve(router.post("/tasks/:id/stop"), (caller, context) -> {
+            TaskGroup job = task(caller, context);
+            if (job.status().state().isFinal()) {
+                new Jobs(caller).delete(job);
+            } else {
+                new Jobs(caller).stop(job);
+            }
+            return done("task_id", job.id(), "stopped", "Task " + job.id() + " stopped successfully");
+        });
+        var logs = new LogReplies();
+        router.get("/tasks/:id/logs")
+                .blockingHandler(
+                        context -> {
+                            Caller caller = callers.of(context.request());
+                            logs.start(caller, task(caller, context), context.response());
+                        },
+                        false);
+    }
+
+    private void addVolumes() {
+        serve(router.post("/volumes/create"), (caller, context) -> {
+            JsonNode body = body(context);
+            JsonNode modes = body.path("access_modes");
+            if (!modes.isArray() && !modes.isMissingNode() && !modes.isNull()) {
+                throw new InvalidInputException("access_modes must be a list");
+            }
+            String id = new Volumes(caller)
+                    .create(
+                            Json.text(body, "name"),
+                            Json.text(body, "size"),
+                            Json.text(body, "storage_class"),
+                            Json.texts(modes))
+                    .id();
+            return done("volume_id", id, "created", "Volume created successfully with ID: " + id);
+        });
+        serve(
+                router.get("/volumes"),
+                (caller, context) -> Json.object()
+                        .set(
+                                "volumes",
+                                Json.tree(new Volumes(caller)
+                                        .list(allUsers(context)).stream()
+                                                .map(volume -> Views.volume(volume, caller.namespace()))
+                                                .toList())));
+        serve(
+                router.get("/volumes/:id"),
+                (caller, context) -> Views.volume(volume(caller, context), caller.namespace()));
+        serve(router.delete("/volumes/:id"), (caller, context) -> {
+            Volumes.Volume volume = volume(caller, context);
+            new Volumes(caller).delete(volume);
+            return done("volume_id", volume.id(), "deleted", "Volume " + volume.id() + " deleted successfully");
+        });
+    }
+
+    private static TaskGroup task(Caller caller, RoutingContext context) {
+        String id = requireNonNull(context.pathParam("id"));
+        return new Jobs(caller)
+                .byId(id)
+                .filter(Views::exists)
+                .orElseThrow(() -> new StatusException(404, "Task " + id + " not found"));
+    }
+
+    private static Volumes.Volume volume(Caller caller, RoutingContext context) {
+        String id = requireNonNull(context.pathParam("id"));
+        return new Volumes(caller).byId(id).orElseThrow(() -> new StatusException(404, "Volume " + id + " not found"));
+    }
+
+    private static JsonNode body(RoutingContext context) {
+        return Json.parse(
+                requireNonNullElse(context.body().buffer(), Buffer.buffer()).getBytes());
+    }
+
+    private static boolean allUsers(RoutingContext context) {
+        String text = context.request().getParam("all_users", "false");
+        if (!text.matches("(?i)true|false|1|0|")) {
+            throw new InvalidInputException("all_users must be true or false");
+        }
+        return text.matches("(?i)true|1");
+    }
+
+    private static ObjectNode done(String idField, String id, String status, String message) {
+        return Json.object().put(idField, id).put("status", status).put("message", message);
+    }
+
+    private static void fail(RoutingContext context) {
+        Throwable failure = context.failure();
+        ObjectNode body = Json.object();
+        int code = context.statusCode();
+        if (failure instanceof InvalidInputException invalid) {
+            code = 422;
+            body.putArray("detail")
+                    .addObject()
+                    .put("type", "value_error")
+                    .put("msg", invalid.reason())
+                    .putArray("loc")
+                    .add("body");
+        } else if (failure instanceof StatusException || failure instanceof ApiException) {
+            code = failure instanceof StatusException status
+                    ? status.code()
+                    : ((ApiException) failure).code() == 403 ? 403 : 500;
+            body.put("detail", failure.getMessage());
+        } else if (code >= 400 && code < 500) {
+            body.put("detail", context.response().setStatusCode(code).getStatusMessage());
+        } else {
+            LOG.error(
+                    "Cannot answer {} {}",
+                    context.request().method(),
+                    context.request().path(),
+                    failure);
+            code = 500;
+            body.put("detail", "internal error; see the server's log");
+        }
+        if (!context.response().headWritten()) {
+            context.response().setStatusCode(code);
+            Http.json(context, Json.bytes(body));
+        }
+    }
+}

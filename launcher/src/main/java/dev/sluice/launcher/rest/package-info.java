@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.launcher.rest;
+
+import org.jspecify.annotations.NullMarked;

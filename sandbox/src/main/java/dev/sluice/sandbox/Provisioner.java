@@ -1,0 +1,44 @@
+package dev.sluice.sandbox;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.Futures;
+import dev.sluice.kube.Request;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Gives every claim a volume, whatever its class. The data is in a folder named after the claim's UID. */
+record Provisioner(ApiClient client) {
+    private static final ResourceType VOLUME = new ResourceType("", "v1", "PersistentVolume", "persistentvolumes");
+
+    void claimChanged(JsonNode claim, boolean gone) {
+        if (gone || claim.path("spec").has("volumeName")) {
+            return;
+        }
+        Meta metadata = Meta.of(claim);
+        ObjectNode volume = VOLUME.named(Key.of("claim-" + metadata.uid()));
+        ObjectNode spec = Json.objectAt(claim, "/spec")
+                .deepCopy()
+                .retain("accessModes", "storageClassName")
+                .set("capacity", claim.at("/spec/resources/requests"));
+        spec.putObject("hostPath").put("path", "/volumes/" + metadata.uid());
+        spec.putObject("claimRef")
+                .put("namespace", metadata.namespace())
+                .put("name", metadata.name())
+                .put("uid", metadata.uid());
+        // The controller would otherwise bind the two only at its next resync.
+        Futures.logFailure(client.send(Request.post(VOLUME.collection(""), volume.set("spec", spec)))
+                .thenCompose(made -> client.send(Request.mergePatch(
+                        ResourceType.CLAIM.path(metadata.key()),
+                        Json.object()
+                                .set(
+                                        "spec",
+                                        Json.object()
+                                                .put(
+                                                        "volumeName",
+                                                        Key.of(volume).name()))))));
+    }
+}
