@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.Collectors;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * 50,000 waiting Workloads. To store them through either queue would take most of an hour, so they are stored once with
@@ -56,8 +57,8 @@ final class RestartContest {
     private static void installSluice(RunningSandbox sandbox) {
         String manifests = new Installation()
                 .at("127.0.0.1", sandbox.configuration.endpoints()).objects().stream()
-                        .filter(object ->
-                                !Json.text(object, "kind").matches("CustomResourceDefinition|.*WebhookConfiguration"))
+                        .filter(object -> !Json.text(object, "kind").equals("CustomResourceDefinition"))
+                        .map(object -> ((ObjectNode) object).without("webhooks"))
                         .map(Yaml::write)
                         .collect(Collectors.joining("---\n"));
         sandbox.kubectl(manifests, List.of("apply", "--server-side", "--force-conflicts", "-f", "-"))

@@ -101,15 +101,19 @@ public final class Watcher implements AutoCloseable {
             return;
         }
         if (version.isEmpty()) {
-            list("");
+            list(page(""), true);
         } else {
             watch();
         }
     }
 
-    private void list(String page) {
-        String next = page.isEmpty() ? "" : "&continue=" + URLEncoder.encode(page, UTF_8);
-        then(client.send(Request.get(path + "?limit=" + PAGE_SIZE + query + next)), reply -> {
+    private CompletableFuture<Reply> page(String token) {
+        return client.send(Request.get(path + "?limit=" + PAGE_SIZE + query
+                + (token.isEmpty() ? "" : "&continue=" + URLEncoder.encode(token, UTF_8))));
+    }
+
+    private void list(CompletableFuture<Reply> page, boolean first) {
+        then(page, reply -> {
             if (closed) {
                 return;
             }
@@ -127,14 +131,16 @@ public final class Watcher implements AutoCloseable {
                 retry(reply.code() == THROTTLED ? "" : reply.problem());
             } else {
                 absent = false;
-                listener.listed(reply.body().path("items"), page.isEmpty());
                 String token = Json.textAt(reply.body(), "/metadata/continue");
-                if (token.isEmpty()) {
+                // The server works on the next page while this one is decoded.
+                CompletableFuture<Reply> next = token.isEmpty() ? null : page(token);
+                listener.listed(reply.body().path("items"), first);
+                if (next == null) {
                     version = Json.textAt(reply.body(), "/metadata/resourceVersion");
                     listener.listEnded(version);
                     start();
                 } else {
-                    list(token);
+                    list(next, false);
                 }
             }
         });
