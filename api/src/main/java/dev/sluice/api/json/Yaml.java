@@ -6,6 +6,8 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.IOException;
 import java.io.InputStream;
+import java.io.Reader;
+import java.io.StringReader;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
 import java.nio.charset.Charset;
@@ -43,7 +45,7 @@ public final class Yaml {
 
     /** For a part of a file that has so many lines before it. */
     static List<JsonNode> parseAll(String text, long linesBefore) {
-        try (var documents = READER.readerFor(JsonNode.class).<JsonNode>readValues(text)) {
+        try (var documents = READER.readerFor(JsonNode.class).<JsonNode>readValues(readerOf(text))) {
             return documents.readAll().stream()
                     .filter(document -> document != null
                             && !document.isNull()
@@ -56,6 +58,19 @@ public final class Yaml {
             throw new InvalidInputException(
                     "not valid YAML" + line + ": " + e.getOriginalMessage().strip(), e);
         }
+    }
+
+    /** SnakeYAML crashes if its buffer ends in the middle of a character such as an emoji, so this never fills it so. */
+    public static Reader readerOf(String text) {
+        return new StringReader(text) {
+            @Override
+            public int read(char[] buffer, int offset, int length) throws IOException {
+                int count = super.read(buffer, offset, length);
+                return count > 1 && Character.isHighSurrogate(buffer[offset + count - 1])
+                        ? count + (int) skip(-1)
+                        : count;
+            }
+        };
     }
 
     /** Reads the one mapping in a text. A text with nothing in it is an empty mapping. */
