@@ -40,6 +40,11 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
         return sandbox;
     }
 
+    /** Its nodes run their pods' commands. */
+    static OnSandbox executing(Consumer<Team> receiver) {
+        return new OnSandbox("exec", "", receiver, "--exec");
+    }
+
     /** For tests with the tag {@code operators}. */
     static OnSandbox withOperators(Consumer<Team> receiver) {
         return new OnSandbox("operators", "", receiver, "--with", "tekton,kuberay,jobset,lws,kubeflow");

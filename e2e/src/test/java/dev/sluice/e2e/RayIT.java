@@ -11,12 +11,17 @@ import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
+import dev.sluice.launcher.group.State;
+import dev.sluice.launcher.group.TaskGroup;
+import java.nio.file.Path;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -62,6 +67,22 @@ class RayIT {
     @Test
     void aRayClusterGoesTheWholeWay() {
         new Journey(team, cluster(), "2", 2, 0).untilResumed().untilDeleted();
+    }
+
+    @Test
+    void aJobQueuesClusterIsSharedStopsWhenIdleAndReturnsWithTheNextJob(@TempDir Path folder) {
+        var launches = new Launches(team.withQueue("cpu=2", ""), folder);
+        String job =
+                "{run: python tune.py, config: {kubernetes: {pod_config: {metadata: {annotations: {sandbox.sluice.dev/run-time: 0s}}}}}, job_queue_config: {job_queue_spec: {name: shared, max_concurrency: 2, idle_timeout_s: 2, ray_cluster: "
+                        + launches.file(Yaml.write(cluster())).getFileName() + "}}}";
+        List<TaskGroup> jobs = List.of(launches.start(job), launches.start(job));
+        team.expectState("2", 2, 0);
+        team.expectAdmitted("shared");
+        jobs.forEach(each -> launches.expect(each, State.SUCCEEDED));
+        team.expectState("0", 0, 0);
+        TaskGroup later = launches.start(job);
+        team.expectAdmitted("shared");
+        launches.expect(later, State.SUCCEEDED);
     }
 
     @Test

@@ -17,21 +17,19 @@ import dev.sluice.launcher.group.Marks;
 import dev.sluice.launcher.group.Node;
 import dev.sluice.launcher.group.TaskGroup;
 import dev.sluice.launcher.jobqueue.JobQueue;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
-import java.util.regex.Pattern;
 import tools.jackson.databind.JsonNode;
 
 /** Reads a TaskGroup and its nodes, and carries out its plan. */
 final class GroupKeeper {
     private static final int WRITES_AT_ONCE = 8;
-    /** Refusals that pass by themselves. Any other would be given again to the same pod. */
-    private static final Pattern PASSING = Pattern.compile(
-            "exceeded quota|status unknown for quota|service ?account|being terminated", Pattern.CASE_INSENSITIVE);
+    private static final Duration AFTER_REFUSAL = Duration.ofSeconds(5);
 
     private final ApiClient client;
     private final Writer writer;
@@ -72,10 +70,15 @@ final class GroupKeeper {
             writer.call(Request.putStatus(ResourceType.TASK_GROUP, group.metadata(), Json.tree(status.get())));
         }
         Map<Integer, String> refused = send(plan.steps());
-        return refused.isEmpty() || !refusals.isEmpty() ? plan.wake() : reconcile(key, refused);
+        if (refused.isEmpty()) {
+            return plan.wake();
+        }
+        return refusals.isEmpty()
+                ? reconcile(key, refused)
+                : Optional.of(clock.instant().plus(AFTER_REFUSAL));
     }
 
-    /** Returns what was said against the tasks whose pods can never be created. */
+    /** Returns what was said against a task's pod, if anything. */
     private Map<Integer, String> send(List<GroupPlan.Step> steps) {
         for (int from = 0; from < steps.size(); from += WRITES_AT_ONCE) {
             List<GroupPlan.Step> batch = steps.subList(from, Math.min(steps.size(), from + WRITES_AT_ONCE));
@@ -86,9 +89,7 @@ final class GroupKeeper {
                 GroupPlan.Step step = batch.get(i);
                 Reply reply = replies.get(i);
                 boolean creation = step.task() >= 0;
-                if (creation
-                        && reply.refused()
-                        && !PASSING.matcher(reply.problem()).find()) {
+                if (creation && reply.refused()) {
                     return Map.of(step.task(), Json.text(reply.body(), "message"));
                 }
                 // Whatever caused a 404 or a 409 also comes by the watch.

@@ -6,6 +6,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.text.TextTable;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -54,7 +55,7 @@ public final class Field {
         try {
             for (Node node : new Compose(
                             LoadSettings.builder().setSchema(new CoreSchema()).build())
-                    .composeAllFromString(text.replace("\r\n", "\n"))) {
+                    .composeAllFromReader(Yaml.readerOf(text.replace("\r\n", "\n")))) {
                 documents.add(new Field(node, file, lineOf(node), ""));
             }
         } catch (MarkedYamlEngineException e) {

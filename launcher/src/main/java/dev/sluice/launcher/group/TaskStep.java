@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -26,6 +27,9 @@ final class TaskStep {
     private static final Duration SLACK = Duration.ofSeconds(15);
 
     private static final int LONGEST_BACKOFF_SECONDS = 60;
+    /** Refusals that may pass by themselves. Any other would be given again to the same pod. */
+    private static final Pattern PASSING = Pattern.compile(
+            "exceeded quota|status unknown for quota|service ?account|being terminated", Pattern.CASE_INSENSITIVE);
 
     private final GroupPlan plan;
     private final int index;
@@ -112,7 +116,9 @@ final class TaskStep {
                             + (task.nodes() > 1 ? " on node " + node.rank() : "")
                             + detail(node));
         } else {
-            plan.refusal(index).ifPresent(problem -> decide(State.FAILED_PRECHECKS, problem));
+            plan.refusal(index)
+                    .filter(PASSING.asPredicate().negate())
+                    .ifPresent(problem -> decide(State.FAILED_PRECHECKS, problem));
         }
     }
 
@@ -195,12 +201,14 @@ final class TaskStep {
         progress.state = !progress.launched || !all(Node.Phase.SETTING_UP)
                 ? State.STARTING
                 : all(Node.Phase.RUNNING) ? State.RUNNING : State.SETTING_UP;
-        progress.message = nodes.stream()
-                .filter(node -> node.phase() == Node.Phase.PENDING)
-                .map(Node::trouble)
-                .filter(text -> !text.isEmpty())
-                .findFirst()
-                .orElse("");
+        progress.message = !progress.launched
+                ? plan.refusal(index).orElse(progress.message)
+                : nodes.stream()
+                        .filter(node -> node.phase() == Node.Phase.PENDING)
+                        .map(Node::trouble)
+                        .filter(text -> !text.isEmpty())
+                        .findFirst()
+                        .orElse("");
         if (task.nodes() == 1
                 || !progress.launched
                 || nodes.stream().anyMatch(node -> node.address().isEmpty() && !node.hasEnded())) {

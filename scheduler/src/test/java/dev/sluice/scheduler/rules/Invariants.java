@@ -35,7 +35,7 @@ import tools.jackson.databind.JsonNode;
 /** Checks the design's invariants from stored objects alone, with none of the engine's or the controller's code. */
 public final class Invariants {
     private static final Set<String> SUSPENDED_WHOLE =
-            Set.of("Pod", "Job", "JobSet", "RayJob", "RayCluster", "PyTorchJob", "MPIJob");
+            Set.of("Pod", "Job", "JobSet", "RayJob", "RayCluster", "PyTorchJob", "MPIJob", "TaskGroup");
 
     private final List<JsonNode> objects;
     private final List<Workload> workloads;
@@ -270,9 +270,13 @@ public final class Invariants {
     }
 
     private static boolean hasEnded(JsonNode job) {
-        return Stream.concat(
-                        Stream.of(Json.textAt(job, "/status/phase"), Json.textAt(job, "/status/jobDeploymentStatus")),
-                        job.at("/status/conditions").findValuesAsString("type").stream())
-                .anyMatch(List.of("Succeeded", "Completed", "Complete", "Failed", "ValidationFailed")::contains);
+        return Json.textAt(job, "/status/state").matches("SUCCEEDED|CANCELLED|FAILED.*")
+                || Stream.concat(
+                                Stream.of(
+                                        Json.textAt(job, "/status/phase"),
+                                        Json.textAt(job, "/status/jobDeploymentStatus")),
+                                job.at("/status/conditions").findValuesAsString("type").stream())
+                        .anyMatch(
+                                List.of("Succeeded", "Completed", "Complete", "Failed", "ValidationFailed")::contains);
     }
 }
