@@ -42,6 +42,7 @@ spec:
               properties:
                 suspend: {type: boolean, default: false, description: Set and cleared by the queue.}
                 cancelled: {type: boolean, default: false}
+                cancelledFor: {type: string, maxLength: 256}
                 title: {type: string, maxLength: 256, description: The name as its author spelled it.}
                 execution: {type: string, enum: [Parallel, Serial], default: Parallel}
                 stage: {type: integer, format: int32, minimum: 0, default: 0, description: The task of a pipeline that runs next.}

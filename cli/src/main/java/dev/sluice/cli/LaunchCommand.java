@@ -126,6 +126,9 @@ final class LaunchCommand implements Callable<Integer> {
             return 0;
         }
         var watching = new Watching(caller, wait ? System.err : System.out, timeout);
+        if (jobs.get(0).runsOnRay()) {
+            System.err.println("Its logs will be in the Ray cluster's dashboard.");
+        }
         if (!sweeps.isEmpty()) {
             return gather(trials, jobs, watching);
         }

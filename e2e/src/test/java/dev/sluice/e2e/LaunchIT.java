@@ -181,6 +181,12 @@ run: |
                         "4 NoResultReportedError: rank 0 wrote no $KONDUKTOR_OUTPUT_DIR/result.json",
                         "5 ResultTooLargeError: result.json has 5000 bytes, and the limit is 4096",
                         "6 MalformedResultError: result.json is not valid");
+        assertThat(launches.expect(
+                                launches.start("{run: sleep 600, resources: {labels: {maxRunDurationSeconds: 1}}}"),
+                                State.CANCELLED)
+                        .status()
+                        .message())
+                .contains("time limit");
         Command late = launches.command("resources: {cpus: 9}", "--wait", "--timeout=2s");
         assertThat(late.exitCode()).isEqualTo(7);
         assertThat(late.errors()).contains("0 of 1 ahead of it", "Why:", "ResultTimeoutError");

@@ -1,6 +1,10 @@
 package dev.sluice.e2e;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.nio.file.Path;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -18,13 +22,15 @@ class LaunchMeasurementIT {
     void measure(@TempDir Path folder) {
         var launches = new Launches(team.withQueue("cpu=99", ""), folder);
         var scores = new Scores();
-        for (int run = -2; run < 9; run++) {
+        Consumer<String> time = figure -> {
             long began = System.nanoTime();
             launches.command("run: echo hello", "--detach").ok();
-            if (run >= 0) {
-                scores.add("sluice", "Launch: s", (System.nanoTime() - began) / 1e9);
-            }
-        }
+            scores.add("sluice", figure, (System.nanoTime() - began) / 1e9);
+        };
+        IntStream.range(0, 2).forEach(run -> time.accept("The first two launches: s"));
+        Team.eventually(() ->
+                assertThat(Archive.LAUNCHER.getParent().resolveSibling("lib")).isDirectoryContaining("glob:**.jsa"));
+        IntStream.range(0, 9).forEach(run -> time.accept("Later ones: s"));
         System.out.println(scores.table());
     }
 }

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.text.Shell;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -73,20 +74,20 @@ final class Container {
         variables.putAll(own);
 
         // A file carries any bytes, where the JVM's arguments depend on its locale.
-        var script = new StringBuilder("hostname " + quoted(hostname) + "\n");
+        var script = new StringBuilder("hostname " + Shell.quoted(hostname) + "\n");
         mounts.forEach((target, source) -> script.append("attach ")
-                .append(quoted(source.toString()))
+                .append(Shell.quoted(source.toString()))
                 .append(' ')
-                .append(quoted(target))
+                .append(Shell.quoted(target))
                 .append('\n'));
         script.append("exec chroot \"$root\" env -i -C ")
-                .append(quoted(container.path("workingDir").asString("/pod-home")));
+                .append(Shell.quoted(container.path("workingDir").asString("/pod-home")));
         Stream.concat(
                         variables.entrySet().stream().map(Object::toString),
                         Stream.of("command", "args")
                                 .flatMap(field -> Json.texts(container.path(field)).stream())
                                 .map(word -> PodFiles.expand(word, own)))
-                .forEach(word -> script.append(' ').append(quoted(word)));
+                .forEach(word -> script.append(' ').append(Shell.quoted(word)));
         Files.writeString(folder.resolve("start.sh"), script + "\n");
         Files.writeString(logIn(folder), "");
         process = new ProcessBuilder(Stream.concat(
@@ -97,10 +98,6 @@ final class Container {
                 .start();
         process.getOutputStream().close();
         new Thread(this::keepLog, "container").start();
-    }
-
-    private static String quoted(String word) {
-        return "'" + word.replace("'", "'\\''") + "'";
     }
 
     static Path logIn(Path folder) {

@@ -9,6 +9,7 @@ import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.text.Shell;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
@@ -304,7 +305,7 @@ public final class Sandbox {
     }
 
     private static String quoted(String word) {
-        return word.matches("[A-Za-z0-9_./-]+") ? word : "'" + word.replace("'", "'\\''") + "'";
+        return word.matches("[A-Za-z0-9_./-]+") ? word : Shell.quoted(word);
     }
 
     /** The cluster outlives its queue, and its API server comes back, as in a real one. So outages can be tried. */

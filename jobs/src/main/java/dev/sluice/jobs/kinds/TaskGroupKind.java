@@ -2,10 +2,12 @@ package dev.sluice.jobs.kinds;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.WorkloadRules;
+import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import java.util.List;
@@ -96,6 +98,21 @@ final class TaskGroupKind implements JobKind {
                 .mapToObj(i -> templateOf(job, i).podSet())
                 .map(podSet -> new WorkloadStatus.ReclaimablePods(podSet.name(), podSet.count()))
                 .toList();
+    }
+
+    /** Past its time limit it would otherwise wait for ever, and so would whoever waits for its result. */
+    @Override
+    public Optional<JobEdit> stop(JsonNode job, List<PodSet> original, StopCause cause) {
+        return JobKind.super
+                .stop(job, original, cause)
+                .or(() -> cause.reason().endsWith("MaximumExecutionTimeExceeded")
+                        ? JobEdit.ofSpec(
+                                        job,
+                                        edited -> edited.withObject("/spec")
+                                                .put("cancelled", true)
+                                                .put("cancelledFor", "it ran past its time limit"))
+                                .ifAnyChange()
+                        : Optional.empty());
     }
 
     @Override

@@ -84,6 +84,7 @@ public final class Submission {
                 Json.tree(new TaskGroup.Spec(
                         false,
                         false,
+                        null,
                         file.title().isBlank() ? "task-" + id : file.title(),
                         file.isGroup() || tasks.size() == 1 ? TaskGroup.Execution.Parallel : TaskGroup.Execution.Serial,
                         0,

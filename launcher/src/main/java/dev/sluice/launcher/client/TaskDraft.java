@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.text.Shell;
 import dev.sluice.launcher.file.Mount;
 import dev.sluice.launcher.file.Shape;
 import dev.sluice.launcher.file.Task;
 import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.file.Variables;
-import dev.sluice.launcher.group.Shell;
 import dev.sluice.launcher.group.TaskGroup;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -3,7 +3,7 @@ package dev.sluice.launcher.file;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.api.json.Json;
-import dev.sluice.launcher.group.Shell;
+import dev.sluice.api.text.Shell;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;

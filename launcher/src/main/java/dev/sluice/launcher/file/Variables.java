@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A task's {@code envs} and {@code secrets}, or those that its caller gives. {@code stored} names secrets that the cluster has. */
+/** A task's envs and secrets, or those that its caller gives. {@code stored} names secrets that the cluster has. */
 public record Variables(Map<String, String> plain, Map<String, String> secret, List<String> stored) {
     public static final Variables NONE = new Variables(Map.of(), Map.of(), List.of());
     private static final String NAME = "[a-zA-Z_][a-zA-Z0-9_]*";

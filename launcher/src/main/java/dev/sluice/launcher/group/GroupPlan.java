@@ -97,7 +97,7 @@ public final class GroupPlan {
     private void advance(int index, TaskStep step) {
         boolean paused = group.spec().suspend() || !around.hasTurn || around.obstacle.isPresent();
         if (group.spec().cancelled()) {
-            step.advance(TaskStep.Wish.END, "stopped by its user");
+            step.advance(TaskStep.Wish.END, requireNonNullElse(group.spec().cancelledFor(), "stopped by its user"));
         } else if (isSerial()
                 && tasks.subList(0, index).stream()
                         .anyMatch(earlier -> earlier.state.isFinal() && earlier.state != State.SUCCEEDED)) {

@@ -24,6 +24,7 @@ public record TaskGroup(Meta metadata, Spec spec, Status status) {
     public record Spec(
             boolean suspend,
             boolean cancelled,
+            @Nullable String cancelledFor,
             @Nullable String title,
             Execution execution,
             int stage,

@@ -1,4 +1,4 @@
-package dev.sluice.launcher.group;
+package dev.sluice.api.text;
 
 /** Keeps a user's text literal on its way to a container. */
 public final class Shell {
@@ -18,7 +18,7 @@ public final class Shell {
         return value.replace("$", "$$");
     }
 
-    static String fromVariable(String value) {
+    public static String fromVariable(String value) {
         return value.replace("$$", "$");
     }
 }
