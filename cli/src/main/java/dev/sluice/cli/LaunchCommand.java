@@ -181,7 +181,7 @@ final class LaunchCommand implements Callable<Integer> {
                 file, new Variables(plain, Variables.fromFlags("--secret", secrets, System.getenv()), List.of()));
         QueueChoice own = task.jobQueue();
         if (jobQueue != null) {
-            return task.in(new QueueChoice("--job-queue", jobQueue, jobPriority, null));
+            return task.in(new QueueChoice("--job-queue", jobQueue, jobPriority));
         }
         if (jobPriority == null) {
             return task;
@@ -189,6 +189,6 @@ final class LaunchCommand implements Callable<Integer> {
         if (own == null) {
             throw new InvalidInputException("--job-priority needs a job queue");
         }
-        return task.in(new QueueChoice("--job-priority", own.name(), jobPriority, own.spec()));
+        return task.in(own.withPriority("--job-priority", jobPriority));
     }
 }

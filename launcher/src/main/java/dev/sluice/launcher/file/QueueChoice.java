@@ -27,6 +27,15 @@ public record QueueChoice(
         }
     }
 
+    /** For a queue that exists. */
+    public QueueChoice(String place, String name, @Nullable String priority) {
+        this(place, name, priority, null);
+    }
+
+    public QueueChoice withPriority(String from, String other) {
+        return new QueueChoice(from, name, other, spec);
+    }
+
     static QueueChoice of(Field field, @Nullable LocalFiles files) {
         field.only("job_queue_spec priority target_job_queue_name");
         Field target = field.get("target_job_queue_name");
@@ -36,7 +45,7 @@ public record QueueChoice(
         String priority =
                 field.get("priority").isAbsent() ? null : field.get("priority").text();
         if (spec.isAbsent()) {
-            return new QueueChoice(field.place(), target.text(), priority, null);
+            return new QueueChoice(field.place(), target.text(), priority);
         }
         Field mode = spec.get("execution_mode");
         String modeName = mode.isAbsent() ? "PRIORITY" : mode.text().toUpperCase(Locale.ROOT);
