@@ -37,9 +37,11 @@ class SandboxIT {
             return !sandbox.isAlive();
         });
         assertThat(sandbox.exitValue()).as(Files.readString(output)).isZero();
+        // The urgent job starts at once if it arrives before the queue has filled, and otherwise waits at the front.
         assertThat(output)
                 .content()
-                .containsPattern("waiting: #0 job/hotfix, #1 ")
+                .containsPattern("waiting: #0 \\S+, #1 ")
+                .doesNotContainPattern("#[1-9] job/hotfix")
                 .contains("done: 6/6");
         assertThat(folder).isDirectoryNotContaining("glob:**.pid").isDirectoryNotContaining("glob:**/ready");
         assertThat(started).hasSizeGreaterThanOrEqualTo(6).noneMatch(ProcessHandle::isAlive);
