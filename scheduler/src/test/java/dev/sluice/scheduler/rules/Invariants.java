@@ -217,7 +217,9 @@ public final class Invariants {
                         && workload.condition("Requeued").map(Condition::holds).orElse(true)
                         && workload.admissionGates().isEmpty())
                 .sorted(Comparator.comparing((Workload workload) -> -workload.priority())
-                        .thenComparing(Workload::submittedAt))
+                        .thenComparing(Workload::submittedAt)
+                        // Kueue's Workloads carry no stamp, so those made within one second tie.
+                        .thenComparing(workload -> workload.metadata().uid()))
                 .toList();
         assertThat(visible)
                 .as("the line of %s", queue.key())
