@@ -43,8 +43,14 @@ final class Scores {
     private static String spread(List<Double> values) {
         return switch (values.size()) {
             case 0 -> "";
-            case 1 -> "%.3g".formatted(values.get(0));
-            default -> "%.3g (%.3g–%.3g)".formatted(median(values), Collections.min(values), Collections.max(values));
+            case 1 -> rounded(values.get(0));
+            default ->
+                rounded(median(values)) + " (" + rounded(Collections.min(values)) + "–"
+                        + rounded(Collections.max(values)) + ")";
         };
+    }
+
+    private static String rounded(double value) {
+        return (value < 100 ? "%.3g" : "%,.0f").formatted(value);
     }
 }
