@@ -28,7 +28,10 @@ import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Keeps the serving certificate fresh, and the objects by which the API server calls Sluice as they should be. */
+/**
+ * The certificate reconciler. Keeps the serving certificate fresh, and the objects by which the API server calls Sluice
+ * as they should be.
+ */
 public final class TrustKeeper implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(TrustKeeper.class);
 

@@ -48,7 +48,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
     private final Cluster cluster;
     private final ControlLoop loop;
     private final Watches watches;
-    private final Succession succession;
+    private final LeaderCatchUp catchUp;
     private final SelfCheck selfCheck;
     private volatile BooleanSupplier mayWrite = () -> true;
     private @Nullable CompletableFuture<String> drained;
@@ -67,7 +67,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
                 clock,
                 meters);
         watches = new Watches(cluster, client, tasks::add);
-        succession = new Succession(cluster, watches, clock);
+        catchUp = new LeaderCatchUp(cluster, watches, clock);
         selfCheck = new SelfCheck(cluster, client, loop, tasks::add, meters);
         forecaster = new Forecaster(() -> onLoop(loop::takeForecastInputs).get());
     }
@@ -88,14 +88,14 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
 
     @Override
     public void won(String handover) {
-        tasks.add(() -> succession.won(handover));
+        tasks.add(() -> catchUp.won(handover));
     }
 
     @Override
     public String resign() {
         var handover = new CompletableFuture<String>();
         tasks.add(() -> {
-            succession.lost();
+            catchUp.lost();
             drained = handover;
         });
         return handover.completeOnTimeout("", TIME_TO_DRAIN.toMillis(), TimeUnit.MILLISECONDS)
@@ -149,14 +149,14 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
             Stream.generate(tasks::poll).takeWhile(Objects::nonNull).forEach(Runnable::run);
             while (!Thread.currentThread().isInterrupted()) {
                 watches.startNeeded();
-                loop.setLeading(succession.decides() && mayWrite.getAsBoolean());
+                loop.setLeading(catchUp.decides() && mayWrite.getAsBoolean());
                 Instant wake = Stream.concat(
                                 loop.pass().stream(),
-                                Stream.of(succession.deadline(), clock.instant().plus(LONGEST_SLEEP)))
+                                Stream.of(catchUp.deadline(), clock.instant().plus(LONGEST_SLEEP)))
                         .min(Comparator.naturalOrder())
                         .orElseThrow();
                 if (drained != null && !loop.hasWritesInFlight()) {
-                    drained.complete(succession.handover());
+                    drained.complete(catchUp.handover());
                     drained = null;
                 }
                 if (loop.view().isPresent()) {

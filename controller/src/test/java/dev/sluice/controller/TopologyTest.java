@@ -130,7 +130,7 @@ class TopologyTest {
     }
 
     @Test
-    void t11PodsGoToTheirDomainsByRankInWhateverOrderTheyCome() {
+    void podsGoToTheirDomainsByRankInWhateverOrderTheyCome() {
         cluster("", "", "r/h1=3 r/h2=1 r/h4=2");
         rig.apply(gangOfJobs("ns/j", 2, 3, "required-topology=rack"));
         assertThat(place("j")).isEqualTo("h1 3, h2 1, h4 2");
@@ -164,7 +164,7 @@ class TopologyTest {
     }
 
     @Test
-    void t1OtherPodsTakeRoomUntilTheyEndAndOursAreNotCountedTwice() {
+    void otherPodsTakeRoomUntilTheyEndAndOursAreNotCountedTwice() {
         runTwoPods("", "", "s/c=2");
         addNodes("r/a=2");
         rig.stored.put(with(pod("ns/daemon", "", "cpu: 2"), "/spec", "nodeName: c"));

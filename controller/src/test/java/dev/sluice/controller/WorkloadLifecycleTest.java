@@ -118,7 +118,7 @@ class WorkloadLifecycleTest {
     }
 
     @Test
-    void a17BackoffDoublesUpToItsCapAndThenDeactivates() {
+    void backoffDoublesUpToItsCapAndThenDeactivates() {
         Rig rig = Rig.withQueue(
                         "waitForPodsReady: {timeout: 10s, requeuingStrategy: {backoffBaseSeconds: 20, backoffMaxSeconds: 100, backoffLimitCount: 4}}",
                         "f cpu=2",
@@ -189,7 +189,7 @@ class WorkloadLifecycleTest {
 
     @ParameterizedTest
     @CsvSource({"3, 10", "6, 4"})
-    void a18ReclaimablePodsShrinkUsage(int succeeded, String cpu) {
+    void reclaimablePodsShrinkUsage(int succeeded, String cpu) {
         Rig rig = Rig.withQueue("", "f cpu=10", "")
                 .apply(with(job("ns/j", "q", 5, "cpu: 2"), "/spec", "completions: 8"))
                 .edit("jobs", "j", "/status", "succeeded: " + succeeded);

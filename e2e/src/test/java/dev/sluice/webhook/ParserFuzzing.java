@@ -34,7 +34,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Jazzer's targets. Each may refuse its input with a reason, and must do nothing else but succeed. */
 public final class ParserFuzzing {
     private static final Configuration CONFIGURATION = configuration("");
-    private static final Gatekeeper GATEKEEPER = new Gatekeeper(
+    private static final JobMutator GATEKEEPER = new JobMutator(
             CONFIGURATION,
             new ClusterFacts() {
                 @Override

@@ -234,7 +234,7 @@ class JobKindsTest {
             NonIndexed | succeeded: 6                                          | 3
             Indexed    | completedIndexes: "0-3,7-20", failedIndexes: "5"      | 3
             """)
-    void a18ReclaimsPodsThatNoCompletionNeeds(String mode, String status, int reclaimable) {
+    void reclaimsPodsThatNoCompletionNeeds(String mode, String status, int reclaimable) {
         ObjectNode job = with(
                 with(job("ns/j", "q", 5, "cpu: 2"), "/spec", "completions: 8, completionMode: " + mode),
                 "/status",

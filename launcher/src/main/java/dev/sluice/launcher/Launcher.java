@@ -34,13 +34,13 @@ public final class Launcher implements AutoCloseable {
         groups = new WorkQueue(
                 ResourceType.TASK_GROUP,
                 GROUPS_AT_ONCE,
-                new GroupKeeper(client, writer, clock)::reconcile,
+                new TaskGroupReconciler(client, writer, clock)::reconcile,
                 leads,
                 clock);
         queues = new WorkQueue(
                 ResourceType.JOB_QUEUE,
                 1,
-                new TurnKeeper(client, writer, waiting, groups::mark, clock)::reconcile,
+                new JobQueueReconciler(client, writer, waiting, groups::mark, clock)::reconcile,
                 leads,
                 clock);
     }

@@ -25,7 +25,7 @@ import org.slf4j.LoggerFactory;
 /** Runs a blocking step for each marked key, never two at once for one key, and only while this replica leads. */
 final class WorkQueue implements AutoCloseable {
     /** Returns when to look again if nothing changes meanwhile. */
-    interface Keeper {
+    interface Reconciler {
         Optional<Instant> reconcile(Key key);
     }
 
@@ -36,7 +36,7 @@ final class WorkQueue implements AutoCloseable {
     private static final int QUIET_FAILURES = 5;
 
     private final ResourceType type;
-    private final Keeper keeper;
+    private final Reconciler reconciler;
     private final BooleanSupplier leads;
     private final InstantSource clock;
     private final int width;
@@ -47,10 +47,10 @@ final class WorkQueue implements AutoCloseable {
     private final Map<Key, ScheduledFuture<?>> timers = new HashMap<>();
     private @Nullable ScheduledFuture<?> standbyTimer;
 
-    WorkQueue(ResourceType type, int width, Keeper keeper, BooleanSupplier leads, InstantSource clock) {
+    WorkQueue(ResourceType type, int width, Reconciler reconciler, BooleanSupplier leads, InstantSource clock) {
         this.type = type;
         this.width = width;
-        this.keeper = keeper;
+        this.reconciler = reconciler;
         this.leads = leads;
         this.clock = clock;
         threads = new ScheduledThreadPoolExecutor(
@@ -86,7 +86,7 @@ final class WorkQueue implements AutoCloseable {
 
     private void run(Key key) {
         try {
-            finish(key, keeper.reconcile(key), null);
+            finish(key, reconciler.reconcile(key), null);
         } catch (RuntimeException e) {
             finish(key, Optional.empty(), e);
         }

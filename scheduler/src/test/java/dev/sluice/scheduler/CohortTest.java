@@ -26,7 +26,7 @@ class CohortTest {
     }
 
     @Test
-    void a5Limits() {
+    void borrowingAndLendingStopAtTheirLimits() {
         QuotaNode cohort = node(null, "");
         List<QuotaNode> queues =
                 List.of(node(cohort, "f cpu=12,lend=5"), node(cohort, "f cpu=6,borrow=3"), node(cohort, "f cpu=4"));
@@ -41,7 +41,7 @@ class CohortTest {
     }
 
     @Test
-    void a6Hierarchy() {
+    void quotaIsSharedThroughNestedCohorts() {
         QuotaNode root = node(null, "");
         node(root, "f cpu=20");
         QuotaNode left = node(root, "f cpu=0,borrow=2");
@@ -54,7 +54,7 @@ class CohortTest {
     }
 
     @Test
-    void a7TheHeadThatDoesNotBorrowGoesFirst() {
+    void theHeadThatDoesNotBorrowGoesFirst() {
         Scenario scenario = new Scenario()
                 .queue("a", "f cpu=6", "cohortName: c")
                 .queue("b", "f cpu=6", "cohortName: c")
@@ -66,7 +66,7 @@ class CohortTest {
 
     @ParameterizedTest
     @CsvSource({"StrictFIFO, 0", "BestEffortFIFO, 1"})
-    void a8ABlockedStrictHeadKeepsItsQuotaFromBorrowers(String strategy, int admissions) {
+    void aBlockedStrictHeadKeepsItsQuotaFromBorrowers(String strategy, int admissions) {
         Scenario scenario = new Scenario()
                 .queue("a", "f cpu=8", "cohortName: c, queueingStrategy: " + strategy)
                 .queue("b", "f cpu=4", "cohortName: c")
@@ -77,7 +77,7 @@ class CohortTest {
     }
 
     @Test
-    void a14TheLowerShareGoesFirst() {
+    void theLowerShareGoesFirst() {
         Scenario scenario = new Scenario("fairSharing: {}")
                 .queue("a", "f cpu=10", "cohortName: c")
                 .queue("b", "f cpu=10", "cohortName: c, fairSharing: {weight: 3}")

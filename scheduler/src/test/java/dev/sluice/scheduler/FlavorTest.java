@@ -146,7 +146,7 @@ class FlavorTest {
             whenCanBorrow: TryNextFlavor                                       | f1 cpu=4; f2 cpu=4           | f2
             whenCanBorrow: TryNextFlavor, preference: PreemptionOverBorrowing  | f1 cpu=4; f2 cpu=4           | f1
             """)
-    void a10Fungibility(String fungibility, String flavors, String expected) {
+    void fungibilityDecidesWhichFlavorIsTaken(String fungibility, String flavors, String expected) {
         Scenario scenario = new Scenario()
                 .flavor("f1", "")
                 .flavor("f2", "")
@@ -166,7 +166,7 @@ class FlavorTest {
 
     @ParameterizedTest
     @CsvSource({"9, 7", "0, 10"})
-    void a11PartialAdmissionPrefersMorePodsEvenAtTheCostOfAVictim(int priorityOfNine, int pods) {
+    void partialAdmissionPrefersMorePodsEvenAtTheCostOfAVictim(int priorityOfNine, int pods) {
         Scenario scenario = new Scenario()
                 .queue("q", "f cpu=40", "preemption: {withinClusterQueue: LowerPriority}")
                 .running("eight", "q", 9, "8")

@@ -32,7 +32,7 @@ class OrderTest {
     }
 
     @Test
-    void a4StrictFifoStopsAtTheFirstMisfit() {
+    void strictFifoStopsAtTheFirstMisfit() {
         Scenario scenario = a4("StrictFIFO");
         assertThat(scenario.decide()).containsExactly("+z");
         assertThat(scenario.why("x"))
@@ -45,7 +45,7 @@ class OrderTest {
     }
 
     @Test
-    void a4BestEffortPassesIt() {
+    void bestEffortPassesTheFirstMisfit() {
         Scenario scenario = a4("BestEffortFIFO");
         assertThat(scenario.decide()).containsExactly("+z", "+y");
         assertThat(scenario.order("q")).containsExactly("x");
@@ -147,7 +147,7 @@ class OrderTest {
     }
 
     @Test
-    void a16TheLocalQueueThatHasUsedLessGoesFirst() {
+    void theLocalQueueThatHasUsedLessGoesFirst() {
         Scenario scenario = new Scenario("admissionFairSharing: {usageHalfLifeTime: 10m, usageSamplingInterval: 10m}")
                 .queue("q", "f cpu=10", "admissionScope: {admissionMode: UsageBasedAdmissionFairSharing}");
         Map.of("x", List.of(1, 6), "y", List.of(2, 8))

@@ -21,7 +21,7 @@ class PreemptionTest {
     private static final String FAIR = "fairSharing: {}";
 
     @Test
-    void a12TrimmingSparesWhomItCan() {
+    void trimmingSparesWhomItCan() {
         Scenario scenario = new Scenario()
                 .queue("q", "f cpu=12", WITHIN)
                 .running("a", "q", 1, "2")
@@ -45,7 +45,7 @@ class PreemptionTest {
             policy: LowerPriority, maxPriorityThreshold: 40 | 50 | 4 | -a InCohortReclamation
             ''                                              | -5 | 4 | -a InCohortReclamation
             """)
-    void a13BorrowWithinCohort(String borrow, int priority, String cpu, String expected) {
+    void borrowWithinCohort(String borrow, int priority, String cpu, String expected) {
         Scenario scenario = new Scenario()
                 .queue(
                         "qa",
@@ -67,7 +67,7 @@ class PreemptionTest {
                 "LessThanOrEqualToFinalShare, LessThanInitialShare | -a InCohortFairSharing",
                 "LessThanOrEqualToFinalShare | ''"
             })
-    void a15FairPreemption(String strategies, String expected) {
+    void fairPreemption(String strategies, String expected) {
         Scenario scenario = new Scenario("fairSharing: {preemptionStrategies: [" + strategies + "]}")
                 .cohort("c", "f cpu=20", "")
                 .queue("qa", "f cpu=0", RECLAIM)

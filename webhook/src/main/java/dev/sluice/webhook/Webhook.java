@@ -33,13 +33,13 @@ public final class Webhook {
     private Webhook() {}
 
     public static Router router(Vertx vertx, Configuration configuration, ClusterFacts facts, InstantSource clock) {
-        var gatekeeper = new Gatekeeper(configuration, facts, clock);
+        var mutator = new JobMutator(configuration, facts, clock);
         Router router = Http.router(vertx);
         var budget = new BodyBudget(Runtime.getRuntime().maxMemory());
         // An owner that is not in the cache yet is read from the API server, so this one may block.
         serve(budget.read(post(router, "/mutate"), MAX_REVIEW_BYTES), 0, body -> {
             Review review = Review.parse(body);
-            return review.answer((object, findings) -> gatekeeper.judge(review, object, findings));
+            return review.answer((object, findings) -> mutator.judge(review, object, findings));
         });
         serve(budget.read(post(router, "/validate"), MAX_REVIEW_BYTES), SMALL_BYTES, body -> {
             Review review = Review.parse(body);

@@ -33,7 +33,7 @@ import java.util.function.Function;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
-/** A store for each kind that Sluice reads. */
+/** The cluster cache. A store for each kind that Sluice reads. */
 public final class Cluster {
     public record Namespace(Meta metadata) implements Resource {}
 
@@ -47,14 +47,14 @@ public final class Cluster {
     private final Map<JobKind, Store<CachedJob>> jobs = new LinkedHashMap<>();
 
     private final List<Store<Document>> documents = new ArrayList<>();
-    private final LookAlikes lookAlikes = new LookAlikes();
+    private final WorkloadInterner interner = new WorkloadInterner();
     private final Ownership ownership;
 
     public final Store<ResourceFlavor> flavors = store(Kind.RESOURCE_FLAVOR.type(), ResourceFlavor.class);
     public final Store<ClusterQueue> clusterQueues = store(Kind.CLUSTER_QUEUE.type(), ClusterQueue.class);
     public final Store<LocalQueue> localQueues = store(Kind.LOCAL_QUEUE.type(), LocalQueue.class);
     public final Store<Workload> workloads =
-            store(Kind.WORKLOAD.type(), Map.of(), false, json -> lookAlikes.share(Json.decode(json, Workload.class)));
+            store(Kind.WORKLOAD.type(), Map.of(), false, json -> interner.share(Json.decode(json, Workload.class)));
     public final Store<WorkloadPriorityClass> workloadPriorityClasses =
             store(Kind.WORKLOAD_PRIORITY_CLASS.type(), WorkloadPriorityClass.class);
     public final Store<Cohort> cohorts = store(Kind.COHORT.type(), Cohort.class);

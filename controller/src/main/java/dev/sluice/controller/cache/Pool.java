@@ -4,7 +4,10 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.UnaryOperator;
 
-/** Remembers the latest values, so that equal ones can be one object. They must never change. Any thread may use it. */
+/**
+ * An interner. Remembers the latest values, so that equal ones can be one object. They must never change. Any thread
+ * may use it.
+ */
 public final class Pool {
     private static final int SIZE = 4096;
 

@@ -28,7 +28,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The Workload that a job would get, for asking what would happen without creating anything. */
+/** Dry-run Workloads. The Workload that a job would get, for asking what would happen without creating anything. */
 public final class Drafts {
     private final Configuration configuration;
     private final Cluster cluster;
@@ -85,7 +85,7 @@ public final class Drafts {
                     ObjectNode workload = JobWorkloads.unowned(
                             JobWorkloads.keyOf(kind, job, part),
                             job,
-                            Step.spec(cluster, job, podSets, true),
+                            Reconciler.spec(cluster, job, podSets, true),
                             List.of());
                     JobWorkloads.adopt(workload, kind, job);
                     workload.withObject("/metadata")
@@ -105,7 +105,7 @@ public final class Drafts {
                                         ? ", or annotate it with " + Keys.TEKTON_ADMISSION + ": " + Keys.WHOLE_RUN
                                         : ""));
             case ENVELOPE ->
-                RunStep.podSetsOf(
+                TektonRunReconciler.podSetsOf(
                         cluster, json, Envelope.of(json, kind.type(), new RunSurroundings(cluster, job.namespace())));
             case OBJECT, PODS ->
                 kind.templates(json).stream()

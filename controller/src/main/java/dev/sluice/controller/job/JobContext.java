@@ -13,7 +13,7 @@ import dev.sluice.jobs.Injection;
 import java.util.List;
 import java.util.Map;
 
-/** What every step works with. */
+/** What every reconciler works with. */
 record JobContext(
         Configuration configuration,
         Cluster cluster,

@@ -23,7 +23,7 @@ import java.util.Set;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Picks the step that a subject needs. */
+/** Picks the reconciler that a subject needs. */
 public final class JobLifecycle {
     private final JobContext context;
     private final Cluster cluster;
@@ -100,11 +100,11 @@ public final class JobLifecycle {
     }
 
     private JobPlan planFor(Key subject, Jobs.@Nullable Entry entry, @Nullable Workload workload) {
-        Crew group = jobs.groupNamed(subject);
+        WorkloadPods group = jobs.groupNamed(subject);
         if (!group.members().isEmpty()) {
-            var step = new GroupStep(context, subject, group);
-            JobPlan plan = step.plan();
-            if (step.ownsItsName() && entry == null) {
+            var reconciler = new PodGroupReconciler(context, subject, group);
+            JobPlan plan = reconciler.plan();
+            if (reconciler.ownsItsName() && entry == null) {
                 return plan;
             }
         }
@@ -115,19 +115,19 @@ public final class JobLifecycle {
                                 .filter(owner ->
                                         owner.uid().equals(entry.job.metadata().uid()))
                                 .isPresent())) {
-            return stepFor(subject, entry, workload).plan();
+            return reconcilerFor(subject, entry, workload).plan();
         }
         if (entry == null) {
             // Another controller's job leaves the topology gate on its pods to whoever made the assignment.
             if (workload != null
-                    && Step.runs(workload)
+                    && Reconciler.runs(workload)
                     && cluster.ownership()
                             .kindOfOwner(workload.metadata())
                             .filter(ForeignKind.class::isInstance)
                             .isPresent()) {
-                jobs.seatedUnder(subject).releaseByCount(workload, context);
+                jobs.podsUnder(subject).releaseByCount(workload, context);
             } else {
-                jobs.seatedUnder(subject).pause();
+                jobs.podsUnder(subject).pause();
             }
         }
         return workload == null || !jobs.subjectOf(subject).equals(subject)
@@ -136,22 +136,22 @@ public final class JobLifecycle {
     }
 
     /** A job that already has an ordinary Workload keeps to it, whatever else it asks for. */
-    private Step stepFor(Key subject, Jobs.Entry entry, @Nullable Workload own) {
+    private Reconciler reconcilerFor(Key subject, Jobs.Entry entry, @Nullable Workload own) {
         JobKind kind = entry.job.kind();
         Meta job = entry.job.metadata();
         if (entry.member != null) {
-            return new MemberStep(context, entry, entry.member);
+            return new ManagedPodReconciler(context, entry, entry.member);
         }
         if (kind.control(job) == JobKind.Control.ENVELOPE) {
-            return new RunStep(context, subject, entry);
+            return new TektonRunReconciler(context, subject, entry);
         }
         if (own == null && !job.marker(Keys.PREBUILT_WORKLOAD).isEmpty()) {
-            return new PrebuiltStep(context, subject, entry);
+            return new PrebuiltJobReconciler(context, subject, entry);
         }
         return kind.isElastic(job)
                         && (own == null || own.metadata().annotations().containsKey(Keys.SLICE_NAME))
-                ? new ElasticStep(context, subject, entry)
-                : new JobStep(context, subject, entry);
+                ? new ElasticJobReconciler(context, subject, entry)
+                : new JobReconciler(context, subject, entry);
     }
 
     /** Removes a Workload whose time is up. An unfinished job would make a new one, so then the job goes. */

@@ -38,7 +38,7 @@ public final class Jobs {
 
         /** Set for a pod that has no Workload of its own. */
         @Nullable
-        Member member;
+        ManagedPod member;
 
         /** The pod sets of its last Workload, if someone else deleted that. The job is restored from them. */
         @Nullable
@@ -140,16 +140,16 @@ public final class Jobs {
                         .map(kind -> JobWorkloads.keyOf(kind, object.namespace(), owner)));
     }
 
-    Crew seatedUnder(Key subject) {
-        return crew(seated.get(subject));
+    WorkloadPods podsUnder(Key subject) {
+        return pods(seated.get(subject));
     }
 
-    Crew groupNamed(Key name) {
-        return crew(grouped.get(name));
+    WorkloadPods groupNamed(Key name) {
+        return pods(grouped.get(name));
     }
 
-    private Crew crew(Set<Key> pods) {
-        return new Crew(
+    private WorkloadPods pods(Set<Key> pods) {
+        return new WorkloadPods(
                 pods.stream()
                         .map(pod -> requireNonNull(requireNonNull(entries.get(pod)).member))
                         .toList(),
@@ -203,7 +203,7 @@ public final class Jobs {
         Entry entry = entries.computeIfAbsent(subject, absent -> new Entry(job));
         entry.job = job;
         Optional<Key> runsUnder = runsUnder(job);
-        entry.member = runsUnder.isEmpty() ? null : new Member(subject, runsUnder.get(), job, entry.member);
+        entry.member = runsUnder.isEmpty() ? null : new ManagedPod(subject, runsUnder.get(), job, entry.member);
         index(subject, job, true);
         if (isNew && runsUnder.isEmpty() && cluster.workloads.get(subject) == null) {
             Ownership.queueName(job.metadata())

@@ -42,7 +42,7 @@ final class Orphans {
                             ? JobState.finished("OwnerNotFound", "The workload's owner no longer exists")
                             : JobState.NO_JOB);
         }
-        if (GroupStep.isGroupWorkload(metadata)
+        if (PodGroupReconciler.isGroupWorkload(metadata)
                 && !metadata.deleting()
                 && metadata.ownerReferences().stream()
                         .allMatch(owner -> owner.is(ResourceType.POD) && !owner.controller())) {

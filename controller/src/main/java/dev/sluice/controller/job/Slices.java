@@ -37,7 +37,7 @@ record Slices(@Nullable Workload current, @Nullable Workload next, List<Workload
                 .findFirst()
                 .orElse(null);
         open.remove(current);
-        Workload next = current == null || !Step.runs(current)
+        Workload next = current == null || !Reconciler.runs(current)
                 ? null
                 : open.stream()
                         .filter(slice ->

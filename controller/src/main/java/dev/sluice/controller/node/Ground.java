@@ -23,7 +23,7 @@ import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** The domains that one pod set was assigned, as their nodes and pods stand now. */
+/** Assigned domains. The domains that one pod set was assigned, as their nodes and pods stand now. */
 public final class Ground {
     /** What is wrong with an assigned node. */
     public enum Ailment {

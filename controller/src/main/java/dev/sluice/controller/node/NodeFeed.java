@@ -26,7 +26,7 @@ public final class NodeFeed {
     private final Cluster cluster;
     private final Engine engine;
     private final Consumer<Key> replan;
-    private final Probation probation;
+    private final NodeFlapBackoff backoff;
     private final Index<String> workloadsByHostname = new Index<>();
     private final Index<Key> workloadsByChain = new Index<>();
 
@@ -34,7 +34,7 @@ public final class NodeFeed {
         this.cluster = cluster;
         this.engine = engine;
         this.replan = replan;
-        probation = new Probation(timers, this::tellEngine);
+        backoff = new NodeFlapBackoff(timers, this::tellEngine);
     }
 
     /** The engine hears of no Topology until it knows what is on every node. */
@@ -58,9 +58,9 @@ public final class NodeFeed {
         boolean wasReady = before != null && before.ready();
         boolean ready = after != null && after.ready();
         if (wasReady && !ready && after != null) {
-            probation.failed(key.name());
+            backoff.failed(key.name());
         } else if (ready && !wasReady) {
-            probation.recovered(key.name());
+            backoff.recovered(key.name());
         }
         tellEngine(key.name());
         if (!healthOf(before).equals(healthOf(after))) {
@@ -87,7 +87,7 @@ public final class NodeFeed {
                                 node.metadata().labels(),
                                 node.taints(),
                                 node.allocatable(),
-                                node.ready() && !node.cordoned() && !probation.holds(name)));
+                                node.ready() && !node.cordoned() && !backoff.holds(name)));
     }
 
     private void podChanged(Key key, @Nullable BoundPod before, @Nullable BoundPod after) {

@@ -27,7 +27,10 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** Passes the queue objects to the engine, and keeps their status, metrics and finalizers up to date in batches. */
+/**
+ * The queue reconciler. Passes the queue objects to the engine, and keeps their status, metrics and finalizers up to
+ * date in batches.
+ */
 public final class QueueKeeper {
     private final Cluster cluster;
     private final Engine engine;

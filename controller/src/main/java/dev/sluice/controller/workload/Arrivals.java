@@ -13,8 +13,8 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Workloads are created side by side, so a later job's can appear first. It is kept from the engine until those of
- * earlier jobs for the same queue have appeared, or have failed to.
+ * Submission order. Workloads are created side by side, so a later job's can appear first. It is kept from the engine
+ * until those of earlier jobs for the same queue have appeared, or have failed to.
  */
 public final class Arrivals {
     private record Arrival(String queue, Instant submittedAt, Key key) {}

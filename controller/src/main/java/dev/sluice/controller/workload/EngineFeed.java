@@ -142,7 +142,7 @@ public final class EngineFeed {
                 && unwritten.generation == workload.metadata().generation()) {
             reservations.put(key, unwritten);
             if (workload.replaces().isPresent()) {
-                // Its share of the job's quota follows its base.
+                // It is charged only for pods that the slice before it does not pay for, and that may have changed.
                 engine.hold(inputs.reservation(workload, unwritten.admission, timers.now()));
             }
             return;

@@ -30,7 +30,10 @@ import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps a reservation's domains whole: it asks the engine for those that are lost or delayed, and writes its answers. */
+/**
+ * The node replacer. Keeps a reservation's domains whole: it asks the engine for those that are lost or delayed, and
+ * writes its answers.
+ */
 public final class Swaps {
     private static final int MAX_LISTED_NODES = 8;
 
@@ -146,8 +149,8 @@ public final class Swaps {
         Instant noticed = Optional.ofNullable(outages.remove(workload.key()))
                 .map(Outage::noticed)
                 .orElse(edit.now);
-        var losses = new Losses(edit, grounds, noticed, rules.swapsUnderLivePods());
-        List<String> hosts = losses.hosts();
+        var failedNodes = new FailedNodes(edit, grounds, noticed, rules.swapsUnderLivePods());
+        List<String> hosts = failedNodes.hosts();
         edit.unhealthyNodes = hosts.stream()
                 .limit(MAX_LISTED_NODES)
                 .map(WorkloadStatus.UnhealthyNode::new)
@@ -156,7 +159,7 @@ public final class Swaps {
             engine.setRepair(workload.key(), null);
             return false;
         }
-        outages.put(workload.key(), new Outage(noticed, losses.since, hosts));
+        outages.put(workload.key(), new Outage(noticed, failedNodes.since, hosts));
         Repair.Recourse lastResort =
                 rules.requeuesWithoutRoom() ? Repair.Recourse.EVICT_OR_REQUEUE : Repair.Recourse.EVICT_OR_WAIT;
         engine.setRepair(
@@ -165,8 +168,8 @@ public final class Swaps {
                         workload,
                         admission,
                         assignment -> assignment.domains().isPresent(),
-                        losses.byPodSet,
-                        losses.lasting ? lastResort : Repair.Recourse.WAIT));
+                        failedNodes.byPodSet,
+                        failedNodes.lasting ? lastResort : Repair.Recourse.WAIT));
         return true;
     }
 

@@ -59,7 +59,7 @@ public final class WriteQueue {
     private final Meters meters;
     private final Set<Subject> marked = new LinkedHashSet<>();
     private final Map<Urgency, Map<Subject, Write>> planned = new EnumMap<>(Urgency.class);
-    private final RightOfWay rightOfWay = new RightOfWay();
+    private final StatusWriteLimiter statusLimiter = new StatusWriteLimiter();
     private final Deque<Supplier<Request>> events = new ArrayDeque<>();
     private final Set<Subject> busy = new HashSet<>();
     private final Map<Subject, Integer> failures = new HashMap<>();
@@ -173,9 +173,9 @@ public final class WriteQueue {
 
     /** A flood that never ends must not cost events, so they stop yielding long before any would be dropped. */
     private boolean mustYield() {
-        boolean yields = rightOfWay.opensAt().isAfter(timers.now()) && events.size() < MAX_WAITING_EVENTS / 2;
+        boolean yields = statusLimiter.opensAt().isAfter(timers.now()) && events.size() < MAX_WAITING_EVENTS / 2;
         if (yields) {
-            timers.set(rightOfWay, rightOfWay.opensAt(), () -> {});
+            timers.set(statusLimiter, statusLimiter.opensAt(), () -> {});
         }
         return yields;
     }
@@ -224,7 +224,7 @@ public final class WriteQueue {
         int informing = urgency.onlyInforms() ? 1 : 0;
         inFlight++;
         informingInFlight += informing;
-        rightOfWay.sent(urgency, inFlight - informingInFlight, timers.now());
+        statusLimiter.sent(urgency, inFlight - informingInFlight, timers.now());
         Futures.logFailure(api.apply(request)
                 .thenAccept(reply -> loop.execute(() -> {
                     inFlight--;

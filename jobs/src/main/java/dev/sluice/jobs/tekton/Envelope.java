@@ -36,7 +36,7 @@ public record Envelope(
 
     /** A run that can never be measured is an {@link InvalidInputException}. */
     public static Envelope of(JsonNode run, ResourceType type, Surroundings surroundings) {
-        return new Survey(run, surroundings).envelope(type);
+        return new EnvelopeCalculator(run, surroundings).envelope(type);
     }
 
     /** tekton-kueue's annotations. */

@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 
-/** What a run's size depends on besides the run itself. */
+/** The Tekton lookup. What a run's size depends on besides the run itself. */
 public interface Surroundings {
     ResourceType TASK = new ResourceType("tekton.dev", "v1", "Task", "tasks");
     ResourceType PIPELINE = new ResourceType("tekton.dev", "v1", "Pipeline", "pipelines");

@@ -19,7 +19,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 
-/** Waits for a job on the caller's thread, and merges its nodes' logs meanwhile. */
+/** The log follower. Waits for a job on the caller's thread, and merges its nodes' logs meanwhile. */
 public final class Follower {
     /** What to do as the job goes on. */
     public interface Listener {

@@ -1,7 +1,6 @@
 package dev.sluice.launcher.client;
 
 import static java.util.Objects.requireNonNullElse;
-import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -39,8 +38,8 @@ public final class Submission {
     private final TaskFile file;
     private final ObjectNode group;
     private final String localQueue;
-    private final Luggage luggage;
-    private final @Nullable Joining joining;
+    private final JobAttachments attachments;
+    private final @Nullable JobQueueEnrolment enrolment;
 
     /** {@code chosenQueue} outranks the file's label. */
     public Submission(Caller caller, TaskFile file, @Nullable String chosenQueue) {
@@ -58,11 +57,11 @@ public final class Submission {
                 .orElseThrow(
                         () -> new InvalidInputException("the namespace " + caller.namespace() + " has no LocalQueue \""
                                 + localQueue + "\". Choose one with --queue; sluice queues lists them"))));
-        luggage = new Luggage(caller, settings, Key.of(group).name());
-        joining = file.jobQueue() == null ? null : new Joining(caller, file.jobQueue(), localQueue);
-        boolean onRay = joining != null && joining.isOnRay();
+        attachments = new JobAttachments(caller, settings, Key.of(group).name());
+        enrolment = file.jobQueue() == null ? null : new JobQueueEnrolment(caller, file.jobQueue(), localQueue);
+        boolean onRay = enrolment != null && enrolment.isOnRay();
         if (onRay) {
-            Joining.checkForRay(file);
+            JobQueueEnrolment.checkForRay(file);
             group.withObject("/metadata/labels").remove(Keys.QUEUE_NAME);
             group.withObject("/metadata/annotations")
                     .put(
@@ -72,7 +71,7 @@ public final class Submission {
         var tasks = new ArrayList<TaskGroup.Task>();
         for (TaskFile.Member member : file.members()) {
             tasks.add(choose(
-                    new TaskDraft(member, settings, luggage), member.task().resources()));
+                    new TaskDraft(member, settings, attachments), member.task().resources()));
         }
         String domain = file.isGroup()
                 ? TaskFile.dnsName(file.title())
@@ -89,7 +88,7 @@ public final class Submission {
                         file.isGroup() || tasks.size() == 1 ? TaskGroup.Execution.Parallel : TaskGroup.Execution.Serial,
                         0,
                         domain,
-                        joining == null ? null : joining.membership(),
+                        enrolment == null ? null : enrolment.membership(),
                         tasks)));
         if (!onRay
                 && !TaskGroup.of(caller.create(ResourceType.TASK_GROUP, group, true))
@@ -140,17 +139,18 @@ public final class Submission {
 
     /** The Secret comes last, so that it has an owner from its first moment. */
     public TaskGroup create() {
-        if (joining != null) {
-            joining.ensureQueue();
+        if (enrolment != null) {
+            enrolment.ensureQueue();
         }
-        luggage.claims.forEach((name, claim) -> {
+        attachments.claims.forEach((name, claim) -> {
             if (!new Volumes(caller).isSharedOrOwn(name)) {
                 caller.create(ResourceType.CLAIM, claim, false);
             }
         });
         TaskGroup created = TaskGroup.of(caller.create(ResourceType.TASK_GROUP, group, false));
         try {
-            luggage.secret()
+            attachments
+                    .secret()
                     .ifPresent(secret -> caller.create(
                             ResourceType.SECRET,
                             Marks.ownedBy(secret, ResourceType.TASK_GROUP, created.metadata()),

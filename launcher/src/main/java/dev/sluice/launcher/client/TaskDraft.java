@@ -29,7 +29,7 @@ final class TaskDraft {
     private final TaskFile.Member member;
     private final Task task;
     private final Settings settings;
-    private final Luggage luggage;
+    private final JobAttachments attachments;
     private final ObjectNode template = Json.object();
     private final ObjectNode container =
             template.withArray("/spec/containers").addObject().put("name", "task");
@@ -37,10 +37,10 @@ final class TaskDraft {
     private final Map<String, String> volumeByClaim = new HashMap<>();
     private final Set<String> uploads = new TreeSet<>();
 
-    TaskDraft(TaskFile.Member member, Settings settings, Luggage luggage) {
+    TaskDraft(TaskFile.Member member, Settings settings, JobAttachments attachments) {
         this.member = member;
         this.settings = settings;
-        this.luggage = luggage;
+        this.attachments = attachments;
         task = member.task();
         // The queue's own labels belong on the TaskGroup alone.
         task.resources().labels().forEach((key, value) -> {
@@ -52,11 +52,11 @@ final class TaskDraft {
                 .ports()
                 .forEach(port -> container.withArray("/ports").addObject().put("containerPort", port));
         addVariables();
-        task.volumes().forEach((target, volume) -> attach(luggage.claimOf(volume), "", target, false));
+        task.volumes().forEach((target, volume) -> attach(attachments.claimOf(volume), "", target, false));
         task.mounts().stream()
                 .filter(mount -> !mount.bucket().isEmpty())
                 .forEach(mount -> attach(
-                        luggage.claimOf(mount),
+                        attachments.claimOf(mount),
                         mount.bucket().replaceFirst("^[^/]*/*", ""),
                         mount.target(),
                         mount.copied()));
@@ -66,14 +66,14 @@ final class TaskDraft {
                     .addObject()
                     .put("name", "sluice-files")
                     .putObject("secret")
-                    .put("secretName", luggage.secretName);
+                    .put("secretName", attachments.secretName);
             uploads.forEach(key ->
                     secret.withArray("/items").addObject().put("key", key).put("path", key));
             container
                     .withArray("/volumeMounts")
                     .addObject()
                     .put("name", "sluice-files")
-                    .put("mountPath", Luggage.MOUNTED_AT);
+                    .put("mountPath", JobAttachments.MOUNTED_AT);
         }
         prepare.append(task.entry());
     }
@@ -85,8 +85,8 @@ final class TaskDraft {
                 .secret()
                 .forEach((name, value) -> variable(container, name)
                         .withObject("/valueFrom/secretKeyRef")
-                        .put("name", luggage.secretName)
-                        .put("key", luggage.add(member.name() + "." + name, value.getBytes(UTF_8), task.field())));
+                        .put("name", attachments.secretName)
+                        .put("key", attachments.add(member.name() + "." + name, value.getBytes(UTF_8), task.field())));
         variables
                 .stored()
                 .forEach(name -> variable(container, name)
@@ -138,14 +138,14 @@ final class TaskDraft {
     }
 
     private void unpack(Path source, Mount mount) {
-        String key = luggage.upload(source, mount.field());
+        String key = attachments.upload(source, mount.field());
         uploads.add(key);
         String target = mount.targetOf(source);
         makeParent(target);
         prepare.append((Files.isDirectory(source)
                         ? "mkdir -p %2$s\ntar -xzof %1$s -C %2$s\n"
                         : "tar -xzOf %1$s >%2$s\nchmod %3$o %2$s\n")
-                .formatted(Luggage.MOUNTED_AT + "/" + key, Shell.path(target), Upload.modeOf(source)));
+                .formatted(JobAttachments.MOUNTED_AT + "/" + key, Shell.path(target), Upload.modeOf(source)));
     }
 
     TaskGroup.Task with(Shape shape) {

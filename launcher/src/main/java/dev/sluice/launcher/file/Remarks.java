@@ -8,7 +8,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** What a file asks for in vain. */
+/** Warnings. What a file asks for in vain. */
 public final class Remarks {
     private final Set<String> ignored = new TreeSet<>();
     private final Set<String> others = new LinkedHashSet<>();

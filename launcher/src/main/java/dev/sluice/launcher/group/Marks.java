@@ -6,7 +6,7 @@ import dev.sluice.api.meta.ResourceType;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The launcher's labels and annotations. */
+/** Launcher keys. The launcher's labels and annotations. */
 public final class Marks {
     private static final String PREFIX = "launcher.sluice.dev/";
 

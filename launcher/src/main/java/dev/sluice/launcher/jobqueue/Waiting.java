@@ -11,7 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 
-/** The TaskGroups that name a JobQueue and have not ended. Any thread may use it. */
+/** The job queue index. The TaskGroups that name a JobQueue and have not ended. Any thread may use it. */
 public final class Waiting {
     private record Entry(JobQueue.Holder group, Key queue, BigInteger priority, Instant submittedAt, boolean hasTurn) {}
 

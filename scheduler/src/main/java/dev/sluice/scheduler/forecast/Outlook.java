@@ -6,7 +6,7 @@ import dev.sluice.scheduler.order.Ticket;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 
-/** What a reader can learn beyond the order of the queues. Any thread may call it. */
+/** The forecast source. What a reader can learn beyond the order of the queues. Any thread may call it. */
 public interface Outlook {
     /** Knows of no workload. */
     Outlook NONE = new Outlook() {};

@@ -21,15 +21,15 @@ import org.pcollections.IntTreePMap;
 import org.pcollections.PMap;
 import org.pcollections.TreePMap;
 
-/** The waiting workloads of one ClusterQueue. */
+/** The pending queue. The waiting workloads of one ClusterQueue. */
 public final class Line {
-    // When LocalQueues are ordered by usage, each has a lane, so that a new score moves no workload.
+    // When LocalQueues are ordered by usage, each has an index, so that a new score moves no workload.
     private static final Key SHARED_LANE = Key.of("");
 
     private final boolean byUsage;
-    private final Map<Key, Lane> lanes = new HashMap<>();
+    private final Map<Key, PendingIndex> pendingIndexes = new HashMap<>();
     private final boolean backfill;
-    private final Lane pinnedLane;
+    private final PendingIndex pinnedIndex;
     private PMap<Integer, Refusal> refusals = IntTreePMap.empty();
     private TreePMap<Key, Refusal> ownRefusals = TreePMap.empty();
     private int shapes;
@@ -45,11 +45,11 @@ public final class Line {
     public Line(boolean byUsage, boolean backfill) {
         this.byUsage = byUsage;
         this.backfill = backfill;
-        pinnedLane = newLane();
+        pinnedIndex = newIndex();
     }
 
-    private Lane newLane() {
-        return new Lane(backfill, () -> ++shapes);
+    private PendingIndex newIndex() {
+        return new PendingIndex(backfill, () -> ++shapes);
     }
 
     public boolean backfills() {
@@ -65,14 +65,16 @@ public final class Line {
     }
 
     public int parked() {
-        return pinnedLane.parked()
-                + lanes.values().stream().mapToInt(Lane::parked).sum();
+        return pinnedIndex.parked()
+                + pendingIndexes.values().stream()
+                        .mapToInt(PendingIndex::parked)
+                        .sum();
     }
 
     public int parked(Key localQueue) {
-        return pinnedLane.parked(localQueue)
-                + lanes.values().stream()
-                        .mapToInt(lane -> lane.parked(localQueue))
+        return pinnedIndex.parked(localQueue)
+                + pendingIndexes.values().stream()
+                        .mapToInt(pendingIndex -> pendingIndex.parked(localQueue))
                         .sum();
     }
 
@@ -80,8 +82,8 @@ public final class Line {
     public record ShapeCount(Demand demand, int workloads, boolean parked) {}
 
     public List<ShapeCount> shapes() {
-        return Stream.concat(Stream.of(pinnedLane), lanes.values().stream())
-                .flatMap(Lane::classes)
+        return Stream.concat(Stream.of(pinnedIndex), pendingIndexes.values().stream())
+                .flatMap(PendingIndex::classes)
                 .map(group -> new ShapeCount(group.shape.demand(), group.members.size(), group.wake != null))
                 .toList();
     }
@@ -100,19 +102,19 @@ public final class Line {
     }
 
     private static Ticket listed(Waiter waiter) {
-        return waiter.ticket().shaped(requireNonNull(waiter.shapeClass).number);
+        return waiter.ticket().shaped(requireNonNull(waiter.equivalenceClass).number);
     }
 
     public void add(Waiter waiter, boolean allowed) {
-        lanes.computeIfAbsent(laneKey(waiter), key -> newLane()).add(waiter, allowed);
+        pendingIndexes.computeIfAbsent(laneKey(waiter), key -> newIndex()).add(waiter, allowed);
         Ticket listed = listed(waiter);
         list(listed, tickets -> tickets.with(listed));
     }
 
     public void remove(Waiter waiter) {
-        Lane lane = laneOf(waiter);
-        ShapeClass group = requireNonNull(waiter.shapeClass);
-        lane.remove(waiter);
+        PendingIndex pendingIndex = pendingIndexOf(waiter);
+        EquivalenceClass group = requireNonNull(waiter.equivalenceClass);
+        pendingIndex.remove(waiter);
         refusals = group.members.isEmpty() ? refusals.minus(group.number) : refusals;
         ownRefusals = waiter.ownRefusal == null
                 ? ownRefusals
@@ -121,8 +123,8 @@ public final class Line {
             pinned = null;
             return;
         }
-        if (lane.isEmpty()) {
-            lanes.remove(laneKey(waiter));
+        if (pendingIndex.isEmpty()) {
+            pendingIndexes.remove(laneKey(waiter));
         }
         list(waiter.ticket(), tickets -> tickets.without(waiter.ticket()));
     }
@@ -160,17 +162,17 @@ public final class Line {
         boolean allowed = waiter.allowed();
         remove(waiter);
         pinned = waiter;
-        pinnedLane.add(waiter, allowed);
+        pinnedIndex.add(waiter, allowed);
     }
 
     /** The first workload that is worth trying at the queue's present usage. */
     public @Nullable Waiter head(QuotaNode quota) {
-        Waiter first = pinnedLane.head(quota);
+        Waiter first = pinnedIndex.head(quota);
         if (first != null) {
             return first;
         }
-        for (Lane lane : lanes.values()) {
-            Waiter head = lane.head(quota);
+        for (PendingIndex pendingIndex : pendingIndexes.values()) {
+            Waiter head = pendingIndex.head(quota);
             if (head != null && (first == null || goesBefore(head.ticket(), first.ticket()))) {
                 first = head;
             }
@@ -179,12 +181,12 @@ public final class Line {
     }
 
     private @Nullable Waiter firstBlocked() {
-        Waiter first = backfill ? pinnedLane.firstBlocked() : null;
+        Waiter first = backfill ? pinnedIndex.firstBlocked() : null;
         if (!backfill || first != null) {
             return first;
         }
-        for (Lane lane : lanes.values()) {
-            Waiter blocked = lane.firstBlocked();
+        for (PendingIndex pendingIndex : pendingIndexes.values()) {
+            Waiter blocked = pendingIndex.firstBlocked();
             if (blocked != null && (first == null || goesBefore(blocked.ticket(), first.ticket()))) {
                 first = blocked;
             }
@@ -227,14 +229,14 @@ public final class Line {
      * reason, but only the head of a new amount: each telling is a write to the API server.
      */
     public Collection<Waiter> park(Waiter waiter, Refusal refusal, Wake wake) {
-        ShapeClass group = requireNonNull(waiter.shapeClass);
+        EquivalenceClass group = requireNonNull(waiter.equivalenceClass);
         boolean newReason = group.refusal == null || group.refusal.reason() != refusal.reason();
         boolean newMessage = !waiter.refusal().equals(Optional.of(refusal));
         group.refusal = refusal;
         refusals = refusals.plus(group.number, refusal);
         ownRefusals = ownRefusals.minus(waiter.ticket().key());
         waiter.ownRefusal = null;
-        laneOf(waiter).park(group, wake);
+        pendingIndexOf(waiter).park(group, wake);
         if (newReason) {
             return Collections.unmodifiableSet(group.members);
         }
@@ -245,8 +247,8 @@ public final class Line {
     public BiConsumer<Line, Function<Key, @Nullable Waiter>> copier() {
         record Parked(Key head, Refusal refusal, Wake wake) {}
         Key first = pinned == null ? null : pinned.ticket().key();
-        List<Parked> all = Stream.concat(Stream.of(pinnedLane), lanes.values().stream())
-                .flatMap(Lane::classes)
+        List<Parked> all = Stream.concat(Stream.of(pinnedIndex), pendingIndexes.values().stream())
+                .flatMap(PendingIndex::classes)
                 .filter(group -> group.wake != null)
                 .map(group -> new Parked(
                         group.head().ticket().key(), requireNonNull(group.refusal), requireNonNull(group.wake)))
@@ -259,18 +261,18 @@ public final class Line {
     }
 
     public void wakeAll() {
-        pinnedLane.wakeAll();
-        lanes.values().forEach(Lane::wakeAll);
+        pinnedIndex.wakeAll();
+        pendingIndexes.values().forEach(PendingIndex::wakeAll);
     }
 
     /** For when usage has moved. Below the given priority, a workload can have no victims. */
     public void wakeContingent(long lowestWithVictims) {
-        pinnedLane.wakeContingent(lowestWithVictims);
-        lanes.values().forEach(lane -> lane.wakeContingent(lowestWithVictims));
+        pinnedIndex.wakeContingent(lowestWithVictims);
+        pendingIndexes.values().forEach(pendingIndex -> pendingIndex.wakeContingent(lowestWithVictims));
     }
 
-    private Lane laneOf(Waiter waiter) {
-        return isPinned(waiter) ? pinnedLane : requireNonNull(lanes.get(laneKey(waiter)));
+    private PendingIndex pendingIndexOf(Waiter waiter) {
+        return isPinned(waiter) ? pinnedIndex : requireNonNull(pendingIndexes.get(laneKey(waiter)));
     }
 
     private Key laneKey(Waiter waiter) {

@@ -12,7 +12,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** One queue's order at one moment. It is immutable, so any thread may read it. */
+/** A queue snapshot. One queue's order at one moment. It is immutable, so any thread may read it. */
 public record Lineup(
         @Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage, Reasons reasons) {
     public Lineup(@Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage) {

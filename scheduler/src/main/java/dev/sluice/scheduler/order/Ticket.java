@@ -7,8 +7,9 @@ import java.time.Instant;
 import java.util.List;
 
 /**
- * Who a workload is and where it stands. Tickets sort in the order in which workloads are tried. The queue time is a
- * number and not an Instant because in a large backlog each pointer that a comparison follows is a cache miss.
+ * A queue entry. Who a workload is and where it stands. Tickets sort in the order in which workloads are tried. The
+ * queue time is a number and not an Instant because in a large backlog each pointer that a comparison follows is a
+ * cache miss.
  *
  * @param shape in a {@link Lineup}, the number that it shares with its look-alikes; otherwise 0
  */

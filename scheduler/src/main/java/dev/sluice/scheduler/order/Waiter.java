@@ -6,7 +6,7 @@ import java.util.Comparator;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
-/** A workload without quota. */
+/** A pending workload. A workload without quota. */
 public final class Waiter {
     static final Comparator<Waiter> ORDER = Comparator.comparing(Waiter::ticket);
 
@@ -14,7 +14,7 @@ public final class Waiter {
     private final Demand demand;
 
     @Nullable
-    ShapeClass shapeClass;
+    EquivalenceClass equivalenceClass;
     // Applies to this workload alone, where the class's refusal applies to all its members.
     @Nullable
     Refusal ownRefusal;
@@ -34,12 +34,12 @@ public final class Waiter {
 
     /** Whether its namespace passes the queue's selector. */
     public boolean allowed() {
-        return shapeClass != null && shapeClass.shape.allowed();
+        return equivalenceClass != null && equivalenceClass.shape.allowed();
     }
 
     /** False if it is parked for amounts of which none is available yet. This is far cheaper than trying it. */
     public boolean couldFit(QuotaNode quota) {
-        Wake wake = shapeClass == null ? null : shapeClass.wake;
+        Wake wake = equivalenceClass == null ? null : equivalenceClass.wake;
         return wake == null
                 || wake.needs().isEmpty()
                 || wake.needs().entrySet().stream()
@@ -48,7 +48,8 @@ public final class Waiter {
     }
 
     public Optional<Refusal> refusal() {
-        return Optional.ofNullable(ownRefusal != null || shapeClass == null ? ownRefusal : shapeClass.refusal);
+        return Optional.ofNullable(
+                ownRefusal != null || equivalenceClass == null ? ownRefusal : equivalenceClass.refusal);
     }
 
     /** Records a refusal that leaves the workload in line, and returns whether it is news. */

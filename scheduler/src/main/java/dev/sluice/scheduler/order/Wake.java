@@ -5,7 +5,7 @@ import java.util.Collections;
 import java.util.SortedMap;
 
 /**
- * What makes a refused workload worth trying again, besides a change of configuration.
+ * A retry condition. What makes a refused workload worth trying again, besides a change of configuration.
  *
  * @param needs amounts of which at least one must be available for the workload to fit without evicting
  */

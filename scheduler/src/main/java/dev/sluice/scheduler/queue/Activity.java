@@ -2,7 +2,7 @@ package dev.sluice.scheduler.queue;
 
 import java.util.Map;
 
-/** Whether a queue can admit, as its {@code Active} condition says it. */
+/** The active condition. Whether a queue can admit, as its {@code Active} condition says it. */
 public record Activity(boolean active, String reason, String message) {
     static final Activity MISSING = new Activity(false, "Missing", "");
 

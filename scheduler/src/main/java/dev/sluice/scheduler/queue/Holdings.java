@@ -2,7 +2,7 @@ package dev.sluice.scheduler.queue;
 
 import dev.sluice.scheduler.quota.Totals;
 
-/** What a queue's workloads hold: all with quota, and the admitted among them. */
+/** Queue usage. What a queue's workloads hold: all with quota, and the admitted among them. */
 public final class Holdings {
     private final Totals reserved = new Totals();
     private final Totals admitted = new Totals();

@@ -41,7 +41,7 @@ public final class Queues {
     private final Fleet fleet = new Fleet();
     private Set<QueueState> placing = Set.of();
     private boolean stale;
-    private Forest forest = new Forest();
+    private CohortTreeBuilder treeBuilder = new CohortTreeBuilder();
 
     public Queues(Policy policy, Changes changes) {
         this.policy = policy;
@@ -199,7 +199,7 @@ public final class Queues {
         clusterQueues
                 .values()
                 .removeIf(queue -> !queue.exists() && queue.reservations().isEmpty());
-        forest = new Forest(catalog, new TreeMap<>(clusterQueues).values());
+        treeBuilder = new CohortTreeBuilder(catalog, new TreeMap<>(clusterQueues).values());
         fleet.configure(catalog.flavors, catalog.topologies);
         var withTopology = new LinkedHashSet<QueueState>();
         for (QueueState queue : clusterQueues.values()) {
@@ -338,6 +338,6 @@ public final class Queues {
 
     /** Every cohort that is declared or named, except those in or under a cycle. */
     public Map<String, QuotaNode> cohorts() {
-        return forest.cohorts();
+        return treeBuilder.cohorts();
     }
 }

@@ -11,7 +11,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Quota that a workload holds, and its room on nodes.
+ * A quota reservation. Quota that a workload holds, and its room on nodes.
  *
  * @param stopsWithin how long after its eviction the workload counts as stuck
  */

@@ -1,6 +1,6 @@
 package dev.sluice.scheduler.quota;
 
-/** One resource in one flavor: the unit that has a quota. */
+/** A flavor resource. One resource in one flavor: the unit that has a quota. */
 public record Pair(String flavor, String resource) implements Comparable<Pair> {
     @Override
     public int compareTo(Pair other) {

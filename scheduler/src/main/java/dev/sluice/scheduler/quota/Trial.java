@@ -4,7 +4,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.IntConsumer;
 
-/** Changes to usage that are undone on closing, so that asking "what if" needs no copy of the books. */
+/** An undo log. Changes to usage that are undone on closing, so that asking "what if" needs no copy of the books. */
 public final class Trial implements AutoCloseable {
     private record Step(IntConsumer change, int sign) {}
 

@@ -9,7 +9,7 @@ import java.util.SortedMap;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What one pod takes of its node.
+ * Pod resources. What one pod takes of its node.
  *
  * @param size its requests as the kubelet sees them, and its slot in {@code pods}
  * @param ofJobSet JobSet's anti-affinity keeps any such pod out of a domain that another Job has to itself

@@ -15,7 +15,10 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
-/** Which nodes a pod accepts. The affinity's terms are alternatives, and each one's requirements must all hold. */
+/**
+ * Node constraints. Which nodes a pod accepts. The affinity's terms are alternatives, and each one's requirements must
+ * all hold.
+ */
 public record Placement(
         Map<String, String> nodeSelector,
         List<List<Requirement>> affinityTerms,

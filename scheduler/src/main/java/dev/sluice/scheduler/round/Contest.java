@@ -19,7 +19,12 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Plays rounds among some queues, back to back, until one more would change nothing. */
+/**
+ * A scheduling cycle: rounds among some queues, back to back, until one more would change nothing.
+ *
+ * <p>Say that queues A and B share 4 free CPUs, and each has three workloads of 1 CPU waiting. The first round admits
+ * the head of each, and so does the second. The third refuses both heads, which ends the cycle.
+ */
 public final class Contest {
     /**
      * How far a head has got through its flavors.

@@ -5,7 +5,7 @@ import java.util.List;
 import java.util.Map;
 
 /**
- * Pods that have quota but no nodes: they have lost theirs, or their placement was delayed.
+ * A placement request. Pods that have quota but no nodes: they have lost theirs, or their placement was delayed.
  *
  * @param flavors the flavor of each pod set that is placed
  * @param lost for each pod set, how many pods it has lost on each host; empty for a delayed placement

@@ -21,7 +21,7 @@ import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds nodes for workloads that already have quota. They go before all that wait. */
+/** Placement requests. Finds nodes for workloads that already have quota. They go before all that wait. */
 public final class Repairs {
     private static final class Case {
         Repair repair;

@@ -27,7 +27,13 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 
-/** One round: the heads take their turns, and each may get quota, evict others, or set room aside until the round ends. */
+/**
+ * One round: each queue offers its head, the first workload worth trying. The heads take turns, and each may get quota,
+ * evict others, or set room aside until the round ends.
+ *
+ * <p>Say that the heads of A and B each need the last 2 CPUs, which A owns and B would borrow. Both fit when judged
+ * alone. A goes first because it does not borrow, and B finds at its turn that the CPUs are gone.
+ */
 final class Round {
     /** How a head's turn ended. */
     enum Result {

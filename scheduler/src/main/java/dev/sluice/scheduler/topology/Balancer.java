@@ -12,36 +12,37 @@ final class Balancer {
     /** What a region can offer a request: at least {@code threshold} slices in each domain, in so many preferred domains. */
     record Appraisal(int level, long slices, long threshold, int spans) {}
 
-    private final Gauge gauge;
+    private final CapacityIndex capacityIndex;
     private final int preferred;
     private final int balanceLevel;
     private final long slices;
 
-    private Balancer(Gauge gauge, int preferred, long slices) {
-        this.gauge = gauge;
+    private Balancer(CapacityIndex capacityIndex, int preferred, long slices) {
+        this.capacityIndex = capacityIndex;
         this.preferred = preferred;
         this.slices = slices;
-        balanceLevel = Math.min(preferred + 1, gauge.shape.sliceLevel());
+        balanceLevel = Math.min(preferred + 1, capacityIndex.shape.sliceLevel());
     }
 
     /** The slices of each domain at the balance level, or null if ordinary placement should be used. */
-    static @Nullable List<Portion> balance(Gauge gauge, Tree tree, int preferred, long slices) {
-        if (slices == 0 || (preferred == gauge.shape.sliceLevel() && preferred < tree.lowest())) {
+    static @Nullable List<DomainAllocation> balance(
+            CapacityIndex capacityIndex, Tree tree, int preferred, long slices) {
+        if (slices == 0 || (preferred == capacityIndex.shape.sliceLevel() && preferred < tree.lowest())) {
             return null;
         }
-        var balancer = new Balancer(gauge, preferred, slices);
-        var regions = new ArrayList<Cell>();
-        tree.root.forEachAt(preferred - 1, domain -> regions.add(gauge.of(domain)));
+        var balancer = new Balancer(capacityIndex, preferred, slices);
+        var regions = new ArrayList<DomainCapacity>();
+        tree.root.forEachAt(preferred - 1, domain -> regions.add(capacityIndex.of(domain)));
         return regions.stream()
                 .filter(region -> region.slices >= slices && balancer.appraise(region).threshold > 0)
-                .min(Comparator.comparingLong((Cell region) -> -balancer.appraise(region).threshold)
+                .min(Comparator.comparingLong((DomainCapacity region) -> -balancer.appraise(region).threshold)
                         .thenComparingInt(region -> balancer.appraise(region).spans)
-                        .thenComparing(Cell.BY_PATH))
-                .map(region -> balancer.new Region(region).portions(balancer.appraise(region)))
+                        .thenComparing(DomainCapacity.BY_PATH))
+                .map(region -> balancer.new Region(region).allocations(balancer.appraise(region)))
                 .orElse(null);
     }
 
-    private Appraisal appraise(Cell region) {
+    private Appraisal appraise(DomainCapacity region) {
         Appraisal known = region.appraisal;
         if (known == null || known.slices != slices || known.level != preferred) {
             known = new Region(region).appraise();
@@ -51,82 +52,85 @@ final class Balancer {
     }
 
     private final class Region {
-        private final Cell region;
-        private final @Nullable Cell leader;
+        private final DomainCapacity region;
+        private final @Nullable DomainCapacity leader;
 
-        Region(Cell region) {
+        Region(DomainCapacity region) {
             this.region = region;
-            leader = gauge.shape.leader() == null
+            leader = capacityIndex.shape.leader() == null
                     ? null
                     : below(region, balanceLevel).stream()
-                            .filter(Cell::canLead)
-                            .min(Cell.BEST_LEADER)
+                            .filter(DomainCapacity::canLead)
+                            .min(DomainCapacity.BEST_LEADER)
                             .orElse(null);
         }
 
-        private List<Cell> below(Cell cell, int level) {
-            var cells = new ArrayList<Cell>();
-            cell.domain.forEachAt(level, domain -> cells.add(gauge.of(domain)));
-            return cells;
+        private List<DomainCapacity> below(DomainCapacity capacity, int level) {
+            var capacities = new ArrayList<DomainCapacity>();
+            capacity.domain.forEachAt(level, domain -> capacities.add(capacityIndex.of(domain)));
+            return capacities;
         }
 
-        private Choice.Option optionOf(Cell cell) {
-            return cell.equals(leader)
-                    ? new Choice.Option(List.of(cell), cell.besideLeader(), cell.pods, true)
-                    : new Choice.Option(List.of(cell), cell.slices, cell.pods, false);
+        private DomainSelection.Option optionOf(DomainCapacity capacity) {
+            return capacity.equals(leader)
+                    ? new DomainSelection.Option(List.of(capacity), capacity.besideLeader(), capacity.pods, true)
+                    : new DomainSelection.Option(List.of(capacity), capacity.slices, capacity.pods, false);
         }
 
         Appraisal appraise() {
-            List<Choice.Option> taken = Choice.largest(
+            List<DomainSelection.Option> taken = DomainSelection.largest(
                     below(region, balanceLevel).stream().map(this::optionOf).toList(), slices);
-            if (taken.isEmpty() || (leader == null && gauge.shape.leader() != null)) {
+            if (taken.isEmpty() || (leader == null && capacityIndex.shape.leader() != null)) {
                 return new Appraisal(preferred, slices, 0, 0);
             }
             long threshold = Math.min(
                     slices / taken.size(),
-                    taken.stream().mapToLong(Choice.Option::slices).min().orElseThrow());
+                    taken.stream()
+                            .mapToLong(DomainSelection.Option::slices)
+                            .min()
+                            .orElseThrow());
             return new Appraisal(
                     preferred,
                     slices,
                     threshold,
-                    Choice.largest(spans(threshold), slices).size());
+                    DomainSelection.largest(spans(threshold), slices).size());
         }
 
         /** Each preferred domain, with only those below it that reach the threshold. */
-        private List<Choice.Option> spans(long threshold) {
-            var spans = new ArrayList<Choice.Option>();
-            for (Cell span : below(region, preferred)) {
-                var kept = new ArrayList<Cell>();
+        private List<DomainSelection.Option> spans(long threshold) {
+            var spans = new ArrayList<DomainSelection.Option>();
+            for (DomainCapacity span : below(region, preferred)) {
+                var kept = new ArrayList<DomainCapacity>();
                 long room = 0;
                 long pods = 0;
-                for (Cell cell : below(span, balanceLevel)) {
-                    if (cell.slices >= threshold) {
-                        kept.add(cell);
-                        room += optionOf(cell).slices();
-                        pods += cell.pods;
+                for (DomainCapacity capacity : below(span, balanceLevel)) {
+                    if (capacity.slices >= threshold) {
+                        kept.add(capacity);
+                        room += optionOf(capacity).slices();
+                        pods += capacity.pods;
                     }
                 }
                 if (!kept.isEmpty()) {
-                    spans.add(new Choice.Option(kept, room, pods, leader != null && kept.contains(leader)));
+                    spans.add(new DomainSelection.Option(kept, room, pods, leader != null && kept.contains(leader)));
                 }
             }
             return spans;
         }
 
         @Nullable
-        List<Portion> portions(Appraisal appraisal) {
-            List<Choice.Option> spans = spans(appraisal.threshold);
+        List<DomainAllocation> allocations(Appraisal appraisal) {
+            List<DomainSelection.Option> spans = spans(appraisal.threshold);
             if (balanceLevel > preferred) {
-                var entropies = new IdentityHashMap<Choice.Option, Double>();
-                spans.sort(Comparator.comparingLong((Choice.Option span) -> -span.slices())
+                var entropies = new IdentityHashMap<DomainSelection.Option, Double>();
+                spans.sort(Comparator.comparingLong((DomainSelection.Option span) -> -span.slices())
                         .thenComparingDouble(span -> -entropies.computeIfAbsent(span, Balancer::entropy))
-                        .thenComparing(span -> span.cells().get(0), Cell.BY_PATH));
-                spans = Choice.tightest(spans, slices);
+                        .thenComparing(span -> span.capacities().get(0), DomainCapacity.BY_PATH));
+                spans = DomainSelection.tightest(spans, slices);
             }
-            List<Choice.Option> chosen = Choice.tightest(
+            List<DomainSelection.Option> chosen = DomainSelection.tightest(
                     spans.stream()
-                            .flatMap(span -> span.cells().stream())
-                            .sorted(Cell.BY_PATH)
+                            .flatMap(span -> span.capacities().stream())
+                            .sorted(DomainCapacity.BY_PATH)
                             .map(this::optionOf)
                             .toList(),
                     slices);
@@ -134,22 +138,23 @@ final class Balancer {
             if (chosen.isEmpty() || rest < 0) {
                 return null;
             }
-            var portions = new ArrayList<Portion>();
-            for (Choice.Option option : chosen.stream()
-                    .sorted(Comparator.comparing(each -> each.cells().get(0), Cell.BEST_FIT))
+            var allocations = new ArrayList<DomainAllocation>();
+            for (DomainSelection.Option option : chosen.stream()
+                    .sorted(Comparator.comparing(each -> each.capacities().get(0), DomainCapacity.BEST_FIT))
                     .toList()) {
                 long extra = Math.min(rest, option.slices() - appraisal.threshold);
-                portions.add(new Portion(option.cells().get(0), appraisal.threshold + extra, option.leads()));
+                allocations.add(
+                        new DomainAllocation(option.capacities().get(0), appraisal.threshold + extra, option.leads()));
                 rest -= extra;
             }
-            return portions;
+            return allocations;
         }
     }
 
     /** Summed in order of size, so that equal domains tie exactly. */
-    private static double entropy(Choice.Option span) {
-        long[] sizes = new long[span.cells().size()];
-        Arrays.setAll(sizes, i -> span.cells().get(i).pods);
+    private static double entropy(DomainSelection.Option span) {
+        long[] sizes = new long[span.capacities().size()];
+        Arrays.setAll(sizes, i -> span.capacities().get(i).pods);
         Arrays.sort(sizes);
         double sum = 0;
         for (long size : sizes) {

@@ -5,7 +5,7 @@ import dev.sluice.scheduler.request.Footprint;
 import java.util.HashMap;
 import java.util.List;
 
-/** The room on nodes that one pod set was assigned, whether or not its pods exist. */
+/** A node allocation. The room on nodes that one pod set was assigned, whether or not its pods exist. */
 public record Booking(String podSet, String flavor, Footprint pod, TopologyDomains where) {
     /** The part of this that the same pod set does not have in those. */
     public Booking beyond(List<Booking> others) {

@@ -17,9 +17,9 @@ final class Domain {
 
     final Map<String, Domain> children;
 
-    /** Indexed by each {@link Gauge}'s slot. */
+    /** Indexed by each {@link CapacityIndex}'s slot. */
     @Nullable
-    Cell[] cells = {};
+    DomainCapacity[] capacities = {};
 
     long jobSetPods;
     long exclusivePods;
@@ -36,7 +36,7 @@ final class Domain {
 
     long[] free = {};
 
-    /** One bit for each gauge that has yet to see its last change. */
+    /** One bit for each capacity index that has yet to see its last change. */
     int unseen;
 
     Domain(@Nullable Domain parent, List<String> path, boolean leaf) {

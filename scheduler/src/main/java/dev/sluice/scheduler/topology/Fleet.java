@@ -20,7 +20,7 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Every node, what is on it or booked for it, and the tree of each flavor that has a Topology. */
+/** The node inventory. Every node, what is on it or booked for it, and the tree of each flavor that has a Topology. */
 public final class Fleet {
     /** More than any node has, and small enough that no sum of such amounts overflows. */
     private static final long MAX_AMOUNT = 1L << 50;

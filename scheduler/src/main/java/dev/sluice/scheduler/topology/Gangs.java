@@ -15,20 +15,23 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Those of a workload's pod sets that are placed. Every question leaves the books as it found them. */
+/**
+ * The workload placer. Those of a workload's pod sets that are placed. Every question leaves the books as it found
+ * them.
+ */
 public final class Gangs {
     public static final Gangs NONE = new Gangs(List.of());
 
-    private final List<Squad> squads;
+    private final List<PodSetPlacer> placers;
 
-    private Gangs(List<Squad> squads) {
-        this.squads = squads;
+    private Gangs(List<PodSetPlacer> placers) {
+        this.placers = placers;
     }
 
     /** {@code flavors} has the flavor of each pod set to be placed, which must suit its layout. */
     public static Gangs of(
             Fleet fleet, List<PodSetDemand> podSets, Map<String, String> flavors, Configuration.Placing rules) {
-        var squads = new ArrayList<Squad>();
+        var placers = new ArrayList<PodSetPlacer>();
         var left = new ArrayDeque<>(podSets);
         while (!left.isEmpty()) {
             PodSetDemand first = left.remove();
@@ -39,38 +42,38 @@ public final class Gangs {
             PodSetDemand second = left.stream()
                     .filter(other -> first.group() != null
                             && first.group().equals(other.group())
-                            && Squad.gangOf(first).layout().explicit())
+                            && PodSetPlacer.gangOf(first).layout().explicit())
                     .findFirst()
                     .orElse(null);
             if (second == null) {
-                squads.add(new Squad(fleet, flavor, first, null, rules));
+                placers.add(new PodSetPlacer(fleet, flavor, first, null, rules));
             } else {
                 left.remove(second);
-                squads.add(
+                placers.add(
                         first.count() < second.count()
-                                ? new Squad(fleet, flavor, second, first, rules)
-                                : new Squad(fleet, flavor, first, second, rules));
+                                ? new PodSetPlacer(fleet, flavor, second, first, rules)
+                                : new PodSetPlacer(fleet, flavor, first, second, rules));
             }
         }
-        return new Gangs(squads);
+        return new Gangs(placers);
     }
 
     public boolean isEmpty() {
-        return squads.isEmpty();
+        return placers.isEmpty();
     }
 
     public boolean usesFlavor(String flavor) {
-        return squads.stream().anyMatch(squad -> squad.tree.flavor.equals(flavor));
+        return placers.stream().anyMatch(placer -> placer.tree.flavor.equals(flavor));
     }
 
     /** Null if there is no room. */
     public @Nullable List<Booking> place() {
-        return place(false, squad -> {});
+        return place(false, placer -> {});
     }
 
     /** Where the pods would go if no workload had any room booked. */
     public @Nullable List<Booking> placeAlone() {
-        return place(true, squad -> {});
+        return place(true, placer -> {});
     }
 
     public boolean fit() {
@@ -82,29 +85,29 @@ public final class Gangs {
         var text = new StringBuilder();
         place(
                 false,
-                squad -> text.append("couldn't assign flavors to pod set ")
-                        .append(squad.workers.name())
+                placer -> text.append("couldn't assign flavors to pod set ")
+                        .append(placer.workers.name())
                         .append(": ")
-                        .append(squad.shortfall()));
+                        .append(placer.shortfall()));
         return text.toString();
     }
 
-    private @Nullable List<Booking> place(boolean bare, Consumer<Squad> failed) {
-        if (squads.isEmpty()) {
+    private @Nullable List<Booking> place(boolean bare, Consumer<PodSetPlacer> failed) {
+        if (placers.isEmpty()) {
             return List.of();
         }
         var all = new ArrayList<Booking>();
         try (var earlier = new Trial()) {
-            for (Iterator<Squad> rest = squads.iterator(); rest.hasNext(); ) {
-                Squad squad = rest.next();
-                List<Booking> own = squad.place(bare);
+            for (Iterator<PodSetPlacer> rest = placers.iterator(); rest.hasNext(); ) {
+                PodSetPlacer placer = rest.next();
+                List<Booking> own = placer.place(bare);
                 if (own == null) {
-                    failed.accept(squad);
+                    failed.accept(placer);
                     return null;
                 }
                 all.addAll(own);
                 if (rest.hasNext()) {
-                    earlier.apply(sign -> own.forEach(booking -> squad.fleet.book(booking, sign, bare)));
+                    earlier.apply(sign -> own.forEach(booking -> placer.fleet.book(booking, sign, bare)));
                 }
             }
         }
@@ -115,14 +118,14 @@ public final class Gangs {
     public Map<String, TopologyDomains> assignments(List<Booking> bookings) {
         var assignments = new HashMap<String, TopologyDomains>();
         bookings.forEach(booking -> assignments.put(booking.podSet(), booking.where()));
-        for (Squad squad : squads) {
-            for (PodSetDemand podSet : squad.podSets()) {
-                List<TopologyDomains.Domain> joins = Squad.gangOf(podSet).joins();
+        for (PodSetPlacer placer : placers) {
+            for (PodSetDemand podSet : placer.podSets()) {
+                List<TopologyDomains.Domain> joins = PodSetPlacer.gangOf(podSet).joins();
                 if (!joins.isEmpty()) {
                     assignments.computeIfPresent(
                             podSet.name(),
-                            (name, added) -> squad.fleet.merged(
-                                    squad.tree, Stream.concat(joins.stream(), added.domains().stream())));
+                            (name, added) -> placer.fleet.merged(
+                                    placer.tree, Stream.concat(joins.stream(), added.domains().stream())));
                 }
             }
         }
@@ -135,22 +138,22 @@ public final class Gangs {
      * @param lost for each pod set, how many pods it has lost on each host
      */
     public @Nullable List<Booking> mend(List<Booking> held, Map<String, Map<String, Integer>> lost) {
-        if (squads.isEmpty()) {
+        if (placers.isEmpty()) {
             return held;
         }
-        try (var mending = new Mending(squads.get(0).fleet, held, lost)) {
-            return squads.stream().allMatch(mending::mend) ? mending.result() : null;
+        try (var replacement = new NodeReplacement(placers.get(0).fleet, held, lost)) {
+            return placers.stream().allMatch(replacement::mend) ? replacement.result() : null;
         }
     }
 
     /** Tells the bookings of others that could make room for {@link #mend}. */
     public Predicate<Booking> nearLosses(List<Booking> held, Map<String, Map<String, Integer>> lost) {
         Predicate<Booking> near = booking -> false;
-        for (Squad squad : squads) {
-            if (squad.podSets().stream().anyMatch(podSet -> lost.containsKey(podSet.name()))) {
-                List<String> scope = Mending.scopeOf(squad, held, lost);
+        for (PodSetPlacer placer : placers) {
+            if (placer.podSets().stream().anyMatch(podSet -> lost.containsKey(podSet.name()))) {
+                List<String> scope = NodeReplacement.scopeOf(placer, held, lost);
                 near = near.or(booking -> booking.where().domains().stream()
-                        .flatMap(share -> Stream.ofNullable(squad.fleet.pathOf(squad.tree, share.values())))
+                        .flatMap(share -> Stream.ofNullable(placer.fleet.pathOf(placer.tree, share.values())))
                         .anyMatch(path -> path.subList(0, scope.size()).equals(scope)));
             }
         }

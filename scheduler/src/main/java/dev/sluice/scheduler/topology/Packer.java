@@ -13,45 +13,45 @@ import org.jspecify.annotations.Nullable;
 
 /** Chooses domains for some slices, and walks down from them to the leaves. */
 final class Packer {
-    private final Gauge gauge;
+    private final CapacityIndex capacityIndex;
     private final Shape shape;
     private final int lowest;
     private final boolean bestFit;
 
-    Packer(Gauge gauge, int lowest, boolean bestFit) {
-        this.gauge = gauge;
+    Packer(CapacityIndex capacityIndex, int lowest, boolean bestFit) {
+        this.capacityIndex = capacityIndex;
         this.lowest = lowest;
         this.bestFit = bestFit;
-        shape = gauge.shape;
+        shape = capacityIndex.shape;
     }
 
     /** The pods of each leaf, or null if there is no room. */
     @Nullable
-    List<Portion> pack(Domain scope, Layout.Mode mode, int start, long slices) {
-        List<Portion> chosen = choose(scope, mode, start, slices);
+    List<DomainAllocation> pack(Domain scope, Layout.Mode mode, int start, long slices) {
+        List<DomainAllocation> chosen = choose(scope, mode, start, slices);
         if (chosen == null) {
             return null;
         }
         // Only the set of parents counts, not what each was given.
-        while (chosen.get(0).cell().domain.level < shape.sliceLevel()) {
-            var pool = new ArrayList<Cell>();
-            chosen.forEach(portion -> pool.addAll(gauge.children(portion.cell())));
+        while (chosen.get(0).capacity().domain.level < shape.sliceLevel()) {
+            var pool = new ArrayList<DomainCapacity>();
+            chosen.forEach(allocation -> pool.addAll(capacityIndex.children(allocation.capacity())));
             chosen = fill(sorted(pool), slices, shape.leader() != null);
         }
         return toLeaves(chosen);
     }
 
-    private @Nullable List<Portion> choose(Domain scope, Layout.Mode mode, int start, long slices) {
-        Cell whole = gauge.of(scope);
+    private @Nullable List<DomainAllocation> choose(Domain scope, Layout.Mode mode, int start, long slices) {
+        DomainCapacity whole = capacityIndex.of(scope);
         if (room(whole) < slices) {
             return null;
         }
         int top = Math.max(0, scope.level);
         for (int level = Math.max(start, top); ; level--) {
-            NavigableSet<Cell> ranked = gauge.ranked(scope, level);
-            Cell single = tightest(ranked, slices);
+            NavigableSet<DomainCapacity> ranked = capacityIndex.ranked(scope, level);
+            DomainCapacity single = tightest(ranked, slices);
             if (single != null) {
-                return List.of(new Portion(single, slices, shape.leader() != null));
+                return List.of(new DomainAllocation(single, slices, shape.leader() != null));
             }
             if (mode == Layout.Mode.REQUIRED) {
                 return null;
@@ -63,118 +63,126 @@ final class Packer {
     }
 
     /** The slices that fit, beside the leader if there is one. */
-    long room(Cell cell) {
-        return shape.leader() == null ? cell.slices : cell.besideLeader();
+    long room(DomainCapacity capacity) {
+        return shape.leader() == null ? capacity.slices : capacity.besideLeader();
     }
 
-    private @Nullable Cell tightest(NavigableSet<Cell> ranked, long slices) {
-        var probe = new Cell(ranked.first().domain);
+    private @Nullable DomainCapacity tightest(NavigableSet<DomainCapacity> ranked, long slices) {
+        var probe = new DomainCapacity(ranked.first().domain);
         probe.slices = slices;
         probe.pods = -1;
         return shape.leader() == null
                 ? ranked.ceiling(probe)
-                : tightestLeader(ranked.tailSet(probe), slices, Cell.BY_PATH);
+                : tightestLeader(ranked.tailSet(probe), slices, DomainCapacity.BY_PATH);
     }
 
-    private static @Nullable Cell tightestLeader(Collection<Cell> cells, long workers, Comparator<Cell> ties) {
-        return cells.stream()
-                .filter(cell -> cell.besideLeader() >= workers)
-                .min(Comparator.comparingLong(Cell::besideLeader).thenComparing(ties))
+    private static @Nullable DomainCapacity tightestLeader(
+            Collection<DomainCapacity> capacities, long workers, Comparator<DomainCapacity> ties) {
+        return capacities.stream()
+                .filter(capacity -> capacity.besideLeader() >= workers)
+                .min(Comparator.comparingLong(DomainCapacity::besideLeader).thenComparing(ties))
                 .orElse(null);
     }
 
-    private List<Portion> spread(NavigableSet<Cell> ranked, Cell whole, long slices) {
-        Collection<Cell> order = bestFit ? sorted(new ArrayList<>(ranked)) : ranked;
+    private List<DomainAllocation> spread(NavigableSet<DomainCapacity> ranked, DomainCapacity whole, long slices) {
+        Collection<DomainCapacity> order = bestFit ? sorted(new ArrayList<>(ranked)) : ranked;
         if (shape.leader() == null) {
             return fill(order, slices, false);
         }
         return fillAfter(
                 ranked.stream()
-                        .filter(cell -> leavesRoom(cell, whole.slices, slices))
-                        .min(Cell.BEST_LEADER)
+                        .filter(capacity -> leavesRoom(capacity, whole.slices, slices))
+                        .min(DomainCapacity.BEST_LEADER)
                         .orElseThrow(),
                 order,
                 slices);
     }
 
-    private static boolean leavesRoom(Cell leader, long total, long workers) {
+    private static boolean leavesRoom(DomainCapacity leader, long total, long workers) {
         return leader.canLead() && total - leader.leaderCost >= workers;
     }
 
-    private List<Cell> sorted(List<Cell> cells) {
-        cells.sort(ordinaryOrder());
-        return cells;
+    private List<DomainCapacity> sorted(List<DomainCapacity> capacities) {
+        capacities.sort(ordinaryOrder());
+        return capacities;
     }
 
-    private Comparator<Cell> ordinaryOrder() {
-        return bestFit ? Cell.BEST_FIT : Cell.LEAST_FREE;
+    private Comparator<DomainCapacity> ordinaryOrder() {
+        return bestFit ? DomainCapacity.BEST_FIT : DomainCapacity.LEAST_FREE;
     }
 
     /** The domains have room for it all. */
-    private List<Portion> fill(Collection<Cell> order, long slices, boolean withLeader) {
+    private List<DomainAllocation> fill(Collection<DomainCapacity> order, long slices, boolean withLeader) {
         if (withLeader) {
-            long total = order.stream().mapToLong(cell -> cell.slices).sum();
-            Cell first = order.stream()
-                    .filter(cell -> leavesRoom(cell, total, slices))
+            long total = order.stream().mapToLong(capacity -> capacity.slices).sum();
+            DomainCapacity first = order.stream()
+                    .filter(capacity -> leavesRoom(capacity, total, slices))
                     .findFirst()
                     .orElseThrow();
             return first.besideLeader() < slices
                     ? fillAfter(first, order, slices)
-                    : List.of(
-                            new Portion(requireNonNull(tightestLeader(order, slices, ordinaryOrder())), slices, true));
+                    : List.of(new DomainAllocation(
+                            requireNonNull(tightestLeader(order, slices, ordinaryOrder())), slices, true));
         }
-        var portions = new ArrayList<Portion>();
+        var allocations = new ArrayList<DomainAllocation>();
         long rest = slices;
-        for (Iterator<Cell> cells = order.iterator(); rest > 0; ) {
-            Cell next = cells.next();
-            while (bestFit && next.slices > rest && cells.hasNext()) {
-                Cell later = cells.next();
+        for (Iterator<DomainCapacity> capacities = order.iterator(); rest > 0; ) {
+            DomainCapacity next = capacities.next();
+            while (bestFit && next.slices > rest && capacities.hasNext()) {
+                DomainCapacity later = capacities.next();
                 if (later.slices < rest) {
                     break;
                 }
                 next = later.slices < next.slices ? later : next;
             }
             if (next.slices > 0) {
-                portions.add(new Portion(next, Math.min(next.slices, rest), false));
+                allocations.add(new DomainAllocation(next, Math.min(next.slices, rest), false));
                 rest -= next.slices;
             }
         }
-        return portions;
+        return allocations;
     }
 
-    private List<Portion> fillAfter(Cell leader, Collection<Cell> order, long slices) {
-        List<Portion> portions = fill(
-                order.stream().filter(cell -> !cell.equals(leader)).toList(), slices - leader.besideLeader(), false);
-        portions.add(new Portion(leader, leader.besideLeader(), true));
-        return portions;
+    private List<DomainAllocation> fillAfter(DomainCapacity leader, Collection<DomainCapacity> order, long slices) {
+        List<DomainAllocation> allocations = fill(
+                order.stream().filter(capacity -> !capacity.equals(leader)).toList(),
+                slices - leader.besideLeader(),
+                false);
+        allocations.add(new DomainAllocation(leader, leader.besideLeader(), true));
+        return allocations;
     }
 
     /** Each domain keeps its amount, and divides it among its own children. */
-    List<Portion> toLeaves(List<Portion> portions) {
-        var leaves = new ArrayList<Portion>();
-        for (Portion portion : portions) {
-            if (portion.cell().domain.level < shape.sliceLevel()) {
-                leaves.addAll(
-                        toLeaves(fill(sorted(gauge.children(portion.cell())), portion.amount(), portion.leads())));
+    List<DomainAllocation> toLeaves(List<DomainAllocation> allocations) {
+        var leaves = new ArrayList<DomainAllocation>();
+        for (DomainAllocation allocation : allocations) {
+            if (allocation.capacity().domain.level < shape.sliceLevel()) {
+                leaves.addAll(toLeaves(fill(
+                        sorted(capacityIndex.children(allocation.capacity())),
+                        allocation.amount(),
+                        allocation.leads())));
             } else {
-                divide(new Portion(portion.cell(), portion.amount() * shape.sliceSize(), portion.leads()), leaves);
+                divide(
+                        new DomainAllocation(
+                                allocation.capacity(), allocation.amount() * shape.sliceSize(), allocation.leads()),
+                        leaves);
             }
         }
         return leaves;
     }
 
-    private void divide(Portion pods, List<Portion> leaves) {
-        if (pods.cell().domain.level == lowest) {
+    private void divide(DomainAllocation pods, List<DomainAllocation> leaves) {
+        if (pods.capacity().domain.level == lowest) {
             leaves.add(pods);
             return;
         }
-        List<Cell> children = gauge.children(pods.cell());
-        children.sort(Cell::bySize);
+        List<DomainCapacity> children = capacityIndex.children(pods.capacity());
+        children.sort(DomainCapacity::bySize);
         long rest = pods.amount();
-        for (Cell child : children) {
+        for (DomainCapacity child : children) {
             long taken = Math.min(rest, child.offer);
             if (taken > 0) {
-                divide(new Portion(child, taken, false), leaves);
+                divide(new DomainAllocation(child, taken, false), leaves);
                 rest -= taken;
             }
         }

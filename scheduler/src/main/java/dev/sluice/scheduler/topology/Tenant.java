@@ -2,5 +2,5 @@ package dev.sluice.scheduler.topology;
 
 import dev.sluice.scheduler.request.Footprint;
 
-/** A pod on a node that no assignment accounts for. */
+/** An unmanaged pod. A pod on a node that no assignment accounts for. */
 public record Tenant(String node, Footprint pod) {}

@@ -17,7 +17,7 @@ final class Tree {
     record Spec(String topology, List<String> levels, Map<String, String> nodeLabels, List<Toleration> tolerations) {}
 
     /** One bit of {@link Domain#unseen} for each. */
-    private static final int MAX_GAUGES = Integer.SIZE;
+    private static final int MAX_CAPACITY_INDEXES = Integer.SIZE;
 
     final String flavor;
     final Spec spec;
@@ -25,7 +25,7 @@ final class Tree {
     private final ToIntFunction<String> numbering;
 
     /** The one used longest ago comes first. */
-    private final Map<Shape, Gauge> gauges = new LinkedHashMap<>(MAX_GAUGES, 0.75f, true);
+    private final Map<Shape, CapacityIndex> capacityIndexes = new LinkedHashMap<>(MAX_CAPACITY_INDEXES, 0.75f, true);
 
     private int slotsInUse;
     private int leaves;
@@ -99,7 +99,7 @@ final class Tree {
         return domain;
     }
 
-    /** A domain that goes keeps its parent, so that gauges can still take it out of their sums. */
+    /** A domain that goes keeps its parent, so that the indexes can still take it out of their sums. */
     void leave(Domain leaf) {
         if (--leaf.nodes > 0) {
             return;
@@ -133,28 +133,30 @@ final class Tree {
             return;
         }
         leaf.unseen |= toTell;
-        for (Iterator<Gauge> all = gauges.values().iterator(); all.hasNext(); ) {
-            Gauge gauge = all.next();
-            // Nodes come and go, and a gauge that nobody reads must not keep every leaf that ever was.
-            if ((toTell & 1 << gauge.slot) != 0 && gauge.note(leaf) > 2 * leaves + 1000) {
-                slotsInUse &= ~(1 << gauge.slot);
+        for (Iterator<CapacityIndex> all = capacityIndexes.values().iterator(); all.hasNext(); ) {
+            CapacityIndex capacityIndex = all.next();
+            // Nodes come and go, and an index that nobody reads must not keep every leaf that ever was.
+            if ((toTell & 1 << capacityIndex.slot) != 0 && capacityIndex.note(leaf) > 2 * leaves + 1000) {
+                slotsInUse &= ~(1 << capacityIndex.slot);
                 all.remove();
             }
         }
     }
 
-    Gauge gauge(Shape shape) {
-        Gauge gauge = gauges.get(shape);
-        if (gauge != null) {
-            gauge.catchUp();
-            return gauge;
+    CapacityIndex capacityIndex(Shape shape) {
+        CapacityIndex capacityIndex = capacityIndexes.get(shape);
+        if (capacityIndex != null) {
+            capacityIndex.catchUp();
+            return capacityIndex;
         }
-        int slot = gauges.size() < MAX_GAUGES
+        int slot = capacityIndexes.size() < MAX_CAPACITY_INDEXES
                 ? Integer.numberOfTrailingZeros(~slotsInUse)
-                : requireNonNull(gauges.remove(gauges.keySet().iterator().next())).slot;
+                : requireNonNull(capacityIndexes.remove(
+                                capacityIndexes.keySet().iterator().next()))
+                        .slot;
         slotsInUse |= 1 << slot;
-        gauge = new Gauge(this, shape, slot, numbering);
-        gauges.put(shape, gauge);
-        return gauge;
+        capacityIndex = new CapacityIndex(this, shape, slot, numbering);
+        capacityIndexes.put(shape, capacityIndex);
+        return capacityIndex;
     }
 }

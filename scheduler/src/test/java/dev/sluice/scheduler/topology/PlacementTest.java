@@ -74,7 +74,7 @@ class PlacementTest {
 
     @ParameterizedTest
     @CsvSource({"2, 4", "500m, 6"})
-    void t1RoomIsWhatOtherPodsAndAssignmentsLeave(String cpu, int room) {
+    void roomIsWhatOtherPodsAndAssignmentsLeave(String cpu, int room) {
         Scenario scenario =
                 on("host", "n=16").node(with(nodes("f", "host", "n=16").get(0), "/status/allocatable", "pods: '10'"));
         scenario.engine.changeTenant(null, tenant("n", "1500m"));
@@ -89,7 +89,7 @@ class PlacementTest {
     }
 
     @Test
-    void t9TheLeaderGoesWithItsWorkers() {
+    void theLeaderGoesWithItsWorkers() {
         String request = "required: rack, podSetGroupName: g";
         Scenario scenario = on("rack host", "r/g1=5 r/g2=4")
                 .submit(workload(
@@ -127,7 +127,7 @@ class PlacementTest {
     }
 
     @Test
-    void t12OnlyTheVictimInTheRightRackGoes() {
+    void onlyTheVictimInTheRightRackGoes() {
         Scenario scenario = on("", "rack host", "r1/n1=4", "preemption: {withinClusterQueue: LowerPriority}")
                 .submit("a", "q", 1, "1")
                 .submit("c", "q", 9, "2");

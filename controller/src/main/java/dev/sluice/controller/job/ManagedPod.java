@@ -1,0 +1,119 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.scheduler.request.PodRequests;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.SortedMap;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/**
+ * A pod that runs under a job's or a group's Workload. That Workload's reconciler decides for all its pods at once and leaves
+ * each an order. Each pod then carries out its own, so that a large gang is released side by side.
+ */
+final class ManagedPod {
+    sealed interface Order {
+        Order WAIT = new Wait();
+
+        record Wait() implements Order {}
+
+        record Release(Injection injection, Workload workload) implements Order {}
+
+        record Stop(String reason, String message) implements Order {}
+
+        record Discard(String why) implements Order {}
+
+        record Fail(String why) implements Order {}
+
+        /** Its place has moved to another domain. */
+        record Displace() implements Order {}
+    }
+
+    final Key subject;
+    final Key runsUnder;
+    final CachedJob pod;
+    final Meta metadata;
+    final boolean gated;
+    final boolean ended;
+    final boolean succeeded;
+    final boolean ready;
+    final boolean bound;
+    private final Map<String, String> ownSelector;
+
+    Order order = Order.WAIT;
+
+    /** Whether its finalizer may come off. */
+    boolean accountedFor;
+
+    /** Whether a write that releases it may be on its way. */
+    boolean releasing;
+
+    /** The domain that such a write names. */
+    Map<String, String> headedFor = Map.of();
+
+    /** Whether someone deleted the Workload that it ran under. */
+    boolean orphaned;
+
+    private @Nullable SortedMap<String, Quantity> requests;
+
+    ManagedPod(Key subject, Key runsUnder, CachedJob pod, @Nullable ManagedPod earlier) {
+        this.subject = subject;
+        this.runsUnder = runsUnder;
+        this.pod = pod;
+        metadata = pod.metadata();
+        JsonNode json = pod.json();
+        gated = pod.kind().isHeld(json);
+        Optional<JobKind.Ending> ending = pod.kind().ending(json);
+        ended = ending.isPresent();
+        succeeded = ending.filter(JobKind.Ending::succeeded).isPresent();
+        ready = pod.kind().podsReady(json);
+        bound = !Json.textAt(json, "/spec/nodeName").isEmpty();
+        ownSelector = Json.textMap(json.at("/spec/nodeSelector"));
+        if (earlier != null) {
+            headedFor = earlier.headedFor;
+            order = earlier.order;
+            releasing = earlier.releasing;
+            orphaned = earlier.orphaned;
+            requests = earlier.requests;
+        }
+    }
+
+    String role() {
+        return metadata.annotation(Keys.ROLE_HASH);
+    }
+
+    Map<String, String> nodeSelector() {
+        return gated && releasing ? headedFor : ownSelector;
+    }
+
+    /** Whether it is running or may yet run. */
+    boolean alive() {
+        return !ended && !metadata.deleting();
+    }
+
+    /** Whether it counts against its Workload's quota. A terminating pod still does. */
+    boolean takesRoom() {
+        return !ended && (!gated || releasing);
+    }
+
+    boolean awaitsRelease() {
+        return alive() && gated && !releasing;
+    }
+
+    SortedMap<String, Quantity> requests() {
+        if (requests == null) {
+            requests = new PodRequests(pod.json().path("spec"), List.of(), Map.of()).total();
+        }
+        return requests;
+    }
+}

@@ -1,0 +1,55 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.controller.workload.JobState;
+import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.JobWorkloads;
+import java.util.HashMap;
+import java.util.Optional;
+
+/** A job that runs on a Workload which someone else has made. Sluice neither creates that nor changes what it asks for. */
+final class PrebuiltJobReconciler extends JobReconciler {
+    private final Key name;
+
+    PrebuiltJobReconciler(JobContext context, Key key, Jobs.Entry entry) {
+        super(context, key, entry);
+        name = new Key(key.namespace(), job.marker(Keys.PREBUILT_WORKLOAD));
+    }
+
+    @Override
+    JobPlan planQueued() {
+        JobPlan plan = planWith(workloads.stream()
+                .filter(workload -> workload.key().equals(name))
+                .findFirst()
+                .orElse(null));
+        var others = new HashMap<>(plan.others());
+        others.replaceAll((other, state) ->
+                JobState.finished(Slices.OUT_OF_SYNC, "The job now names the Workload " + name.name()));
+        return new JobPlan(plan.write(), plan.state(), others);
+    }
+
+    @Override
+    Optional<Write> obtainWorkload() {
+        Workload prebuilt = cluster.workloads.get(name);
+        if (prebuilt == null || prebuilt.metadata().controller().isPresent()) {
+            complain("The prebuilt Workload " + name.name()
+                    + (prebuilt == null ? " doesn't exist yet" : " belongs to another job"));
+            return Optional.empty();
+        }
+        return Optional.of(writes.editOwners(prebuilt, patch -> JobWorkloads.adopt(patch, kind, job)));
+    }
+
+    /** Its maker cannot know the tolerations that the API server will add, so only counts and sizes must agree. */
+    @Override
+    boolean matches(Workload stored) {
+        return JobWorkloads.matches(stored.spec().podSets(), podSets(), true);
+    }
+
+    @Override
+    JobPlan replace(Workload stored, JobState state) {
+        return JobPlan.idle(
+                JobState.finished(Slices.OUT_OF_SYNC, "The prebuilt workload is out of sync with its user job"));
+    }
+}

@@ -1,0 +1,171 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.validation.SluiceAnnotations;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.write.Urgency;
+import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.Ownership;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.node.ObjectNode;
+
+/** One look at one subject. This is what every sort of reconciler needs: the job that speaks for it, and the common writes. */
+abstract class Reconciler {
+    final JobContext context;
+    final Cluster cluster;
+    final Key key;
+    final Jobs.Entry entry;
+    final JobKind kind;
+    final Meta job;
+    final JobWrites writes;
+
+    Reconciler(JobContext context, Key key, Jobs.Entry entry) {
+        this.context = context;
+        this.key = key;
+        this.entry = entry;
+        cluster = context.cluster();
+        kind = entry.job.kind();
+        job = entry.job.metadata();
+        writes = new JobWrites(cluster, context.events(), entry.job, message -> complain(context, key, entry, message));
+    }
+
+    abstract JobPlan plan();
+
+    /** Whether the job may run on this Workload now. */
+    static boolean runs(Workload workload) {
+        return workload.live()
+                && workload.reservation().isPresent()
+                && workload.is(Conditions.ADMITTED)
+                && !workload.is(Conditions.EVICTED);
+    }
+
+    final Workload.Spec spec(List<PodSet> podSets, boolean active) {
+        return spec(cluster, job, podSets, active);
+    }
+
+    static Workload.Spec spec(Cluster cluster, Meta job, List<PodSet> podSets, boolean active) {
+        Priorities.Priority priority = new Priorities(cluster).of(job, podSets);
+        return new Workload.Spec(
+                podSets,
+                Ownership.queueName(job).orElse(null),
+                priority.source(),
+                priority.value(),
+                active,
+                JobWorkloads.maxExecutionSeconds(job),
+                List.of());
+    }
+
+    final ObjectNode unowned(Key name, List<PodSet> podSets) {
+        return JobWorkloads.unowned(
+                name, job, spec(podSets, true), context.configuration().jobs().labelKeysToCopy());
+    }
+
+    final Write create(ObjectNode workload) {
+        Write write = writes.createWorkload(workload);
+        Instant submittedAt = SluiceAnnotations.submittedAt(Meta.of(workload)).orElseThrow();
+        return write.then(() -> {
+                    entry.complaint = "";
+                    writes.tell("CreatedWorkload", "Created Workload: " + write.key());
+                    context.metrics()
+                            .created(
+                                    kind.type().kind(),
+                                    Duration.between(
+                                            submittedAt, context.timers().now()));
+                })
+                .otherwise(write.onFailure().andThen(reply -> context.jobs().delay(key, entry)));
+    }
+
+    /** Carries over what may change on a job without changing what it asks for. */
+    final Optional<Write> followLabels(Workload stored) {
+        if (stored.metadata().deleting() || stored.is(Conditions.FINISHED)) {
+            return Optional.empty();
+        }
+        if (!stored.admissionGates().equals(Workload.admissionGates(job))) {
+            return Optional.of(writes.annotateWorkload(
+                    stored, Keys.ADMISSION_GATED_BY, job.annotations().get(Keys.ADMISSION_GATED_BY)));
+        }
+        for (String carried : JobWorkloads.CARRIED) {
+            if (job.annotations().containsKey(carried)
+                    && !job.annotation(carried).equals(stored.metadata().annotation(carried))) {
+                return Optional.of(writes.annotateWorkload(stored, carried, job.annotation(carried)));
+            }
+        }
+        String wanted = job.labels().getOrDefault(Keys.PRIORITY_CLASS, "");
+        if (wanted.isEmpty() || wanted.equals(stored.priorityClassName())) {
+            return Optional.empty();
+        }
+        if (cluster.workloadPriorityClasses.get(wanted) == null) {
+            complain("WorkloadPriorityClass " + wanted + " doesn't exist");
+            return Optional.empty();
+        }
+        return Optional.of(writes.updateWorkload(
+                stored, spec(stored.spec().podSets(), stored.spec().active())));
+    }
+
+    final Write discard(Workload stored) {
+        entry.replacingWorkload = true;
+        return Write.deletion(Urgency.ADMISSION, cluster.workloads, stored.metadata())
+                .then(() -> writes.tell("DeletedWorkload", "Deleted not matching Workload: " + stored.key()));
+    }
+
+    final JobKind.StopCause whyStopped(Workload stored) {
+        if (stored.metadata().deleting()) {
+            return workloadDeleted();
+        }
+
+        return stored.holding(Conditions.EVICTED)
+                .map(evicted -> cause(JobKind.StopCause.EVICTED_DUE_TO + evicted.reason(), evicted.message()))
+                .orElseGet(() -> cause("NotAdmitted", "Not admitted by cluster queue"));
+    }
+
+    final JobKind.StopCause workloadDeleted() {
+        return cause(JobKind.StopCause.WORKLOAD_DELETED, "Workload is deleted");
+    }
+
+    final JobKind.StopCause cause(String reason, String message) {
+        return new JobKind.StopCause(reason, message, context.timers().now());
+    }
+
+    final void countUngating(Workload workload) {
+        workload.holding(Conditions.ADMITTED)
+                .ifPresent(admitted -> context.metrics()
+                        .ungated(
+                                workload,
+                                Duration.between(
+                                        admitted.lastTransitionTime(),
+                                        context.timers().now())));
+    }
+
+    final void complain(String message) {
+        complain(context, key, entry, message);
+    }
+
+    final void complain(String reason, String message) {
+        warnOnce(context, entry, reason, message);
+    }
+
+    private static void complain(JobContext context, Key key, Jobs.Entry entry, String message) {
+        warnOnce(
+                context,
+                entry,
+                context.jobs().workloadsOf(key).isEmpty() ? "ErrWorkloadCompose" : "FailedUpdate",
+                message);
+    }
+
+    private static void warnOnce(JobContext context, Jobs.Entry entry, String reason, String message) {
+        if (!message.equals(entry.complaint)) {
+            entry.complaint = message;
+            context.events().warning(entry.job.kind().type(), entry.job.metadata(), reason, message);
+        }
+    }
+}

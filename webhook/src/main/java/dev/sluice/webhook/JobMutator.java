@@ -1,0 +1,226 @@
+package dev.sluice.webhook;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.ForeignKind;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.JobRules;
+import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.kinds.JobKinds;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Holds new jobs and keeps waiting ones held. It checks them in the same call, which saves each job a second one. */
+final class JobMutator {
+    private final Configuration configuration;
+    private final ClusterFacts facts;
+    private final InstantSource clock;
+    private final Ownership ownership;
+    private final AtomicReference<Instant> lastStamp = new AtomicReference<>(Instant.EPOCH);
+
+    JobMutator(Configuration configuration, ClusterFacts facts, InstantSource clock) {
+        this.configuration = configuration;
+        this.facts = facts;
+        this.clock = clock;
+        ownership = JobKinds.ownershipUnder(configuration);
+    }
+
+    void judge(Review review, ObjectNode object, Findings findings) {
+        if (review.isAbout(Kind.WORKLOAD.type()) && review.isCreation() && !facts.isSluice(review.username())) {
+            facts.overload().ifPresent(findings::error);
+            stamp(object);
+        }
+        for (JobKind kind : ownership.knownKinds()) {
+            if (review.isAbout(kind.type()) && !(kind instanceof ForeignKind)) {
+                if (review.isCreation()) {
+                    judgeCreation(kind, review, object, findings);
+                } else {
+                    judgeUpdate(kind, review, object, findings);
+                }
+            }
+        }
+    }
+
+    private void judgeCreation(JobKind kind, Review review, ObjectNode job, Findings findings) {
+        // A copy of a seated pod must not take a seat that was never given to it.
+        Json.objectAt(job, "/metadata/annotations").remove(Keys.RUNS_UNDER);
+        Meta metadata = Meta.of(job);
+        boolean named = Ownership.queueName(metadata).isPresent();
+        if (kind.isExempt(job)
+                || !(ownership.needsQueue(metadata)
+                        || ownership.kindOfOwner(metadata).isPresent()
+                        || hasDefaultQueue(review))) {
+            return;
+        }
+        if (!inManagedNamespace(review)) {
+            ignore(
+                    named && metadata.controller().isEmpty(),
+                    "managedJobsNamespaceSelector leaves out this namespace",
+                    findings);
+            return;
+        }
+        OwnerChain owners;
+        try {
+            owners = new OwnerChain(ownership, facts, metadata, review.namespace());
+        } catch (InvalidInputException ownerGone) {
+            if (named) {
+                throw ownerGone;
+            }
+            return;
+        }
+        if (owners.takesIn(kind, job, findings)) {
+            return;
+        }
+        Optional<String> exclusion = exclusion(kind, metadata, review);
+        if (exclusion.isPresent()) {
+            ignore(named && metadata.controller().isEmpty(), exclusion.get(), findings);
+            return;
+        }
+        boolean takesDefaults = owners.allowsDefaults(kind);
+        Optional<String> queue = Ownership.queueName(metadata)
+                .or(() -> Optional.of(Keys.DEFAULT_NAME).filter(name -> takesDefaults && hasDefaultQueue(review)));
+        if ((queue.isPresent() || ownership.needsQueue(metadata)) && canHold(kind, job, named, findings)) {
+            queue.ifPresent(name -> job.withObject("/metadata/labels").put(Keys.QUEUE_NAME, name));
+            if (takesDefaults
+                    && !metadata.labels().containsKey(Keys.PRIORITY_CLASS)
+                    && facts.hasWorkloadPriorityClass(Keys.DEFAULT_NAME)) {
+                job.withObject("/metadata/labels").put(Keys.PRIORITY_CLASS, Keys.DEFAULT_NAME);
+            }
+            enqueue(kind, job, review, queue.map(name -> new Key(review.namespace(), name)), findings);
+        }
+    }
+
+    private static void ignore(boolean worthAWarning, String why, Findings findings) {
+        findings.warnIf(worthAWarning, JobRules.label(Keys.QUEUE_NAME), "has no effect: " + why);
+    }
+
+    /** Why the configuration leaves this job alone, if it does. */
+    private Optional<String> exclusion(JobKind kind, Meta job, Review review) {
+        boolean pod = kind.equals(JobKinds.POD);
+        if (pod
+                && job.annotation(Keys.SUSPENDING_PARENT).equals(JobKinds.DEPLOYMENT.framework())
+                && ownership.isEnabled(JobKinds.DEPLOYMENT)) {
+            return Optional.empty();
+        }
+        if (!ownership.isEnabled(kind)) {
+            return Optional.of("integrations.frameworks lacks " + kind.framework());
+        }
+        Configuration.PodOptions options = configuration.jobs().pods();
+        return !pod
+                        || (options.pods().matches(job.labels())
+                                && options.namespaces().matches(facts.namespaceLabels(review.namespace())))
+                ? Optional.empty()
+                : Optional.of("integrations.podOptions leaves out this pod");
+    }
+
+    /** Only a job that asked for a queue is refused. A default queue must not break what ran before it. */
+    private static boolean canHold(JobKind kind, JsonNode job, boolean named, Findings findings) {
+        Optional<String> obstacle = kind.obstacleToHolding(job);
+        obstacle.filter(why -> named).ifPresent(findings::error);
+        obstacle.ifPresent(why -> findings.warnIf(!named, "not queued", why));
+        return obstacle.isEmpty();
+    }
+
+    private void enqueue(JobKind kind, ObjectNode job, Review review, Optional<Key> queue, Findings findings) {
+        boolean queueMissing = queue.filter(facts::lacksLocalQueue).isPresent();
+        kind.prepare(
+                job,
+                review.old(),
+                queue.filter(key -> !queueMissing).map(facts::queueMarkers).orElse(Map.of()));
+        if (kind.control(Meta.of(job)) != JobKind.Control.CHILDREN) {
+            facts.overload().ifPresent(findings::error);
+            stamp(job);
+            kind.hold(job);
+        }
+        JobRules.check(kind, job, review.old(), findings);
+        findings.warnIf(
+                queue.isEmpty(), JobRules.label(Keys.QUEUE_NAME), "is missing, so the job will wait until it has one");
+        queue.ifPresent(key -> findings.warnIf(
+                queueMissing,
+                JobRules.label(Keys.QUEUE_NAME),
+                "there is no LocalQueue \"" + key.name() + "\" in this namespace yet, so the job will wait for it"));
+    }
+
+    private void judgeUpdate(JobKind kind, Review review, ObjectNode job, Findings findings) {
+        Meta metadata = Meta.of(job);
+        Meta old = Meta.of(review.old());
+        // Nothing may stand between a deleted object and the removal of its finalizers.
+        if (facts.isSluice(review.username())
+                || facts.kueueIsLive()
+                || metadata.deleting()
+                || kind.isExempt(job)
+                || !inManagedNamespace(review)) {
+            return;
+        }
+        boolean gatedByUs = kind.equals(JobKinds.POD) && old.labels().containsKey(Keys.MANAGED);
+        if (!gatedByUs && !isTopLevel(kind, review, job)) {
+            return;
+        }
+        boolean queued = gatedByUs || ownership.needsQueue(metadata);
+        boolean wasQueued = gatedByUs || ownership.needsQueue(old);
+        if (!(gatedByUs || ownership.isEnabled(kind)) || !(queued || wasQueued)) {
+            return;
+        }
+        boolean releasing = queued && wasQueued && kind.isHeld(review.old()) && !kind.isHeld(job);
+        // A replacement of the whole object, as a RayService makes of its cluster, lacks what the webhook added.
+        Stream.of(Keys.ELASTIC, Keys.SUBMITTED_AT)
+                .filter(key -> old.annotations().containsKey(key)
+                        && !metadata.annotations().containsKey(key))
+                .forEach(key -> job.withObject("/metadata/annotations").put(key, old.annotation(key)));
+        if (queued) {
+            kind.prepare(job, review.old(), Map.of());
+        }
+        if (releasing && kind.control(old) != JobKind.Control.CHILDREN) {
+            kind.hold(job);
+            findings.warnIf(kind.isHeld(job), "still held", "only its queue can release this " + review.kind());
+        }
+        findings.require(
+                Ownership.queueName(metadata).isPresent()
+                        || Ownership.queueName(old).isEmpty()
+                        || !hasDefaultQueue(review),
+                JobRules.label(Keys.QUEUE_NAME),
+                "cannot be removed where a LocalQueue named default exists");
+        JobRules.check(kind, job, review.old(), findings);
+    }
+
+    /** Also brings a child that is being resumed into line with its parent. */
+    private boolean isTopLevel(JobKind kind, Review review, ObjectNode job) {
+        try {
+            var owners = new OwnerChain(ownership, facts, Meta.of(job), review.namespace());
+            if (kind.isHeld(review.old()) && !kind.isHeld(job)) {
+                owners.align(kind, job, review.old());
+            }
+            return !owners.hasQueuedAncestor();
+        } catch (InvalidInputException ownerGone) {
+            return false;
+        }
+    }
+
+    private boolean hasDefaultQueue(Review review) {
+        return facts.hasLocalQueue(new Key(review.namespace(), Keys.DEFAULT_NAME));
+    }
+
+    private boolean inManagedNamespace(Review review) {
+        return configuration.jobs().namespaces().matches(facts.namespaceLabels(review.namespace()));
+    }
+
+    /** Stamps never repeat or go back, so jobs sent one after another keep their order. */
+    private void stamp(ObjectNode object) {
+        Instant now = clock.instant().truncatedTo(ChronoUnit.MICROS);
+        Instant stamp = lastStamp.updateAndGet(last -> now.isAfter(last) ? now : last.plus(1, ChronoUnit.MICROS));
+        object.withObject("/metadata/annotations").put(Keys.SUBMITTED_AT, stamp.toString());
+    }
+}

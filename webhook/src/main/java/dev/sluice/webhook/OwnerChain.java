@@ -1,0 +1,86 @@
+package dev.sluice.webhook;
+
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.Templates;
+import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.jobs.tekton.TaskPods;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** The owners of an object under review, and what follows from them. */
+final class OwnerChain {
+    private final Ownership ownership;
+    private final ClusterFacts facts;
+    private final Meta object;
+    private final Optional<Ownership.Ancestor> parent;
+    private final Optional<Ownership.Ancestor> queued;
+
+    /** A missing owner is an {@link InvalidInputException}. */
+    OwnerChain(Ownership ownership, ClusterFacts facts, Meta object, String namespace) {
+        this.ownership = ownership;
+        this.facts = facts;
+        this.object = object;
+        List<Ownership.Ancestor> ancestors = ownership.ancestors(object, namespace, facts);
+        parent = ancestors.stream().findFirst();
+        queued = ownership.topmostQueued(ancestors);
+    }
+
+    boolean hasQueuedAncestor() {
+        return queued.isPresent();
+    }
+
+    /** Whether a new object runs on an ancestor's quota. If it is a pod that must wait for room there, this gates it. */
+    boolean takesIn(JobKind kind, ObjectNode created, Findings findings) {
+        if (!kind.equals(JobKinds.POD)) {
+            return queued.isPresent();
+        }
+        Ownership.Ancestor job = queued.orElse(null);
+        if (job == null) {
+            return parent.filter(owner -> TaskPods.isAssistant(owner.kind().type(), owner.metadata()))
+                    .isPresent();
+        }
+        Optional<JobKind.Seat> seat = job.kind().seatOf(job.metadata(), object);
+        if (Pods.awaitsDomain(created) && job.kind().outlivesQuota(object)) {
+            Pods.unplace(created);
+        } else if (Pods.awaitsDomain(created) && seat.isEmpty()) {
+            seat = JobKind.Seat.in(object.labels().getOrDefault(Keys.POD_SET, ""));
+        }
+        if (seat.isPresent()) {
+            kind.obstacleToHolding(created).ifPresent(findings::error);
+            Pods.seat(created, job, seat.get());
+        }
+        return seat.isPresent() || job.control() != JobKind.Control.PODS;
+    }
+
+    /** An owner that could have been queued and was not decides for its children, unless they are pods to be gated anyway. */
+    boolean allowsDefaults(JobKind kind) {
+        return parent.filter(owner -> ownership.isIntegrated(owner.kind()))
+                .filter(owner -> owner.control() == JobKind.Control.OBJECT || !kind.equals(JobKinds.POD))
+                .isEmpty();
+    }
+
+    /** Up to Kubernetes 1.35, a Job that has a start time refuses every change to its template. */
+    void align(JobKind kind, ObjectNode child, JsonNode old) {
+        if (!kind.type().equals(ResourceType.JOB)
+                || queued.isEmpty()
+                || old.path("status").has("startTime")) {
+            return;
+        }
+        Ownership.Ancestor owner = parent.orElseThrow();
+        facts.releasedJob(owner.kind(), owner.metadata().key())
+                .ifPresent(job -> owner.kind()
+                        .templateOfChild(job, object)
+                        .ifPresent(pointer -> Templates.align(
+                                child.withObject("/spec/template"),
+                                job.at(pointer),
+                                owner.kind().type())));
+    }
+}
