@@ -1,5 +1,6 @@
-package dev.sluice.scheduler.topology;
+package dev.sluice.scheduler.topology.internal.placement;
 
+import dev.sluice.scheduler.topology.internal.index.DomainCapacity;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;

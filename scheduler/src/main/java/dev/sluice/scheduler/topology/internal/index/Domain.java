@@ -1,5 +1,6 @@
-package dev.sluice.scheduler.topology;
+package dev.sluice.scheduler.topology.internal.index;
 
+import dev.sluice.scheduler.topology.Host;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -7,10 +8,10 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** The nodes that share a path of label values. The root, at level -1, is the whole flavor. */
-final class Domain {
+public final class Domain {
     final @Nullable Domain parent;
-    final int level;
-    final List<String> path;
+    public final int level;
+    public final List<String> path;
 
     /** Compares as the path does, value by value. */
     final String sortKey;
@@ -25,7 +26,7 @@ final class Domain {
     long exclusivePods;
 
     // The rest is for leaves.
-    int nodes;
+    public int nodes;
 
     /** Null if the leaf is a pool of nodes. */
     @Nullable
@@ -47,12 +48,12 @@ final class Domain {
         children = leaf ? Map.of() : new LinkedHashMap<>();
     }
 
-    static String sortKey(List<String> path) {
+    public static String sortKey(List<String> path) {
         return String.join("\0", path);
     }
 
     /** Those below it at the level, or itself at its own. */
-    void forEachAt(int wanted, Consumer<Domain> action) {
+    public void forEachAt(int wanted, Consumer<Domain> action) {
         if (level >= wanted) {
             action.accept(this);
         } else {

@@ -1,5 +1,9 @@
-package dev.sluice.scheduler.topology;
+package dev.sluice.scheduler.topology.internal.placement;
 
+import dev.sluice.scheduler.topology.internal.index.CapacityIndex;
+import dev.sluice.scheduler.topology.internal.index.DomainCapacity;
+import dev.sluice.scheduler.topology.internal.index.DomainCapacity.Appraisal;
+import dev.sluice.scheduler.topology.internal.index.Tree;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -8,10 +12,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Balanced placement: as few domains as possible, with the smallest amount in any of them as large as possible. */
-final class Balancer {
-    /** What a region can offer a request: at least {@code threshold} slices in each domain, in so many preferred domains. */
-    record Appraisal(int level, long slices, long threshold, int spans) {}
-
+public final class Balancer {
     private final CapacityIndex capacityIndex;
     private final int preferred;
     private final int balanceLevel;
@@ -25,7 +26,7 @@ final class Balancer {
     }
 
     /** The slices of each domain at the balance level, or null if ordinary placement should be used. */
-    static @Nullable List<DomainAllocation> balance(
+    public static @Nullable List<DomainAllocation> balance(
             CapacityIndex capacityIndex, Tree tree, int preferred, long slices) {
         if (slices == 0 || (preferred == capacityIndex.shape.sliceLevel() && preferred < tree.lowest())) {
             return null;
@@ -34,9 +35,11 @@ final class Balancer {
         var regions = new ArrayList<DomainCapacity>();
         tree.root.forEachAt(preferred - 1, domain -> regions.add(capacityIndex.of(domain)));
         return regions.stream()
-                .filter(region -> region.slices >= slices && balancer.appraise(region).threshold > 0)
-                .min(Comparator.comparingLong((DomainCapacity region) -> -balancer.appraise(region).threshold)
-                        .thenComparingInt(region -> balancer.appraise(region).spans)
+                .filter(region ->
+                        region.slices >= slices && balancer.appraise(region).threshold() > 0)
+                .min(Comparator.comparingLong((DomainCapacity region) ->
+                                -balancer.appraise(region).threshold())
+                        .thenComparingInt(region -> balancer.appraise(region).spans())
                         .thenComparing(DomainCapacity.BY_PATH))
                 .map(region -> balancer.new Region(region).allocations(balancer.appraise(region)))
                 .orElse(null);
@@ -44,7 +47,7 @@ final class Balancer {
 
     private Appraisal appraise(DomainCapacity region) {
         Appraisal known = region.appraisal;
-        if (known == null || known.slices != slices || known.level != preferred) {
+        if (known == null || known.slices() != slices || known.level() != preferred) {
             known = new Region(region).appraise();
             region.appraisal = known;
         }
@@ -119,7 +122,7 @@ final class Balancer {
 
         @Nullable
         List<DomainAllocation> allocations(Appraisal appraisal) {
-            List<DomainSelection.Option> spans = spans(appraisal.threshold);
+            List<DomainSelection.Option> spans = spans(appraisal.threshold());
             if (balanceLevel > preferred) {
                 var entropies = new IdentityHashMap<DomainSelection.Option, Double>();
                 spans.sort(Comparator.comparingLong((DomainSelection.Option span) -> -span.slices())
@@ -134,7 +137,7 @@ final class Balancer {
                             .map(this::optionOf)
                             .toList(),
                     slices);
-            long rest = slices - chosen.size() * appraisal.threshold;
+            long rest = slices - chosen.size() * appraisal.threshold();
             if (chosen.isEmpty() || rest < 0) {
                 return null;
             }
@@ -142,9 +145,9 @@ final class Balancer {
             for (DomainSelection.Option option : chosen.stream()
                     .sorted(Comparator.comparing(each -> each.capacities().get(0), DomainCapacity.BEST_FIT))
                     .toList()) {
-                long extra = Math.min(rest, option.slices() - appraisal.threshold);
-                allocations.add(
-                        new DomainAllocation(option.capacities().get(0), appraisal.threshold + extra, option.leads()));
+                long extra = Math.min(rest, option.slices() - appraisal.threshold());
+                allocations.add(new DomainAllocation(
+                        option.capacities().get(0), appraisal.threshold() + extra, option.leads()));
                 rest -= extra;
             }
             return allocations;

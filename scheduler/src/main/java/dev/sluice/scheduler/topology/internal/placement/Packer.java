@@ -1,8 +1,12 @@
-package dev.sluice.scheduler.topology;
+package dev.sluice.scheduler.topology.internal.placement;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.kueue.Layout;
+import dev.sluice.scheduler.topology.internal.index.CapacityIndex;
+import dev.sluice.scheduler.topology.internal.index.Domain;
+import dev.sluice.scheduler.topology.internal.index.DomainCapacity;
+import dev.sluice.scheduler.topology.internal.index.Shape;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Comparator;
@@ -12,13 +16,13 @@ import java.util.NavigableSet;
 import org.jspecify.annotations.Nullable;
 
 /** Chooses domains for some slices, and walks down from them to the leaves. */
-final class Packer {
+public final class Packer {
     private final CapacityIndex capacityIndex;
     private final Shape shape;
     private final int lowest;
     private final boolean bestFit;
 
-    Packer(CapacityIndex capacityIndex, int lowest, boolean bestFit) {
+    public Packer(CapacityIndex capacityIndex, int lowest, boolean bestFit) {
         this.capacityIndex = capacityIndex;
         this.lowest = lowest;
         this.bestFit = bestFit;
@@ -27,7 +31,7 @@ final class Packer {
 
     /** The pods of each leaf, or null if there is no room. */
     @Nullable
-    List<DomainAllocation> pack(Domain scope, Layout.Mode mode, int start, long slices) {
+    public List<DomainAllocation> pack(Domain scope, Layout.Mode mode, int start, long slices) {
         List<DomainAllocation> chosen = choose(scope, mode, start, slices);
         if (chosen == null) {
             return null;
@@ -63,7 +67,7 @@ final class Packer {
     }
 
     /** The slices that fit, beside the leader if there is one. */
-    long room(DomainCapacity capacity) {
+    public long room(DomainCapacity capacity) {
         return shape.leader() == null ? capacity.slices : capacity.besideLeader();
     }
 
@@ -153,7 +157,7 @@ final class Packer {
     }
 
     /** Each domain keeps its amount, and divides it among its own children. */
-    List<DomainAllocation> toLeaves(List<DomainAllocation> allocations) {
+    public List<DomainAllocation> toLeaves(List<DomainAllocation> allocations) {
         var leaves = new ArrayList<DomainAllocation>();
         for (DomainAllocation allocation : allocations) {
             if (allocation.capacity().domain.level < shape.sliceLevel()) {

@@ -1,4 +1,4 @@
-package dev.sluice.scheduler.topology;
+package dev.sluice.scheduler.topology.internal.index;
 
 import dev.sluice.scheduler.request.Placement;
 import java.util.List;
@@ -12,22 +12,22 @@ import org.jspecify.annotations.Nullable;
  * @param exclusive the layer whose slices each have a domain to themselves
  * @param bare whether bookings are left out
  */
-record Shape(
+public record Shape(
         Pod worker,
         @Nullable Pod leader,
         List<Layer> layers,
         @Nullable Layer exclusive,
         boolean bare) {
     /** {@code shunsExclusive} keeps it out of the domains that a Job has to itself. */
-    record Pod(Map<String, Long> size, Placement placement, boolean shunsExclusive) {}
+    public record Pod(Map<String, Long> size, Placement placement, boolean shunsExclusive) {}
 
-    record Layer(int level, int size) {}
+    public record Layer(int level, int size) {}
 
-    int sliceLevel() {
+    public int sliceLevel() {
         return layers.get(0).level;
     }
 
-    int sliceSize() {
+    public int sliceSize() {
         return layers.get(0).size;
     }
 

@@ -1,20 +1,20 @@
-package dev.sluice.scheduler.topology;
+package dev.sluice.scheduler.topology.internal.index;
 
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 
 /** A sum of pods. Amounts are indexed by the {@link Fleet}'s numbering of resources. */
-final class Load {
+public final class Load {
     private static final long[] NOTHING = {};
 
-    long[] amounts = NOTHING;
-    long jobSetPods;
+    public long[] amounts = NOTHING;
+    public long jobSetPods;
 
     /** The pods that have a domain to themselves, by its level. */
-    Map<String, Long> exclusivePods = Map.of();
+    public Map<String, Long> exclusivePods = Map.of();
 
-    void add(Load other, long times) {
+    public void add(Load other, long times) {
         amounts = added(amounts, other.amounts, times);
         jobSetPods += other.jobSetPods * times;
         if (!other.exclusivePods.isEmpty()) {
@@ -34,7 +34,7 @@ final class Load {
         return sum;
     }
 
-    boolean isEmpty() {
+    public boolean isEmpty() {
         for (long amount : amounts) {
             if (amount != 0) {
                 return false;

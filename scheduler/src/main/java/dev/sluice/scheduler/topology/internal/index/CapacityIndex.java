@@ -1,5 +1,6 @@
-package dev.sluice.scheduler.topology;
+package dev.sluice.scheduler.topology.internal.index;
 
+import dev.sluice.scheduler.topology.Host;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -19,10 +20,10 @@ import org.jspecify.annotations.Nullable;
  * <p>For pods of 4 CPUs, a rack whose two nodes have 6 and 9 CPUs free has room for 1 + 2. When a pod of 3 CPUs leaves
  * the first node, that node, its rack and the root each gain one, and no other count is touched.
  */
-final class CapacityIndex {
+public final class CapacityIndex {
     private record Need(String exclusion, int resource, long amount) {}
 
-    final Shape shape;
+    public final Shape shape;
     final int slot;
     private final Tree tree;
     private final List<Need> worker;
@@ -53,7 +54,7 @@ final class CapacityIndex {
                         .toList();
     }
 
-    DomainCapacity of(Domain domain) {
+    public DomainCapacity of(Domain domain) {
         DomainCapacity capacity = slot < domain.capacities.length ? domain.capacities[slot] : null;
         return capacity == null ? newCapacity(domain) : capacity;
     }
@@ -205,7 +206,7 @@ final class CapacityIndex {
     }
 
     /** The useful domains of a level within the scope, in least-free order. The caller must not change the set. */
-    NavigableSet<DomainCapacity> ranked(Domain scope, int level) {
+    public NavigableSet<DomainCapacity> ranked(Domain scope, int level) {
         return scope.parent == null ? ranks.computeIfAbsent(level, absent -> rank(scope, level)) : rank(scope, level);
     }
 
@@ -219,7 +220,7 @@ final class CapacityIndex {
         return rank;
     }
 
-    List<DomainCapacity> children(DomainCapacity capacity) {
+    public List<DomainCapacity> children(DomainCapacity capacity) {
         var capacities = new ArrayList<DomainCapacity>(capacity.domain.children.size());
         for (Domain child : capacity.domain.children.values()) {
             DomainCapacity below = of(child);
@@ -231,7 +232,7 @@ final class CapacityIndex {
     }
 
     /** How many leaves each cause rules out. */
-    SortedMap<String, Integer> exclusions() {
+    public SortedMap<String, Integer> exclusions() {
         var counts = new TreeMap<>(excludedNodes);
         counts.values().removeIf(count -> count == 0);
         return counts;

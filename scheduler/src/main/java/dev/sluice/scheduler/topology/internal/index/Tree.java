@@ -1,9 +1,10 @@
-package dev.sluice.scheduler.topology;
+package dev.sluice.scheduler.topology.internal.index;
 
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Toleration;
+import dev.sluice.scheduler.topology.Host;
 import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -12,16 +13,17 @@ import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The nodes of one flavor, by domain. */
-final class Tree {
+public final class Tree {
     /** What a flavor and its Topology say. */
-    record Spec(String topology, List<String> levels, Map<String, String> nodeLabels, List<Toleration> tolerations) {}
+    public record Spec(
+            String topology, List<String> levels, Map<String, String> nodeLabels, List<Toleration> tolerations) {}
 
     /** One bit of {@link Domain#unseen} for each. */
     private static final int MAX_CAPACITY_INDEXES = Integer.SIZE;
 
-    final String flavor;
-    final Spec spec;
-    final Domain root = new Domain(null, List.of(), false);
+    public final String flavor;
+    public final Spec spec;
+    public final Domain root = new Domain(null, List.of(), false);
     private final ToIntFunction<String> numbering;
 
     /** The one used longest ago comes first. */
@@ -30,40 +32,40 @@ final class Tree {
     private int slotsInUse;
     private int leaves;
 
-    Tree(String flavor, Spec spec, ToIntFunction<String> numbering) {
+    public Tree(String flavor, Spec spec, ToIntFunction<String> numbering) {
         this.flavor = flavor;
         this.spec = spec;
         this.numbering = numbering;
     }
 
-    List<String> levels() {
+    public List<String> levels() {
         return spec.levels;
     }
 
-    int lowest() {
+    public int lowest() {
         return spec.levels.size() - 1;
     }
 
-    int leaves() {
+    public int leaves() {
         return leaves;
     }
 
-    boolean endsInHosts() {
+    public boolean endsInHosts() {
         return spec.levels.get(lowest()).equals(Keys.HOSTNAME);
     }
 
     /** The levels that an assignment lists. */
-    List<String> recordedLevels() {
+    public List<String> recordedLevels() {
         return endsInHosts() ? List.of(Keys.HOSTNAME) : spec.levels;
     }
 
-    List<String> recordedValues(Domain leaf) {
+    public List<String> recordedValues(Domain leaf) {
         return endsInHosts() ? List.of(leaf.path.get(lowest())) : leaf.path;
     }
 
     /** Null if the node lacks a level's label. */
     @Nullable
-    List<String> pathOf(Host host) {
+    public List<String> pathOf(Host host) {
         return host.labels().keySet().containsAll(spec.levels)
                 ? spec.levels.stream()
                         .map(level -> requireNonNull(host.labels().get(level)))
@@ -72,7 +74,7 @@ final class Tree {
     }
 
     @Nullable
-    Domain find(List<String> path) {
+    public Domain find(List<String> path) {
         Domain domain = root;
         for (int i = 0; i < path.size() && domain != null; i++) {
             domain = domain.children.get(path.get(i));
@@ -82,7 +84,7 @@ final class Tree {
 
     /** The node's leaf, or null if it is not of this flavor. */
     @Nullable
-    Domain join(Host host) {
+    public Domain join(Host host) {
         List<String> path = host.labels().entrySet().containsAll(spec.nodeLabels.entrySet()) ? pathOf(host) : null;
         if (path == null) {
             return null;
@@ -100,7 +102,7 @@ final class Tree {
     }
 
     /** A domain that goes keeps its parent, so that the indexes can still take it out of their sums. */
-    void leave(Domain leaf) {
+    public void leave(Domain leaf) {
         if (--leaf.nodes > 0) {
             return;
         }
@@ -111,7 +113,7 @@ final class Tree {
     }
 
     /** {@code firm} loads count even where bookings are left out. */
-    void charge(Domain leaf, Load load, long times, boolean firm) {
+    public void charge(Domain leaf, Load load, long times, boolean firm) {
         leaf.free = Load.added(leaf.free, load.amounts, -times);
         if (firm) {
             leaf.bare = Load.added(leaf.bare, load.amounts, -times);
@@ -143,7 +145,7 @@ final class Tree {
         }
     }
 
-    CapacityIndex capacityIndex(Shape shape) {
+    public CapacityIndex capacityIndex(Shape shape) {
         CapacityIndex capacityIndex = capacityIndexes.get(shape);
         if (capacityIndex != null) {
             capacityIndex.catchUp();
