@@ -9,7 +9,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
-import dev.sluice.certs.Registrations;
+import dev.sluice.sandbox.internal.controlplane.WebhookUrls;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -69,21 +69,11 @@ public final class Installation {
                 case "APIService" ->
                     Json.objectAt(object, "/spec/service")
                             .put("port", endpoints.visibility().port());
-                default -> callDirectly(object, host, endpoints.webhook().port());
+                default ->
+                    WebhookUrls.callDirectly(object, host, endpoints.webhook().port());
             }
         }
         return this;
-    }
-
-    /** Swaps each webhook's Service for a URL, and returns the parts that it changed. */
-    static List<ObjectNode> callDirectly(JsonNode object, String host, int port) {
-        List<ObjectNode> configs = Registrations.clientConfigs(object).stream()
-                .map(pointer -> Json.objectAt(object, pointer))
-                .toList();
-        configs.forEach(
-                config -> config.put("url", "https://" + host + ":" + port + Json.textAt(config, "/service/path"))
-                        .remove("service"));
-        return configs;
     }
 
     public List<JsonNode> objects() {

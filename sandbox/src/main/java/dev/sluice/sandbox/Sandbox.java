@@ -14,6 +14,17 @@ import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
+import dev.sluice.sandbox.internal.controlplane.ControlPlane;
+import dev.sluice.sandbox.internal.controlplane.SandboxConfiguration;
+import dev.sluice.sandbox.internal.kubelet.Container;
+import dev.sluice.sandbox.internal.kubelet.Kubelet;
+import dev.sluice.sandbox.internal.operators.KueueProgram;
+import dev.sluice.sandbox.internal.operators.Operator;
+import dev.sluice.sandbox.internal.operators.OperatorHost;
+import dev.sluice.sandbox.internal.operators.Operators;
+import dev.sluice.sandbox.internal.process.Ports;
+import dev.sluice.sandbox.internal.process.Processes;
+import dev.sluice.sandbox.internal.process.Workspace;
 import dev.sluice.sandbox.programs.ControlPlaneBuild;
 import dev.sluice.sandbox.programs.GoBuild;
 import dev.sluice.sandbox.programs.GoModule;
@@ -183,7 +194,7 @@ public final class Sandbox {
                 new Installation()
                         .withServer("sluice")
                         .at(
-                                ControlPlane.LOOPBACK,
+                                Ports.LOOPBACK,
                                 configuration.parsed().configuration().endpoints())
                         .yaml());
         processes.waitUntil(

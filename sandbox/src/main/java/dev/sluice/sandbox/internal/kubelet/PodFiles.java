@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.kubelet;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
@@ -8,6 +8,8 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
+import dev.sluice.sandbox.SandboxException;
+import dev.sluice.sandbox.internal.process.Workspace;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;

@@ -1,10 +1,12 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.ServingCertificate;
+import dev.sluice.sandbox.internal.controlplane.WebhookUrls;
+import dev.sluice.sandbox.internal.process.Ports;
 import dev.sluice.sandbox.programs.GoBuild;
 import io.fabric8.zjsonpatch.JsonPatch;
 import java.io.IOException;
@@ -57,7 +59,7 @@ record KubebuilderOperator(
             JsonNode webhooks = JsonPatch.apply(Json.array().addAll(host.read(patches, side + "-patch.yaml")), stock);
             webhooks.withObject("/metadata")
                     .put("name", name + "-" + Key.of(stock).name());
-            Installation.callDirectly(webhooks, ControlPlane.LOOPBACK, port)
+            WebhookUrls.callDirectly(webhooks, Ports.LOOPBACK, port)
                     .forEach(config -> config.put("caBundle", ServingCertificate.base64(authority)));
             objects.add(webhooks);
         }
@@ -65,7 +67,7 @@ record KubebuilderOperator(
 
         ObjectNode config = Json.object("config." + name + ".x-k8s.io/v1alpha1", "Configuration");
         config.putObject("webhook")
-                .put("host", ControlPlane.LOOPBACK)
+                .put("host", Ports.LOOPBACK)
                 .put("port", port)
                 .put("certDir", host.workspace().file(certificates).toString());
         config.putObject("internalCertManagement").put("enable", false);

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.kubelet;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
@@ -6,6 +6,8 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.text.Shell;
+import dev.sluice.sandbox.Bundled;
+import dev.sluice.sandbox.SandboxException;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.InputStream;
@@ -24,7 +26,7 @@ import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** A pod's one container, as a local process with a root folder of its own. */
-final class Container {
+public final class Container {
     private static final List<String> NAMESPACES =
             List.of("setsid", "unshare", "--map-root-user", "--mount", "--uts", "--pid", "--fork", "--kill-child");
 
@@ -33,7 +35,7 @@ final class Container {
     private final Process process;
     private final Path folder;
 
-    static void requireNamespaces() throws InterruptedException {
+    public static void requireNamespaces() throws InterruptedException {
         String problem;
         try {
             Process probe = new ProcessBuilder(Stream.concat(NAMESPACES.stream(), Stream.of("--mount-proc", "true"))

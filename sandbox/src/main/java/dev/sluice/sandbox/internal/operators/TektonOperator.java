@@ -1,9 +1,10 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.Registrations;
+import dev.sluice.sandbox.internal.process.Ports;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -87,7 +88,7 @@ final class TektonOperator implements Operator {
                 String.valueOf(host.ports().pick()),
                 // For a step with no command Tekton would ask the image's registry, and nothing may leave the machine.
                 "HTTPS_PROXY",
-                ControlPlane.LOOPBACK + ":" + host.ports().pick()));
+                Ports.LOOPBACK + ":" + host.ports().pick()));
         return environment;
     }
 

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
 import static java.util.Objects.requireNonNull;
 
@@ -10,6 +10,7 @@ import dev.sluice.api.quantity.Durations;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.http.Http;
+import dev.sluice.sandbox.internal.process.Ports;
 import io.vertx.ext.web.Router;
 import java.time.Duration;
 import java.time.Instant;
@@ -49,7 +50,7 @@ final class RayDashboard {
         Http.listen(
                 client.vertx(),
                 "Ray's dashboards",
-                new Configuration.Address(ControlPlane.LOOPBACK, port),
+                new Configuration.Address(Ports.LOOPBACK, port),
                 Http.plain(),
                 router);
     }

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.kubelet;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.Optional;
 
 /** Another project's operator that the sandbox can run. Its manifests are read from its Go module. */
-interface Operator {
+public interface Operator {
     static GoBuild.Recipe recipe(String group, String title, Map<String, String> programs) {
         return new GoBuild.Recipe(group, title, programs, "", "and takes about 2 minutes on two cores");
     }

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.kubelet;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
@@ -14,6 +14,8 @@ import dev.sluice.kube.Changes;
 import dev.sluice.kube.Watcher;
 import dev.sluice.kube.http.Http;
 import dev.sluice.kube.http.StatusException;
+import dev.sluice.sandbox.internal.process.Ports;
+import dev.sluice.sandbox.internal.process.Workspace;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.ext.web.Router;
 import java.io.IOException;
@@ -33,9 +35,9 @@ import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 
 /** Stands in for every node's kubelet, for the pods that have one container with a command. KWOK simulates the others. */
-final class Kubelet implements AutoCloseable {
+public final class Kubelet implements AutoCloseable {
     /** The same test as {@link #runs}, in KWOK's language. */
-    static final String RUNS =
+    public static final String RUNS =
             "select((.spec.containers | length) == 1 and .spec.initContainers == null and .spec.containers[0].command != null) | .metadata.name";
 
     private static final Logger LOG = LoggerFactory.getLogger(Kubelet.class);
@@ -51,7 +53,7 @@ final class Kubelet implements AutoCloseable {
     private final ScheduledFuture<?> ticks;
     private int addresses;
 
-    Kubelet(ApiClient client, Workspace workspace, HttpServerOptions tls) {
+    public Kubelet(ApiClient client, Workspace workspace, HttpServerOptions tls) {
         this.client = client;
         this.workspace = workspace;
         Router router = Http.router(client.vertx());
@@ -63,12 +65,7 @@ final class Kubelet implements AutoCloseable {
             }
             new LogTail(run, context).send();
         });
-        port = Http.listen(
-                        client.vertx(),
-                        "the pods' logs",
-                        new Configuration.Address(ControlPlane.LOOPBACK, 0),
-                        tls,
-                        router)
+        port = Http.listen(client.vertx(), "the pods' logs", new Configuration.Address(Ports.LOOPBACK, 0), tls, router)
                 .actualPort();
         watchers = List.of(
                 new Watcher(
@@ -85,7 +82,7 @@ final class Kubelet implements AutoCloseable {
         ticks = thread.scheduleWithFixedDelay(this::tick, 0, TICK.toMillis(), TimeUnit.MILLISECONDS);
     }
 
-    int port() {
+    public int port() {
         return port;
     }
 

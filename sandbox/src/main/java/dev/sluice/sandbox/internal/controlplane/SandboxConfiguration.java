@@ -1,22 +1,21 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.controlplane;
 
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.sandbox.internal.process.Ports;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The configuration of the sandbox's Sluice: the sandbox's own, with the user's file laid over it. */
-record SandboxConfiguration(ObjectNode tree, ConfigurationFile parsed) {
-    static SandboxConfiguration of(@Nullable Path overlay, Ports ports) {
+public record SandboxConfiguration(ObjectNode tree, ConfigurationFile parsed) {
+    public static SandboxConfiguration of(@Nullable Path overlay, Ports ports) {
         ObjectNode tree = ConfigurationFile.builtIn();
-        tree.putObject("webhook").put("host", ControlPlane.LOOPBACK).put("port", ports.pick());
-        tree.putObject("visibilityServer")
-                .put("bindAddress", ControlPlane.LOOPBACK)
-                .put("bindPort", ports.pick());
+        tree.putObject("webhook").put("host", Ports.LOOPBACK).put("port", ports.pick());
+        tree.putObject("visibilityServer").put("bindAddress", Ports.LOOPBACK).put("bindPort", ports.pick());
         tree.putObject("health").put("healthProbeBindAddress", ":" + ports.pick());
         tree.putObject("metrics").put("bindAddress", ":" + ports.pick()).put("enableClusterQueueResources", true);
         return InvalidInputException.at(String.valueOf(overlay), () -> {
@@ -31,7 +30,7 @@ record SandboxConfiguration(ObjectNode tree, ConfigurationFile parsed) {
         });
     }
 
-    static void layOver(ObjectNode base, JsonNode overlay) {
+    public static void layOver(ObjectNode base, JsonNode overlay) {
         overlay.properties().forEach(field -> {
             if (base.get(field.getKey()) instanceof ObjectNode inner
                     && field.getValue().isObject()) {
@@ -44,7 +43,7 @@ record SandboxConfiguration(ObjectNode tree, ConfigurationFile parsed) {
 
     private static void keepOnLoopback(ObjectNode section, String field) {
         if (Json.text(section, field).startsWith(":")) {
-            section.put(field, ControlPlane.LOOPBACK + Json.text(section, field));
+            section.put(field, Ports.LOOPBACK + Json.text(section, field));
         }
     }
 }

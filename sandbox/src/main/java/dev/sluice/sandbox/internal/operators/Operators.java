@@ -1,5 +1,6 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
+import dev.sluice.sandbox.SandboxException;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -7,7 +8,7 @@ import java.util.Optional;
 import java.util.TreeMap;
 
 /** The operators that the sandbox offers. */
-final class Operators {
+public final class Operators {
     /** By the names that {@code --with} takes. */
     private static final Map<String, List<Operator>> BY_NAME = Collections.unmodifiableMap(new TreeMap<>(Map.of(
             "tekton", List.of(new TektonOperator()),
@@ -19,7 +20,7 @@ final class Operators {
     private Operators() {}
 
     /** In order of name, which lets the MPI operator have port 8080 before Tekton, which can do without it. */
-    static List<Operator> named(List<String> names) {
+    public static List<Operator> named(List<String> names) {
         return names.stream()
                 .map(String::strip)
                 .distinct()

@@ -1,5 +1,6 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.process;
 
+import dev.sluice.sandbox.SandboxException;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
@@ -8,7 +9,9 @@ import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 
 /** Picks free loopback ports. */
-final class Ports {
+public final class Ports {
+    public static final String LOOPBACK = "127.0.0.1";
+
     // Below the range from which the system gives out source ports, so that no connection takes one before it is bound.
     private static final int FIRST = 20_000;
     private static final int LAST = 32_000;
@@ -16,7 +19,7 @@ final class Ports {
 
     private final Set<Integer> taken = new HashSet<>();
 
-    int pick() {
+    public int pick() {
         for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
             int port = ThreadLocalRandom.current().nextInt(FIRST, LAST);
             if (taken.add(port) && isFree(port)) {

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.kubelet;
 
 import static java.util.Objects.requireNonNull;
 
@@ -8,6 +8,8 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Request;
+import dev.sluice.sandbox.SandboxException;
+import dev.sluice.sandbox.internal.process.Ports;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -113,7 +115,7 @@ final class PodRun {
     private ObjectNode status(String phase, String state, ObjectNode detail, boolean ready) {
         JsonNode spec = pod.at("/spec/containers/0");
         ObjectNode status =
-                Json.object().put("phase", phase).put("podIP", address).put("hostIP", ControlPlane.LOOPBACK);
+                Json.object().put("phase", phase).put("podIP", address).put("hostIP", Ports.LOOPBACK);
         status.putArray("conditions").addObject().put("type", "Ready").put("status", ready ? "True" : "False");
         status.putArray("containerStatuses")
                 .addObject()

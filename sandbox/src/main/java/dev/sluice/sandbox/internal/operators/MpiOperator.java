@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;

@@ -1,7 +1,8 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.process;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.sandbox.SandboxException;
 import java.io.IOException;
 import java.nio.channels.FileChannel;
 import java.nio.file.Files;
@@ -15,7 +16,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The sandbox's folder. A lock on it keeps two sandboxes from sharing one. */
-final class Workspace implements AutoCloseable {
+public final class Workspace implements AutoCloseable {
     private static final String LOCK = "sandbox.lock";
     private static final List<String> STATE =
             List.of("ready", "etcd", "pki", "pods", "volumes", "kubeconfig", "sluice.yaml");
@@ -25,7 +26,7 @@ final class Workspace implements AutoCloseable {
     private volatile boolean disposable;
 
     /** With no folder, makes one that goes when the sandbox does. */
-    Workspace(@Nullable Path chosen) throws IOException {
+    public Workspace(@Nullable Path chosen) throws IOException {
         disposable = chosen == null;
         if (chosen != null && Files.isRegularFile(chosen)) {
             throw new SandboxException(chosen + " is a file, not a folder");
@@ -49,16 +50,16 @@ final class Workspace implements AutoCloseable {
         }
     }
 
-    Path folder() {
+    public Path folder() {
         return folder;
     }
 
-    Path file(String name) {
+    public Path file(String name) {
         return folder.resolve(name);
     }
 
     /** Only the owner can read it, since many of these files are keys. */
-    String write(String name, String content) throws IOException {
+    public String write(String name, String content) throws IOException {
         Path file = file(name);
         Files.createDirectories(requireNonNull(file.getParent()));
         Files.deleteIfExists(file);
@@ -67,11 +68,11 @@ final class Workspace implements AutoCloseable {
     }
 
     /** Keeps the logs of a sandbox that failed. */
-    void keep() {
+    public void keep() {
         disposable = false;
     }
 
-    static void delete(Path path) throws IOException {
+    public static void delete(Path path) throws IOException {
         if (Files.exists(path)) {
             try (Stream<Path> tree = Files.walk(path)) {
                 for (Path each : tree.sorted(Comparator.reverseOrder()).toList()) {

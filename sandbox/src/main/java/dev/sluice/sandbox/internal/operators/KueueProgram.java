@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
 import static java.util.Objects.requireNonNull;
 
@@ -9,6 +9,10 @@ import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.ServingCertificate;
+import dev.sluice.sandbox.SandboxException;
+import dev.sluice.sandbox.internal.controlplane.SandboxConfiguration;
+import dev.sluice.sandbox.internal.controlplane.WebhookUrls;
+import dev.sluice.sandbox.internal.process.Ports;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
 import java.nio.file.FileSystemException;
@@ -21,10 +25,10 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The real Kueue, in Sluice's place and on its ports. */
-final class KueueProgram {
-    static final String NAME = "kueue";
-    static final String MODULE = "sigs.k8s.io/kueue";
-    static final GoBuild.Recipe RECIPE =
+public final class KueueProgram {
+    public static final String NAME = "kueue";
+    public static final String MODULE = "sigs.k8s.io/kueue";
+    public static final GoBuild.Recipe RECIPE =
             new GoBuild.Recipe(NAME, "Kueue", Map.of(NAME, NAME), "", "and takes about 4 minutes on two cores");
 
     private static final String NAMESPACE = "kueue-system";
@@ -37,12 +41,12 @@ final class KueueProgram {
     private final OperatorHost host;
     private final SandboxConfiguration configuration;
 
-    KueueProgram(OperatorHost host, SandboxConfiguration configuration) {
+    public KueueProgram(OperatorHost host, SandboxConfiguration configuration) {
         this.host = host;
         this.configuration = configuration;
     }
 
-    void start() throws IOException, InterruptedException {
+    public void start() throws IOException, InterruptedException {
         String authority = ServingCertificate.base64(host.controlPlane().issueServingCertificate("pki/kueue"));
         ObjectNode config = config();
         host.install(NAME, objects(authority, config));
@@ -110,8 +114,8 @@ final class KueueProgram {
                                                     "matchExpressions: [{key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, kueue-system, sluice-system]}]")));
             objects.add(webhooks);
         }
-        objects.forEach(object -> Installation.callDirectly(
-                        object, ControlPlane.LOOPBACK, endpoints.webhook().port())
+        objects.forEach(object -> WebhookUrls.callDirectly(
+                        object, Ports.LOOPBACK, endpoints.webhook().port())
                 .forEach(client -> client.put("caBundle", authority)));
         for (JsonNode service : host.read(COMPONENTS + "visibility", "apiservice_*.yaml")) {
             service.withObject("/spec/service")

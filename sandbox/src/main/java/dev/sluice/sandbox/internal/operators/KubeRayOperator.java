@@ -1,5 +1,6 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
+import dev.sluice.sandbox.internal.process.Ports;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
 import java.util.List;
@@ -37,7 +38,7 @@ final class KubeRayOperator implements Operator {
                         "--reconcile-concurrency=4"),
                 Map.of(
                         "HTTP_PROXY",
-                        "http://" + ControlPlane.LOOPBACK + ":" + port,
+                        "http://" + Ports.LOOPBACK + ":" + port,
                         // A simulated submitter does not exit when its job ends, so KubeRay must not wait for that.
                         "RAYJOB_DEPLOYMENT_STATUS_TRANSITION_GRACE_PERIOD_SECONDS",
                         "1"));

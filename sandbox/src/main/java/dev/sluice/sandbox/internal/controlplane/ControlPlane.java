@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.controlplane;
 
 import static java.util.stream.Collectors.joining;
 
@@ -11,6 +11,11 @@ import dev.sluice.certs.ServingCertificate;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.http.Http;
+import dev.sluice.sandbox.Bundled;
+import dev.sluice.sandbox.internal.kubelet.Kubelet;
+import dev.sluice.sandbox.internal.process.Ports;
+import dev.sluice.sandbox.internal.process.Processes;
+import dev.sluice.sandbox.internal.process.Workspace;
 import dev.sluice.sandbox.programs.Programs;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.ClientAuth;
@@ -26,8 +31,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Starts Kubernetes' own programs, with the keys that they need. */
-final class ControlPlane {
-    static final String LOOPBACK = "127.0.0.1";
+public final class ControlPlane {
 
     private static final Duration VALIDITY = Duration.ofDays(365);
     private static final String PROXY_NAME = "front-proxy";
@@ -42,7 +46,7 @@ final class ControlPlane {
     private final Credential kubeletAuthority = Credential.authority("kubelet-ca", Instant.now(), VALIDITY);
     private final int port;
 
-    ControlPlane(Programs programs, Workspace workspace, Processes processes, Ports ports) {
+    public ControlPlane(Programs programs, Workspace workspace, Processes processes, Ports ports) {
         this.programs = programs;
         this.workspace = workspace;
         this.processes = processes;
@@ -50,11 +54,11 @@ final class ControlPlane {
         port = ports.pick();
     }
 
-    Path kubeconfig() {
+    public Path kubeconfig() {
         return workspace.file("kubeconfig");
     }
 
-    void startApiServer() throws IOException {
+    public void startApiServer() throws IOException {
         Instant now = Instant.now();
         Credential admin = authority.client("sandbox-admin", List.of("system:masters"), now);
         Credential proxyAuthority = Credential.authority("front-proxy-ca", now, VALIDITY);
@@ -63,11 +67,11 @@ final class ControlPlane {
         Credential signer = Credential.authority("service-accounts", now, VALIDITY);
         save("ca", authority);
         save("admin", admin);
-        save("apiserver", authority.server(List.of(LOOPBACK, "localhost"), now));
+        save("apiserver", authority.server(List.of(Ports.LOOPBACK, "localhost"), now));
         save("front-proxy-ca", proxyAuthority);
         save(PROXY_NAME, proxyAuthority.client(PROXY_NAME, List.of(), now));
         save("etcd-ca", etcdAuthority);
-        save("etcd", etcdAuthority.server(List.of(LOOPBACK), now));
+        save("etcd", etcdAuthority.server(List.of(Ports.LOOPBACK), now));
         save("etcd-client", etcdAuthority.client("apiserver", List.of(), now));
         save("kubelet-ca", kubeletAuthority);
         save("kubelet-client", kubeletAuthority.client("apiserver", List.of(), now));
@@ -109,8 +113,8 @@ final class ControlPlane {
                         "--etcd-cafile=pki/etcd-ca.crt",
                         "--etcd-certfile=pki/etcd-client.crt",
                         "--etcd-keyfile=pki/etcd-client.key",
-                        "--bind-address=" + LOOPBACK,
-                        "--advertise-address=" + LOOPBACK,
+                        "--bind-address=" + Ports.LOOPBACK,
+                        "--advertise-address=" + Ports.LOOPBACK,
                         "--secure-port=" + port,
                         "--endpoint-reconciler-type=none",
                         "--service-cluster-ip-range=10.96.0.0/16",
@@ -136,8 +140,8 @@ final class ControlPlane {
     }
 
     /** It lets in only the API server, which has judged the user. */
-    HttpServerOptions kubeletTls() {
-        Credential server = kubeletAuthority.server(List.of(LOOPBACK), Instant.now());
+    public HttpServerOptions kubeletTls() {
+        Credential server = kubeletAuthority.server(List.of(Ports.LOOPBACK), Instant.now());
         return Http.tls(server.certificatePem(), server.keyPem())
                 .setIdleTimeout(0)
                 .setClientAuth(ClientAuth.REQUIRED)
@@ -158,7 +162,7 @@ final class ControlPlane {
         return stages.stream().map(Yaml::write).collect(joining("---\n"));
     }
 
-    void startControllers(int kubeletPort) throws IOException {
+    public void startControllers(int kubeletPort) throws IOException {
         String kubeconfig = "--kubeconfig=" + kubeconfig();
         start(
                 "kube-controller-manager",
@@ -180,21 +184,21 @@ final class ControlPlane {
                         kubeconfig,
                         "--manage-all-nodes",
                         "--node-lease-duration-seconds=40",
-                        "--node-ip=" + LOOPBACK,
+                        "--node-ip=" + Ports.LOOPBACK,
                         "--cidr=127.64.0.1/10",
                         "--config=" + workspace.write("stages.yaml", stages(kubeletPort))));
     }
 
     /** Writes a certificate for loopback as an operator expects it, and returns the CA that signed it. */
-    String issueServingCertificate(String folder) throws IOException {
-        Credential server = authority.server(List.of(LOOPBACK), Instant.now());
+    public String issueServingCertificate(String folder) throws IOException {
+        Credential server = authority.server(List.of(Ports.LOOPBACK), Instant.now());
         workspace.write(folder + "/tls.crt", server.certificatePem());
         workspace.write(folder + "/tls.key", server.keyPem());
         return authority.certificatePem();
     }
 
     /** Applies manifests as a user would. */
-    void apply(String fileName, String yaml) throws IOException, InterruptedException {
+    public void apply(String fileName, String yaml) throws IOException, InterruptedException {
         processes.run(
                 "kubectl",
                 List.of(
@@ -207,7 +211,7 @@ final class ControlPlane {
     }
 
     /** Named after the ServiceAccount. */
-    String writeKubeconfigOf(ApiClient client, Key account) throws IOException {
+    public String writeKubeconfigOf(ApiClient client, Key account) throws IOException {
         ObjectNode request = Json.object("authentication.k8s.io/v1", "TokenRequest")
                 .set("spec", Json.object().put("expirationSeconds", VALIDITY.toSeconds()));
         JsonNode reply = client.call(Request.post(
@@ -246,6 +250,6 @@ final class ControlPlane {
     }
 
     private static String url(int port) {
-        return "https://" + LOOPBACK + ":" + port;
+        return "https://" + Ports.LOOPBACK + ":" + port;
     }
 }

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.operators;
 
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
@@ -8,6 +8,10 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
+import dev.sluice.sandbox.internal.controlplane.ControlPlane;
+import dev.sluice.sandbox.internal.process.Ports;
+import dev.sluice.sandbox.internal.process.Processes;
+import dev.sluice.sandbox.internal.process.Workspace;
 import dev.sluice.sandbox.programs.Programs;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -23,7 +27,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** What one operator is started with: its programs, its module's files, and the sandbox around it. */
-record OperatorHost(
+public record OperatorHost(
         Programs programs,
         Path source,
         Workspace workspace,
@@ -97,7 +101,7 @@ record OperatorHost(
     static JsonNode loopbackAlias(Key service) {
         return new ResourceType("", "v1", "Service", "services")
                 .named(service)
-                .set("spec", Json.object().put("type", "ExternalName").put("externalName", ControlPlane.LOOPBACK));
+                .set("spec", Json.object().put("type", "ExternalName").put("externalName", Ports.LOOPBACK));
     }
 
     static JsonNode namespace(String name) {

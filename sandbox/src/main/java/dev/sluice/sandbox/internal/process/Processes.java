@@ -1,8 +1,9 @@
-package dev.sluice.sandbox;
+package dev.sluice.sandbox.internal.process;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.sandbox.SandboxException;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -17,7 +18,7 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 
 /** The sandbox's processes, each with a pid file and a log. */
-final class Processes implements AutoCloseable {
+public final class Processes implements AutoCloseable {
     private static final Duration PATIENCE = Duration.ofMinutes(2);
     private static final Duration POLL = Duration.ofMillis(100);
     // The data is thrown away, so a slow orderly stop is worth little.
@@ -29,15 +30,16 @@ final class Processes implements AutoCloseable {
     private final Map<String, ProcessBuilder> builders = new HashMap<>();
     private boolean closed;
 
-    Processes(Workspace workspace) {
+    public Processes(Workspace workspace) {
         this.workspace = workspace;
     }
 
-    void start(String name, List<String> command) throws IOException {
+    public void start(String name, List<String> command) throws IOException {
         start(name, command, Map.of());
     }
 
-    synchronized void start(String name, List<String> command, Map<String, String> environment) throws IOException {
+    public synchronized void start(String name, List<String> command, Map<String, String> environment)
+            throws IOException {
         if (closed) {
             throw new SandboxException("The sandbox is stopping");
         }
@@ -53,11 +55,11 @@ final class Processes implements AutoCloseable {
         launch(name, builder);
     }
 
-    synchronized List<String> commandOf(String name) {
+    public synchronized List<String> commandOf(String name) {
         return requireNonNull(builders.get(name)).command();
     }
 
-    synchronized void restart(String name) throws IOException {
+    public synchronized void restart(String name) throws IOException {
         if (!closed) {
             launch(
                     name,
@@ -75,7 +77,7 @@ final class Processes implements AutoCloseable {
     }
 
     /** Runs a command to its end. */
-    void run(String name, List<String> command) throws IOException, InterruptedException {
+    public void run(String name, List<String> command) throws IOException, InterruptedException {
         start(name, command);
         Process process = process(name);
         if (!process.waitFor(PATIENCE.toSeconds(), TimeUnit.SECONDS) || process.exitValue() != 0) {
@@ -88,7 +90,7 @@ final class Processes implements AutoCloseable {
         return requireNonNull(running.get(name));
     }
 
-    synchronized void forget(String name) throws IOException {
+    public synchronized void forget(String name) throws IOException {
         running.remove(name);
         Files.deleteIfExists(workspace.file(name + ".pid"));
     }
@@ -101,7 +103,7 @@ final class Processes implements AutoCloseable {
     }
 
     /** Waits for a condition, and fails at once if a process dies meanwhile. */
-    void waitUntil(String what, BooleanSupplier condition) throws IOException, InterruptedException {
+    public void waitUntil(String what, BooleanSupplier condition) throws IOException, InterruptedException {
         long deadline = System.nanoTime() + PATIENCE.toNanos();
         while (!condition.getAsBoolean()) {
             Optional<String> dead = firstDead();
@@ -116,7 +118,7 @@ final class Processes implements AutoCloseable {
     }
 
     /** Blocks until a process exits, and returns its name. */
-    String awaitExit() {
+    public String awaitExit() {
         CompletableFuture<?>[] exits;
         synchronized (this) {
             exits = running.values().stream().map(Process::onExit).toArray(CompletableFuture<?>[]::new);
@@ -125,7 +127,7 @@ final class Processes implements AutoCloseable {
         return firstDead().orElseThrow(() -> new SandboxException("The sandbox is stopping"));
     }
 
-    SandboxException failure(String name, String what) throws IOException {
+    public SandboxException failure(String name, String what) throws IOException {
         Path log = workspace.file(name + ".log");
         List<String> lines = new String(Files.readAllBytes(log), UTF_8).lines().toList();
         return new SandboxException(name + " " + what + ". The end of " + log + ":\n"
