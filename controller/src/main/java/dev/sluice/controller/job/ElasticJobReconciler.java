@@ -7,6 +7,8 @@ import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Key;
+import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.pods.ManagedPod;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
@@ -49,7 +51,7 @@ final class ElasticJobReconciler extends JobReconciler {
         if (current != null && next != null) {
             // No pod runs on the next slice until the current one has finished.
             others.put(next.key(), new JobState(null, true, plan.state().podsReady(), true, List.of()));
-            if (runs(next)) {
+            if (Admissions.runs(next)) {
                 others.put(
                         current.key(),
                         JobState.finished(
@@ -138,7 +140,7 @@ final class ElasticJobReconciler extends JobReconciler {
     private Optional<Write> resize(Workload current, @Nullable Workload next) {
         List<PodSet> wanted = resized(current);
         boolean grows = wanted.stream().anyMatch(podSet -> podSet.count() > current.neededPods(podSet.name()));
-        if (next != null && runs(next)) {
+        if (next != null && Admissions.runs(next)) {
             return Optional.empty();
         }
         if (next != null && !(grows && countsOf(next.spec().podSets()).equals(countsOf(wanted)))) {

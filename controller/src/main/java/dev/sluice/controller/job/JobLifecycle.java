@@ -9,6 +9,8 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.metrics.WorkloadMetrics;
 import dev.sluice.controller.workload.Arrivals;
 import dev.sluice.controller.workload.JobState;
@@ -120,12 +122,12 @@ public final class JobLifecycle {
         if (entry == null) {
             // Another controller's job leaves the topology gate on its pods to whoever made the assignment.
             if (workload != null
-                    && Reconciler.runs(workload)
+                    && Admissions.runs(workload)
                     && cluster.ownership()
                             .kindOfOwner(workload.metadata())
                             .filter(ForeignKind.class::isInstance)
                             .isPresent()) {
-                jobs.podsUnder(subject).releaseByCount(workload, context);
+                jobs.podsUnder(subject).releaseByCount(workload, cluster);
             } else {
                 jobs.podsUnder(subject).pause();
             }

@@ -9,6 +9,8 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.node.Ground;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Urgency;
@@ -191,7 +193,7 @@ class JobReconciler extends Reconciler {
     private JobPlan withWorkload(Workload stored) {
         boolean matches = matches(stored);
         List<WorkloadStatus.ReclaimablePods> reclaimable = matches ? reclaimablePods() : List.of();
-        if (matches && runs(stored)) {
+        if (matches && Admissions.runs(stored)) {
             boolean held = kind.isHeld(json);
             boolean ready = control == JobKind.Control.PODS ? pods.allReady(stored) : !held && kind.podsReady(json);
             var running = new JobState(null, false, ready, true, reclaimable);
@@ -219,7 +221,7 @@ class JobReconciler extends Reconciler {
     }
 
     JobPlan whileRunning(Workload stored, JobState running) {
-        pods.releaseByCount(stored, context);
+        pods.releaseByCount(stored, cluster);
         return new JobPlan(
                 isStranded(stored)
                         ? Optional.of(writes.displace(json, context.timers().now()))
@@ -231,7 +233,7 @@ class JobReconciler extends Reconciler {
     private boolean isStranded(Workload stored) {
         return kind.equals(JobKinds.POD)
                 && Json.textAt(json, "/spec/nodeName").isEmpty()
-                && context.groundsOf(stored).stream()
+                && Admissions.domainsOf(stored, cluster).stream()
                         .anyMatch(ground -> ground.where().domains().stream()
                                 .anyMatch(share -> ground.ailmentOf(share) != Ground.Ailment.NONE));
     }
@@ -248,7 +250,7 @@ class JobReconciler extends Reconciler {
     private JobPlan start(Workload stored, JobState running) {
         JobEdit edit;
         try {
-            edit = kind.start(json, context.injections(stored));
+            edit = kind.start(json, Admissions.injections(stored, cluster));
         } catch (InvalidInputException conflict) {
             return JobPlan.idle(JobState.finished("FailedToStart", conflict.reason()));
         }

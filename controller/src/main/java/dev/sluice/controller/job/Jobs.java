@@ -11,6 +11,8 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Index;
+import dev.sluice.controller.internal.pods.ManagedPod;
+import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.workload.Arrivals;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;

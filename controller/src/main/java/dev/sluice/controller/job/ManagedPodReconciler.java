@@ -2,6 +2,7 @@ package dev.sluice.controller.job;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.PodSet;
+import dev.sluice.controller.internal.pods.ManagedPod;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;

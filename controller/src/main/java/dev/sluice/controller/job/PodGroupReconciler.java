@@ -10,6 +10,10 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.LayoutRules;
+import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.pods.ManagedPod;
+import dev.sluice.controller.internal.pods.PodGroupState;
+import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.GroupRules;
@@ -156,10 +160,10 @@ final class PodGroupReconciler extends Reconciler {
         }
         WorkloadPods kept = pods.where(member -> !surplus.containsKey(member));
         surplus.forEach((member, why) -> pods.order(member, new ManagedPod.Order.Discard(why)));
-        boolean running = runs(stored);
+        boolean running = Admissions.runs(stored);
         if (running) {
             // A pod's end counts only if the Workload lists it.
-            kept.where(member -> group.isListed(member) || member.takesRoom()).releaseByCount(stored, context);
+            kept.where(member -> group.isListed(member) || member.takesRoom()).releaseByCount(stored, cluster);
         } else {
             kept.stop(whyStopped(stored));
         }

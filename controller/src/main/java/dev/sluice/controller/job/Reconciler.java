@@ -41,14 +41,6 @@ abstract class Reconciler {
 
     abstract JobPlan plan();
 
-    /** Whether the job may run on this Workload now. */
-    static boolean runs(Workload workload) {
-        return workload.live()
-                && workload.reservation().isPresent()
-                && workload.is(Conditions.ADMITTED)
-                && !workload.is(Conditions.EVICTED);
-    }
-
     final Workload.Spec spec(List<PodSet> podSets, boolean active) {
         return spec(cluster, job, podSets, active);
     }

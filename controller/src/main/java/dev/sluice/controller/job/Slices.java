@@ -2,6 +2,7 @@ package dev.sluice.controller.job;
 
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.controller.internal.pods.Admissions;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -37,7 +38,7 @@ record Slices(@Nullable Workload current, @Nullable Workload next, List<Workload
                 .findFirst()
                 .orElse(null);
         open.remove(current);
-        Workload next = current == null || !Reconciler.runs(current)
+        Workload next = current == null || !Admissions.runs(current)
                 ? null
                 : open.stream()
                         .filter(slice ->

@@ -13,6 +13,9 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.pods.ManagedPod;
+import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobKind;
@@ -142,7 +145,7 @@ final class TektonRunReconciler extends JobReconciler {
     /** Room is kept for the assistants even before they exist, since the tasks cannot be scheduled without them. */
     private void release(Workload stored) {
         // All of a run's pods share the one place of its envelope.
-        pods.settle(context.groundsOf(stored).stream()
+        pods.settle(Admissions.domainsOf(stored, cluster).stream()
                 .flatMap(ground -> pods.stream()
                         .filter(ManagedPod::takesRoom)
                         .filter(member -> ground.where()
@@ -168,7 +171,7 @@ final class TektonRunReconciler extends JobReconciler {
                         .forEach((resource, amount) -> standing.merge(resource, amount, Math::max)));
         Map<String, Long> used = plus(standing, sum(pods.where(member -> !isAssistant(member) && member.takesRoom())));
         var release = new ManagedPod.Order.Release(
-                requireNonNull(context.injections(stored).get(PodSet.MAIN)), stored);
+                requireNonNull(Admissions.injections(stored, cluster).get(PodSet.MAIN)), stored);
         for (ManagedPod member : pods.stream()
                 .filter(ManagedPod::awaitsRelease)
                 .sorted(Comparator.comparing(each -> each.metadata.creationTimestamp()))

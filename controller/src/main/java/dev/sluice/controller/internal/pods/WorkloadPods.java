@@ -1,10 +1,11 @@
-package dev.sluice.controller.job;
+package dev.sluice.controller.internal.pods;
 
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobKind;
@@ -21,29 +22,29 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** The pods that run under one Workload. */
-record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
+public record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
     private record Lapse(Key subject) {}
 
     private static final Comparator<ManagedPod> BY_NAME = Comparator.comparingInt(
                     (ManagedPod member) -> member.metadata.name().length())
             .thenComparing(member -> member.metadata.name());
 
-    Stream<ManagedPod> stream() {
+    public Stream<ManagedPod> stream() {
         return members.stream();
     }
 
-    WorkloadPods where(Predicate<ManagedPod> test) {
+    public WorkloadPods where(Predicate<ManagedPod> test) {
         return new WorkloadPods(stream().filter(test).toList(), replan);
     }
 
-    void order(ManagedPod member, ManagedPod.Order order) {
+    public void order(ManagedPod member, ManagedPod.Order order) {
         if (!order.equals(member.order)) {
             member.order = order;
             replan.accept(member.subject);
         }
     }
 
-    void accountFor(ManagedPod member) {
+    public void accountFor(ManagedPod member) {
         if (!member.accountedFor) {
             member.accountedFor = true;
             replan.accept(member.subject);
@@ -51,19 +52,19 @@ record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
     }
 
     /** Releases no more pods, and leaves those that run alone. */
-    void pause() {
+    public void pause() {
         members.forEach(member -> order(member, ManagedPod.Order.WAIT));
     }
 
     /** Deletes the pods that have been released. */
-    void stop(JobKind.StopCause cause) {
+    public void stop(JobKind.StopCause cause) {
         members.forEach(member -> order(
                 member,
                 member.gated ? ManagedPod.Order.WAIT : new ManagedPod.Order.Stop(cause.reason(), cause.message())));
     }
 
     /** Ends the pods whose places have moved, and leaves the others that have been released alone. */
-    void settle(Set<ManagedPod> displaced) {
+    public void settle(Set<ManagedPod> displaced) {
         for (ManagedPod member : members) {
             if (displaced.contains(member)) {
                 order(member, new ManagedPod.Order.Displace());
@@ -74,19 +75,19 @@ record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
     }
 
     /** Fills each pod set up to the count that has quota. Shorter names go first, so that web-2 is before web-10. */
-    void releaseByCount(Workload workload, JobContext context) {
+    public void releaseByCount(Workload workload, Cluster cluster) {
         if (members.isEmpty()) {
             return;
         }
         Map<String, List<ManagedPod>> released = byRole(ManagedPod::takesRoom);
         var assigners = new HashMap<String, PodDomainAssigner>();
-        context.groundsOf(workload)
+        Admissions.domainsOf(workload, cluster)
                 .forEach(ground -> assigners.put(
                         ground.podSet().name(),
                         new PodDomainAssigner(
                                 ground, released.getOrDefault(ground.podSet().name(), List.of()))));
         Map<String, List<ManagedPod>> waiting = byRole(ManagedPod::awaitsRelease);
-        Map<String, Injection> injections = waiting.isEmpty() ? Map.of() : context.injections(workload);
+        Map<String, Injection> injections = waiting.isEmpty() ? Map.of() : Admissions.injections(workload, cluster);
         waiting.forEach((role, gated) -> {
             Injection injection = injections.get(role);
             PodDomainAssigner assigner = assigners.get(role);
@@ -118,7 +119,7 @@ record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
                 .collect(Collectors.groupingBy(ManagedPod::role, TreeMap::new, Collectors.toList()));
     }
 
-    boolean allReady(Workload workload) {
+    public boolean allReady(Workload workload) {
         return stream().filter(member -> member.ready).count()
                 >= workload.spec().podSets().stream()
                         .mapToLong(workload::neededPods)
@@ -126,7 +127,7 @@ record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
     }
 
     /** A pod that outstays its grace period, as one on a dead node does, no longer counts. The subject is replanned then. */
-    boolean isActive(Key subject, Timers timers) {
+    public boolean isActive(Key subject, Timers timers) {
         Instant until = stream()
                 .filter(ManagedPod::takesRoom)
                 .map(member -> requireNonNullElse(member.metadata.deletionTimestamp(), Instant.MAX))

@@ -1,4 +1,4 @@
-package dev.sluice.controller.job;
+package dev.sluice.controller.internal.pods;
 
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
@@ -22,7 +22,7 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 
 /** A pod group's members, counted against its Workload. */
-final class PodGroupState {
+public final class PodGroupState {
     private final WorkloadPods pods;
     private final Workload workload;
     private final Set<String> listed;
@@ -36,7 +36,7 @@ final class PodGroupState {
     private final Map<String, Integer> aliveByRole = new HashMap<>();
     private final boolean serving;
 
-    PodGroupState(WorkloadPods pods, Workload workload, boolean serving) {
+    public PodGroupState(WorkloadPods pods, Workload workload, boolean serving) {
         this.pods = pods;
         this.workload = workload;
         this.serving = serving;
@@ -65,15 +65,15 @@ final class PodGroupState {
         return member.succeeded && isListed(member) && !serving;
     }
 
-    boolean isListed(ManagedPod member) {
+    public boolean isListed(ManagedPod member) {
         return listed.contains(member.metadata.uid());
     }
 
-    int total() {
+    public int total() {
         return workload.spec().podSets().stream().mapToInt(PodSet::count).sum();
     }
 
-    int succeeded() {
+    public int succeeded() {
         return successes.size();
     }
 
@@ -85,7 +85,7 @@ final class PodGroupState {
                 - succeededByRole.getOrDefault(role, 0);
     }
 
-    boolean isOver() {
+    public boolean isOver() {
         return !serving
                 && (succeeded() >= total()
                         || (pods.stream().noneMatch(member -> member.alive() || member.takesRoom())
@@ -95,12 +95,12 @@ final class PodGroupState {
                                                 && !GroupRules.isRetriable(member.metadata))));
     }
 
-    boolean isComplete(WorkloadPods kept) {
+    public boolean isComplete(WorkloadPods kept) {
         return kept.stream().filter(ManagedPod::alive).count() + succeeded() >= total();
     }
 
     /** Whether the group no longer needs this pod's object to know how it stands. */
-    boolean isAccountedFor(ManagedPod member) {
+    public boolean isAccountedFor(ManagedPod member) {
         if (countsAsSuccess(member)) {
             return recorded.contains(entryFor(member));
         }
@@ -110,14 +110,14 @@ final class PodGroupState {
                                 || aliveByRole.getOrDefault(member.role(), 0) >= openPlaces(member.role())));
     }
 
-    Optional<String> successesToRecord() {
+    public Optional<String> successesToRecord() {
         boolean leaving = pods.stream()
                 .anyMatch(member ->
                         member.metadata.deleting() && countsAsSuccess(member) && !recorded.contains(entryFor(member)));
         return leaving ? Optional.of(String.join(",", successes)) : Optional.empty();
     }
 
-    List<WorkloadStatus.ReclaimablePods> reclaimable() {
+    public List<WorkloadStatus.ReclaimablePods> reclaimable() {
         return workload.spec().podSets().stream()
                 .filter(podSet -> succeededByRole.containsKey(podSet.name()))
                 .map(podSet -> new WorkloadStatus.ReclaimablePods(
@@ -126,7 +126,7 @@ final class PodGroupState {
     }
 
     /** A pod names its own role, so its size is checked: a large one could otherwise run on a small one's quota. */
-    boolean fitsItsRole(ManagedPod member) {
+    public boolean fitsItsRole(ManagedPod member) {
         Map<String, Quantity> size = sizes.get(member.role());
         return size != null
                 && member.requests().entrySet().stream()
@@ -135,7 +135,7 @@ final class PodGroupState {
     }
 
     /** The pods for which the Workload has no place, each with the reason. Released ones keep theirs first. */
-    Map<ManagedPod, String> surplus(Comparator<ManagedPod> oldestFirst) {
+    public Map<ManagedPod, String> surplus(Comparator<ManagedPod> oldestFirst) {
         var surplus = new LinkedHashMap<ManagedPod, String>();
         var placed = new HashMap<String, Integer>();
         Comparator<ManagedPod> order = Comparator.comparing(

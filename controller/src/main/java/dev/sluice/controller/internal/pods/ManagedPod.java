@@ -1,4 +1,4 @@
-package dev.sluice.controller.job;
+package dev.sluice.controller.internal.pods;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -21,8 +21,8 @@ import tools.jackson.databind.JsonNode;
  * A pod that runs under a job's or a group's Workload. That Workload's reconciler decides for all its pods at once and leaves
  * each an order. Each pod then carries out its own, so that a large gang is released side by side.
  */
-final class ManagedPod {
-    sealed interface Order {
+public final class ManagedPod {
+    public sealed interface Order {
         Order WAIT = new Wait();
 
         record Wait() implements Order {}
@@ -39,34 +39,34 @@ final class ManagedPod {
         record Displace() implements Order {}
     }
 
-    final Key subject;
-    final Key runsUnder;
-    final CachedJob pod;
-    final Meta metadata;
-    final boolean gated;
-    final boolean ended;
+    public final Key subject;
+    public final Key runsUnder;
+    public final CachedJob pod;
+    public final Meta metadata;
+    public final boolean gated;
+    public final boolean ended;
     final boolean succeeded;
     final boolean ready;
     final boolean bound;
     private final Map<String, String> ownSelector;
 
-    Order order = Order.WAIT;
+    public Order order = Order.WAIT;
 
     /** Whether its finalizer may come off. */
-    boolean accountedFor;
+    public boolean accountedFor;
 
     /** Whether a write that releases it may be on its way. */
-    boolean releasing;
+    public boolean releasing;
 
     /** The domain that such a write names. */
-    Map<String, String> headedFor = Map.of();
+    public Map<String, String> headedFor = Map.of();
 
     /** Whether someone deleted the Workload that it ran under. */
-    boolean orphaned;
+    public boolean orphaned;
 
     private @Nullable SortedMap<String, Quantity> requests;
 
-    ManagedPod(Key subject, Key runsUnder, CachedJob pod, @Nullable ManagedPod earlier) {
+    public ManagedPod(Key subject, Key runsUnder, CachedJob pod, @Nullable ManagedPod earlier) {
         this.subject = subject;
         this.runsUnder = runsUnder;
         this.pod = pod;
@@ -88,29 +88,29 @@ final class ManagedPod {
         }
     }
 
-    String role() {
+    public String role() {
         return metadata.annotation(Keys.ROLE_HASH);
     }
 
-    Map<String, String> nodeSelector() {
+    public Map<String, String> nodeSelector() {
         return gated && releasing ? headedFor : ownSelector;
     }
 
     /** Whether it is running or may yet run. */
-    boolean alive() {
+    public boolean alive() {
         return !ended && !metadata.deleting();
     }
 
     /** Whether it counts against its Workload's quota. A terminating pod still does. */
-    boolean takesRoom() {
+    public boolean takesRoom() {
         return !ended && (!gated || releasing);
     }
 
-    boolean awaitsRelease() {
+    public boolean awaitsRelease() {
         return alive() && gated && !releasing;
     }
 
-    SortedMap<String, Quantity> requests() {
+    public SortedMap<String, Quantity> requests() {
         if (requests == null) {
             requests = new PodRequests(pod.json().path("spec"), List.of(), Map.of()).total();
         }

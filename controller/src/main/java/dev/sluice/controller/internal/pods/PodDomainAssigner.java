@@ -1,4 +1,4 @@
-package dev.sluice.controller.job;
+package dev.sluice.controller.internal.pods;
 
 import static java.util.Objects.requireNonNull;
 
