@@ -1,5 +1,9 @@
 package dev.sluice.controller;
 
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import static java.util.Objects.requireNonNull;
+
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.key;
 import static dev.sluice.api.Manifests.podSet;
@@ -8,8 +12,10 @@ import static dev.sluice.api.Manifests.workload;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.CacheCheck;
 import dev.sluice.kube.ScriptedApi;
+import java.util.ArrayList;
 import java.util.function.BooleanSupplier;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.ObjectNode;
@@ -69,10 +75,20 @@ class LeadershipTest {
     }
 
     @Test
+    void aSecondListenerDoesNotDisconnectTheFirst() {
+        var heard = new ArrayList<Key>();
+        rig.cluster.workloads.subscribe((key, before, after) -> heard.add(key));
+        assertThat(rig.apply(one("new", 1)).condition("new", "Admitted")).isEqualTo("True/Admitted");
+        assertThat(heard).containsOnly(key("ns/new"));
+    }
+
+    @Test
     void theSelfCheckRepairsBooksThatHaveMissedTheCache() {
-        rig.apply(one("gone", 1), one("waits", 1));
-        rig.cluster.workloads.subscribe((key, before, after) -> {});
-        rig.stored.delete(rig.get("workloads", "gone"));
+        rig.apply(one("gone", 1), one("waits", 1)).restart();
+        // The loop subscribes in its first pass, so this listener goes first and keeps the deletion from it.
+        rig.cluster.workloads.subscribe((key, before, after) -> requireNonNull(after));
+        rig.settle().stored.delete(rig.get("workloads", "gone"));
+        assertThatThrownBy(rig::settle).isInstanceOf(NullPointerException.class);
         assertThat(rig.settle().loop().checkBooks()).isEqualTo(1);
         assertThat(rig.settle().condition("waits", "Admitted")).isEqualTo("True/Admitted");
     }

@@ -14,11 +14,13 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.Resource;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.text.TextTable;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.Rules;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.job.Drafts;
 import dev.sluice.controller.workload.WorkloadInputs;
 import dev.sluice.jobs.Ownership;
@@ -173,20 +175,21 @@ public final class SetUp {
                         policy.placing()),
                 RoundListener.NONE);
         engine.advanceTo(START);
-        cluster.flavors.subscribe((key, before, after) -> engine.setFlavor(key.name(), after));
-        cluster.topologies.subscribe((key, before, after) -> engine.setTopology(key.name(), after));
-        cluster.cohorts.subscribe((key, before, after) -> engine.setCohort(key.name(), after));
+        byName(cluster.flavors).forEach(flavor -> engine.setFlavor(flavor.key().name(), flavor));
+        byName(cluster.topologies).forEach(topology -> engine.setTopology(topology.key().name(), topology));
+        byName(cluster.cohorts).forEach(cohort -> engine.setCohort(cohort.key().name(), cohort));
         for (ClusterQueue queue : cluster.clusterQueues.all()) {
             ObjectNode unchecked = (ObjectNode) Json.tree(queue);
             unchecked.withObject("/spec").remove("admissionChecksStrategy");
             engine.setClusterQueue(queue.key().name(), Json.decode(unchecked, ClusterQueue.class));
         }
-        cluster.localQueues.subscribe((key, before, after) -> {
+        byName(cluster.localQueues).forEach(queue -> {
+ Key key = queue.key();
             var labels = new HashMap<>(Map.of("kubernetes.io/metadata.name", key.namespace()));
             Optional.ofNullable(cluster.namespaces.get(key.namespace()))
                     .ifPresent(namespace -> labels.putAll(namespace.metadata().labels()));
             engine.setNamespace(key.namespace(), labels);
-            engine.setLocalQueue(key, after);
+            engine.setLocalQueue(key, queue);
         });
         cluster.nodes
                 .all()
@@ -199,6 +202,10 @@ public final class SetUp {
                                 node.allocatable(),
                                 !node.cordoned() && (node.readiness() == null || node.ready()))));
         return engine;
+    }
+
+    private static <T extends Resource> Stream<T> byName(Store<T> store) {
+        return store.all().stream().sorted(Comparator.comparing(Resource::key));
     }
 
     /** The jobs among the manifests, which all arrive at the start, and then those of the trace. */

@@ -48,7 +48,7 @@ public final class Store<T extends Resource> {
     private final Map<String, String> selector;
     private final boolean optional;
     private final Map<Key, T> objects = new ConcurrentHashMap<>();
-    private Listener<T> listener = (key, before, after) -> {};
+    private final List<Listener<T>> listeners = new ArrayList<>();
     private String watchedUpTo = "";
     private String newestChange = "";
     private int lists;
@@ -94,9 +94,9 @@ public final class Store<T extends Resource> {
         return Collections.unmodifiableCollection(objects.values());
     }
 
-    /** Tells the listener of every object present, in order of name, and from then on of every change. */
+    /** Tells the listener of every object present, by name, and then of every change, after the earlier listeners. */
     public void subscribe(Listener<T> subscriber) {
-        listener = subscriber;
+        listeners.add(subscriber);
         new TreeMap<>(objects).forEach((key, object) -> subscriber.changed(key, null, object));
     }
 
@@ -233,11 +233,17 @@ public final class Store<T extends Resource> {
                 && (after == null
                         || !after.metadata().uid().equals(before.metadata().uid()))) {
             objects.remove(key);
-            listener.changed(key, before, null);
+            tell(key, before, null);
             before = null;
         }
         if (after != null && (before == null || !before.metadata().equals(after.metadata()))) {
             objects.put(key, after);
+            tell(key, before, after);
+        }
+    }
+
+    private void tell(Key key, @Nullable T before, @Nullable T after) {
+        for (Listener<T> listener : listeners) {
             listener.changed(key, before, after);
         }
     }

@@ -195,8 +195,10 @@ public final class EngineFeed {
                                     .reservation()
                                     .orElseThrow()),
                             place));
-        } else {
+        } else if (decision instanceof Decision.Preempt || decision instanceof Decision.Requeue) {
             evictions.put(key, decision);
+        } else {
+            throw new IllegalStateException("unknown decision " + decision);
         }
         replan.accept(key);
     }

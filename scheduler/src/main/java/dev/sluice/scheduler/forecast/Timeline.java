@@ -152,11 +152,13 @@ public final class Timeline {
                 if (decision instanceof Decision.Reserve reserve) {
                     track(engine.reports().reservation(key).orElseThrow(), waiting.remove(key));
                     script.started(reserve, requireNonNull(running.get(key)).held);
-                } else {
+                } else if (decision instanceof Decision.Preempt || decision instanceof Decision.Requeue) {
                     Run run = requireNonNull(running.remove(key));
                     byEnd.remove(run);
                     evicted.add(run);
                     script.evicted(run.held, decision);
+                } else if (!(decision instanceof Decision.Place)) {
+                    throw new IllegalStateException("unknown decision " + decision);
                 }
             }
             evicted.forEach(this::requeue);
