@@ -14,6 +14,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.text.TextTable;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
@@ -172,7 +173,7 @@ public record JobActions(Reader reader, InstantSource clock) {
         var text = new StringBuilder();
         for (Manifest manifest : manifests) {
             if (Kind.WORKLOAD.type().describes(manifest.object())
-                    || JobKinds.of(manifest.object()).isPresent()) {
+                    || KindRegistry.BUILT_IN.adapterOf(manifest.object()).isPresent()) {
                 Meta metadata = manifest.read(() -> Meta.of(manifest.object()));
                 String job = Json.text(manifest.object(), "kind").toLowerCase(Locale.ROOT) + "/"
                         + TextTable.printable(

@@ -12,6 +12,7 @@ import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
@@ -58,7 +59,7 @@ record JobFinder(Reader reader) {
                 : text.substring(0, slash).toLowerCase(Locale.ROOT).replaceFirst("\\..*", "");
         var key = new Key(reader.namespace, text.substring(slash + 1));
         List<ResourceType> types = Stream.concat(
-                        JobKinds.ALL.stream().map(JobKind::type), Stream.of(Kind.WORKLOAD.type()))
+                        KindRegistry.BUILT_IN.adapters().stream().map(JobKind::type), Stream.of(Kind.WORKLOAD.type()))
                 .filter(type -> kind.isEmpty()
                         || type.plural().equals(kind)
                         || type.kind().equalsIgnoreCase(SHORT_NAMES.getOrDefault(kind, kind)))
@@ -117,7 +118,7 @@ record JobFinder(Reader reader) {
         return !found.isEmpty() || depth >= Ownership.MAX_DEPTH
                 ? found
                 : metadata.controller()
-                        .flatMap(owner -> new Ownership(JobKinds.ALL)
+                        .flatMap(owner -> KindRegistry.BUILT_IN.ownership()
                                 .kindOf(owner)
                                 .map(kind -> follow(kind.type(), owner.name(), depth)))
                         .orElse(found);

@@ -6,6 +6,7 @@ import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Watches;
 import dev.sluice.controller.forecast.Forecaster;
 import dev.sluice.controller.metrics.Meters;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Reply;
@@ -55,7 +56,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
 
     public Controller(Configuration configuration, ApiClient client, InstantSource clock, Meters meters) {
         this.clock = clock;
-        cluster = new Cluster(JobKinds.ownershipUnder(configuration));
+        cluster = new Cluster(KindRegistry.of(configuration).ownership());
         // A process that was paused wakes in the middle of a pass, so the term is checked for each request.
         loop = new ControlLoop(
                 configuration,

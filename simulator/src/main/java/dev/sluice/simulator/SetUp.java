@@ -24,6 +24,7 @@ import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.job.Drafts;
 import dev.sluice.controller.workload.WorkloadInputs;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.order.Ticket;
@@ -81,7 +82,7 @@ public final class SetUp {
             @Nullable Order order) {
         this.name = name;
         this.configuration = configuration;
-        cluster = new Cluster(JobKinds.ALL);
+        cluster = new Cluster(KindRegistry.of(configuration).adapters());
         inputs = new WorkloadInputs(configuration, cluster);
         var latest = new LinkedHashMap<Object, Manifest>();
         manifests.forEach(each -> latest.put(

@@ -12,6 +12,7 @@ import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -35,7 +36,7 @@ final class JobMutator {
         this.configuration = configuration;
         this.facts = facts;
         this.clock = clock;
-        ownership = JobKinds.ownershipUnder(configuration);
+        ownership = KindRegistry.of(configuration).ownership();
     }
 
     void judge(Review review, ObjectNode object, Findings findings) {

@@ -13,6 +13,7 @@ import dev.sluice.certs.Registrations;
 import dev.sluice.console.Reader;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
@@ -85,7 +86,7 @@ public final class Removal {
                         Pods.ungate(edited);
                     }
                 }));
-        JobKinds.ALL.stream()
+        KindRegistry.BUILT_IN.adapters().stream()
                 .filter(kind -> !kind.equals(JobKinds.POD))
                 .forEach(kind -> forEach(kind.type(), Keys.QUEUE_NAME, job -> advise(kind, job)));
     }

@@ -14,6 +14,7 @@ import dev.sluice.api.validation.Rules;
 import dev.sluice.console.Reader;
 import dev.sluice.console.admin.Diagnosis.Verdict;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.util.ArrayList;
 import java.util.List;
@@ -91,7 +92,7 @@ public record TakeoverCheck(Reader reader, Diagnosis diagnosis) {
                 "Sluice does not run " + controller + ", so workloads would wait for this check for ever");
         if (kind == Kind.WORKLOAD) {
             Workload workload = Json.decode(object, Workload.class);
-            Ownership ownership = JobKinds.ownershipUnder(configuration);
+            Ownership ownership = KindRegistry.of(configuration).ownership();
             workload.metadata()
                     .controller()
                     .filter(owner -> !workload.is(Conditions.FINISHED)

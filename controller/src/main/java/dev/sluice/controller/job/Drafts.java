@@ -17,6 +17,7 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.jobs.tekton.Envelope;
 import dev.sluice.jobs.tekton.TektonKind;
@@ -32,15 +33,17 @@ import tools.jackson.databind.node.ObjectNode;
 public final class Drafts {
     private final Configuration configuration;
     private final Cluster cluster;
+    private final KindRegistry kinds;
 
     public Drafts(Configuration configuration, Cluster cluster) {
         this.configuration = configuration;
         this.cluster = cluster;
+ kinds = KindRegistry.of(configuration);
     }
 
     /** Whether the object is a Workload, or of a kind that has them. */
     public static boolean isJob(JsonNode object) {
-        return Kind.WORKLOAD.type().describes(object) || JobKinds.of(object).isPresent();
+        return Kind.WORKLOAD.type().describes(object) || KindRegistry.BUILT_IN.adapterOf(object).isPresent();
     }
 
     /** One for each of its parts. A pod of a group stands for the whole group. */
@@ -63,7 +66,7 @@ public final class Drafts {
             findings.throwIfAny();
             return List.of(Json.decode(json, Workload.class));
         }
-        JobKind kind = JobKinds.of(json)
+        JobKind kind = kinds.adapterOf(json)
                 .orElseThrow(() -> new InvalidInputException(
                         "Sluice does not queue the kind \"" + Json.text(json, "kind") + "\""));
         json.withObject("/metadata/labels").put(Keys.QUEUE_NAME, localQueue.name());

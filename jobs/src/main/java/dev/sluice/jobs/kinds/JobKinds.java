@@ -5,6 +5,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.tekton.TektonKind;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,7 +13,7 @@ import java.util.Optional;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
-/** Every kind that Sluice can queue. */
+/** The kinds that are built in. Sluice itself asks the registry, which also knows the configuration. */
 public final class JobKinds {
     public static final JobKind POD = new PodKind();
 
@@ -35,38 +36,17 @@ public final class JobKinds {
             TektonKind.TASK_RUN,
             TASK_GROUP);
 
-    private static final JobKind REPLICA_SET =
-            new ForeignKind(new ResourceType("apps", "v1", "ReplicaSet", "replicasets"), false);
-
     private JobKinds() {}
 
     public static Optional<JobKind> of(JsonNode object) {
-        return ALL.stream().filter(kind -> kind.type().describes(object)).findFirst();
+        return KindRegistry.BUILT_IN.adapterOf(object);
     }
 
     public static List<JobKind> enabledBy(Configuration configuration) {
-        return builtIn(configuration)
-                .filter(kind -> configuration.jobs().frameworks().contains(kind.framework()))
-                .toList();
+        return KindRegistry.of(configuration).enabled();
     }
 
     public static Ownership ownershipUnder(Configuration configuration) {
-        List<ResourceType> external = configuration.jobs().external();
-        var known = new ArrayList<>(builtIn(configuration).toList());
-        external.forEach(type -> known.add(new ForeignKind(type, true)));
-        // ReplicaSets are many, and only an external kind can hold quota for a whole Deployment.
-        if (!external.isEmpty()) {
-            known.add(REPLICA_SET);
-        }
-        return new Ownership(
-                known, enabledBy(configuration), configuration.jobs().withoutQueueName());
-    }
-
-    /** A kind that is listed as external is left to its own controller. */
-    private static Stream<JobKind> builtIn(Configuration configuration) {
-        return ALL.stream()
-                .filter(kind -> configuration.jobs().external().stream()
-                        .noneMatch(type -> type.group().equals(kind.type().group())
-                                && type.kind().equals(kind.type().kind())));
+        return KindRegistry.of(configuration).ownership();
     }
 }

@@ -1,0 +1,66 @@
+package dev.sluice.jobs.internal.registry;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.ForeignKind;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.kinds.JobKinds;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+
+/** The job kinds under one configuration. */
+public final class KindRegistry {
+    /** For tools that have no configuration, and so take every kind as queued. */
+    public static final KindRegistry BUILT_IN = new KindRegistry(JobKinds.ALL, new Ownership(JobKinds.ALL));
+
+    private static final JobKind REPLICA_SET =
+            new ForeignKind(new ResourceType("apps", "v1", "ReplicaSet", "replicasets"), false);
+
+    private final List<JobKind> adapters;
+    private final Ownership ownership;
+
+    private KindRegistry(List<JobKind> adapters, Ownership ownership) {
+        this.adapters = adapters;
+        this.ownership = ownership;
+    }
+
+    public static KindRegistry of(Configuration configuration) {
+        Configuration.Jobs jobs = configuration.jobs();
+        // A kind that is listed as external is left to its own controller.
+        List<JobKind> own = JobKinds.ALL.stream()
+                .filter(kind -> jobs.external().stream()
+                        .noneMatch(type -> type.group().equals(kind.type().group())
+                                && type.kind().equals(kind.type().kind())))
+                .toList();
+        var known = new ArrayList<>(own);
+        jobs.external().forEach(type -> known.add(new ForeignKind(type, true)));
+        // ReplicaSets are many, and only an external kind can hold quota for a whole Deployment.
+        if (!jobs.external().isEmpty()) {
+            known.add(REPLICA_SET);
+        }
+        List<JobKind> enabled = own.stream()
+                .filter(kind -> jobs.frameworks().contains(kind.framework()))
+                .toList();
+        return new KindRegistry(JobKinds.ALL, new Ownership(known, enabled, jobs.withoutQueueName()));
+    }
+
+    /** Every kind that Sluice can measure, whether or not it is queued here. */
+    public List<JobKind> adapters() {
+        return adapters;
+    }
+
+    public Optional<JobKind> adapterOf(JsonNode object) {
+        return adapters.stream().filter(kind -> kind.type().describes(object)).findFirst();
+    }
+
+    public List<JobKind> enabled() {
+        return ownership.knownKinds().stream().filter(ownership::isEnabled).toList();
+    }
+
+    public Ownership ownership() {
+        return ownership;
+    }
+}
