@@ -215,13 +215,12 @@ public final class FlavorAssigner {
 
         private SortedMap<String, Long> charged(PodSetDemand podSet) {
             SortedMap<String, Long> amounts = podSet.total();
-            boolean isRun = amounts.containsKey(Amounts.PODS_AT_ONCE);
             long pods = Math.max(podSet.count(), requireNonNullElse(amounts.remove(Amounts.PODS_AT_ONCE), 0L));
             amounts.entrySet()
                     .removeIf(entry -> !queue.covers(entry.getKey())
                             && (entry.getValue() == 0
                                     || policy.ignoreUndeclared()
-                                    || (isRun && Charges.isWaived(entry.getKey(), queue::covers))));
+                                    || podSet.optional().waives(entry.getKey(), queue::covers)));
             if (queue.covers(Amounts.PODS)) {
                 amounts.put(Amounts.PODS, pods);
             }

@@ -1,6 +1,7 @@
 package dev.sluice.scheduler.request;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.OptionalCharges;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import java.util.SortedMap;
@@ -12,13 +13,10 @@ public final class Charges {
     private Charges() {}
 
     /**
-     * Whether a queue lets a workload have a resource that it has no quota for. Runs are counted only where a queue
-     * asks for it, and a queue that counts them need not measure them too.
+     * Whether a queue lets a whole run have a resource that it has no quota for.
      */
     public static boolean isWaived(String resource, Predicate<String> covered) {
-        return resource.equals(Amounts.PIPELINE_RUNS)
-                || ((resource.equals(Amounts.CPU) || resource.equals(Amounts.MEMORY))
-                        && covered.test(Amounts.PIPELINE_RUNS));
+        return OptionalCharges.OF_ENVELOPE.waives(resource, covered);
     }
 
     public static SortedMap<String, Long> of(SortedMap<String, Quantity> requests, Configuration.Resources rules) {

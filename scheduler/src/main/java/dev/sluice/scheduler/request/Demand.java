@@ -1,6 +1,9 @@
 package dev.sluice.scheduler.request;
 
+import static java.util.stream.Collectors.joining;
+
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.OptionalCharges;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -33,7 +36,19 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
             SortedMap<String, Long> perPod,
             Placement placement,
             @Nullable String group,
-            @Nullable Gang gang) {
+            @Nullable Gang gang,
+            OptionalCharges optional) {
+        public PodSetDemand(
+                String name,
+                int count,
+                int minCount,
+                SortedMap<String, Long> perPod,
+                Placement placement,
+                @Nullable String group,
+                @Nullable Gang gang) {
+            this(name, count, minCount, perPod, placement, group, gang, OptionalCharges.of(perPod.keySet()));
+        }
+
         public PodSetDemand(
                 String name,
                 int count,
@@ -45,11 +60,11 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
         }
 
         public PodSetDemand withCount(int pods) {
-            return new PodSetDemand(name, pods, minCount, perPod, placement, group, gang);
+            return new PodSetDemand(name, pods, minCount, perPod, placement, group, gang, optional);
         }
 
         public PodSetDemand withPlacement(Placement other) {
-            return new PodSetDemand(name, count, minCount, perPod, other, group, gang);
+            return new PodSetDemand(name, count, minCount, perPod, other, group, gang, optional);
         }
 
         public SortedMap<String, Long> total() {
@@ -121,7 +136,7 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                                     podSet.perPod(),
                                     podSet.placement().keeping(flavors),
                                     podSet.group(),
-                                    joining(podSet, admission));
+                                    joining(podSet, admission), podSet.optional());
                         })
                         .toList(),
                 flaw);
