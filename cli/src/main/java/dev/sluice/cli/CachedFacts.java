@@ -7,9 +7,11 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.Controller;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.WebhookFacts;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
@@ -24,9 +26,10 @@ import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Answers the webhook from the controller's cache, and from the API server for what may be too new to be in it. */
-final class CachedFacts implements ClusterFacts {
+final class CachedFacts implements ClusterFacts, WebhookFacts {
     /** Less than the API server gives a webhook, so that the user sees our reason and not a time-out. */
     private static final int START_UP_WAIT_SECONDS = 8;
 
@@ -48,6 +51,11 @@ final class CachedFacts implements ClusterFacts {
     }
 
     private Cluster cluster() {
+        awaitCache();
+        return controller.cluster();
+    }
+
+    private void awaitCache() {
         if (!controller.synced().isDone()
                 && !controller
                         .synced()
@@ -56,7 +64,6 @@ final class CachedFacts implements ClusterFacts {
                         .join()) {
             throw new StatusException(503, "Sluice is still reading the cluster");
         }
-        return controller.cluster();
     }
 
     @Override
@@ -98,6 +105,12 @@ final class CachedFacts implements ClusterFacts {
                 .map(CachedJob::json)
                 .filter(released)
                 .or(() -> read(kind.type(), key).filter(released));
+    }
+
+    @Override
+    public void prepare(JobKind kind, String namespace, ObjectNode job, Findings findings) {
+        awaitCache();
+        controller.features().forEach(feature -> feature.prepare(kind, namespace, job, this, findings));
     }
 
     @Override

@@ -15,7 +15,6 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.text.TextTable;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.registry.KindRegistry;
-import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;

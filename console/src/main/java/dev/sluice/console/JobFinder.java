@@ -12,8 +12,8 @@ import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.jobs.internal.registry.KindRegistry;
-import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
@@ -118,7 +118,8 @@ record JobFinder(Reader reader) {
         return !found.isEmpty() || depth >= Ownership.MAX_DEPTH
                 ? found
                 : metadata.controller()
-                        .flatMap(owner -> KindRegistry.BUILT_IN.ownership()
+                        .flatMap(owner -> KindRegistry.BUILT_IN
+                                .ownership()
                                 .kindOf(owner)
                                 .map(kind -> follow(kind.type(), owner.name(), depth)))
                         .orElse(found);
@@ -133,9 +134,10 @@ record JobFinder(Reader reader) {
 
     private List<JsonNode> queuedChildren(ResourceType type, JsonNode job) {
         Meta metadata = Meta.of(job);
+        if (KindRegistry.BUILT_IN.adapterOf(job).orElse(null) instanceof RunKind run) {
+            return pods(run.podSelector(metadata));
+        }
         return switch (type.kind()) {
-            case "PipelineRun" -> pods("tekton.dev/pipelineRunUID=" + metadata.uid());
-            case "TaskRun" -> pods("tekton.dev/taskRunUID=" + metadata.uid());
             case "Deployment" ->
                 pods("").stream()
                         .filter(pod -> Json.decode(job.at("/spec/selector"), LabelSelector.class)

@@ -11,6 +11,10 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Transition;
 import dev.sluice.controller.forecast.Forecaster;
+import dev.sluice.controller.internal.Features;
+import dev.sluice.controller.internal.feature.Background;
+import dev.sluice.controller.internal.feature.Feature;
+import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.job.Drafts;
 import dev.sluice.controller.job.JobLifecycle;
 import dev.sluice.controller.job.JobPlan;
@@ -94,6 +98,8 @@ public final class ControlLoop {
     private final WorkloadEvents workloadEvents;
     private final WorkloadMetrics workloadMetrics;
     private final QueueKeeper queues;
+    private final List<Feature> features;
+    private final Drafts drafts;
     private final Planner planner = this::plan;
     private final List<Predicate<Workload>> revisits = new ArrayList<>();
     private History history = History.EMPTY;
@@ -102,7 +108,6 @@ public final class ControlLoop {
     private boolean started;
     private boolean batchDue;
     private Instant pausedUntil = Instant.EPOCH;
-    private boolean definitionsChanged;
     private volatile @Nullable View view;
 
     public ControlLoop(
@@ -110,6 +115,17 @@ public final class ControlLoop {
             Cluster cluster,
             Function<Request, CompletableFuture<Reply>> api,
             Executor loop,
+            InstantSource clock,
+            Meters meters) {
+        this(configuration, cluster, api, loop, Background.INLINE, clock, meters);
+    }
+
+    ControlLoop(
+            Configuration configuration,
+            Cluster cluster,
+            Function<Request, CompletableFuture<Reply>> api,
+            Executor loop,
+            Background background,
             InstantSource clock,
             Meters meters) {
         this.configuration = configuration;
@@ -126,7 +142,12 @@ public final class ControlLoop {
         jobs = new Jobs(cluster, feed.arrivals(), this::replan);
         workloadMetrics = new WorkloadMetrics(configuration, cluster, reports, meters);
         workloadEvents = new WorkloadEvents(cluster, events);
-        jobLifecycle = new JobLifecycle(configuration, cluster, jobs, feed.arrivals(), events, workloadMetrics, timers);
+        features = Features.all(configuration, cluster);
+        features.forEach(feature -> feature.register(
+                new LoopServices(timers, writes, events, meters, background, this::replan, jobs::podsUnder)));
+        drafts = new Drafts(configuration, cluster);
+        jobLifecycle = new JobLifecycle(
+                configuration, cluster, jobs, feed.arrivals(), events, workloadMetrics, timers, features);
         workloadLifecycle = new WorkloadLifecycle(configuration, cluster, reports, feed, timers);
         queues = new QueueKeeper(
                 cluster,
@@ -134,6 +155,10 @@ public final class ControlLoop {
                 writes,
                 new QueueStatuses(configuration, cluster, reports, timers),
                 new QueueMetrics(configuration, cluster, reports, meters, rounds, workloadMetrics));
+    }
+
+    List<Feature> features() {
+        return features;
     }
 
     /** Empty until the cluster has been read. Any thread may call this. */
@@ -188,11 +213,19 @@ public final class ControlLoop {
 
     /** Gathers what a trial needs, and returns the work, which may be done on any thread. */
     public Supplier<WhatIf> whatIf(Key localQueue, JsonNode job) {
+        return whatIf(draft(localQueue, job));
+    }
+
+    /** Any thread may call this. It costs as much as the job is large, so the control thread should not. */
+    Workload draft(Key localQueue, JsonNode job) {
+        return drafts.of(job, localQueue, timers.now()).stream()
+                .findFirst()
+                .orElseThrow(() -> new InvalidInputException("the job has no replicas"));
+    }
+
+    Supplier<WhatIf> whatIf(Workload draft) {
         engine.advanceTo(timers.now());
-        Workload draft = new Drafts(configuration, cluster)
-                .of(job, localQueue, timers.now()).stream()
-                        .findFirst()
-                        .orElseThrow(() -> new InvalidInputException("the job has no replicas"));
+        Key localQueue = draft.localQueue();
         Ticket ticket = inputs.ticket(draft);
         // No stored Workload can have this name.
         var candidate = new Waiter(
@@ -261,13 +294,13 @@ public final class ControlLoop {
                                 Json.text(podSet.podSpec(), "runtimeClassName").equals(key.name()))));
         cluster.priorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
         cluster.workloadPriorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
-        cluster.documents().forEach(store -> store.subscribe((key, before, after) -> definitionsChanged = true));
         queues.start(revisits::add, nodes::setTopology);
         revisits.clear();
         // Jobs go before Workloads, so that a job whose Workload is missing keeps its place before later ones.
         cluster.jobKinds()
                 .forEach(kind -> cluster.jobs(kind).subscribe((key, before, after) -> jobs.jobChanged(before, after)));
         cluster.workloads.subscribe(this::workloadChanged);
+        features.forEach(Feature::start);
     }
 
     private boolean isManaged(Cluster.@Nullable Namespace namespace) {
@@ -304,12 +337,8 @@ public final class ControlLoop {
 
     /** The one scan of all workloads. Only an administrator's change causes it, and those of one pass share it. */
     private void revisit() {
-        if (definitionsChanged || !revisits.isEmpty()) {
-            definitionsChanged = false;
-            jobs.replanTroubled();
-            jobs.replanWaitingRuns();
-        }
         if (!revisits.isEmpty()) {
+            jobs.replanTroubled();
             cluster.workloads.all().stream()
                     .filter(workload -> revisits.stream().anyMatch(affected -> affected.test(workload)))
                     .forEach(workload -> {

@@ -1,13 +1,15 @@
 package dev.sluice.controller;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Watches;
 import dev.sluice.controller.forecast.Forecaster;
+import dev.sluice.controller.internal.feature.Background;
+import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.jobs.internal.registry.KindRegistry;
-import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.election.Election;
@@ -20,10 +22,13 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.Comparator;
+import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BooleanSupplier;
@@ -44,6 +49,11 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
     private final CompletableFuture<Void> synced = new CompletableFuture<>();
     private final CompletableFuture<Void> stopped = new CompletableFuture<>();
     private final Thread thread = new Thread(this::run, "controller");
+    private final ExecutorService worker = Executors.newSingleThreadExecutor(task -> {
+        var background = new Thread(task, "features");
+        background.setDaemon(true);
+        return background;
+    });
     private final Forecaster forecaster;
     private final InstantSource clock;
     private final Cluster cluster;
@@ -65,6 +75,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
                         ? client.send(request)
                         : CompletableFuture.completedFuture(Reply.none("this replica's term has ended")),
                 tasks::add,
+                new Background(worker, tasks::add),
                 clock,
                 meters);
         watches = new Watches(cluster, client, tasks::add);
@@ -111,6 +122,11 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
         return cluster;
     }
 
+    /** For the webhook, which gives each its say on a new job. */
+    public List<Feature> features() {
+        return loop.features();
+    }
+
     public Optional<View> view() {
         return loop.view();
     }
@@ -127,7 +143,8 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
 
     @Override
     public WhatIf whatIf(Key localQueue, JsonNode job) {
-        return onLoop(() -> loop.whatIf(localQueue, job)).join().get();
+        Workload draft = loop.draft(localQueue, job);
+        return onLoop(() -> loop.whatIf(draft)).join().get();
     }
 
     private <T> CompletableFuture<T> onLoop(Supplier<T> question) {
@@ -182,6 +199,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
         watches.close();
         selfCheck.close();
         forecaster.close();
+        worker.shutdownNow();
         thread.interrupt();
     }
 }

@@ -1,15 +1,13 @@
 package dev.sluice.controller;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-
-import static java.util.Objects.requireNonNull;
-
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.key;
 import static dev.sluice.api.Manifests.podSet;
 import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.Manifests.workload;
+import static java.util.Objects.requireNonNull;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;

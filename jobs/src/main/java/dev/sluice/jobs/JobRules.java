@@ -11,6 +11,7 @@ import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.LayoutRules;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.api.validation.WorkloadRules;
+import dev.sluice.jobs.internal.RunKind;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -114,8 +115,8 @@ public final class JobRules {
         if (findings.errors().isEmpty()) {
             LayoutRules.flaws(podSets).forEach(findings::error);
         }
-        // Tekton hands a run's annotations down to its pods.
-        if (!kind.type().group().equals(ResourceType.TASK_RUN.group())) {
+        // A run has no template, and hands its annotations down to its pods.
+        if (!(kind instanceof RunKind)) {
             TopologyRequests.KEYS.forEach(key -> findings.warnIf(
                     job.annotations().containsKey(key),
                     annotation(key),

@@ -25,7 +25,6 @@ import dev.sluice.controller.job.Drafts;
 import dev.sluice.controller.workload.WorkloadInputs;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.registry.KindRegistry;
-import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Timing;
@@ -177,7 +176,8 @@ public final class SetUp {
                 RoundListener.NONE);
         engine.advanceTo(START);
         byName(cluster.flavors).forEach(flavor -> engine.setFlavor(flavor.key().name(), flavor));
-        byName(cluster.topologies).forEach(topology -> engine.setTopology(topology.key().name(), topology));
+        byName(cluster.topologies)
+                .forEach(topology -> engine.setTopology(topology.key().name(), topology));
         byName(cluster.cohorts).forEach(cohort -> engine.setCohort(cohort.key().name(), cohort));
         for (ClusterQueue queue : cluster.clusterQueues.all()) {
             ObjectNode unchecked = (ObjectNode) Json.tree(queue);
@@ -185,7 +185,7 @@ public final class SetUp {
             engine.setClusterQueue(queue.key().name(), Json.decode(unchecked, ClusterQueue.class));
         }
         byName(cluster.localQueues).forEach(queue -> {
- Key key = queue.key();
+            Key key = queue.key();
             var labels = new HashMap<>(Map.of("kubernetes.io/metadata.name", key.namespace()));
             Optional.ofNullable(cluster.namespaces.get(key.namespace()))
                     .ifPresent(namespace -> labels.putAll(namespace.metadata().labels()));

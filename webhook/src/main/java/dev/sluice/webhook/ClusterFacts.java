@@ -1,11 +1,13 @@
 package dev.sluice.webhook;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** What admission needs to know of the cluster. Calls may block, and may come from several threads. */
 public interface ClusterFacts extends Ownership.Owners {
@@ -36,6 +38,9 @@ public interface ClusterFacts extends Ownership.Owners {
     default boolean kueueIsLive() {
         return false;
     }
+
+    /** Lets the features edit a job that is being created, before it is held. */
+    default void prepare(JobKind kind, String namespace, ObjectNode job, Findings findings) {}
 
     boolean hasWorkloadPriorityClass(String name);
 

@@ -58,6 +58,7 @@ final class JobMutator {
     private void judgeCreation(JobKind kind, Review review, ObjectNode job, Findings findings) {
         // A copy of a seated pod must not take a seat that was never given to it.
         Json.objectAt(job, "/metadata/annotations").remove(Keys.RUNS_UNDER);
+        facts.prepare(kind, review.namespace(), job, findings);
         Meta metadata = Meta.of(job);
         boolean named = Ownership.queueName(metadata).isPresent();
         if (kind.isExempt(job)

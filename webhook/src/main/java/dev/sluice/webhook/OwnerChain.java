@@ -9,7 +9,6 @@ import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.Templates;
 import dev.sluice.jobs.kinds.JobKinds;
-import dev.sluice.jobs.tekton.TaskPods;
 import java.util.List;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
@@ -44,7 +43,9 @@ final class OwnerChain {
         }
         Ownership.Ancestor job = queued.orElse(null);
         if (job == null) {
-            return parent.filter(owner -> TaskPods.isAssistant(owner.kind().type(), owner.metadata()))
+            // Queued alone, a helper's pod could wait behind the pods that need it.
+            return parent.filter(owner -> owner.kind().type().equals(ResourceType.STATEFUL_SET)
+                            && owner.control() == JobKind.Control.CHILDREN)
                     .isPresent();
         }
         Optional<JobKind.Seat> seat = job.kind().seatOf(job.metadata(), object);

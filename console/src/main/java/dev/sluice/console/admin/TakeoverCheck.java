@@ -15,7 +15,6 @@ import dev.sluice.console.Reader;
 import dev.sluice.console.admin.Diagnosis.Verdict;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.registry.KindRegistry;
-import dev.sluice.jobs.kinds.JobKinds;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;

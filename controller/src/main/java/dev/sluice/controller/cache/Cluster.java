@@ -21,8 +21,7 @@ import dev.sluice.api.quantity.Quantity;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
-import dev.sluice.jobs.tekton.Surroundings;
-import dev.sluice.jobs.tekton.TektonKind;
+import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.scheduler.request.LimitRangeItem;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -97,16 +96,24 @@ public final class Cluster {
                             !kind.type().equals(ResourceType.POD),
                             json -> new CachedJob(kind, json, ownership)));
         }
-        if (ownership.isEnabled(TektonKind.PIPELINE_RUN) || ownership.isEnabled(TektonKind.TASK_RUN)) {
-            Stream.of(Surroundings.TASK, Surroundings.PIPELINE)
-                    .forEach(type -> documents.add(store(type, Map.of(), true, Document::new)));
-            Stream.of(Surroundings.DEFAULTS, Surroundings.FEATURE_FLAGS)
-                    .forEach(name -> documents.add(store(
-                            ResourceType.CONFIG_MAP,
-                            Map.of("fieldSelector", "metadata.name=" + name),
-                            true,
-                            Document::new)));
-        }
+        ownership.knownKinds().stream()
+                .filter(ownership::isEnabled)
+                .flatMap(kind -> kind instanceof RunKind run ? run.sources().stream() : Stream.empty())
+                .distinct()
+                .forEach(source -> documents.add(store(
+                        source.type(),
+                        source.name().isEmpty() ? Map.of() : Map.of("fieldSelector", "metadata.name=" + source.name()),
+                        true,
+                        Document::new)));
+    }
+
+    /**
+     * Adds a store for a feature, which must ask before the watches start. It is empty while its kind is not served
+     * or may not be read.
+     */
+    public <T extends Resource> Store<T> watch(
+            ResourceType type, Map<String, String> selector, Function<JsonNode, T> decoder) {
+        return store(type, selector, true, decoder);
     }
 
     private <T extends Resource> Store<T> store(ResourceType type, Class<T> record) {
@@ -143,7 +150,7 @@ public final class Cluster {
         return ownership;
     }
 
-    /** The Tasks, Pipelines and settings from which Tekton's runs are measured. */
+    /** The definitions and settings from which jobs without pod templates are measured. */
     public List<Store<Document>> documents() {
         return Collections.unmodifiableList(documents);
     }

@@ -12,15 +12,16 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.Rules;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.Features;
+import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.jobs.GroupRules;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
-import dev.sluice.jobs.tekton.Envelope;
-import dev.sluice.jobs.tekton.TektonKind;
 import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
@@ -34,16 +35,19 @@ public final class Drafts {
     private final Configuration configuration;
     private final Cluster cluster;
     private final KindRegistry kinds;
+    private final List<Feature> features;
 
     public Drafts(Configuration configuration, Cluster cluster) {
         this.configuration = configuration;
         this.cluster = cluster;
- kinds = KindRegistry.of(configuration);
+        kinds = KindRegistry.of(configuration);
+        features = Features.all(configuration, cluster);
     }
 
     /** Whether the object is a Workload, or of a kind that has them. */
     public static boolean isJob(JsonNode object) {
-        return Kind.WORKLOAD.type().describes(object) || KindRegistry.BUILT_IN.adapterOf(object).isPresent();
+        return Kind.WORKLOAD.type().describes(object)
+                || KindRegistry.BUILT_IN.adapterOf(object).isPresent();
     }
 
     /** One for each of its parts. A pod of a group stands for the whole group. */
@@ -100,24 +104,20 @@ public final class Drafts {
     }
 
     private List<PodSet> podSets(JobKind kind, JsonNode json, Meta job) {
-        return switch (kind.control(job)) {
-            case CHILDREN ->
-                throw new InvalidInputException(
-                        "what this " + kind.type().kind() + " creates is queued piece by piece, so give one such piece"
-                                + (kind instanceof TektonKind
-                                        ? ", or annotate it with " + Keys.TEKTON_ADMISSION + ": " + Keys.WHOLE_RUN
-                                        : ""));
-            case ENVELOPE ->
-                TektonRunReconciler.podSetsOf(
-                        cluster, json, Envelope.of(json, kind.type(), new RunSurroundings(cluster, job.namespace())));
-            case OBJECT, PODS ->
-                kind.templates(json).stream()
+        if (kind.control(job) == JobKind.Control.CHILDREN) {
+            throw new InvalidInputException(
+                    "what this " + kind.type().kind() + " creates is queued piece by piece, so give one such piece"
+                            + (kind instanceof RunKind run ? ", or " + run.howToAdmitWhole() : ""));
+        }
+        return features.stream()
+                .flatMap(feature -> feature.draft(kind, json).stream())
+                .findFirst()
+                .orElseGet(() -> kind.templates(json).stream()
                         .map(Template::podSet)
                         .map(podSet -> kind.equals(JobKinds.POD)
                                         && !job.marker(Keys.GROUP_NAME).isEmpty()
                                 ? podSet.withCount(GroupRules.total(job))
                                 : podSet)
-                        .toList();
-        };
+                        .toList());
     }
 }

@@ -9,8 +9,15 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.Features;
+import dev.sluice.controller.internal.feature.Background;
+import dev.sluice.controller.internal.feature.Feature;
+import dev.sluice.controller.internal.feature.JobHandler;
+import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.feature.ManagedJob;
 import dev.sluice.controller.internal.pods.Admissions;
 import dev.sluice.controller.internal.pods.WorkloadPods;
+import dev.sluice.controller.metrics.Meters;
 import dev.sluice.controller.metrics.WorkloadMetrics;
 import dev.sluice.controller.workload.Arrivals;
 import dev.sluice.controller.workload.JobState;
@@ -18,10 +25,15 @@ import dev.sluice.controller.write.Events;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
+import dev.sluice.controller.write.WriteQueue;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
-import dev.sluice.jobs.tekton.TaskPods;
+import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
+import java.util.List;
+import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +44,7 @@ public final class JobLifecycle {
     private final Jobs jobs;
     private final Arrivals arrivals;
     private final Orphans orphans;
+    private final List<Feature> features;
 
     public JobLifecycle(
             Configuration configuration,
@@ -41,6 +54,27 @@ public final class JobLifecycle {
             Events events,
             WorkloadMetrics metrics,
             Timers timers) {
+        this(configuration, cluster, jobs, arrivals, events, metrics, timers, Features.all(configuration, cluster));
+        // With no loop of its own to send them, the writes that features make for themselves are never planned.
+        var meters = new Meters(new CompositeMeterRegistry(), new CompositeMeterRegistry());
+        var unsent = new WriteQueue(request -> new CompletableFuture<>(), Runnable::run, timers, null, meters);
+        features.forEach(feature -> {
+            feature.register(
+                    new LoopServices(timers, unsent, events, meters, Background.INLINE, jobs::replan, jobs::podsUnder));
+            feature.start();
+        });
+    }
+
+    public JobLifecycle(
+            Configuration configuration,
+            Cluster cluster,
+            Jobs jobs,
+            Arrivals arrivals,
+            Events events,
+            WorkloadMetrics metrics,
+            Timers timers,
+            List<Feature> features) {
+        this.features = features;
         context = new JobContext(configuration, cluster, jobs, events, metrics, timers);
         this.cluster = cluster;
         this.jobs = jobs;
@@ -74,28 +108,25 @@ public final class JobLifecycle {
                             "FinishedWorkload",
                             "Workload '" + after.key() + "' is declared finished");
         }
-        boolean firstRefusal = before.condition(Conditions.QUOTA_RESERVED).isEmpty()
-                && after.condition(Conditions.QUOTA_RESERVED)
-                        .filter(reserved -> !reserved.holds())
-                        .isPresent();
-        if (firstRefusal && TaskPods.isOwnedBy(job.metadata(), ResourceType.TASK_RUN)) {
-            context.events().warning(type, job.metadata(), "TektonTimeoutRunning", TaskPods.TIMEOUT_WARNING);
-        }
     }
 
     /** {@code workload} is the one that has the subject's own name. */
     public JobPlan plan(Key subject, @Nullable Workload workload) {
         Jobs.Entry entry = jobs.get(subject);
         JobPlan plan = JobPlan.idle(JobState.UNKNOWN);
+        if (entry != null) {
+            entry.measuring = false;
+        }
         try {
             plan = planFor(subject, entry, workload);
             return plan;
         } finally {
             if (entry == null
                     || entry.delayed
-                    || plan.write()
-                            .filter(write -> write.request().method().equals("POST"))
-                            .isEmpty()) {
+                    || !(entry.measuring
+                            || plan.write()
+                                    .filter(write -> write.request().method().equals("POST"))
+                                    .isPresent())) {
                 arrivals.stopExpecting(subject);
             }
         }
@@ -128,7 +159,7 @@ public final class JobLifecycle {
                             .filter(ForeignKind.class::isInstance)
                             .isPresent()) {
                 jobs.podsUnder(subject).releaseByCount(workload, cluster);
-            } else {
+            } else if (features.stream().noneMatch(feature -> feature.releasePods(subject, jobs.podsUnder(subject)))) {
                 jobs.podsUnder(subject).pause();
             }
         }
@@ -144,8 +175,11 @@ public final class JobLifecycle {
         if (entry.member != null) {
             return new ManagedPodReconciler(context, entry, entry.member);
         }
-        if (kind.control(job) == JobKind.Control.ENVELOPE) {
-            return new TektonRunReconciler(context, subject, entry);
+        for (Feature feature : features) {
+            Optional<Function<ManagedJob, JobHandler>> handler = feature.handlerOf(entry.job);
+            if (handler.isPresent()) {
+                return new FeatureJobReconciler(context, subject, entry, handler.get());
+            }
         }
         if (own == null && !job.marker(Keys.PREBUILT_WORKLOAD).isEmpty()) {
             return new PrebuiltJobReconciler(context, subject, entry);

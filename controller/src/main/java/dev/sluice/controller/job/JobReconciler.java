@@ -247,7 +247,7 @@ class JobReconciler extends Reconciler {
         return writes.stop(json, original, cause);
     }
 
-    private JobPlan start(Workload stored, JobState running) {
+    JobPlan start(Workload stored, JobState running) {
         JobEdit edit;
         try {
             edit = kind.start(json, Admissions.injections(stored, cluster));

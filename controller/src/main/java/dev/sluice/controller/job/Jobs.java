@@ -54,6 +54,9 @@ public final class Jobs {
         /** Once set, later jobs no longer wait for this one's Workload. */
         boolean delayed;
 
+        /** Whether a feature is about to know its size, so that its Workload is still expected. */
+        boolean measuring;
+
         Entry(CachedJob job) {
             this.job = job;
         }
@@ -142,7 +145,7 @@ public final class Jobs {
                         .map(kind -> JobWorkloads.keyOf(kind, object.namespace(), owner)));
     }
 
-    WorkloadPods podsUnder(Key subject) {
+    public WorkloadPods podsUnder(Key subject) {
         return pods(seated.get(subject));
     }
 
@@ -297,7 +300,7 @@ public final class Jobs {
         replanWhere(entry -> !entry.complaint.isEmpty());
     }
 
-    /** For when something that runs are measured from has changed. */
+    /** Has every whole run that waits looked at again. */
     public void replanWaitingRuns() {
         entries.forEach((subject, entry) -> {
             Workload workload = cluster.workloads.get(subject);

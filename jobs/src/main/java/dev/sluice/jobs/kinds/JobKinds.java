@@ -2,15 +2,13 @@ package dev.sluice.jobs.kinds;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.ResourceType;
-import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.registry.KindRegistry;
+import dev.sluice.jobs.tekton.TaskPods;
 import dev.sluice.jobs.tekton.TektonKind;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
-import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** The kinds that are built in. Sluice itself asks the registry, which also knows the configuration. */
@@ -28,7 +26,7 @@ public final class JobKinds {
             new RayServiceKind(),
             new JobSetKind(),
             DEPLOYMENT,
-            new StatefulSetKind(),
+            new StatefulSetKind(set -> TaskPods.isAssistant(ResourceType.STATEFUL_SET, set)),
             new LeaderWorkerSetKind(),
             new PyTorchJobKind(),
             new MpiJobKind(),

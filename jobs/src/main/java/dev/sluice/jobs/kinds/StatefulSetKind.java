@@ -4,13 +4,20 @@ import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.Template;
-import dev.sluice.jobs.tekton.TaskPods;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
 
 /** A StatefulSet: one gang, which grows and shrinks as an elastic job does. */
 final class StatefulSetKind implements ServingKind {
+    private final Predicate<Meta> isHelper;
+
+    /** A helper is one that another kind makes for its own pods' sake. It inherits that job's labels. */
+    StatefulSetKind(Predicate<Meta> isHelper) {
+        this.isHelper = isHelper;
+    }
+
     @Override
     public ResourceType type() {
         return ResourceType.STATEFUL_SET;
@@ -21,15 +28,14 @@ final class StatefulSetKind implements ServingKind {
         return "statefulset";
     }
 
-    /** Tekton's affinity assistant inherits its run's labels. */
     @Override
     public Control control(Meta job) {
-        return TaskPods.isAssistant(type(), job) ? Control.CHILDREN : Control.PODS;
+        return isHelper.test(job) ? Control.CHILDREN : Control.PODS;
     }
 
     @Override
     public boolean isExempt(JsonNode job) {
-        return TaskPods.isAssistant(type(), Meta.of(job));
+        return isHelper.test(Meta.of(job));
     }
 
     @Override

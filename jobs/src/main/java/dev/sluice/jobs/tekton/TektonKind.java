@@ -10,6 +10,7 @@ import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.RunKind;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -18,7 +19,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A PipelineRun or a standalone TaskRun. Its spec is frozen, so flavors go on its pods and it has no templates. */
-public final class TektonKind implements JobKind {
+public final class TektonKind implements JobKind, RunKind {
     public static final JobKind PIPELINE_RUN =
             new TektonKind(ResourceType.PIPELINE_RUN, "PipelineRunPending", "CancelledRunFinally", "Cancelled");
     public static final JobKind TASK_RUN =
@@ -46,6 +47,25 @@ public final class TektonKind implements JobKind {
     @Override
     public String framework() {
         return "tekton.dev/" + type.kind().toLowerCase(Locale.ROOT);
+    }
+
+    @Override
+    public List<Source> sources() {
+        return List.of(
+                new Source(Surroundings.TASK, ""),
+                new Source(Surroundings.PIPELINE, ""),
+                new Source(ResourceType.CONFIG_MAP, Surroundings.DEFAULTS),
+                new Source(ResourceType.CONFIG_MAP, Surroundings.FEATURE_FLAGS));
+    }
+
+    @Override
+    public String podSelector(Meta run) {
+        return "tekton.dev/" + (type.equals(ResourceType.TASK_RUN) ? "taskRunUID=" : "pipelineRunUID=") + run.uid();
+    }
+
+    @Override
+    public String howToAdmitWhole() {
+        return "annotate it with " + Keys.TEKTON_ADMISSION + ": " + Keys.WHOLE_RUN;
     }
 
     @Override

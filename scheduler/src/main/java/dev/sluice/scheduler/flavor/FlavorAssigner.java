@@ -17,7 +17,6 @@ import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.ScanId;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.Usage;
-import dev.sluice.scheduler.request.Charges;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.request.Demand.PodSetDemand;
 import dev.sluice.scheduler.topology.Booking;

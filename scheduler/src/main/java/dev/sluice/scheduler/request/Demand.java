@@ -136,7 +136,8 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                                     podSet.perPod(),
                                     podSet.placement().keeping(flavors),
                                     podSet.group(),
-                                    joining(podSet, admission), podSet.optional());
+                                    joining(podSet, admission),
+                                    podSet.optional());
                         })
                         .toList(),
                 flaw);

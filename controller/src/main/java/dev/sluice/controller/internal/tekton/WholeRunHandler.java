@@ -1,8 +1,10 @@
-package dev.sluice.controller.job;
+package dev.sluice.controller.internal.tekton;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Conditions;
@@ -13,10 +15,12 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.JobHandler;
+import dev.sluice.controller.internal.feature.ManagedJob;
 import dev.sluice.controller.internal.pods.Admissions;
 import dev.sluice.controller.internal.pods.ManagedPod;
 import dev.sluice.controller.internal.pods.WorkloadPods;
-import dev.sluice.controller.workload.JobState;
+import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
@@ -40,16 +44,29 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A Tekton run that is admitted whole. Its Workload is its envelope, and its pods take turns inside that. */
-final class TektonRunReconciler extends JobReconciler {
+final class WholeRunHandler implements JobHandler {
+    private final Configuration configuration;
+    private final Cluster cluster;
+    private final ManagedJob run;
+    private final JobKind kind;
+    private final Meta job;
+    private final JsonNode json;
+    private final WorkloadPods pods;
     private @Nullable Envelope measured;
 
-    TektonRunReconciler(JobContext context, Key key, Jobs.Entry entry) {
-        super(context, key, entry);
+    WholeRunHandler(Configuration configuration, Cluster cluster, ManagedJob run) {
+        this.configuration = configuration;
+        this.cluster = cluster;
+        this.run = run;
+        kind = run.cached().kind();
+        job = run.cached().metadata();
+        json = run.json();
+        pods = run.pods();
     }
 
     private Envelope envelope() {
         if (measured == null) {
-            measured = Envelope.of(json, kind.type(), new RunSurroundings(cluster, job.namespace()));
+            measured = Envelope.of(json, kind.type(), new CachedTektonLookup(cluster, job.namespace()));
         }
         return measured;
     }
@@ -72,8 +89,8 @@ final class TektonRunReconciler extends JobReconciler {
     }
 
     @Override
-    List<PodSet> podSets() {
-        return podSetsOf(cluster, json, envelope());
+    public Optional<List<PodSet>> podSets() {
+        return Optional.of(podSetsOf(cluster, json, envelope()));
     }
 
     static List<PodSet> podSetsOf(Cluster cluster, JsonNode json, Envelope envelope) {
@@ -97,45 +114,31 @@ final class TektonRunReconciler extends JobReconciler {
     }
 
     @Override
-    boolean matches(Workload stored) {
+    public boolean matches(Workload stored) {
         try {
-            return !kind.isHeld(json) || JobWorkloads.matches(stored, job, podSets(), false);
+            return !kind.isHeld(json) || JobWorkloads.matches(stored, job, podSetsOf(cluster, json, envelope()), false);
         } catch (InvalidInputException unmeasurable) {
             return false;
         }
     }
 
-    /** A run that can no longer be measured must not be given quota that it would never use. */
     @Override
-    JobPlan replace(Workload stored, JobState state) {
-        try {
-            return super.replace(stored, state);
-        } catch (InvalidInputException unmeasurable) {
-            return JobPlan.of(discard(stored), state);
-        }
+    public boolean mayStart(Workload stored) {
+        return true;
     }
 
     @Override
-    JobPlan whileRunning(Workload stored, JobState running) {
+    public Optional<Write> supervise(Workload stored) {
         release(stored);
-        return new JobPlan(followLabels(stored), running.needingOnly(stillNeeded()));
-    }
-
-    /** An evicted run keeps its quota until it ends, and its finally tasks run on that. */
-    @Override
-    Optional<Write> stop(List<PodSet> original, JobKind.StopCause cause) {
-        Workload stored = cluster.workloads.get(key);
-        Optional<Write> cancel = writes.stop(json, original, cause);
-        if (cancel.isEmpty()
-                && stored != null
-                && stored.live()
-                && stored.is(Conditions.ADMITTED)
-                && stored.reservation().isPresent()) {
-            release(stored);
-        } else {
-            pods.pause();
-        }
-        return cancel;
+        Admission held = stored.reservation().orElseThrow();
+        return Optional.ofNullable(stored.is(Conditions.EVICTED) ? null : stillNeeded())
+                .map(held::cappedAt)
+                .filter(lower -> !lower.equals(held))
+                .map(lower -> Write.status(
+                        Urgency.ADMISSION,
+                        cluster.workloads,
+                        stored.metadata(),
+                        ((ObjectNode) Json.tree(stored.status())).set("admission", Json.tree(lower))));
     }
 
     private static boolean isAssistant(ManagedPod member) {
@@ -163,7 +166,7 @@ final class TektonRunReconciler extends JobReconciler {
         Predicate<String> covered = coveredBy(cluster, admission.clusterQueue());
         Predicate<String> counted = resource -> covered.test(resource)
                 || !(resource.equals(Amounts.PODS)
-                        || context.configuration().resources().ignoreUndeclared()
+                        || configuration.resources().ignoreUndeclared()
                         || Charges.isWaived(resource, covered));
         Map<String, Long> standing = sum(pods.where(member -> isAssistant(member) && !member.ended));
         envelopeIfMeasurable()
@@ -202,7 +205,7 @@ final class TektonRunReconciler extends JobReconciler {
         // A failed assistant would only be made again. The first task's pod fails the run.
         if (!isAssistant(member)) {
             pods.order(member, new ManagedPod.Order.Fail(why));
-            complain("PodExceedsReservation", why);
+            run.warn("PodExceedsReservation", why);
         }
     }
 
@@ -237,13 +240,11 @@ final class TektonRunReconciler extends JobReconciler {
     }
 
     private Map<String, Long> charges(Map<String, Long> requests) {
-        return Charges.of(Amounts.quantities(requests), context.configuration().resources());
+        return Charges.of(Amounts.quantities(requests), configuration.resources());
     }
 
     private Map<String, Long> sum(WorkloadPods pods) {
-        return pods.stream()
-                .map(member -> charges(requestsOf(member)))
-                .reduce(new TreeMap<>(), TektonRunReconciler::plus);
+        return pods.stream().map(member -> charges(requestsOf(member))).reduce(new TreeMap<>(), WholeRunHandler::plus);
     }
 
     private static Map<String, Long> plus(Map<String, Long> a, Map<String, Long> b) {

@@ -1,4 +1,4 @@
-package dev.sluice.controller.job;
+package dev.sluice.controller.internal.tekton;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
@@ -21,7 +21,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 
 /** Answers a run's questions from the cache. */
-final class RunSurroundings implements Surroundings {
+final class CachedTektonLookup implements Surroundings {
     private static final List<String> TEKTON_NAMESPACES = List.of("tekton-pipelines", "openshift-pipelines");
 
     private final Cluster cluster;
@@ -29,7 +29,7 @@ final class RunSurroundings implements Surroundings {
     private final LimitRangeItem containerRange;
     private final Map<String, JsonNode> settings = new HashMap<>();
 
-    RunSurroundings(Cluster cluster, String namespace) {
+    CachedTektonLookup(Cluster cluster, String namespace) {
         this.cluster = cluster;
         limitRanges = cluster.limitRanges.all().stream()
                 .filter(range -> range.key().namespace().equals(namespace))

@@ -1,0 +1,16 @@
+package dev.sluice.controller.internal;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.Feature;
+import dev.sluice.controller.internal.tekton.TektonFeature;
+import java.util.List;
+
+/** The one place that names the features. */
+public final class Features {
+    private Features() {}
+
+    public static List<Feature> all(Configuration configuration, Cluster cluster) {
+        return List.of(new TektonFeature(configuration, cluster));
+    }
+}

@@ -1,0 +1,40 @@
+package dev.sluice.controller.internal.feature;
+
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.controller.internal.pods.WorkloadPods;
+import dev.sluice.jobs.JobKind;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Something that Sluice does beyond Workloads and ordinary jobs. Unless a method says otherwise, the control thread calls it. */
+public interface Feature {
+    /** Adds the stores that it needs with {@link Cluster#watch}. Nothing is called before this but {@link #draft}. */
+    default void register(LoopServices loop) {}
+
+    /** Every store has been listed. A listener that subscribes now hears of each change after the loop has. */
+    default void start() {}
+
+    /** For a job that this feature has rules of its own for: makes the handler for one look at it. */
+    default Optional<Function<ManagedJob, JobHandler>> handlerOf(CachedJob job) {
+        return Optional.empty();
+    }
+
+    /** Gives orders to gated pods that name a subject which is no job. Returns whether they are this feature's. */
+    default boolean releasePods(Key subject, WorkloadPods pods) {
+        return false;
+    }
+
+    /** The pod sets of a job that is only tried or simulated. Any thread but the control thread may call this. */
+    default Optional<List<PodSet>> draft(JobKind kind, JsonNode job) {
+        return Optional.empty();
+    }
+
+    /** Edits a job that is being created, before the webhook's own rules do. The webhook's threads call this. */
+    default void prepare(JobKind kind, String namespace, ObjectNode job, WebhookFacts facts, Findings findings) {}
+}

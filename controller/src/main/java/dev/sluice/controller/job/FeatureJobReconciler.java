@@ -1,0 +1,136 @@
+package dev.sluice.controller.job;
+
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.controller.internal.feature.JobHandler;
+import dev.sluice.controller.internal.feature.ManagedJob;
+import dev.sluice.controller.internal.pods.WorkloadPods;
+import dev.sluice.controller.workload.JobState;
+import dev.sluice.controller.write.Urgency;
+import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.JobKind;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Function;
+import tools.jackson.databind.JsonNode;
+
+/** The common life cycle, for a job that a feature measures and supervises. */
+final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
+    private final JobHandler handler;
+
+    FeatureJobReconciler(JobContext context, Key key, Jobs.Entry entry, Function<ManagedJob, JobHandler> handlers) {
+        super(context, key, entry);
+        handler = handlers.apply(this);
+    }
+
+    @Override
+    JobPlan planQueued() {
+        JobPlan plan = super.planQueued();
+        var others = new HashMap<>(plan.others());
+        workloads.forEach(other -> others.computeIfPresent(other.key(), (name, unknown) -> handler.stateOf(other)));
+        return new JobPlan(plan.write(), plan.state(), others);
+    }
+
+    @Override
+    Optional<Write> obtainWorkload() {
+        Optional<List<PodSet>> podSets = handler.podSets();
+        entry.measuring = podSets.isEmpty() && handler.keepsItsPlace();
+        return podSets.map(known -> create(compose(key, known)));
+    }
+
+    @Override
+    boolean matches(Workload stored) {
+        return handler.matches(stored);
+    }
+
+    @Override
+    List<PodSet> podSets() {
+        return handler.podSets().orElseThrow(() -> new InvalidInputException("its size is not known yet"));
+    }
+
+    /** A job that can no longer be measured must not be given quota that it would never use. */
+    @Override
+    JobPlan replace(Workload stored, JobState state) {
+        try {
+            return super.replace(stored, state);
+        } catch (InvalidInputException unmeasurable) {
+            return JobPlan.of(discard(stored), state);
+        }
+    }
+
+    @Override
+    JobPlan start(Workload stored, JobState running) {
+        return handler.mayStart(stored) ? super.start(stored, running) : JobPlan.idle(running);
+    }
+
+    @Override
+    JobPlan whileRunning(Workload stored, JobState running) {
+        return isEnvelope()
+                ? new JobPlan(handler.supervise(stored).or(() -> followLabels(stored)), running)
+                : super.whileRunning(stored, running);
+    }
+
+    /** An evicted run keeps its quota until it ends, and its last tasks run on that. */
+    @Override
+    Optional<Write> stop(List<PodSet> original, JobKind.StopCause cause) {
+        Optional<Write> cancel = super.stop(original, cause);
+        Workload stored = cluster.workloads.get(key);
+        return isEnvelope()
+                        && cancel.isEmpty()
+                        && stored != null
+                        && stored.live()
+                        && stored.is(Conditions.ADMITTED)
+                        && stored.reservation().isPresent()
+                ? handler.supervise(stored)
+                : cancel;
+    }
+
+    private boolean isEnvelope() {
+        return kind.control(job) == JobKind.Control.ENVELOPE;
+    }
+
+    @Override
+    public Key subject() {
+        return key;
+    }
+
+    @Override
+    public CachedJob cached() {
+        return entry.job;
+    }
+
+    @Override
+    public JsonNode json() {
+        return json;
+    }
+
+    @Override
+    public List<Workload> workloads() {
+        return workloads;
+    }
+
+    @Override
+    public WorkloadPods pods() {
+        return pods;
+    }
+
+    @Override
+    public void warn(String reason, String message) {
+        complain(reason, message);
+    }
+
+    @Override
+    public Write createWorkload(Key name, List<PodSet> podSets) {
+        return writes.createWorkload(compose(name, podSets));
+    }
+
+    @Override
+    public Write deleteWorkload(Workload workload) {
+        return Write.deletion(Urgency.ADMISSION, cluster.workloads, workload.metadata());
+    }
+}
