@@ -81,8 +81,11 @@ rules:
     verbs: [get, list, watch]
   # Tekton's runs are measured from these.
   - apiGroups: [tekton.dev]
-    resources: [pipelines, tasks]
+    resources: [pipelines, stepactions, tasks]
     verbs: [list, watch]
+  - apiGroups: [resolution.tekton.dev]
+    resources: [resolutionrequests]
+    verbs: [get, list, watch, create, delete]
   - apiGroups: [""]
     resources: [configmaps]
     resourceNames: [config-defaults, feature-flags]

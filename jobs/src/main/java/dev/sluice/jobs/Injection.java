@@ -115,7 +115,10 @@ public record Injection(
     /** Applying it twice changes nothing. A key that already has another value is an {@link InvalidInputException}. */
     public void applyTo(ObjectNode template) {
         ownLabels.forEach(template.withObject("/metadata/labels")::put);
-        template.withObject("/metadata/annotations").put(Keys.WORKLOAD, workload);
+        // A helper that is charged to nobody has no Workload.
+        if (!workload.isEmpty()) {
+            template.withObject("/metadata/annotations").put(Keys.WORKLOAD, workload);
+        }
         if (domains != null) {
             if (!Pods.awaitsDomain(template)) {
                 template.withArray("/spec/schedulingGates").addObject().put("name", Keys.TOPOLOGY_GATE);

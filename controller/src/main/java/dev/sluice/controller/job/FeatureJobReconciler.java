@@ -78,16 +78,32 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
     /** An evicted run keeps its quota until it ends, and its last tasks run on that. */
     @Override
     Optional<Write> stop(List<PodSet> original, JobKind.StopCause cause) {
-        Optional<Write> cancel = super.stop(original, cause);
         Workload stored = cluster.workloads.get(key);
         return isEnvelope()
-                        && cancel.isEmpty()
-                        && stored != null
-                        && stored.live()
-                        && stored.is(Conditions.ADMITTED)
-                        && stored.reservation().isPresent()
+                && !kind.isHeld(json)
+                && stored != null
+                && stored.live()
+                && stored.is(Conditions.ADMITTED)
+                && stored.reservation().isPresent()
+                && kind.stop(json, original, cause).isEmpty()
                 ? handler.supervise(stored)
-                : cancel;
+                : super.stop(original, cause);
+    }
+
+    @Override
+    boolean isActive() {
+        return super.isActive() && !awaitsQuotaToEnd();
+    }
+
+    @Override
+    boolean canRestart() {
+        return super.canRestart() || awaitsQuotaToEnd();
+    }
+
+    /** A run that is stopped while it waits starts at once, but its last tasks' pods still wait for quota. */
+    private boolean awaitsQuotaToEnd() {
+        Workload stored = cluster.workloads.get(key);
+        return isEnvelope() && stored != null && stored.reservation().isEmpty();
     }
 
     private boolean isEnvelope() {

@@ -114,6 +114,10 @@ class JobReconciler extends Reconciler {
         return kind.isActive(json) || (control == JobKind.Control.PODS && pods.isActive(key, context.timers()));
     }
 
+    boolean canRestart() {
+        return kind.canRestart(json);
+    }
+
     private Optional<Write> withoutWorkload() {
         Optional<Ownership.Ancestor> ancestor;
         try {
@@ -203,7 +207,7 @@ class JobReconciler extends Reconciler {
                 stored.spec().podSets(),
                 matches ? whyStopped(stored) : cause("NoMatchingWorkload", "No matching Workload"));
         boolean idle = stop.isEmpty() && !isActive();
-        var state = new JobState(null, idle, false, kind.canRestart(json), reclaimable);
+        var state = new JobState(null, idle, false, canRestart(), reclaimable);
         if (matches || !idle || stored.metadata().deleting()) {
             return new JobPlan(stop.or(() -> followLabels(stored)), state);
         }

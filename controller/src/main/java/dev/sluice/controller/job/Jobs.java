@@ -239,12 +239,11 @@ public final class Jobs {
         });
     }
 
-    /** An elastic job follows its child's counts, and a run's envelope shrinks as its children end. */
+    /** An elastic job follows its child's counts. */
     private void replanIfSizedBy(CachedJob child) {
         ownerOf(child.metadata())
                 .ifPresent(subject -> find(subject)
-                        .filter(owner -> owner.kind().isElastic(owner.metadata())
-                                || owner.kind().control(owner.metadata()) == JobKind.Control.ENVELOPE)
+                        .filter(owner -> owner.kind().isElastic(owner.metadata()))
                         .ifPresent(owner -> replan.accept(subject)));
     }
 

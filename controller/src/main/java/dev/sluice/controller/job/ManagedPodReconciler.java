@@ -74,7 +74,7 @@ final class ManagedPodReconciler extends Reconciler {
             return fail(conflict.reason());
         }
         member.releasing = true;
-        member.headedFor = order.injection().destination();
+        member.lastRelease = order;
         return writes.edit(Urgency.ADMISSION, edit).then(() -> countUngating(order.workload()));
     }
 

@@ -5,12 +5,17 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.jobs.internal.tekton.RunShape;
+import dev.sluice.jobs.internal.tekton.RunTooLargeException;
+import dev.sluice.jobs.internal.tekton.TektonLookup;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -32,48 +37,65 @@ public record Envelope(
         Set<String> annotated,
         @Nullable String unknown,
         ObjectNode placement) {
-    public static final String REQUEST_PREFIX = "kueue.konflux-ci.dev/requests-";
+    public static final String REQUEST_PREFIX = RunShape.REQUEST_PREFIX;
 
-    /** A run that can never be measured is an {@link InvalidInputException}. */
+    /** All of a run's pod sets as one. A run that can never be measured is an {@link InvalidInputException}. */
     public static Envelope of(JsonNode run, ResourceType type, Surroundings surroundings) {
-        return new EnvelopeCalculator(run, surroundings).envelope(type);
+        try {
+            RunShape shape = RunShape.of(run, type, new Adapter(surroundings));
+            Map<String, Long> amounts = shape.peak(shape.groups());
+            Map<String, Long> assistants = shape.assistants(shape.groups());
+            assistants.forEach((resource, amount) -> amounts.merge(resource, amount, Amounts::add));
+            amounts.putAll(shape.annotated());
+            amounts.values().removeIf(amount -> amount == 0);
+            ObjectNode placement = shape.podSpec(shape.groups().get(0).needs());
+            shape.groups().forEach(group -> group.needs()
+                    .nodeSelector()
+                    .forEach((label, value) -> placement.withObject("/nodeSelector").putIfAbsent(label, Json.tree(value))));
+            return new Envelope(amounts, assistants, shape.estimates(), shape.annotated().keySet(), shape.unknown(), placement);
+        } catch (RunTooLargeException e) {
+            throw new InvalidInputException(e.reason(), e);
+        }
     }
 
-    /** tekton-kueue's annotations. */
-    static Map<String, Long> annotatedRequests(Meta run) {
-        var requests = new TreeMap<String, Long>();
-        run.annotations().forEach((key, value) -> {
-            if (key.startsWith(REQUEST_PREFIX)) {
-                String resource = key.substring(REQUEST_PREFIX.length());
-                requests.put(
-                        resource, InvalidInputException.at(key, () -> amount(resource, Quantity.parse(value.strip()))));
-            }
-        });
-        return requests;
-    }
+    private record Adapter(Surroundings surroundings) implements TektonLookup {
+        @Override
+        public Optional<JsonNode> find(ResourceType type, Key key) {
+            return type.equals(STEP_ACTION) ? Optional.empty() : surroundings.find(type, key);
+        }
 
-    private static long amount(String resource, Quantity quantity) {
-        if (!Names.isLabelKey(resource)) {
-            throw new InvalidInputException("must end in the name of a resource");
+        @Override
+        public boolean seesAll(ResourceType type) {
+            return !type.equals(STEP_ACTION);
         }
-        if (quantity.signum() < 0) {
-            throw new InvalidInputException("must not be negative");
+
+        @Override
+        public String setting(String configMap, String key) {
+            return surroundings.setting(configMap, key);
         }
-        return Amounts.of(resource, quantity);
+
+        @Override
+        public Map<String, Quantity> requests(JsonNode podSpec) {
+            return surroundings.requests(podSpec);
+        }
+
+        @Override
+        public Map<String, Quantity> defaultRequest() {
+            return surroundings.defaultRequest();
+        }
+
+        @Override
+        public Map<String, Quantity> minimumRequest() {
+            return surroundings.minimumRequest();
+        }
     }
 
     /** The envelope as one container. The engine knows the two counts among its requests. */
     public PodSet podSet() {
         var requests = new TreeMap<>(amounts);
-        requests.put(Amounts.PODS_AT_ONCE, Math.max(1, requireNonNullElse(requests.remove(Amounts.PODS), 0L)));
+        requests.merge(Amounts.PODS, 1L, Math::max);
         requests.put(Amounts.PIPELINE_RUNS, 1L);
-        ObjectNode spec = placement.deepCopy();
-        spec.putArray("containers")
-                .addObject()
-                .put("name", "envelope")
-                .putObject("resources")
-                .set("requests", Json.tree(Amounts.quantities(requests)));
-        return new PodSet(PodSet.MAIN, Json.object().set("spec", spec), 1, null, null);
+        return new PodSet(PodSet.MAIN, RunShape.template(placement, requests), 1, null, null);
     }
 
     /** Whether a pod asks for more than was foreseen, as it does when another webhook adds a container. */

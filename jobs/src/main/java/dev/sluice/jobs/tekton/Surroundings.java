@@ -3,16 +3,17 @@ package dev.sluice.jobs.tekton;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.jobs.internal.tekton.TektonLookup;
 import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 
 /** The Tekton lookup. What a run's size depends on besides the run itself. */
 public interface Surroundings {
-    ResourceType TASK = new ResourceType("tekton.dev", "v1", "Task", "tasks");
-    ResourceType PIPELINE = new ResourceType("tekton.dev", "v1", "Pipeline", "pipelines");
-    String DEFAULTS = "config-defaults";
-    String FEATURE_FLAGS = "feature-flags";
+    ResourceType TASK = TektonLookup.TASK;
+    ResourceType PIPELINE = TektonLookup.PIPELINE;
+    String DEFAULTS = TektonLookup.DEFAULTS;
+    String FEATURE_FLAGS = TektonLookup.FEATURE_FLAGS;
 
     /** A Task, a Pipeline or a child run. */
     Optional<JsonNode> find(ResourceType type, Key key);

@@ -1,5 +1,6 @@
 package dev.sluice.jobs.tekton;
 
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
@@ -11,6 +12,11 @@ import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.RunKind;
+import dev.sluice.jobs.internal.tekton.OwnDefinitionsOnly;
+import dev.sluice.jobs.internal.tekton.RunProgress;
+import dev.sluice.jobs.internal.tekton.RunShape;
+import dev.sluice.jobs.internal.tekton.RunTooLargeException;
+import dev.sluice.jobs.internal.tekton.TektonLookup;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -52,10 +58,11 @@ public final class TektonKind implements JobKind, RunKind {
     @Override
     public List<Source> sources() {
         return List.of(
-                new Source(Surroundings.TASK, ""),
-                new Source(Surroundings.PIPELINE, ""),
-                new Source(ResourceType.CONFIG_MAP, Surroundings.DEFAULTS),
-                new Source(ResourceType.CONFIG_MAP, Surroundings.FEATURE_FLAGS));
+                new Source(TektonLookup.TASK, ""),
+                new Source(TektonLookup.PIPELINE, ""),
+ new Source(TektonLookup.STEP_ACTION, ""),
+                new Source(ResourceType.CONFIG_MAP, TektonLookup.DEFAULTS),
+                new Source(ResourceType.CONFIG_MAP, TektonLookup.FEATURE_FLAGS));
     }
 
     @Override
@@ -112,7 +119,20 @@ public final class TektonKind implements JobKind, RunKind {
     public void validate(JsonNode run, JsonNode old, Findings findings) {
         Meta metadata = Meta.of(run);
         if (control(metadata) == Control.ENVELOPE && (!old.isObject() || isHeld(run))) {
-            findings.requireReadable("metadata.annotations", () -> Envelope.annotatedRequests(metadata));
+            findings.requireReadable("metadata.annotations", () -> RunShape.annotatedRequests(metadata));
+        }
+        if (control(metadata) == Control.ENVELOPE && !old.isObject()) {
+            checkLimits(run, findings);
+        }
+    }
+
+    private void checkLimits(JsonNode run, Findings findings) {
+        try {
+            RunShape.of(run, type, new OwnDefinitionsOnly());
+        } catch (RunTooLargeException e) {
+            findings.error(e.reason());
+        } catch (InvalidInputException toldOnceStored) {
+            // Tekton's own webhook has better words for most mistakes, and the rest get an event.
         }
     }
 
@@ -128,11 +148,7 @@ public final class TektonKind implements JobKind, RunKind {
 
     @Override
     public Optional<Ending> ending(JsonNode run) {
-        return run.at("/status/conditions")
-                .valueStream()
-                .filter(condition -> Json.text(condition, "type").equals("Succeeded")
-                        && List.of("True", "False").contains(Json.text(condition, "status")))
-                .findFirst()
+        return RunProgress.verdict(run)
                 .map(condition ->
                         new Ending(Json.text(condition, "status").equals("True"), Json.text(condition, "message")));
     }

@@ -214,7 +214,7 @@ public final class FlavorAssigner {
 
         private SortedMap<String, Long> charged(PodSetDemand podSet) {
             SortedMap<String, Long> amounts = podSet.total();
-            long pods = Math.max(podSet.count(), requireNonNullElse(amounts.remove(Amounts.PODS_AT_ONCE), 0L));
+            long pods = requireNonNullElse(amounts.remove(Amounts.PODS_AT_ONCE), (long) podSet.count());
             amounts.entrySet()
                     .removeIf(entry -> !queue.covers(entry.getKey())
                             && (entry.getValue() == 0

@@ -4,6 +4,7 @@ import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.OptionalCharges;
+import dev.sluice.api.internal.PodSetAnnotations;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -97,14 +98,18 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                 SortedMap<String, Quantity> total = requests.total();
                 // An envelope is placed as one pod, which is too strict for a run that has not asked for it.
                 boolean placed = !workload.standsForRun() || Layout.of(podSet).explicit();
+                SortedMap<String, Long> charges = Charges.of(total, configuration.resources());
+                // Only a run's pod sets can share their pods, and so count none of their own.
+                charges.computeIfPresent(Amounts.PODS_AT_ONCE, (name, pods) -> workload.standsForRun() ? pods : Math.max(1, pods));
+                String flavors = podSet.annotation(PodSetAnnotations.FLAVORS);
                 podSets.add(new PodSetDemand(
                         podSet.name(),
                         count,
                         podSet.minCount() == null || !configuration.partialAdmission()
                                 ? count
                                 : Math.min(count, podSet.minCount()),
-                        Charges.of(total, configuration.resources()),
-                        Placement.of(spec),
+                        charges,
+                        flavors.isEmpty() ? Placement.of(spec) : Placement.of(spec).keeping(Set.copyOf(List.of(flavors.split(",", -1)))),
                         podSet.group(),
                         placed ? Gang.of(podSet, total) : null));
             } catch (InvalidInputException e) {

@@ -1,5 +1,7 @@
 package dev.sluice.controller.internal.pods;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Workload;
@@ -9,6 +11,7 @@ import dev.sluice.api.quantity.Quantity;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.scheduler.request.Placement;
 import dev.sluice.scheduler.request.PodRequests;
 import java.util.List;
 import java.util.Map;
@@ -48,7 +51,7 @@ public final class ManagedPod {
     final boolean succeeded;
     final boolean ready;
     final boolean bound;
-    private final Map<String, String> ownSelector;
+    public final Map<String, String> ownSelector;
 
     public Order order = Order.WAIT;
 
@@ -58,13 +61,14 @@ public final class ManagedPod {
     /** Whether a write that releases it may be on its way. */
     public boolean releasing;
 
-    /** The domain that such a write names. */
-    public Map<String, String> headedFor = Map.of();
+    /** The order that such a write carries out. */
+    public Order.@Nullable Release lastRelease;
 
     /** Whether someone deleted the Workload that it ran under. */
     public boolean orphaned;
 
     private @Nullable SortedMap<String, Quantity> requests;
+    private @Nullable Placement placement;
 
     public ManagedPod(Key subject, Key runsUnder, CachedJob pod, @Nullable ManagedPod earlier) {
         this.subject = subject;
@@ -80,7 +84,7 @@ public final class ManagedPod {
         bound = !Json.textAt(json, "/spec/nodeName").isEmpty();
         ownSelector = Json.textMap(json.at("/spec/nodeSelector"));
         if (earlier != null) {
-            headedFor = earlier.headedFor;
+            lastRelease = earlier.lastRelease;
             order = earlier.order;
             releasing = earlier.releasing;
             orphaned = earlier.orphaned;
@@ -93,7 +97,7 @@ public final class ManagedPod {
     }
 
     public Map<String, String> nodeSelector() {
-        return gated && releasing ? headedFor : ownSelector;
+        return gated && releasing ? requireNonNull(lastRelease).injection().destination() : ownSelector;
     }
 
     /** Whether it is running or may yet run. */
@@ -108,6 +112,13 @@ public final class ManagedPod {
 
     public boolean awaitsRelease() {
         return alive() && gated && !releasing;
+    }
+
+    public Placement placement() {
+        if (placement == null) {
+            placement = Placement.of(pod.json().path("spec"));
+        }
+        return placement;
     }
 
     public SortedMap<String, Quantity> requests() {

@@ -1,36 +1,44 @@
 package dev.sluice.controller.internal.tekton;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.sluice.api.config.Configuration;
-import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.Key;
-import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.JobHandler;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.internal.feature.ManagedJob;
+import dev.sluice.controller.internal.feature.WebhookFacts;
+import dev.sluice.controller.internal.pods.WorkloadPods;
+import dev.sluice.controller.internal.tekton.pods.PodByPod;
+import dev.sluice.controller.internal.tekton.pods.WholeRunHandler;
+import dev.sluice.controller.internal.tekton.sizing.QueueOffer;
+import dev.sluice.controller.internal.tekton.sizing.RunMeasurement;
+import dev.sluice.controller.internal.tekton.sizing.RunSizes;
 import dev.sluice.jobs.JobKind;
-import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.kinds.JobKinds;
-import dev.sluice.jobs.tekton.Envelope;
-import dev.sluice.jobs.tekton.TaskPods;
 import dev.sluice.jobs.tekton.TektonKind;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
-/** Admits Tekton's runs whole, and warns those that wait pod by pod. */
+/** Queues Tekton's runs, whole or pod by pod. */
 public final class TektonFeature implements Feature {
+    private record Parts(LoopServices loop, RunSizes sizes, PodByPod podByPod) {}
+
     private final Configuration configuration;
     private final Cluster cluster;
-    private @Nullable LoopServices loop;
+
+    /** Null until it has registered. */
+    private volatile @Nullable Parts parts;
 
     public TektonFeature(Configuration configuration, Cluster cluster) {
         this.configuration = configuration;
@@ -38,66 +46,66 @@ public final class TektonFeature implements Feature {
     }
 
     @Override
-    public void register(LoopServices services) {
-        loop = services;
+    public void register(LoopServices loop) {
+        if (cluster.jobKinds().contains(JobKinds.POD)) {
+            parts = new Parts(loop, new RunSizes(configuration, cluster, loop), new PodByPod(configuration, cluster, loop));
+        }
     }
 
     @Override
     public void start() {
-        LoopServices services = requireNonNull(loop);
-        Runnable replanRuns = () -> cluster.jobKinds().stream()
-                .filter(TektonKind.class::isInstance)
-                .flatMap(kind -> cluster.jobs(kind).all().stream())
-                .filter(run -> handlerOf(run).isPresent())
-                .forEach(run -> services.replan().accept(JobWorkloads.keyOf(run.kind(), run.metadata())));
-        Stream.concat(
-                        cluster.documents().stream(),
-                        Stream.of(
-                                cluster.limitRanges,
-                                cluster.runtimeClasses,
-                                cluster.localQueues,
-                                cluster.clusterQueues))
-                .forEach(store -> store.subscribe((key, before, after) ->
-                        services.timers().set(this, services.timers().now(), replanRuns)));
-        cluster.workloads.subscribe((key, before, after) -> {
-            if (before != null
-                    && after != null
-                    && before.condition(Conditions.QUOTA_RESERVED).isEmpty()
-                    && after.condition(Conditions.QUOTA_RESERVED)
-                            .filter(reserved -> !reserved.holds())
-                            .isPresent()) {
-                after.metadata()
-                        .controller()
-                        .filter(owner -> owner.is(ResourceType.POD))
-                        .map(owner -> cluster.jobs(JobKinds.POD).get(new Key(key.namespace(), owner.name())))
-                        .filter(pod -> TaskPods.isOwnedBy(pod.metadata(), ResourceType.TASK_RUN))
-                        .ifPresent(pod -> services.events()
-                                .warning(
-                                        ResourceType.POD,
-                                        pod.metadata(),
-                                        "TektonTimeoutRunning",
-                                        TaskPods.TIMEOUT_WARNING));
-            }
+        Optional.ofNullable(parts).ifPresent(all -> {
+            all.sizes.start();
+            all.podByPod.start();
         });
     }
 
     @Override
     public Optional<Function<ManagedJob, JobHandler>> handlerOf(CachedJob job) {
+        Parts all = parts;
+        if (all == null) {
+            return Optional.empty();
+        }
         return job.kind() instanceof TektonKind && job.kind().control(job.metadata()) == JobKind.Control.ENVELOPE
-                ? Optional.of(run -> new WholeRunHandler(configuration, cluster, run))
-                : Optional.empty();
+                ? Optional.of(run -> new WholeRunHandler(configuration, cluster, all.loop, all.sizes, run))
+                : all.podByPod.handlerOf(job);
+    }
+
+    @Override
+    public boolean releasePods(Key subject, WorkloadPods pods) {
+        Parts all = parts;
+        return all != null && all.podByPod.releaseAssistant(subject, pods);
     }
 
     @Override
     public Optional<List<PodSet>> draft(JobKind kind, JsonNode job) {
-        return kind instanceof TektonKind
-                ? Optional.of(WholeRunHandler.podSetsOf(
-                        cluster,
-                        job,
-                        Envelope.of(
-                                job,
-                                kind.type(),
-                                new CachedTektonLookup(cluster, Key.of(job).namespace()))))
-                : Optional.empty();
+        return kind instanceof TektonKind ? Optional.of(RunMeasurement.draft(configuration, cluster, kind, job)) : Optional.empty();
+    }
+
+    @Override
+    public void prepare(JobKind kind, String namespace, ObjectNode job, WebhookFacts facts, Findings findings) {
+        Parts all = parts;
+        if (all != null && kind.equals(JobKinds.POD)) {
+            all.podByPod.gateIfAssistant(namespace, job, facts);
+        } else if (kind instanceof TektonKind && cluster.ownership().isEnabled(kind) && !kind.isExempt(job)) {
+            chooseMode(namespace, job, facts, findings);
+        }
+    }
+
+    /** Only a whole run can be counted, so that is the default in a queue that counts runs. */
+    private void chooseMode(String namespace, ObjectNode run, WebhookFacts facts, Findings findings) {
+        Meta metadata = Meta.of(run);
+        var queue = new Key(namespace, Ownership.queueName(metadata).orElse(Keys.DEFAULT_NAME));
+        if (!QueueOffer.of(cluster, cluster.clusterQueueOf(queue)).countsRuns()
+                || !configuration.jobs().namespaces().matches(facts.namespaceLabels(namespace))) {
+            return;
+        }
+        String chosen = metadata.marker(Keys.TEKTON_ADMISSION).isEmpty()
+                ? facts.queueMarkers(queue).getOrDefault(Keys.TEKTON_ADMISSION, "")
+                : metadata.marker(Keys.TEKTON_ADMISSION);
+        if (chosen.isEmpty()) {
+            run.withObject("/metadata/annotations").put(Keys.TEKTON_ADMISSION, Keys.WHOLE_RUN);
+        }
+        findings.warnIf(chosen.equals(Keys.POD_BY_POD), Keys.TEKTON_ADMISSION, PodByPod.RUN_LIMIT_WARNING);
     }
 }

@@ -1,4 +1,4 @@
-/** Tekton: sizing runs, releasing their pods, and tekton-kueue's rules. */
+/** The Tekton feature: its entry point, and what the two ways of queueing a run share. */
 @NullMarked
 package dev.sluice.controller.internal.tekton;
 

@@ -1,4 +1,4 @@
-package dev.sluice.jobs.tekton;
+package dev.sluice.jobs.internal.tekton;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -8,6 +8,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -23,31 +24,30 @@ final class TaskGraph {
     private static final Pattern RESULT =
             Pattern.compile("\\$\\(tasks\\.([-a-z0-9]{1,63})\\.(?:results|matrix|outputs)[.\\[]");
 
+    private final SizingCost cost;
     private final List<String> names;
+    private final Map<String, Integer> index = new HashMap<>();
     private final List<List<Integer>> after;
+    private final List<Integer> order = new ArrayList<>();
 
     /** An unknown or repeated name, or a cycle, is an {@link InvalidInputException}. */
-    TaskGraph(JsonNode tasks) {
-        if (tasks.size() > MAX_TASKS) {
-            throw new InvalidInputException(
-                    "the pipeline has " + tasks.size() + " tasks, and Sluice measures at most " + MAX_TASKS);
-        }
+    TaskGraph(JsonNode tasks, SizingCost cost) {
+        this.cost = cost;
         names = tasks.valueStream().map(task -> Json.text(task, "name")).toList();
-        var index = new HashMap<String, Integer>();
         for (String name : names) {
             if (index.put(name, index.size()) != null) {
                 throw new InvalidInputException("the pipeline has two tasks named " + name);
             }
         }
-        after = tasks.valueStream().map(task -> predecessors(task, index)).toList();
+        after = tasks.valueStream().map(this::predecessors).toList();
         var state = new byte[names.size()];
         for (int task = 0; task < names.size(); task++) {
             refuseCycles(task, state, new ArrayList<>());
         }
     }
 
-    private static List<Integer> predecessors(JsonNode task, Map<String, Integer> index) {
-        var found = new TreeSet<Integer>();
+    private List<Integer> predecessors(JsonNode task) {
+        Set<Integer> found = resultSourcesOf(task);
         for (String name : Json.texts(task.path("runAfter"))) {
             Integer other = index.get(name);
             if (other == null) {
@@ -56,18 +56,36 @@ final class TaskGraph {
             }
             found.add(other);
         }
-        // An order that Tekton does not keep would make the envelope too small, so only these places are searched.
+        cost.charge(SizingCost.Limit.DEPENDENCIES, Math.max(found.size(), task.path("runAfter").size()));
+        return List.copyOf(found);
+    }
+
+    /** An order that Tekton does not keep would make the envelope too small, so only these places are searched. */
+    Set<Integer> resultSourcesOf(JsonNode task) {
         var places = new ArrayList<JsonNode>(List.of(task.path("params"), task.path("matrix"), task.path("when")));
         for (JsonNode containers : List.of(task.at("/taskSpec/steps"), task.at("/taskSpec/sidecars"))) {
             containers.forEach(container -> Stream.of("script", "command", "args", "env", "image", "workingDir")
                     .map(container::path)
                     .forEach(places::add));
         }
-        places.forEach(place -> RESULT.matcher(place.toString())
-                .results()
-                .forEach(reference ->
-                        Optional.ofNullable(index.get(reference.group(1))).ifPresent(found::add)));
-        return List.copyOf(found);
+        var found = new TreeSet<Integer>();
+        for (JsonNode place : places) {
+            String text = place.toString();
+            cost.charge(SizingCost.Limit.GRAPH_STEPS, text.length());
+            RESULT.matcher(text)
+                    .results()
+                    .forEach(reference -> Optional.ofNullable(index.get(reference.group(1))).ifPresent(found::add));
+        }
+        return found;
+    }
+
+    /** Each task comes after all that it waits for. */
+    List<Integer> inOrder() {
+        return order;
+    }
+
+    List<Integer> predecessorsOf(int task) {
+        return after.get(task);
     }
 
     private void refuseCycles(int task, byte[] state, List<String> path) {
@@ -82,6 +100,7 @@ final class TaskGraph {
             after.get(task).forEach(earlier -> refuseCycles(earlier, state, path));
             path.remove(path.size() - 1);
             state[task] = 2;
+            order.add(task);
         }
     }
 
@@ -91,10 +110,14 @@ final class TaskGraph {
      */
     long heaviestOverlap(long[] weights) {
         int count = names.size();
+        long total = Arrays.stream(weights).sum();
+        cost.charge(SizingCost.Limit.GRAPH_STEPS, 10L * count);
+        if (Arrays.stream(weights).filter(weight -> weight > 0).count() <= 1) {
+            return total;
+        }
         int source = 2 * count;
         int sink = source + 1;
-        var network = new FlowNetwork(sink + 1);
-        long total = Arrays.stream(weights).sum();
+        var network = new FlowNetwork(sink + 1, cost);
         for (int task = 0; task < count; task++) {
             int begins = task;
             int ends = count + task;

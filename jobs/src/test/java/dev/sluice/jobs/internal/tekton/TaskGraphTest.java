@@ -1,4 +1,4 @@
-package dev.sluice.jobs.tekton;
+package dev.sluice.jobs.internal.tekton;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -35,7 +35,7 @@ class TaskGraphTest {
             }
             long scale = random.nextBoolean() ? 6 : TaskGraph.MAX_WEIGHT;
             long[] weights = random.longs(count, 0, scale).toArray();
-            assertThat(new TaskGraph(tasks).heaviestOverlap(weights))
+            assertThat(new TaskGraph(tasks, new SizingCost()).heaviestOverlap(weights))
                     .as("seed %d", seed)
                     .isEqualTo(bruteForce(before, weights));
         }
@@ -78,6 +78,6 @@ class TaskGraphTest {
         long[] weights = new long[TaskGraph.MAX_TASKS];
         weights[0] = 7;
         weights[TaskGraph.MAX_TASKS - 1] = 9;
-        assertThat(new TaskGraph(tasks).heaviestOverlap(weights)).isEqualTo(9);
+        assertThat(new TaskGraph(tasks, new SizingCost()).heaviestOverlap(weights)).isEqualTo(9);
     }
 }

@@ -1,4 +1,4 @@
-package dev.sluice.jobs.tekton;
+package dev.sluice.jobs.internal.tekton;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -21,10 +21,12 @@ final class FlowNetwork {
     }
 
     private final List<List<Edge>> edges;
+    private final SizingCost cost;
     private final int[] distance;
     private final int[] nextEdge;
 
-    FlowNetwork(int nodes) {
+    FlowNetwork(int nodes, SizingCost cost) {
+ this.cost = cost;
         edges = Stream.<List<Edge>>generate(ArrayList::new).limit(nodes).toList();
         distance = new int[nodes];
         nextEdge = new int[nodes];
@@ -52,6 +54,7 @@ final class FlowNetwork {
         var frontier = new ArrayDeque<>(List.of(source));
         while (!frontier.isEmpty()) {
             int node = frontier.remove();
+ cost.charge(SizingCost.Limit.GRAPH_STEPS, 1L + edges.get(node).size());
             for (Edge edge : edges.get(node)) {
                 if (edge.room > 0 && distance[edge.to] < 0) {
                     distance[edge.to] = distance[node] + 1;
@@ -67,7 +70,8 @@ final class FlowNetwork {
             return most;
         }
         for (; nextEdge[node] < edges.get(node).size(); nextEdge[node]++) {
-            Edge edge = edges.get(node).get(nextEdge[node]);
+            cost.charge(SizingCost.Limit.GRAPH_STEPS, 1);
+ Edge edge = edges.get(node).get(nextEdge[node]);
             long sent = edge.room > 0 && distance[edge.to] == distance[node] + 1
                     ? send(edge.to, sink, Math.min(most, edge.room))
                     : 0;

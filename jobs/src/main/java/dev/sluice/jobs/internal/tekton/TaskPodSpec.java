@@ -1,4 +1,4 @@
-package dev.sluice.jobs.tekton;
+package dev.sluice.jobs.internal.tekton;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -8,7 +8,9 @@ import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.MissingNode;
@@ -19,19 +21,22 @@ final class TaskPodSpec {
     private static final List<String> SIDES = List.of("requests", "limits");
     private static final List<String> SHARED_DEFAULTS = List.of(Amounts.CPU, Amounts.MEMORY, "ephemeral-storage");
 
-    private final Surroundings surroundings;
+    private final TektonLookup lookup;
     private final JsonNode containerDefaults;
 
-    TaskPodSpec(Surroundings surroundings) {
-        this.surroundings = surroundings;
+    TaskPodSpec(TektonLookup lookup) {
+        this.lookup = lookup;
         containerDefaults = InvalidInputException.at(
                 "Tekton's default-container-resource-requirements",
                 () -> Yaml.parse(
-                        surroundings.setting(Surroundings.DEFAULTS, "default-container-resource-requirements")));
+                        lookup.setting(TektonLookup.DEFAULTS, "default-container-resource-requirements")));
     }
 
     /** {@code overrides} is a TaskRun's spec, or an entry of a PipelineRun's {@code taskRunSpecs}. */
-    ObjectNode of(JsonNode task, JsonNode overrides, String runtimeClass) {
+    ObjectNode of(JsonNode task, JsonNode overrides, String runtimeClass, SizingCost cost) {
+ cost.charge(SizingCost.Limit.CHARACTERS, 32L * task.path("steps").size());
+ Map<String, JsonNode> stepSpecs = byName(overrides.path("stepSpecs"));
+ Map<String, JsonNode> sidecarSpecs = byName(overrides.path("sidecarSpecs"));
         ObjectNode spec = Json.object().put("runtimeClassName", runtimeClass);
         ArrayNode containers = spec.putArray("containers");
         JsonNode steps = task.path("steps");
@@ -39,7 +44,7 @@ final class TaskPodSpec {
             ObjectNode resources = Json.object();
             layOver(resources, task.path("stepTemplate"));
             layOver(resources, step);
-            layOver(resources, named(overrides.path("stepSpecs"), step));
+            layOver(resources, named(stepSpecs, step));
             shareOut(resources, overrides.path("computeResources"), steps.size());
             add(containers, "step-" + Json.text(step, "name"), resources);
         }
@@ -47,7 +52,7 @@ final class TaskPodSpec {
         for (JsonNode sidecar : task.path("sidecars")) {
             ObjectNode resources = Json.object();
             layOver(resources, sidecar);
-            layOver(resources, named(overrides.path("sidecarSpecs"), sidecar));
+            layOver(resources, named(sidecarSpecs, sidecar));
             add(containers, "sidecar-" + Json.text(sidecar, "name"), resources);
         }
         addTektonsOwn(spec, task);
@@ -55,7 +60,7 @@ final class TaskPodSpec {
     }
 
     private void addTektonsOwn(ObjectNode spec, JsonNode task) {
-        if (surroundings.setting(Surroundings.FEATURE_FLAGS, "results-from").equals("sidecar-logs")
+        if (lookup.setting(TektonLookup.FEATURE_FLAGS, "results-from").equals("sidecar-logs")
                 && !task.findValues("results").isEmpty()) {
             add(spec.withArray("/containers"), "sidecar-tekton-log-results", Json.object());
         }
@@ -69,16 +74,19 @@ final class TaskPodSpec {
         }
     }
 
-    private static JsonNode named(JsonNode overrides, JsonNode container) {
-        return overrides
-                .valueStream()
-                .filter(each -> each.path("name").equals(container.path("name")))
-                .findFirst()
-                .orElse(MissingNode.getInstance());
+    private static Map<String, JsonNode> byName(JsonNode overrides) {
+        var byName = new HashMap<String, JsonNode>();
+        overrides.forEach(each -> byName.putIfAbsent(Json.text(each, "name"), each));
+        return byName;
+    }
+
+    private static JsonNode named(Map<String, JsonNode> overrides, JsonNode container) {
+        return overrides.getOrDefault(Json.text(container, "name"), MissingNode.getInstance());
     }
 
     private static void layOver(ObjectNode resources, JsonNode owner) {
         JsonNode given = owner.has("computeResources") ? owner.path("computeResources") : owner.path("resources");
+        SIDES.forEach(side -> SizingCost.Limit.RESOURCES.check(given.path(side).size()));
         SIDES.forEach(side -> given.path(side)
                 .properties()
                 .forEach(entry -> resources.withObjectProperty(side).set(entry.getKey(), entry.getValue())));
@@ -89,6 +97,7 @@ final class TaskPodSpec {
         if (!task.isObject()) {
             return;
         }
+        SIDES.forEach(side -> SizingCost.Limit.RESOURCES.check(task.path(side).size()));
         boolean limitsOnly =
                 task.path("requests").isEmpty() && resources.path("requests").isEmpty();
         resources.removeAll().set("limits", Json.objectAt(task, "/limits"));
@@ -99,10 +108,10 @@ final class TaskPodSpec {
     }
 
     private void shareOutDefaults(JsonNode step, int steps) {
-        surroundings.defaultRequest().forEach((resource, whole) -> {
+        lookup.defaultRequest().forEach((resource, whole) -> {
             if (SHARED_DEFAULTS.contains(resource)
                     && !step.at("/resources/requests").has(resource)) {
-                Quantity floor = surroundings.minimumRequest().getOrDefault(resource, Quantity.ZERO);
+                Quantity floor = lookup.minimumRequest().getOrDefault(resource, Quantity.ZERO);
                 step.withObject("/resources/requests")
                         .put(resource, share(resource, whole, steps).max(floor).toString());
             }

@@ -1,0 +1,377 @@
+package dev.sluice.controller.internal.tekton.pods;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.OptionalCharges;
+import dev.sluice.api.internal.PodSetAnnotations;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.feature.ManagedJob;
+import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.pods.ManagedPod;
+import dev.sluice.controller.internal.pods.WorkloadPods;
+import dev.sluice.controller.internal.tekton.sizing.QueueOffer;
+import dev.sluice.controller.internal.tekton.sizing.QuotaPool;
+import dev.sluice.controller.internal.tekton.sizing.RunSize;
+import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.Template;
+import dev.sluice.jobs.TopologyRequests;
+import dev.sluice.jobs.internal.tekton.NodeNeeds;
+import dev.sluice.jobs.internal.tekton.PodGroup;
+import dev.sluice.jobs.internal.tekton.RunShape;
+import dev.sluice.scheduler.request.Charges;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/**
+ * One look at the pods of a run that has quota. A pod is released in the run's envelope if there is room. If there never
+ * will be, or the run's size was not known, it also queues for an extra Workload, and takes whichever comes first.
+ *
+ * <p>Runs that grow cannot deadlock, because none waits while it holds what another needs. A run whose pods all fit its
+ * envelope in turn needs nothing more. One that can go on only with an extra Workload, and has been refused that, first
+ * gives back its envelope and stops its assistants.
+ */
+final class RunSupervisor {
+    /** One pod set of one of the run's Workloads. */
+    private record Slot(RunReservation reservation, Admission.Assignment assignment) {}
+
+    /**
+     * Pods that are released together: a task's pod, and its assistant if that is still gated.
+     *
+     * @param beside the selector of a released pod whose node they must share, or null
+     */
+    private record Unit(List<ManagedPod> pods, @Nullable Map<String, String> beside) {
+        ManagedPod first() {
+            return pods.get(0);
+        }
+    }
+
+    private final Configuration configuration;
+    private final Cluster cluster;
+    private final LoopServices loop;
+    private final ManagedJob run;
+    private final WorkloadPods pods;
+    private final RunSize size;
+    private final boolean fresh;
+    private final RunReservation envelope;
+    private final ExtraWorkloads extras;
+    private final QueueOffer queue;
+    private final Map<String, RunReservation> reservations = new HashMap<>();
+    private final Map<String, ManagedPod> assistants = new HashMap<>();
+
+    /** The pods that have been released, in this look too. */
+    private final Map<ManagedPod, Slot> placed = new LinkedHashMap<>();
+
+    private final Map<String, Long> inUse = new HashMap<>();
+
+    /** The extra Workloads of the pods that will never fit the envelope. */
+    private final Set<Key> required = new HashSet<>();
+
+    private boolean refused;
+
+    RunSupervisor(Configuration configuration, Cluster cluster, LoopServices loop, ManagedJob run, Workload own, RunSize size, boolean fresh) {
+        this.configuration = configuration;
+        this.cluster = cluster;
+        this.loop = loop;
+        this.run = run;
+        this.size = size;
+        this.fresh = fresh;
+        pods = run.pods();
+        envelope = new RunReservation(own);
+        extras = new ExtraWorkloads(run);
+        queue = QueueOffer.of(cluster, envelope.admission.clusterQueue());
+        reservations.put(own.key().name(), envelope);
+        extras.all().stream().filter(Admissions::runs).forEach(extra -> reservations.put(extra.key().name(), new RunReservation(extra)));
+        pods.stream().filter(pod -> isAssistant(pod) && !pod.ended).forEach(pod -> assistants.put(Assistants.nameOf(pod.metadata), pod));
+    }
+
+    Optional<Write> next() {
+        var orders = new LinkedHashMap<ManagedPod, ManagedPod.Order>();
+        pods.stream().filter(ManagedPod::takesRoom).forEach(pod -> account(pod, orders));
+        List<ManagedPod> waiting = pods.stream()
+                .filter(ManagedPod::awaitsRelease)
+                .sorted(Comparator.comparing((ManagedPod pod) -> pod.metadata.creationTimestamp()).thenComparing(pod -> pod.metadata.name()))
+                .toList();
+        for (ManagedPod pod : waiting) {
+            unitOf(pod).ifPresent(unit -> offer(unit, orders));
+        }
+        // An assistant that is placed early lets its volume be provisioned meanwhile.
+        List<Slot> assisted = preferred(group -> group.assistants() > 0);
+        if (required.isEmpty() && assisted.size() == 1) {
+            waiting.stream()
+                    .filter(pod -> isAssistant(pod) && !placed.containsKey(pod))
+                    .map(pod -> new Unit(List.of(pod), null))
+                    .filter(unit -> envelope.fitsNow(assisted.get(0).assignment, amountsOf(unit)))
+                    .forEach(unit -> release(unit, assisted.get(0), orders));
+        }
+        boolean blocked = refused && placed.keySet().stream().allMatch(RunSupervisor::isAssistant);
+        if (blocked) {
+            placed.keySet().stream()
+                    .filter(assistant -> !amountsOf(assistant).isEmpty())
+                    .forEach(assistant -> orders.put(assistant, stop(assistant, "WaitingForQuota", "Its run waits for more quota")));
+        }
+        pods.stream()
+                .filter(pod -> orders.containsKey(pod) || !pod.releasing)
+                .forEach(pod -> pods.order(pod, orders.getOrDefault(pod, ManagedPod.Order.WAIT)));
+        return extras.deletion().or(() -> lowering(blocked)).or(() -> extras.creation(required));
+    }
+
+    private static boolean isAssistant(ManagedPod pod) {
+        return !Assistants.nameOf(pod.metadata).isEmpty();
+    }
+
+    private static ManagedPod.Order stop(ManagedPod pod, String reason, String message) {
+        return pod.gated ? ManagedPod.Order.WAIT : new ManagedPod.Order.Stop(reason, message);
+    }
+
+    private void account(ManagedPod pod, Map<ManagedPod, ManagedPod.Order> orders) {
+        String name = RunReservation.workloadOf(pod);
+        extras.keep(new Key(run.subject().namespace(), name));
+        boolean onExtra = name.equals(extras.keyOf(pod).name()) || (isAssistant(pod) && !name.isEmpty() && !name.equals(run.subject().name()));
+        RunReservation reservation = onExtra ? reservations.get(name) : envelope;
+        if (reservation == null) {
+            orders.put(pod, stop(pod, "NotAdmitted", "The Workload " + name + " no longer has quota"));
+            return;
+        }
+        var slot = new Slot(reservation, reservation.assignmentOf(pod));
+        charge(pod, slot);
+        boolean displaced = slot.assignment.domains().stream()
+                .anyMatch(where -> where.valuesIn(pod.nodeSelector())
+                        .filter(values -> where.domains().stream().noneMatch(domain -> domain.values().equals(values)))
+                        .isPresent());
+        if (displaced) {
+            orders.put(pod, new ManagedPod.Order.Displace());
+        }
+    }
+
+    private void charge(ManagedPod pod, Slot slot) {
+        Map<String, Long> amounts = amountsOf(pod);
+        slot.reservation.charge(slot.assignment, amounts, isAssistant(pod));
+        amounts.forEach((resource, amount) -> inUse.merge(resource, amount, Amounts::add));
+        extras.keep(slot.reservation.workload.key());
+        placed.put(pod, slot);
+    }
+
+    /** Empty for a pod that must wait for its partner. */
+    private Optional<Unit> unitOf(ManagedPod pod) {
+        if (isAssistant(pod)) {
+            // It came late, or was made again.
+            return placed.keySet().stream()
+                    .filter(task -> !placed.containsKey(pod) && !task.gated && Assistants.neededBy(task.metadata).equals(Assistants.nameOf(pod.metadata)))
+                    .findFirst()
+                    .map(task -> new Unit(List.of(pod), task.nodeSelector()));
+        }
+        String needed = Assistants.neededBy(pod.metadata);
+        ManagedPod assistant = assistants.get(needed);
+        if (assistant == null) {
+            return !needed.isEmpty() && Assistants.mayYetAppear(pod.metadata, run.subject(), cluster, loop)
+                    ? Optional.empty()
+                    : Optional.of(new Unit(List.of(pod), null));
+        }
+        if (assistant.awaitsRelease() && !placed.containsKey(assistant)) {
+            return Optional.of(new Unit(List.of(pod, assistant), null));
+        }
+        // Where an assistant goes is certain only once its release is stored.
+        if (assistant.gated || !assistant.alive()) {
+            extras.keep(extras.keyOf(pod));
+            return Optional.empty();
+        }
+        return Optional.of(new Unit(List.of(pod), assistant.nodeSelector()));
+    }
+
+    private void offer(Unit unit, Map<ManagedPod, ManagedPod.Order> orders) {
+        ManagedPod pod = unit.first();
+        Map<String, Long> amounts = amountsOf(unit);
+        List<Slot> own = slotsFor(unit);
+        Workload extra = extras.of(pod).orElse(null);
+        RunReservation granted = extra == null ? null : reservations.get(extra.key().name());
+        Optional<Slot> room = Stream.concat(Stream.ofNullable(granted).flatMap(RunSupervisor::slotsOf).filter(slot -> suits(slot, unit)), own.stream())
+                .filter(slot -> slot.reservation.fitsNow(slot.assignment, amounts))
+                .findFirst();
+        if (room.isPresent()) {
+            release(unit, room.get(), orders);
+            return;
+        }
+        boolean fitsInTurn = own.stream().anyMatch(slot -> envelope.fitsInTurn(slot.assignment, amounts));
+        Optional<String> hopeless = overAnnotation(unit, amounts)
+                .or(() -> Optional.ofNullable(extra)
+                        .flatMap(ExtraWorkloads::whyHopeless)
+                        .map(why -> "Pod " + pod.metadata.name() + " needs more than its run has reserved, and the queue cannot give it: " + why))
+                .or(() -> cannotJoin(unit));
+        if (!fitsInTurn && hopeless.isPresent() && !isAssistant(pod)) {
+            extras.keep(extras.keyOf(pod));
+            orders.put(pod, new ManagedPod.Order.Fail(hopeless.get()));
+            run.warn("PodExceedsReservation", hopeless.get());
+            return;
+        }
+        // The tasks that run cannot end without their assistant, so it has no turn to wait for.
+        boolean needsMore = !fitsInTurn || isAssistant(pod);
+        boolean capped = size.annotated().entrySet().stream()
+                .anyMatch(given -> !isAssistant(pod) && amounts.containsKey(given.getKey())
+                        && Amounts.add(inUse.getOrDefault(given.getKey(), 0L), amounts.get(given.getKey())) > given.getValue());
+        // An extra Workload that is admitted and still does not suit is deleted, and asked for afresh.
+        if ((needsMore || size.openEnded()) && !capped && granted == null && cannotJoin(unit).isEmpty()) {
+            extras.want(pod, () -> podSetOf(unit));
+        }
+        if (needsMore) {
+            required.add(extras.keyOf(pod));
+            refused |= extra != null && ExtraWorkloads.refusalOf(extra).isPresent();
+        }
+    }
+
+    /** An annotation is the most that the run may ever use of its resource. */
+    private Optional<String> overAnnotation(Unit unit, Map<String, Long> amounts) {
+        var needed = new TreeMap<>(amounts);
+        placed.keySet().stream()
+                .filter(RunSupervisor::isAssistant)
+                .forEach(assistant -> amountsOf(assistant).forEach((resource, amount) -> needed.computeIfPresent(resource, (same, own) -> Amounts.add(own, amount))));
+        return needed.entrySet().stream()
+                .filter(need -> need.getValue() > size.annotated().getOrDefault(need.getKey(), Long.MAX_VALUE))
+                .findFirst()
+                .map(need -> "Pod %s needs %s of %s, but the run has reserved %s. Raise its annotation %s%s"
+                        .formatted(
+                                unit.first().metadata.name(),
+                                Amounts.quantity(need.getKey(), need.getValue()),
+                                need.getKey(),
+                                Amounts.quantity(need.getKey(), size.annotated().getOrDefault(need.getKey(), 0L)),
+                                RunShape.REQUEST_PREFIX,
+                                need.getKey()));
+    }
+
+    private Optional<String> cannotJoin(Unit unit) {
+        try {
+            Optional.ofNullable(unit.beside)
+                    .ifPresent(selector -> Assistants.keepBeside(
+                            Json.object().set("spec", Json.object().set("nodeSelector", Json.tree(unit.first().ownSelector))), selector, queue));
+            return Optional.empty();
+        } catch (InvalidInputException conflict) {
+            return Optional.of(conflict.reason());
+        }
+    }
+
+    private static Stream<Slot> slotsOf(RunReservation reservation) {
+        return reservation.admission.podSetAssignments().stream().map(assignment -> new Slot(reservation, assignment));
+    }
+
+    /** The pod sets that were made for these groups, or all if there are none, as in a Workload of an earlier release. */
+    private List<Slot> preferred(Predicate<PodGroup> wanted) {
+        Set<String> names = size.groups().stream().filter(wanted).map(PodGroup::name).collect(Collectors.toSet());
+        List<Slot> named = slotsOf(envelope).filter(slot -> names.contains(slot.assignment.name())).toList();
+        return named.isEmpty() ? slotsOf(envelope).toList() : named;
+    }
+
+    private List<Slot> slotsFor(Unit unit) {
+        String task = taskOf(unit.first());
+        return preferred(group -> group.tasks().contains(task)).stream().filter(slot -> suits(slot, unit)).toList();
+    }
+
+    private static String taskOf(ManagedPod pod) {
+        return pod.metadata.labels().getOrDefault("tekton.dev/pipelineTask", "");
+    }
+
+    private boolean suits(Slot slot, Unit unit) {
+        return (unit.beside == null || Assistants.isBeside(slot.assignment, unit.beside, queue))
+                && (isAssistant(unit.first())
+                        || slot.assignment.flavors().values().stream()
+                                .distinct()
+                                .flatMap(name -> Stream.ofNullable(cluster.flavors.get(name)))
+                                .allMatch(flavor -> unit.first().placement().objectionTo(flavor.key().name(), flavor.spec()).isEmpty()));
+    }
+
+    private void release(Unit unit, Slot slot, Map<ManagedPod, ManagedPod.Order> orders) {
+        Workload workload = slot.reservation.workload;
+        Injection injection = requireNonNull(Admissions.injections(workload, cluster).get(slot.assignment.name()));
+        for (ManagedPod pod : unit.pods) {
+            var updates = new ArrayList<>(injection.updates());
+            if (isAssistant(pod)) {
+                workload.spec().podSets().stream()
+                        .filter(podSet -> podSet.name().equals(slot.assignment.name()))
+                        .forEach(podSet -> updates.add(Assistants.steering(pod, podSet.podSpec())));
+            }
+            charge(pod, slot);
+            orders.put(pod, new ManagedPod.Order.Release(
+                    new Injection(injection.count(), injection.ownLabels(), injection.workload(), updates, injection.domains()), workload));
+        }
+    }
+
+    private PodSet podSetOf(Unit unit) {
+        ManagedPod pod = unit.first();
+        var requests = new TreeMap<String, Long>();
+        unit.pods.forEach(each -> requestsOf(each).forEach((resource, amount) -> {
+            if (!isAssistant(each) || resource.equals(Amounts.PODS) || queue.covers(resource)) {
+                requests.merge(resource, amount, Amounts::add);
+            }
+        }));
+        ObjectNode spec = NodeNeeds.of(pod.pod.json().path("spec"), List.of()).podSpec();
+        spec.setAll(Json.objectAt(envelope.workload.spec().podSets().get(0).template(), "/spec").deepCopy().retain("priorityClassName"));
+        ObjectNode template = TopologyRequests.carry(run.json(), RunShape.template(spec, requests));
+        template.withObject("/metadata/annotations").put(PodSetAnnotations.FOR_POD, pod.metadata.name());
+        Optional.ofNullable(unit.beside).ifPresent(selector -> Assistants.keepBeside(template, selector, queue));
+        return Template.of("", PodSet.MAIN, template, 1).podSet();
+    }
+
+    private static SortedMap<String, Long> requestsOf(ManagedPod pod) {
+        SortedMap<String, Long> requests = Amounts.ofAll(pod.requests());
+        requests.put(Amounts.PODS, 1L);
+        return requests;
+    }
+
+    /** What the queue charges for a pod. A task's request for something that it lacks counts too, and never fits. */
+    private Map<String, Long> amountsOf(ManagedPod pod) {
+        Map<String, Long> amounts = Charges.of(Amounts.quantities(requestsOf(pod)), configuration.resources());
+        amounts.keySet().removeIf(resource -> !queue.covers(resource)
+                && (isAssistant(pod)
+                        || resource.equals(Amounts.PODS)
+                        || configuration.resources().ignoreUndeclared()
+                        || OptionalCharges.OF_ENVELOPE.waives(resource, queue::covers)));
+        return amounts;
+    }
+
+    private Map<String, Long> amountsOf(Unit unit) {
+        var sum = new TreeMap<String, Long>();
+        unit.pods.forEach(pod -> amountsOf(pod).forEach((resource, amount) -> sum.merge(resource, amount, Amounts::add)));
+        return sum;
+    }
+
+    /** An extra Workload that an assistant outlives keeps only the assistant's part. */
+    private Optional<Write> lowering(boolean blocked) {
+        Stream<Optional<Write>> spent = extras.all().stream()
+                .flatMap(extra -> Stream.ofNullable(reservations.get(extra.key().name())))
+                .filter(RunReservation::hasPods)
+                .map(extra -> extra.lowerTo(extra.withoutPods(), cluster));
+        Map<QuotaPool, Long> needed = blocked ? envelope.withoutPods() : isForeseen() ? size.stillNeeded() : Map.of();
+        return Stream.concat(Stream.of(envelope.lowerTo(needed, cluster)), spent).flatMap(Optional::stream).findFirst();
+    }
+
+    /** False once a pod has asked for more than its task's estimate, as it does when another webhook adds a container. */
+    private boolean isForeseen() {
+        return fresh && pods.stream().filter(pod -> !isAssistant(pod)).allMatch(pod -> {
+            Map<String, Long> expected = size.estimates().get(taskOf(pod));
+            return expected == null
+                    || requestsOf(pod).entrySet().stream().allMatch(request -> request.getValue() <= expected.getOrDefault(request.getKey(), 0L));
+        });
+    }
+}

@@ -1,0 +1,41 @@
+package dev.sluice.jobs.internal.tekton;
+
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Quantity;
+import java.util.Map;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+
+/** What a run's size depends on besides the run itself. */
+public interface TektonLookup {
+    ResourceType TASK = new ResourceType("tekton.dev", "v1", "Task", "tasks");
+    ResourceType PIPELINE = new ResourceType("tekton.dev", "v1", "Pipeline", "pipelines");
+    ResourceType STEP_ACTION = new ResourceType("tekton.dev", "v1beta1", "StepAction", "stepactions");
+    String DEFAULTS = "config-defaults";
+    String FEATURE_FLAGS = "feature-flags";
+
+    /** A definition in the cluster, or a child run. */
+    Optional<JsonNode> find(ResourceType type, Key key);
+
+    /** Whether a definition of this type that {@link #find} lacks is known not to exist. */
+    default boolean seesAll(ResourceType type) {
+        return true;
+    }
+
+    /** The spec of a remote definition. Empty if there is no answer yet; a failure is an {@link InvalidInputException}. */
+    default Optional<JsonNode> fetch(RemoteReference reference) {
+        return Optional.empty();
+    }
+
+    /** An entry of one of Tekton's ConfigMaps, or the empty string. */
+    String setting(String configMap, String key);
+
+    /** What a pod of this spec would ask of its node in the run's namespace. */
+    Map<String, Quantity> requests(JsonNode podSpec);
+
+    /** The namespace's LimitRanges' default request for a container. */
+    Map<String, Quantity> defaultRequest();
+
+    Map<String, Quantity> minimumRequest();
+}
