@@ -2,6 +2,7 @@ package dev.sluice.sandbox;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.Workload;
@@ -38,7 +39,7 @@ final class Demo {
     /** Prints the state if it is new, and returns whether every example has finished. */
     boolean show() {
         List<Workload> workloads = Json.decodeAll(
-                        client.call(Request.get(Kind.WORKLOAD.type().collection("default")))
+                        client.call(Request.get(Kind.WORKLOAD.type().collection("")))
                                 .path("items"),
                         Workload.class)
                 .stream()
@@ -46,7 +47,7 @@ final class Demo {
                 .toList();
         List<String> running = workloads.stream()
                 .filter(workload -> workload.live() && workload.is(Conditions.ADMITTED))
-                .map(workload -> label(workload.metadata()))
+                .map(workload -> label(workload.metadata()) + flavorsOf(workload))
                 .toList();
         List<String> waiting = client.find(PENDING).stream()
                 .flatMap(summary -> summary.path("items").valueStream())
@@ -65,6 +66,12 @@ final class Demo {
             out.printf("%3ds  %s%n", Duration.ofNanos(System.nanoTime() - began).toSeconds(), state);
         }
         return steady && finished == examples.size();
+    }
+
+    /** They are worth showing only if there are several. */
+    private static String flavorsOf(Workload workload) {
+        Set<String> flavors = workload.reservation().map(Admission::flavorNames).orElse(Set.of());
+        return flavors.size() > 1 ? " (" + String.join("+", flavors) + ")" : "";
     }
 
     private static String list(List<String> names) {

@@ -1,5 +1,6 @@
 package dev.sluice.sandbox;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.ConfigurationFile;
@@ -34,6 +35,7 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -41,8 +43,10 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Brings the whole sandbox up, and takes it down again however it ends. */
@@ -223,6 +227,7 @@ public final class Sandbox {
             node.withObject("/metadata/labels")
                     .put(Keys.HOSTNAME, "node-" + i)
                     .put("sandbox.sluice.dev/rack", "rack-" + (i + 1) / 2)
+                    .put("kubernetes.io/arch", i <= NODES / 2 ? "amd64" : "arm64")
                     .put("kubernetes.io/os", "linux");
             client.call(Request.post(ResourceType.NODE.collection(""), node));
         }
@@ -258,13 +263,7 @@ public final class Sandbox {
         List<String> extras = operators.keySet().stream()
                 .flatMap(operator -> operator.examples().stream())
                 .toList();
-        String jobs = Stream.concat(Stream.of("jobs.yaml"), extras.stream())
-                .map(file -> Bundled.text("deploy/examples/" + file))
-                .collect(joining("---\n"));
-        if (!options.empty) {
-            controlPlane.apply("example-queues.yaml", Bundled.text("deploy/examples/queues.yaml"));
-            controlPlane.apply("example-jobs.yaml", jobs);
-        }
+        String jobs = options.empty ? "" : submitExamples(client);
         if (options.exec && !options.empty) {
             controlPlane.apply("example-default-queue.yaml", Bundled.text("deploy/examples/tasks/queue.yaml"));
             workspace.write("hello.yaml", Bundled.text("deploy/examples/tasks/hello.yaml"));
@@ -274,14 +273,47 @@ public final class Sandbox {
             printHints();
         }
         if (!options.empty) {
-            out.println("Submitted pods and Jobs that need 12 CPUs"
-                    + (extras.isEmpty() ? "" : ", and the examples in " + String.join(" and ", extras) + ",")
-                    + " to the queue \"demo\", which has 4:");
+            out.println("Submitted pods and Jobs that need 12 CPUs to the queue \"demo\", which has 4"
+                    + (extras.isEmpty() ? "" : ", and the examples in " + String.join(" and ", extras)) + ":");
             showDemo(new Demo(client, out, jobs));
         }
         if (!options.once) {
             stayUp();
         }
+    }
+
+    /** Returns the jobs among them. Their queues go first, since a job without a label is queued only if its queue exists. */
+    private String submitExamples(ApiClient client) throws IOException, InterruptedException {
+        var files = new ArrayList<>(
+                List.of(Bundled.text("deploy/examples/queues.yaml"), Bundled.text("deploy/examples/jobs.yaml")));
+        operators.forEach((operator, fetched) ->
+                operator.examples().ifPresent(file -> files.add(operator.exampleText(file, hostOf(fetched, client)))));
+        Map<Boolean, List<JsonNode>> isSetUp = files.stream()
+                .flatMap(file -> Yaml.parseAll(file).stream())
+                .collect(Collectors.partitioningBy(object -> ResourceType.NAMESPACE.describes(object)
+                        || Json.text(object, "apiVersion").startsWith(Kind.GROUP)));
+        List<JsonNode> setUp = requireNonNull(isSetUp.get(true));
+        controlPlane.apply(
+                "example-queues.yaml", setUp.stream().map(Yaml::write).collect(joining("---\n")));
+        for (JsonNode object : setUp) {
+            Key name = Key.of(object);
+            if (ResourceType.NAMESPACE.describes(object)) {
+                processes.waitUntil(
+                        "pods can be created in " + name,
+                        () -> get(client, "/api/v1/namespaces/" + name + "/serviceaccounts/default")
+                                .ok());
+            } else if (Kind.LOCAL_QUEUE.type().describes(object) && name.name().equals(Keys.DEFAULT_NAME)) {
+                processes.waitUntil(
+                        "the queue " + name + " is known",
+                        () -> get(client, Kind.LOCAL_QUEUE.type().path(name))
+                                .body()
+                                .has("status"));
+            }
+        }
+        String jobs =
+                requireNonNull(isSetUp.get(false)).stream().map(Yaml::write).collect(joining("---\n"));
+        controlPlane.apply("example-jobs.yaml", jobs);
+        return jobs;
     }
 
     private void showDemo(Demo demo) throws IOException, InterruptedException {

@@ -1,5 +1,6 @@
 package dev.sluice.sandbox.internal.operators;
 
+import dev.sluice.sandbox.Bundled;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
 import java.util.Map;
@@ -22,5 +23,10 @@ public interface Operator {
     /** A file of {@code deploy/examples} that needs this operator. */
     default Optional<String> examples() {
         return Optional.empty();
+    }
+
+    /** That file as it is applied, with whatever it needs started. */
+    default String exampleText(String file, OperatorHost host) {
+        return Bundled.text("deploy/examples/" + file);
     }
 }
