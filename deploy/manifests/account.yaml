@@ -88,7 +88,7 @@ rules:
     verbs: [get, list, watch, create, delete]
   - apiGroups: [""]
     resources: [configmaps]
-    resourceNames: [config-defaults, feature-flags]
+    resourceNames: [config-defaults, feature-flags, tekton-kueue-config, tekton-kueue-config-in-force]
     verbs: [list, watch]
   - apiGroups: [ray.io]
     resources: [rayjobs/status]
@@ -171,7 +171,14 @@ rules:
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
     verbs: [get, list, watch, create, update]
-
+  # The last good version of tekton-kueue's rules. The right to create cannot be limited by name.
+  - apiGroups: [""]
+    resources: [configmaps]
+    verbs: [create]
+  - apiGroups: [""]
+    resources: [configmaps]
+    resourceNames: [tekton-kueue-config-in-force]
+    verbs: [get, patch, delete]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding

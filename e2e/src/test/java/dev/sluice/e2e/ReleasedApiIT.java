@@ -56,7 +56,9 @@ class ReleasedApiIT {
                                 .toList());
         // A type that is nested in a package-private one is not offered.
         Set<String> names = all.stream().map(JApiClass::getFullyQualifiedName).collect(Collectors.toSet());
-        classes = all.stream().filter(type -> names.contains(type.getFullyQualifiedName().replaceFirst("\\$.*", ""))).toList();
+        classes = all.stream()
+                .filter(type -> names.contains(type.getFullyQualifiedName().replaceFirst("\\$.*", "")))
+                .toList();
     }
 
     private static void build(Path jar, List<String> libraries) throws Exception {

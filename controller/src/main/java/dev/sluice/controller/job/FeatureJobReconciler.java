@@ -80,12 +80,12 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
     Optional<Write> stop(List<PodSet> original, JobKind.StopCause cause) {
         Workload stored = cluster.workloads.get(key);
         return isEnvelope()
-                && !kind.isHeld(json)
-                && stored != null
-                && stored.live()
-                && stored.is(Conditions.ADMITTED)
-                && stored.reservation().isPresent()
-                && kind.stop(json, original, cause).isEmpty()
+                        && !kind.isHeld(json)
+                        && stored != null
+                        && stored.live()
+                        && stored.is(Conditions.ADMITTED)
+                        && stored.reservation().isPresent()
+                        && kind.stop(json, original, cause).isEmpty()
                 ? handler.supervise(stored)
                 : super.stop(original, cause);
     }

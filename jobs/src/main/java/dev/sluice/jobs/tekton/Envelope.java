@@ -1,13 +1,10 @@
 package dev.sluice.jobs.tekton;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
-import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
@@ -49,10 +46,13 @@ public record Envelope(
             amounts.putAll(shape.annotated());
             amounts.values().removeIf(amount -> amount == 0);
             ObjectNode placement = shape.podSpec(shape.groups().get(0).needs());
-            shape.groups().forEach(group -> group.needs()
-                    .nodeSelector()
-                    .forEach((label, value) -> placement.withObject("/nodeSelector").putIfAbsent(label, Json.tree(value))));
-            return new Envelope(amounts, assistants, shape.estimates(), shape.annotated().keySet(), shape.unknown(), placement);
+            shape.groups()
+                    .forEach(group -> group.needs()
+                            .nodeSelector()
+                            .forEach((label, value) ->
+                                    placement.withObject("/nodeSelector").putIfAbsent(label, Json.tree(value))));
+            return new Envelope(
+                    amounts, assistants, shape.estimates(), shape.annotated().keySet(), shape.unknown(), placement);
         } catch (RunTooLargeException e) {
             throw new InvalidInputException(e.reason(), e);
         }

@@ -60,7 +60,7 @@ public final class TektonKind implements JobKind, RunKind {
         return List.of(
                 new Source(TektonLookup.TASK, ""),
                 new Source(TektonLookup.PIPELINE, ""),
- new Source(TektonLookup.STEP_ACTION, ""),
+                new Source(TektonLookup.STEP_ACTION, ""),
                 new Source(ResourceType.CONFIG_MAP, TektonLookup.DEFAULTS),
                 new Source(ResourceType.CONFIG_MAP, TektonLookup.FEATURE_FLAGS));
     }

@@ -100,7 +100,8 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                 boolean placed = !workload.standsForRun() || Layout.of(podSet).explicit();
                 SortedMap<String, Long> charges = Charges.of(total, configuration.resources());
                 // Only a run's pod sets can share their pods, and so count none of their own.
-                charges.computeIfPresent(Amounts.PODS_AT_ONCE, (name, pods) -> workload.standsForRun() ? pods : Math.max(1, pods));
+                charges.computeIfPresent(
+                        Amounts.PODS_AT_ONCE, (name, pods) -> workload.standsForRun() ? pods : Math.max(1, pods));
                 String flavors = podSet.annotation(PodSetAnnotations.FLAVORS);
                 podSets.add(new PodSetDemand(
                         podSet.name(),
@@ -109,7 +110,9 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                                 ? count
                                 : Math.min(count, podSet.minCount()),
                         charges,
-                        flavors.isEmpty() ? Placement.of(spec) : Placement.of(spec).keeping(Set.copyOf(List.of(flavors.split(",", -1)))),
+                        flavors.isEmpty()
+                                ? Placement.of(spec)
+                                : Placement.of(spec).keeping(Set.copyOf(List.of(flavors.split(",", -1)))),
                         podSet.group(),
                         placed ? Gang.of(podSet, total) : null));
             } catch (InvalidInputException e) {

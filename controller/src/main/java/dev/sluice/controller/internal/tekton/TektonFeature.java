@@ -16,6 +16,8 @@ import dev.sluice.controller.internal.feature.WebhookFacts;
 import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.internal.tekton.pods.PodByPod;
 import dev.sluice.controller.internal.tekton.pods.WholeRunHandler;
+import dev.sluice.controller.internal.tekton.rules.RulesInForce;
+import dev.sluice.controller.internal.tekton.rules.RunAdoption;
 import dev.sluice.controller.internal.tekton.sizing.QueueOffer;
 import dev.sluice.controller.internal.tekton.sizing.RunMeasurement;
 import dev.sluice.controller.internal.tekton.sizing.RunSizes;
@@ -32,7 +34,11 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Queues Tekton's runs, whole or pod by pod. */
 public final class TektonFeature implements Feature {
-    private record Parts(LoopServices loop, RunSizes sizes, PodByPod podByPod) {}
+    private record Parts(
+            LoopServices loop,
+            RunSizes sizes,
+            PodByPod podByPod,
+            @Nullable RulesInForce rules) {}
 
     private final Configuration configuration;
     private final Cluster cluster;
@@ -48,7 +54,13 @@ public final class TektonFeature implements Feature {
     @Override
     public void register(LoopServices loop) {
         if (cluster.jobKinds().contains(JobKinds.POD)) {
-            parts = new Parts(loop, new RunSizes(configuration, cluster, loop), new PodByPod(configuration, cluster, loop));
+            parts = new Parts(
+                    loop,
+                    new RunSizes(configuration, cluster, loop),
+                    new PodByPod(configuration, cluster, loop),
+                    cluster.ownership().isEnabled(TektonKind.PIPELINE_RUN)
+                            ? new RulesInForce(configuration, cluster, loop)
+                            : null);
         }
     }
 
@@ -57,6 +69,10 @@ public final class TektonFeature implements Feature {
         Optional.ofNullable(parts).ifPresent(all -> {
             all.sizes.start();
             all.podByPod.start();
+            if (all.rules != null) {
+                all.rules.start();
+                new RunAdoption(cluster, all.loop).start();
+            }
         });
     }
 
@@ -79,7 +95,9 @@ public final class TektonFeature implements Feature {
 
     @Override
     public Optional<List<PodSet>> draft(JobKind kind, JsonNode job) {
-        return kind instanceof TektonKind ? Optional.of(RunMeasurement.draft(configuration, cluster, kind, job)) : Optional.empty();
+        return kind instanceof TektonKind
+                ? Optional.of(RunMeasurement.draft(configuration, cluster, kind, job))
+                : Optional.empty();
     }
 
     @Override
@@ -87,17 +105,24 @@ public final class TektonFeature implements Feature {
         Parts all = parts;
         if (all != null && kind.equals(JobKinds.POD)) {
             all.podByPod.gateIfAssistant(namespace, job, facts);
-        } else if (kind instanceof TektonKind && cluster.ownership().isEnabled(kind) && !kind.isExempt(job)) {
-            chooseMode(namespace, job, facts, findings);
+        } else if (all != null
+                && kind instanceof TektonKind
+                && cluster.ownership().isEnabled(kind)
+                && !kind.isExempt(job)
+                && configuration.jobs().namespaces().matches(facts.namespaceLabels(namespace))) {
+            boolean ruled = kind.equals(TektonKind.PIPELINE_RUN)
+                    && all.rules != null
+                    && all.rules.apply(namespace, job, findings);
+            chooseMode(namespace, job, ruled, facts, findings);
         }
     }
 
-    /** Only a whole run can be counted, so that is the default in a queue that counts runs. */
-    private void chooseMode(String namespace, ObjectNode run, WebhookFacts facts, Findings findings) {
+    /** Only a whole run can be counted, or charged for its annotations, so that is the default where either is asked for. */
+    private void chooseMode(String namespace, ObjectNode run, boolean ruled, WebhookFacts facts, Findings findings) {
         Meta metadata = Meta.of(run);
         var queue = new Key(namespace, Ownership.queueName(metadata).orElse(Keys.DEFAULT_NAME));
-        if (!QueueOffer.of(cluster, cluster.clusterQueueOf(queue)).countsRuns()
-                || !configuration.jobs().namespaces().matches(facts.namespaceLabels(namespace))) {
+        boolean counted = QueueOffer.of(cluster, cluster.clusterQueueOf(queue)).countsRuns();
+        if (!counted && !ruled) {
             return;
         }
         String chosen = metadata.marker(Keys.TEKTON_ADMISSION).isEmpty()
@@ -106,6 +131,6 @@ public final class TektonFeature implements Feature {
         if (chosen.isEmpty()) {
             run.withObject("/metadata/annotations").put(Keys.TEKTON_ADMISSION, Keys.WHOLE_RUN);
         }
-        findings.warnIf(chosen.equals(Keys.POD_BY_POD), Keys.TEKTON_ADMISSION, PodByPod.RUN_LIMIT_WARNING);
+        findings.warnIf(counted && chosen.equals(Keys.POD_BY_POD), Keys.TEKTON_ADMISSION, PodByPod.RUN_LIMIT_WARNING);
     }
 }

@@ -22,7 +22,9 @@ final class AffinityAssistants {
     private final Map<String, String> byWorkspace = new LinkedHashMap<>();
 
     AffinityAssistants(JsonNode run, ResourceType type, TektonLookup lookup) {
-        String mode = type.equals(ResourceType.TASK_RUN) ? "disabled" : lookup.setting(TektonLookup.FEATURE_FLAGS, "coschedule");
+        String mode = type.equals(ResourceType.TASK_RUN)
+                ? "disabled"
+                : lookup.setting(TektonLookup.FEATURE_FLAGS, "coschedule");
         perRun = mode.equals("pipelineruns") || mode.equals("isolate-pipelinerun");
         if (!perRun && !mode.equals("disabled")) {
             run.at("/spec/workspaces")
@@ -51,7 +53,10 @@ final class AffinityAssistants {
                                 .valueStream()
                                 .map(binding -> binding.path("workspace").asString(Json.text(binding, "name"))),
                         // An inline task also gets the workspaces that it only mentions.
-                        WORKSPACE.matcher(task.path("taskSpec").toString()).results().map(found -> found.group(1)))
+                        WORKSPACE
+                                .matcher(task.path("taskSpec").toString())
+                                .results()
+                                .map(found -> found.group(1)))
                 .filter(byWorkspace::containsKey)
                 .findFirst()
                 .map(byWorkspace::get)

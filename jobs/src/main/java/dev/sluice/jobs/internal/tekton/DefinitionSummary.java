@@ -29,7 +29,8 @@ public final class DefinitionSummary {
     /** Reads what a resolver has fetched, and returns its {@code kind} and its summarised {@code spec}. */
     public static JsonNode read(byte[] fetched) {
         boolean wide = fetched.length > 1 && (fetched[0] & 0xFE) == 0xFE && (fetched[1] & 0xFE) == 0xFE;
-        String text = new String(fetched, wide ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8).replaceFirst("^\uFEFF", "");
+        String text = new String(fetched, wide ? StandardCharsets.UTF_16 : StandardCharsets.UTF_8)
+                .replaceFirst("^\uFEFF", "");
         JsonNode object = parse(text);
         String kind = Json.text(object, "kind");
         if (kind.isEmpty() || !object.path("spec").isObject()) {
@@ -50,7 +51,8 @@ public final class DefinitionSummary {
                 }
                 return first;
             } catch (JacksonException e) {
-                throw new InvalidInputException("it is not valid YAML: " + e.getOriginalMessage().strip(), e);
+                throw new InvalidInputException(
+                        "it is not valid YAML: " + e.getOriginalMessage().strip(), e);
             }
         }
     }
@@ -67,8 +69,7 @@ public final class DefinitionSummary {
         for (String list : List.of("steps", "sidecars")) {
             spec.path(list).forEach(each -> summary.withArrayProperty(list).add(container(each)));
         }
-        spec.path("params")
-                .forEach(param -> summary.withArrayProperty("params").add(only(param, "name", "default")));
+        spec.path("params").forEach(param -> summary.withArrayProperty("params").add(only(param, "name", "default")));
         return summary;
     }
 

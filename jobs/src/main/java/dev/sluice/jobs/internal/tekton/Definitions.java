@@ -59,7 +59,8 @@ final class Definitions {
             return inCluster(type, new Key(namespace, reference.url()));
         }
         // Without a namespace, the cluster resolver's own configuration decides.
-        if (reference.resolver().equals("cluster") && !reference.text("namespace").isEmpty()) {
+        if (reference.resolver().equals("cluster")
+                && !reference.text("namespace").isEmpty()) {
             return inCluster(type, new Key(reference.text("namespace"), reference.text("name")));
         }
         cost.charge(SizingCost.Limit.REFERENCES, 1);
@@ -74,6 +75,9 @@ final class Definitions {
         if (object.isEmpty() && lookup.seesAll(type)) {
             throw new InvalidInputException(missing);
         }
-        return new Found(object.map(found -> DefinitionSummary.of(type.kind(), found.path("spec"))).orElse(null), missing);
+        return new Found(
+                object.map(found -> DefinitionSummary.of(type.kind(), found.path("spec")))
+                        .orElse(null),
+                missing);
     }
 }

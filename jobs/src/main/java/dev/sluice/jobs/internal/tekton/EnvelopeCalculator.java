@@ -68,14 +68,18 @@ final class EnvelopeCalculator {
     RunShape shape() {
         Params given = context.with(context.pass(run.at("/spec/params")));
         ExpandedPipeline whole = type.equals(ResourceType.TASK_RUN)
-                ? alone(ExpandedPipeline.Task.of(batches(
-                        resolved("taskSpec"), run.path("spec"), new Scope(given, 0, ""), List.of(Map.of()), 1)))
+                ? alone(ExpandedPipeline.Task.of(
+                        batches(resolved("taskSpec"), run.path("spec"), new Scope(given, 0, ""), List.of(Map.of()), 1)))
                 : pipeline(resolved("pipelineSpec"), new Scope(given, 0, ""));
         Map<String, Long> annotated = RunShape.annotatedRequests(Meta.of(run));
         count(annotated.keySet());
         return new RunShape(
                 whole,
-                new PodGroups(whole, assistants.all(), NodeNeeds.of(templates.ofAssistant(), List.of()), NodeNeeds.of(templates.ofTask(MissingNode.getInstance()), List.of())),
+                new PodGroups(
+                        whole,
+                        assistants.all(),
+                        NodeNeeds.of(templates.ofAssistant(), List.of()),
+                        NodeNeeds.of(templates.ofTask(MissingNode.getInstance()), List.of())),
                 onePod(AffinityAssistants.POD),
                 annotated,
                 templates.priorityClass(),
@@ -89,7 +93,9 @@ final class EnvelopeCalculator {
     /** The run's spec. Once Tekton has resolved a reference, its copy is the one that counts. */
     private JsonNode resolved(String field) {
         JsonNode copy = run.path("status").path(field);
-        return copy.isObject() ? Json.object().setAll(Json.objectAt(run, "/spec")).set(field, copy) : run.path("spec");
+        return copy.isObject()
+                ? Json.object().setAll(Json.objectAt(run, "/spec")).set(field, copy)
+                : run.path("spec");
     }
 
     /** {@code holder} has a {@code pipelineSpec} or a {@code pipelineRef}: it is the run's spec, or a nested task. */
@@ -102,14 +108,22 @@ final class EnvelopeCalculator {
         if (pipeline == null) {
             cannotSize(found.unknown());
             return alone(ExpandedPipeline.Task.of(List.of(new PodBatch(
-                    "", NodeNeeds.of(templates.ofTask(MissingNode.getInstance()), List.of()), ONE_POD, 1, outer.assistant))));
+                    "",
+                    NodeNeeds.of(templates.ofTask(MissingNode.getInstance()), List.of()),
+                    ONE_POD,
+                    1,
+                    outer.assistant))));
         }
-        cost.charge(SizingCost.Limit.TASKS, (long) pipeline.path("tasks").size() + pipeline.path("finally").size());
-        var scope = new Scope(withContext(holder, pipeline, outer).declaring(pipeline.path("params")), outer.depth, outer.assistant);
+        cost.charge(
+                SizingCost.Limit.TASKS,
+                (long) pipeline.path("tasks").size() + pipeline.path("finally").size());
+        var scope = new Scope(
+                withContext(holder, pipeline, outer).declaring(pipeline.path("params")), outer.depth, outer.assistant);
         var graph = new TaskGraph(pipeline.path("tasks"), cost);
         var skips = new SkippedTasks(graph, scope.params);
         List<JsonNode> tasks = pipeline.path("tasks").valueStream().toList();
-        List<Matrix> matrices = tasks.stream().map(task -> matrixOf(task, scope)).toList();
+        List<Matrix> matrices =
+                tasks.stream().map(task -> matrixOf(task, scope)).toList();
         skips.judge(tasks, matrices);
         return new ExpandedPipeline(
                 graph,
@@ -129,13 +143,19 @@ final class EnvelopeCalculator {
     private Params withContext(JsonNode holder, JsonNode pipeline, Scope scope) {
         var variables = new HashMap<String, String>();
         if (scope.depth == 0) {
-            Set<String> bound = run.at("/spec/workspaces").valueStream().map(workspace -> Json.text(workspace, "name")).collect(Collectors.toSet());
+            Set<String> bound = run.at("/spec/workspaces")
+                    .valueStream()
+                    .map(workspace -> Json.text(workspace, "name"))
+                    .collect(Collectors.toSet());
             pipeline.path("workspaces")
                     .valueStream()
                     .map(workspace -> Json.text(workspace, "name"))
-                    .forEach(name -> variables.put("workspaces." + name + ".bound", String.valueOf(bound.contains(name))));
+                    .forEach(name ->
+                            variables.put("workspaces." + name + ".bound", String.valueOf(bound.contains(name))));
             if (!holder.at("/pipelineRef").has("resolver")) {
-                variables.put("context.pipeline.name", holder.at("/pipelineRef/name").asString(Key.of(run).name()));
+                variables.put(
+                        "context.pipeline.name",
+                        holder.at("/pipelineRef/name").asString(Key.of(run).name()));
             }
         }
         return scope.params.withVariables(variables);
@@ -159,14 +179,18 @@ final class EnvelopeCalculator {
         if (!matrix.complete()) {
             cannotSize("the matrix of task " + name + " takes its length from a result");
         }
-        ExpandedPipeline.Task expanded = InvalidInputException.at("task " + name, () -> task.has("pipelineSpec") || task.has("pipelineRef")
-                ? new ExpandedPipeline.Task(List.of(), nested(task, scope), left)
-                : ExpandedPipeline.Task.of(batches(
-                        task,
-                        top ? overrides.getOrDefault(name, MissingNode.getInstance()) : MissingNode.getInstance(),
-                        scope,
-                        matrix.combinations(),
-                        left)));
+        ExpandedPipeline.Task expanded = InvalidInputException.at(
+                "task " + name,
+                () -> task.has("pipelineSpec") || task.has("pipelineRef")
+                        ? new ExpandedPipeline.Task(List.of(), nested(task, scope), left)
+                        : ExpandedPipeline.Task.of(batches(
+                                task,
+                                top
+                                        ? overrides.getOrDefault(name, MissingNode.getInstance())
+                                        : MissingNode.getInstance(),
+                                scope,
+                                matrix.combinations(),
+                                left)));
         if (left == 0) {
             unknown = unknownBefore;
         }
@@ -175,7 +199,8 @@ final class EnvelopeCalculator {
 
     /** An inline pipeline sees the parameters around it. One that is referred to sees only those that it is given. */
     private ExpandedPipeline nested(JsonNode task, Scope scope) {
-        Params passed = (task.has("pipelineSpec") ? scope.params : new Params(cost)).with(scope.params.pass(task.path("params")));
+        Params passed = (task.has("pipelineSpec") ? scope.params : new Params(cost))
+                .with(scope.params.pass(task.path("params")));
         JsonNode holder = task.has("pipelineSpec")
                 ? task
                 : Json.object().set("pipelineRef", scope.params.resolve(task.path("pipelineRef")));
@@ -188,7 +213,8 @@ final class EnvelopeCalculator {
         String name = Json.text(holder, "name");
         Definitions.Found found = definitions.of(holder, "task", TektonLookup.TASK, scope.params);
         Params given = new Params(cost).with(scope.params.pass(holder.path("params")));
-        JsonNode declared = found.spec() == null ? MissingNode.getInstance() : found.spec().path("params");
+        JsonNode declared =
+                found.spec() == null ? MissingNode.getInstance() : found.spec().path("params");
         JsonNode task = found.spec() == null ? null : withActions(found.spec(), given);
         if (task == null) {
             cannotSize(found.unknown());
@@ -196,7 +222,8 @@ final class EnvelopeCalculator {
         ObjectNode written = templates.ofTask(own);
         boolean varies = written.toString().contains("$(");
         var alike = new LinkedHashMap<JsonNode, Long>();
-        for (Map<String, JsonNode> combination : varies ? combinations : combinations.stream().limit(1).toList()) {
+        for (Map<String, JsonNode> combination :
+                varies ? combinations : combinations.stream().limit(1).toList()) {
             // Each use of a template is charged, since one template may serve a thousand tasks.
             alike.merge(
                     (varies ? given.with(combination).declaring(declared) : given).resolve(written),
@@ -211,17 +238,25 @@ final class EnvelopeCalculator {
             }
             Map<String, Long> amounts = task == null
                     ? ONE_POD
-                    : sizes.computeIfAbsent(Json.text(template, "runtimeClassName"), runtime -> podOf(task, own, runtime));
+                    : sizes.computeIfAbsent(
+                            Json.text(template, "runtimeClassName"), runtime -> podOf(task, own, runtime));
             // Which combinations have ended is not known, so each batch may be the one that is left.
             batches.add(new PodBatch(
-                    name, NodeNeeds.of(template, amounts.keySet()), amounts, alike.size() == 1 ? left : Math.min(count, left), scope.assistant));
+                    name,
+                    NodeNeeds.of(template, amounts.keySet()),
+                    amounts,
+                    alike.size() == 1 ? left : Math.min(count, left),
+                    scope.assistant));
         });
         return batches;
     }
 
     /** A StepAction has no resources, but its script or its results make Tekton add a container. */
     private JsonNode withActions(JsonNode definition, Params given) {
-        cost.charge(SizingCost.Limit.CONTAINERS, (long) definition.path("steps").size() + definition.path("sidecars").size());
+        cost.charge(
+                SizingCost.Limit.CONTAINERS,
+                (long) definition.path("steps").size()
+                        + definition.path("sidecars").size());
         JsonNode task = DefinitionSummary.of(TektonLookup.TASK.kind(), definition);
         Params params = null;
         for (JsonNode step : task.path("steps")) {
@@ -229,7 +264,9 @@ final class EnvelopeCalculator {
                 params = params == null ? given.declaring(task.path("params")) : params;
                 Definitions.Found action = definitions.named(step.path("ref"), TektonLookup.STEP_ACTION, params);
                 JsonNode spec = requireNonNullElse(action.spec(), MissingNode.getInstance());
-                Stream.of("script", "workingDir", "results").filter(spec::has).forEach(field -> ((ObjectNode) step).put(field, ""));
+                Stream.of("script", "workingDir", "results")
+                        .filter(spec::has)
+                        .forEach(field -> ((ObjectNode) step).put(field, ""));
             }
         }
         return task;

@@ -26,7 +26,7 @@ final class FlowNetwork {
     private final int[] nextEdge;
 
     FlowNetwork(int nodes, SizingCost cost) {
- this.cost = cost;
+        this.cost = cost;
         edges = Stream.<List<Edge>>generate(ArrayList::new).limit(nodes).toList();
         distance = new int[nodes];
         nextEdge = new int[nodes];
@@ -54,7 +54,7 @@ final class FlowNetwork {
         var frontier = new ArrayDeque<>(List.of(source));
         while (!frontier.isEmpty()) {
             int node = frontier.remove();
- cost.charge(SizingCost.Limit.GRAPH_STEPS, 1L + edges.get(node).size());
+            cost.charge(SizingCost.Limit.GRAPH_STEPS, 1L + edges.get(node).size());
             for (Edge edge : edges.get(node)) {
                 if (edge.room > 0 && distance[edge.to] < 0) {
                     distance[edge.to] = distance[node] + 1;
@@ -71,7 +71,7 @@ final class FlowNetwork {
         }
         for (; nextEdge[node] < edges.get(node).size(); nextEdge[node]++) {
             cost.charge(SizingCost.Limit.GRAPH_STEPS, 1);
- Edge edge = edges.get(node).get(nextEdge[node]);
+            Edge edge = edges.get(node).get(nextEdge[node]);
             long sent = edge.room > 0 && distance[edge.to] == distance[node] + 1
                     ? send(edge.to, sink, Math.min(most, edge.room))
                     : 0;

@@ -19,7 +19,9 @@ record Matrix(List<Map<String, JsonNode>> combinations, boolean complete) {
         Map<String, JsonNode> axes = scope.pass(matrix.path("params"));
         boolean complete = axes.values().stream()
                 .allMatch(axis -> axis.isArray()
-                        && axis.valueStream().allMatch(item -> Params.isKnown(item) || !item.asString("").endsWith("[*])")));
+                        && axis.valueStream()
+                                .allMatch(item -> Params.isKnown(item)
+                                        || !item.asString("").endsWith("[*])")));
         axes.replaceAll((name, axis) -> axis.isArray() ? axis : Json.array().add(axis));
         List<Map<String, JsonNode>> combinations = product(axes, cost);
         if (combinations.isEmpty()) {
@@ -57,7 +59,9 @@ record Matrix(List<Map<String, JsonNode>> combinations, boolean complete) {
             var combination = new HashMap<String, JsonNode>();
             int rest = index;
             for (Map.Entry<String, JsonNode> axis : axes.entrySet()) {
-                combination.put(axis.getKey(), axis.getValue().path(rest % axis.getValue().size()));
+                combination.put(
+                        axis.getKey(),
+                        axis.getValue().path(rest % axis.getValue().size()));
                 rest /= axis.getValue().size();
             }
             combinations.add(combination);

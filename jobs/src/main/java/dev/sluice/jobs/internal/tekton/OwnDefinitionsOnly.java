@@ -30,7 +30,8 @@ public final class OwnDefinitionsOnly implements TektonLookup {
     public Map<String, Quantity> requests(JsonNode podSpec) {
         var named = new HashMap<String, Quantity>();
         podSpec.path("containers")
-                .forEach(container -> container.path("resources").forEach(side -> named.putAll(Quantity.parseAll(side))));
+                .forEach(container ->
+                        container.path("resources").forEach(side -> named.putAll(Quantity.parseAll(side))));
         return named;
     }
 

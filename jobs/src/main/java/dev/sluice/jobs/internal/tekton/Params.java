@@ -19,12 +19,13 @@ import tools.jackson.databind.node.StringNode;
 /** The variables in force in one scope, as far as they are known before the run starts. The others stay as written. */
 final class Params {
     /** The groups are a parameter's name in either notation, and what follows it; or else another variable's name. */
-    private static final Pattern VARIABLE = Pattern.compile(
-            "\\$\\((?:(?:inputs\\.)?params(?:\\.([-\\w]{1,253}+)|\\[['\"]([-\\w.]{1,253}+)['\"]])"
+    private static final Pattern VARIABLE =
+            Pattern.compile("\\$\\((?:(?:inputs\\.)?params(?:\\.([-\\w]{1,253}+)|\\[['\"]([-\\w.]{1,253}+)['\"]])"
                     + "(\\.[-\\w]{1,253}+|\\[(?:\\*|[0-9]{1,9})])?|((?:context|workspaces)\\.[-\\w.]{1,253}+))\\)");
 
     /** Only a variable has one of these after its parenthesis. A shell's {@code $(date)} is plain text. */
-    private static final Pattern UNKNOWN = Pattern.compile("\\$\\((?:params|inputs|tasks|finally|context|workspaces|steps)[.\\[]");
+    private static final Pattern UNKNOWN =
+            Pattern.compile("\\$\\((?:params|inputs|tasks|finally|context|workspaces|steps)[.\\[]");
 
     /** What an item of a list or a map costs beside its text. */
     private static final int ITEM_COST = 8;
@@ -115,9 +116,13 @@ final class Params {
         }
         Matcher whole = VARIABLE.matcher(value.stringValue());
         // Only a flat value is copied, or a default that names itself could double at no cost.
-        if (whole.matches() && valueOf(whole).isContainer() && valueOf(whole).valueStream().allMatch(JsonNode::isValueNode)) {
+        if (whole.matches()
+                && valueOf(whole).isContainer()
+                && valueOf(whole).valueStream().allMatch(JsonNode::isValueNode)) {
             JsonNode all = valueOf(whole);
-            all.forEach(item -> cost.charge(SizingCost.Limit.CHARACTERS, ITEM_COST + (long) item.asString("").length()));
+            all.forEach(item -> cost.charge(
+                    SizingCost.Limit.CHARACTERS,
+                    ITEM_COST + (long) item.asString("").length()));
             return all;
         }
         return StringNode.valueOf(text(value.stringValue()));

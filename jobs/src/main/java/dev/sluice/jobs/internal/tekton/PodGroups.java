@@ -18,7 +18,7 @@ import java.util.stream.Collectors;
 /** Sorts a run's pods into groups. Pods that share an affinity assistant share a node, and so a group. */
 final class PodGroups {
     private final List<PodGroup> groups = new ArrayList<>();
-    private final Map<PodBatch, PodGroup> byBatch = new IdentityHashMap<>();
+    private final IdentityHashMap<PodBatch, PodGroup> byBatch = new IdentityHashMap<>();
 
     /** {@code usual} is for what belongs to no task: the assistant of an unused volume, or a run that has no pods. */
     PodGroups(ExpandedPipeline run, Set<String> assistants, NodeNeeds ofAssistant, NodeNeeds usual) {
@@ -26,11 +26,18 @@ final class PodGroups {
         var shared = new HashMap<String, NodeNeeds>();
         for (PodBatch batch : batches) {
             if (!batch.assistant().isEmpty()) {
-                shared.compute(batch.assistant(), (name, so) -> joined(so == null ? ofAssistant.tolerating(batch.needs().tolerations()) : so, batch));
+                shared.compute(
+                        batch.assistant(),
+                        (name, so) -> joined(
+                                so == null
+                                        ? ofAssistant.tolerating(batch.needs().tolerations())
+                                        : so,
+                                batch));
             }
         }
         var members = new LinkedHashMap<NodeNeeds, List<PodBatch>>();
-        batches.forEach(batch -> members.computeIfAbsent(shared.getOrDefault(batch.assistant(), batch.needs()), absent -> new ArrayList<>())
+        batches.forEach(batch -> members.computeIfAbsent(
+                        shared.getOrDefault(batch.assistant(), batch.needs()), absent -> new ArrayList<>())
                 .add(batch));
         if (members.isEmpty()) {
             members.put(usual, List.of());
@@ -43,7 +50,9 @@ final class PodGroups {
                     members.size() == 1 ? PodSet.MAIN : freeName(own.get(0).task(), names),
                     needs,
                     own.stream().map(PodBatch::task).collect(Collectors.toSet()),
-                    (int) assistants.stream().filter(name -> shared.getOrDefault(name, first).equals(needs)).count());
+                    (int) assistants.stream()
+                            .filter(name -> shared.getOrDefault(name, first).equals(needs))
+                            .count());
             groups.add(group);
             own.forEach(batch -> byBatch.put(batch, group));
         });

@@ -17,13 +17,16 @@ final class PodTemplates {
     private final JsonNode forAssistants;
 
     PodTemplates(JsonNode run, TektonLookup lookup) {
-        own = run.at("/spec/podTemplate").isObject() ? run.at("/spec/podTemplate") : run.at("/spec/taskRunTemplate/podTemplate");
+        own = run.at("/spec/podTemplate").isObject()
+                ? run.at("/spec/podTemplate")
+                : run.at("/spec/taskRunTemplate/podTemplate");
         forTasks = setting(lookup, "default-pod-template");
         forAssistants = setting(lookup, "default-affinity-assistant-pod-template");
     }
 
     private static JsonNode setting(TektonLookup lookup, String key) {
-        return InvalidInputException.at("Tekton's " + key, () -> Yaml.parse(lookup.setting(TektonLookup.DEFAULTS, key)));
+        return InvalidInputException.at(
+                "Tekton's " + key, () -> Yaml.parse(lookup.setting(TektonLookup.DEFAULTS, key)));
     }
 
     /** {@code overrides} is the task's entry of {@code taskRunSpecs}. Variables are left as written. */

@@ -20,7 +20,8 @@ public record RemoteReference(String kind, String resolver, SortedMap<String, Js
     public boolean isImmutable() {
         return switch (resolver) {
             case "git" -> COMMIT.matcher(text("revision")).matches();
-            case "bundles" -> text("bundle").contains("@") && DIGEST.matcher(text("bundle")).find();
+            case "bundles" ->
+                text("bundle").contains("@") && DIGEST.matcher(text("bundle")).find();
             case "http" -> DIGEST.matcher(text("digest")).matches();
             default -> false;
         };

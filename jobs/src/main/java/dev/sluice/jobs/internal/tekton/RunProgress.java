@@ -23,7 +23,10 @@ public final class RunProgress {
         this.lookup = lookup;
         this.run = Meta.of(run);
         stopping = isStopping(run);
-        skipped = Set.copyOf(run.at("/status/skippedTasks").valueStream().map(task -> Json.text(task, "name")).toList());
+        skipped = Set.copyOf(run.at("/status/skippedTasks")
+                .valueStream()
+                .map(task -> Json.text(task, "name"))
+                .toList());
         children = run.at("/status/childReferences")
                 .valueStream()
                 .collect(Collectors.groupingBy(child -> Json.text(child, "pipelineTaskName")));
@@ -44,9 +47,14 @@ public final class RunProgress {
     /** Tekton starts a retry in the write that records a failure, so a child that has ended has none left. */
     private boolean hasEnded(JsonNode child) {
         return lookup.find(
-                        Json.text(child, "kind").equals("PipelineRun") ? ResourceType.PIPELINE_RUN : ResourceType.TASK_RUN,
+                        Json.text(child, "kind").equals("PipelineRun")
+                                ? ResourceType.PIPELINE_RUN
+                                : ResourceType.TASK_RUN,
                         new Key(run.namespace(), Json.text(child, "name")))
-                .filter(found -> Meta.of(found).controller().filter(owner -> owner.uid().equals(run.uid())).isPresent())
+                .filter(found -> Meta.of(found)
+                        .controller()
+                        .filter(owner -> owner.uid().equals(run.uid()))
+                        .isPresent())
                 .flatMap(RunProgress::verdict)
                 .isPresent();
     }

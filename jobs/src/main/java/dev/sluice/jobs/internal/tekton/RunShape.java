@@ -63,7 +63,8 @@ public final class RunShape {
         run.annotations().forEach((key, value) -> {
             if (key.startsWith(REQUEST_PREFIX)) {
                 String resource = key.substring(REQUEST_PREFIX.length());
-                requests.put(resource, InvalidInputException.at(key, () -> amount(resource, Quantity.parse(value.strip()))));
+                requests.put(
+                        resource, InvalidInputException.at(key, () -> amount(resource, Quantity.parse(value.strip()))));
             }
         });
         return requests;
@@ -99,7 +100,8 @@ public final class RunShape {
     /** For each resource, the most that these groups' tasks can use at once. It counts pods as {@code pods}. */
     public SortedMap<String, Long> peak(Collection<PodGroup> some) {
         Set<String> names = some.stream().map(PodGroup::name).collect(Collectors.toSet());
-        return new TreeMap<>(peaks.computeIfAbsent(names, absent -> peakOf(batch -> names.contains(groups.of(batch).name()))));
+        return new TreeMap<>(peaks.computeIfAbsent(
+                names, absent -> peakOf(batch -> names.contains(groups.of(batch).name()))));
     }
 
     private SortedMap<String, Long> peakOf(Predicate<PodBatch> counted) {
@@ -109,7 +111,8 @@ public final class RunShape {
                 .flatMap(batch -> batch.amounts().keySet().stream())
                 .distinct()
                 .forEach(resource -> amounts.put(
-                        resource, run.peak(batch -> counted.test(batch) ? batch.amounts().getOrDefault(resource, 0L) : 0)));
+                        resource,
+                        run.peak(batch -> counted.test(batch) ? batch.amounts().getOrDefault(resource, 0L) : 0)));
         amounts.forEach((resource, amount) -> {
             if (amount == Amounts.SATURATED) {
                 throw new InvalidInputException("the run asks for more " + resource + " than can be counted");
@@ -130,8 +133,11 @@ public final class RunShape {
     /** The most that one pod of each task is expected to ask for. */
     public Map<String, Map<String, Long>> estimates() {
         var estimates = new HashMap<String, Map<String, Long>>();
-        run.batches().forEach(batch -> batch.amounts()
-                .forEach((resource, amount) -> estimates.computeIfAbsent(batch.task(), absent -> new TreeMap<>()).merge(resource, amount, Math::max)));
+        run.batches()
+                .forEach(batch -> batch.amounts()
+                        .forEach((resource, amount) -> estimates
+                                .computeIfAbsent(batch.task(), absent -> new TreeMap<>())
+                                .merge(resource, amount, Math::max)));
         return estimates;
     }
 

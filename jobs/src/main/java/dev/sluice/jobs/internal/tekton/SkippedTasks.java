@@ -32,7 +32,8 @@ final class SkippedTasks {
                 fate = Fate.CUT_OFF;
             } else if (isGuardedOff(tasks.get(task))) {
                 fate = Fate.GUARDED;
-            } else if (lacksResults(tasks.get(task)) || matrices.get(task).combinations().isEmpty()) {
+            } else if (lacksResults(tasks.get(task))
+                    || matrices.get(task).combinations().isEmpty()) {
                 fate = Fate.CUT_OFF;
             }
             fates.put(task, fate);
@@ -52,13 +53,18 @@ final class SkippedTasks {
     }
 
     private boolean isGuardedOff(JsonNode task) {
-        return task.path("when").valueStream().map(params::resolve).filter(Params::isKnown).anyMatch(guard -> {
-            boolean listed = Json.texts(guard.path("values")).contains(guard.path("input").asString(""));
-            return switch (Json.text(guard, "operator")) {
-                case "in" -> !listed;
-                case "notin" -> listed;
-                default -> false;
-            };
-        });
+        return task.path("when")
+                .valueStream()
+                .map(params::resolve)
+                .filter(Params::isKnown)
+                .anyMatch(guard -> {
+                    boolean listed = Json.texts(guard.path("values"))
+                            .contains(guard.path("input").asString(""));
+                    return switch (Json.text(guard, "operator")) {
+                        case "in" -> !listed;
+                        case "notin" -> listed;
+                        default -> false;
+                    };
+                });
     }
 }

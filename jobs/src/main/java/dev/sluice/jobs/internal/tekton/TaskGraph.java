@@ -56,7 +56,9 @@ final class TaskGraph {
             }
             found.add(other);
         }
-        cost.charge(SizingCost.Limit.DEPENDENCIES, Math.max(found.size(), task.path("runAfter").size()));
+        cost.charge(
+                SizingCost.Limit.DEPENDENCIES,
+                Math.max(found.size(), task.path("runAfter").size()));
         return List.copyOf(found);
     }
 
@@ -74,7 +76,8 @@ final class TaskGraph {
             cost.charge(SizingCost.Limit.GRAPH_STEPS, text.length());
             RESULT.matcher(text)
                     .results()
-                    .forEach(reference -> Optional.ofNullable(index.get(reference.group(1))).ifPresent(found::add));
+                    .forEach(reference ->
+                            Optional.ofNullable(index.get(reference.group(1))).ifPresent(found::add));
         }
         return found;
     }

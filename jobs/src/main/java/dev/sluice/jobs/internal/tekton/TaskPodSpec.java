@@ -28,15 +28,14 @@ final class TaskPodSpec {
         this.lookup = lookup;
         containerDefaults = InvalidInputException.at(
                 "Tekton's default-container-resource-requirements",
-                () -> Yaml.parse(
-                        lookup.setting(TektonLookup.DEFAULTS, "default-container-resource-requirements")));
+                () -> Yaml.parse(lookup.setting(TektonLookup.DEFAULTS, "default-container-resource-requirements")));
     }
 
     /** {@code overrides} is a TaskRun's spec, or an entry of a PipelineRun's {@code taskRunSpecs}. */
     ObjectNode of(JsonNode task, JsonNode overrides, String runtimeClass, SizingCost cost) {
- cost.charge(SizingCost.Limit.CHARACTERS, 32L * task.path("steps").size());
- Map<String, JsonNode> stepSpecs = byName(overrides.path("stepSpecs"));
- Map<String, JsonNode> sidecarSpecs = byName(overrides.path("sidecarSpecs"));
+        cost.charge(SizingCost.Limit.CHARACTERS, 32L * task.path("steps").size());
+        Map<String, JsonNode> stepSpecs = byName(overrides.path("stepSpecs"));
+        Map<String, JsonNode> sidecarSpecs = byName(overrides.path("sidecarSpecs"));
         ObjectNode spec = Json.object().put("runtimeClassName", runtimeClass);
         ArrayNode containers = spec.putArray("containers");
         JsonNode steps = task.path("steps");

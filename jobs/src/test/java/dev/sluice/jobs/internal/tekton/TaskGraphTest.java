@@ -78,6 +78,7 @@ class TaskGraphTest {
         long[] weights = new long[TaskGraph.MAX_TASKS];
         weights[0] = 7;
         weights[TaskGraph.MAX_TASKS - 1] = 9;
-        assertThat(new TaskGraph(tasks, new SizingCost()).heaviestOverlap(weights)).isEqualTo(9);
+        assertThat(new TaskGraph(tasks, new SizingCost()).heaviestOverlap(weights))
+                .isEqualTo(9);
     }
 }

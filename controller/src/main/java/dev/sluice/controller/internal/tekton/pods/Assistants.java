@@ -42,7 +42,10 @@ final class Assistants {
 
     /** The name of the assistant that this pod is, or the empty string. */
     static String nameOf(Meta pod) {
-        return pod.controller().filter(owner -> owner.is(ResourceType.STATEFUL_SET)).map(Meta.Owner::name).orElse("");
+        return pod.controller()
+                .filter(owner -> owner.is(ResourceType.STATEFUL_SET))
+                .map(Meta.Owner::name)
+                .orElse("");
     }
 
     /** For a task's pod whose assistant has no pod. If one may yet come, the subject is looked at again in time. */
@@ -66,9 +69,15 @@ final class Assistants {
     static CheckState.PodSetUpdate steering(ManagedPod assistant, JsonNode podSpec) {
         SortedMap<String, String> selector = Json.textMap(podSpec.path("nodeSelector"));
         // A gated pod can only gain entries. A Workload of an earlier release may hold a variable as written.
-        selector.entrySet().removeIf(entry -> assistant.ownSelector.containsKey(entry.getKey()) || !Names.isLabelValue(entry.getValue()));
+        selector.entrySet()
+                .removeIf(entry ->
+                        assistant.ownSelector.containsKey(entry.getKey()) || !Names.isLabelValue(entry.getValue()));
         return new CheckState.PodSetUpdate(
-                PodSet.MAIN, Map.of(), Map.of(), selector, Json.decodeAll(podSpec.path("tolerations"), Toleration.class));
+                PodSet.MAIN,
+                Map.of(),
+                Map.of(),
+                selector,
+                Json.decodeAll(podSpec.path("tolerations"), Toleration.class));
     }
 
     /** Keeps a pod set to the flavors and the domain of a pod that has this selector. */
@@ -77,10 +86,12 @@ final class Assistants {
             JsonNode own = template.withObject("/spec/nodeSelector").putIfAbsent(label, Json.tree(value));
             if (own != null && !own.asString("").equals(value)) {
                 throw new InvalidInputException("The pod needs a node whose " + label + " is " + own.asString("")
-                        + ", but Tekton keeps it beside its volume's affinity assistant, on one where that is " + value);
+                        + ", but Tekton keeps it beside its volume's affinity assistant, on one where that is "
+                        + value);
             }
         });
-        template.withObject("/metadata/annotations").put(PodSetAnnotations.FLAVORS, String.join(",", queue.flavorsBeside(selector)));
+        template.withObject("/metadata/annotations")
+                .put(PodSetAnnotations.FLAVORS, String.join(",", queue.flavorsBeside(selector)));
     }
 
     /** Whether pods that are released on this assignment can share a node with one that has this selector. */
@@ -89,6 +100,7 @@ final class Assistants {
                 && assignment.domains().stream()
                         .flatMap(where -> where.domains().stream().map(where::selectorOf))
                         .flatMap(labels -> labels.entrySet().stream())
-                        .allMatch(label -> selector.getOrDefault(label.getKey(), label.getValue()).equals(label.getValue()));
+                        .allMatch(label -> selector.getOrDefault(label.getKey(), label.getValue())
+                                .equals(label.getValue()));
     }
 }

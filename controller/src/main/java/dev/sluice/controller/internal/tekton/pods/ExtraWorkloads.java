@@ -36,12 +36,17 @@ final class ExtraWorkloads {
 
     ExtraWorkloads(ManagedJob run) {
         this.run = run;
-        run.workloads().stream().filter(workload -> !podOf(workload).isEmpty()).forEach(workload -> byName.put(workload.key(), workload));
+        run.workloads().stream()
+                .filter(workload -> !podOf(workload).isEmpty())
+                .forEach(workload -> byName.put(workload.key(), workload));
     }
 
     /** The name of the pod that it is for, or the empty string if it is no extra Workload. */
     static String podOf(Workload workload) {
-        return workload.spec().podSets().stream().findFirst().map(podSet -> podSet.annotation(PodSetAnnotations.FOR_POD)).orElse("");
+        return workload.spec().podSets().stream()
+                .findFirst()
+                .map(podSet -> podSet.annotation(PodSetAnnotations.FOR_POD))
+                .orElse("");
     }
 
     Collection<Workload> all() {
@@ -76,7 +81,9 @@ final class ExtraWorkloads {
     static Optional<String> whyHopeless(Workload extra) {
         if (!extra.spec().active()) {
             // One that a user holds is resumed one day.
-            return extra.holding(Conditions.EVICTED).filter(evicted -> evicted.reason().startsWith("DeactivatedDueTo")).map(Condition::message);
+            return extra.holding(Conditions.EVICTED)
+                    .filter(evicted -> evicted.reason().startsWith("DeactivatedDueTo"))
+                    .map(Condition::message);
         }
         return refusalOf(extra)
                 .filter(refusal -> Stream.of(Refusal.Reason.ExceedsMaxQuota, Refusal.Reason.NoMatchingFlavor)
@@ -90,18 +97,24 @@ final class ExtraWorkloads {
 
     Optional<Write> deletion() {
         return all().stream()
-                .filter(extra -> !kept.contains(extra.key()) && !extra.metadata().deleting())
+                .filter(extra ->
+                        !kept.contains(extra.key()) && !extra.metadata().deleting())
                 .findFirst()
                 .map(run::deleteWorkload);
     }
 
     /** One that is {@code urgent} is made whatever the limit, since the run cannot go on without it. */
     Optional<Write> creation(Set<Key> urgent) {
-        List<Key> waiting = all().stream().filter(extra -> extra.reservation().isEmpty()).map(Workload::key).toList();
+        List<Key> waiting = all().stream()
+                .filter(extra -> extra.reservation().isEmpty())
+                .map(Workload::key)
+                .toList();
         boolean room = waiting.size() < MAX_WAITING;
         return missing.entrySet().stream()
-                .filter(entry -> room || (urgent.contains(entry.getKey()) && waiting.stream().noneMatch(urgent::contains)))
+                .filter(entry -> room
+                        || (urgent.contains(entry.getKey()) && waiting.stream().noneMatch(urgent::contains)))
                 .findFirst()
-                .map(entry -> run.createWorkload(entry.getKey(), List.of(entry.getValue().get())));
+                .map(entry -> run.createWorkload(
+                        entry.getKey(), List.of(entry.getValue().get())));
     }
 }

@@ -47,7 +47,8 @@ import tools.jackson.databind.node.ObjectNode;
 public final class PodByPod {
     public static final String RUN_LIMIT_WARNING = "The queue's limit on " + Amounts.PIPELINE_RUNS
             + " cannot hold for a run that is queued pod by pod, and its pods wait for ever if the queue covers nothing"
-            + " else that they ask for. Annotate new runs or their LocalQueue with " + Keys.TEKTON_ADMISSION + ": " + Keys.WHOLE_RUN;
+            + " else that they ask for. Annotate new runs or their LocalQueue with " + Keys.TEKTON_ADMISSION + ": "
+            + Keys.WHOLE_RUN;
 
     private final Configuration configuration;
     private final Cluster cluster;
@@ -68,7 +69,9 @@ public final class PodByPod {
             Optional.ofNullable(after).ifPresent(pod -> follow(pod.metadata(), true));
         });
         cluster.workloads.subscribe((key, before, after) -> {
-            if (before != null && after != null && before.condition(Conditions.QUOTA_RESERVED).isEmpty()) {
+            if (before != null
+                    && after != null
+                    && before.condition(Conditions.QUOTA_RESERVED).isEmpty()) {
                 after.condition(Conditions.QUOTA_RESERVED).ifPresent(verdict -> warn(after, verdict.holds()));
             }
         });
@@ -87,7 +90,8 @@ public final class PodByPod {
     }
 
     private Stream<CachedJob> tasksOf(Key assistant) {
-        return tasks.get(assistant).stream().flatMap(pod -> Stream.ofNullable(cluster.jobs(JobKinds.POD).get(pod)));
+        return tasks.get(assistant).stream()
+                .flatMap(pod -> Stream.ofNullable(cluster.jobs(JobKinds.POD).get(pod)));
     }
 
     /** Once for each pod, at the queue's first verdict on it. */
@@ -95,7 +99,8 @@ public final class PodByPod {
         workload.metadata()
                 .controller()
                 .filter(owner -> owner.is(ResourceType.POD))
-                .map(owner -> cluster.jobs(JobKinds.POD).get(new Key(workload.key().namespace(), owner.name())))
+                .map(owner ->
+                        cluster.jobs(JobKinds.POD).get(new Key(workload.key().namespace(), owner.name())))
                 .map(CachedJob::metadata)
                 .filter(pod -> TaskPods.isOwnedBy(pod, ResourceType.TASK_RUN))
                 .ifPresent(pod -> {
@@ -110,7 +115,8 @@ public final class PodByPod {
 
     /** Gates a new pod if it is an assistant, and its tasks' flavors will say where it must go. The webhook calls this. */
     public void gateIfAssistant(String namespace, ObjectNode created, WebhookFacts facts) {
-        if (!Json.text(created.at("/metadata/labels"), "app.kubernetes.io/component").equals("affinity-assistant")) {
+        if (!Json.text(created.at("/metadata/labels"), "app.kubernetes.io/component")
+                .equals("affinity-assistant")) {
             return;
         }
         Meta pod = Meta.of(created);
@@ -122,13 +128,15 @@ public final class PodByPod {
                 || !jobs.pods().namespaces().matches(labels)
                 || !jobs.pods().pods().matches(pod.labels())
                 || Ownership.queueName(pod)
-                        .filter(queue -> QueueOffer.of(cluster, cluster.clusterQueueOf(new Key(namespace, queue))).steersPods())
+                        .filter(queue -> QueueOffer.of(cluster, cluster.clusterQueueOf(new Key(namespace, queue)))
+                                .steersPods())
                         .isEmpty()) {
             return;
         }
         List<Ownership.Ancestor> owners = ownership.ancestors(pod, namespace, facts);
         if (!owners.isEmpty()
-                && TaskPods.isAssistant(owners.get(0).kind().type(), owners.get(0).metadata())
+                && TaskPods.isAssistant(
+                        owners.get(0).kind().type(), owners.get(0).metadata())
                 && ownership.topmostQueued(owners).isEmpty()) {
             Pods.gate(created, Keys.ADMISSION_GATE);
             created.withObject("/metadata/annotations")
@@ -142,14 +150,17 @@ public final class PodByPod {
         if (pods.stream().noneMatch(pod -> Assistants.nameOf(pod.metadata).equals(name.name()))) {
             return false;
         }
-        for (ManagedPod assistant : pods.stream().filter(pod -> pod.gated && pod.alive()).toList()) {
+        for (ManagedPod assistant :
+                pods.stream().filter(pod -> pod.gated && pod.alive()).toList()) {
             // A task that runs already has the first claim.
-            pods.order(assistant, tasksOf(name)
-                    .sorted(Comparator.comparing((CachedJob task) -> Pods.isGated(task.json()))
-                            .thenComparing(task -> JobWorkloads.submittedAt(task.metadata())))
-                    .flatMap(task -> following(assistant, task).stream())
-                    .findFirst()
-                    .orElse(ManagedPod.Order.WAIT));
+            pods.order(
+                    assistant,
+                    tasksOf(name)
+                            .sorted(Comparator.comparing((CachedJob task) -> Pods.isGated(task.json()))
+                                    .thenComparing(task -> JobWorkloads.submittedAt(task.metadata())))
+                            .flatMap(task -> following(assistant, task).stream())
+                            .findFirst()
+                            .orElse(ManagedPod.Order.WAIT));
         }
         return true;
     }
@@ -161,12 +172,14 @@ public final class PodByPod {
         }
         var released = (ObjectNode) task.json();
         try {
-            requireNonNull(Admissions.injections(workload, cluster).get(PodSet.MAIN)).applyToPod(released);
+            requireNonNull(Admissions.injections(workload, cluster).get(PodSet.MAIN))
+                    .applyToPod(released);
         } catch (InvalidInputException toldToTheTask) {
             return Optional.empty();
         }
         return Optional.of(new ManagedPod.Order.Release(
-                new Injection(1, Map.of(), "", List.of(Assistants.steering(assistant, released.path("spec")))), workload));
+                new Injection(1, Map.of(), "", List.of(Assistants.steering(assistant, released.path("spec")))),
+                workload));
     }
 
     /** For a task's pod that needs an assistant. */

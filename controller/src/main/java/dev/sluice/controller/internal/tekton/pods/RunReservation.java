@@ -39,19 +39,28 @@ final class RunReservation {
         admission = workload.reservation().orElseThrow();
         for (Admission.Assignment assignment : admission.podSetAssignments()) {
             Map<String, Long> amounts = Amounts.ofAll(assignment.resourceUsage());
-            assignment.flavors().keySet().forEach(resource ->
-                    reserved.merge(QuotaPool.of(assignment, resource), amounts.getOrDefault(resource, 0L), Amounts::add));
+            assignment
+                    .flavors()
+                    .keySet()
+                    .forEach(resource -> reserved.merge(
+                            QuotaPool.of(assignment, resource), amounts.getOrDefault(resource, 0L), Amounts::add));
         }
     }
 
     /** The name of the Workload that a pod was released on, or is being released on. */
     static String workloadOf(ManagedPod pod) {
-        return pod.gated ? requireNonNull(pod.lastRelease).workload().key().name() : pod.metadata.annotation(Keys.WORKLOAD);
+        return pod.gated
+                ? requireNonNull(pod.lastRelease).workload().key().name()
+                : pod.metadata.annotation(Keys.WORKLOAD);
     }
 
     Admission.Assignment assignmentOf(ManagedPod released) {
-        Map<String, String> labels = released.gated ? requireNonNull(released.lastRelease).injection().ownLabels() : released.metadata.labels();
-        return admission.assignment(labels.getOrDefault(Keys.POD_SET, "")).orElse(admission.podSetAssignments().get(0));
+        Map<String, String> labels = released.gated
+                ? requireNonNull(released.lastRelease).injection().ownLabels()
+                : released.metadata.labels();
+        return admission
+                .assignment(labels.getOrDefault(Keys.POD_SET, ""))
+                .orElse(admission.podSetAssignments().get(0));
     }
 
     void charge(Admission.Assignment assignment, Map<String, Long> amounts, boolean untilTheEnd) {

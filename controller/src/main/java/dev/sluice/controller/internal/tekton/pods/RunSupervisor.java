@@ -92,7 +92,14 @@ final class RunSupervisor {
 
     private boolean refused;
 
-    RunSupervisor(Configuration configuration, Cluster cluster, LoopServices loop, ManagedJob run, Workload own, RunSize size, boolean fresh) {
+    RunSupervisor(
+            Configuration configuration,
+            Cluster cluster,
+            LoopServices loop,
+            ManagedJob run,
+            Workload own,
+            RunSize size,
+            boolean fresh) {
         this.configuration = configuration;
         this.cluster = cluster;
         this.loop = loop;
@@ -104,8 +111,12 @@ final class RunSupervisor {
         extras = new ExtraWorkloads(run);
         queue = QueueOffer.of(cluster, envelope.admission.clusterQueue());
         reservations.put(own.key().name(), envelope);
-        extras.all().stream().filter(Admissions::runs).forEach(extra -> reservations.put(extra.key().name(), new RunReservation(extra)));
-        pods.stream().filter(pod -> isAssistant(pod) && !pod.ended).forEach(pod -> assistants.put(Assistants.nameOf(pod.metadata), pod));
+        extras.all().stream()
+                .filter(Admissions::runs)
+                .forEach(extra -> reservations.put(extra.key().name(), new RunReservation(extra)));
+        pods.stream()
+                .filter(pod -> isAssistant(pod) && !pod.ended)
+                .forEach(pod -> assistants.put(Assistants.nameOf(pod.metadata), pod));
     }
 
     Optional<Write> next() {
@@ -113,7 +124,8 @@ final class RunSupervisor {
         pods.stream().filter(ManagedPod::takesRoom).forEach(pod -> account(pod, orders));
         List<ManagedPod> waiting = pods.stream()
                 .filter(ManagedPod::awaitsRelease)
-                .sorted(Comparator.comparing((ManagedPod pod) -> pod.metadata.creationTimestamp()).thenComparing(pod -> pod.metadata.name()))
+                .sorted(Comparator.comparing((ManagedPod pod) -> pod.metadata.creationTimestamp())
+                        .thenComparing(pod -> pod.metadata.name()))
                 .toList();
         for (ManagedPod pod : waiting) {
             unitOf(pod).ifPresent(unit -> offer(unit, orders));
@@ -131,7 +143,8 @@ final class RunSupervisor {
         if (blocked) {
             placed.keySet().stream()
                     .filter(assistant -> !amountsOf(assistant).isEmpty())
-                    .forEach(assistant -> orders.put(assistant, stop(assistant, "WaitingForQuota", "Its run waits for more quota")));
+                    .forEach(assistant ->
+                            orders.put(assistant, stop(assistant, "WaitingForQuota", "Its run waits for more quota")));
         }
         pods.stream()
                 .filter(pod -> orders.containsKey(pod) || !pod.releasing)
@@ -150,7 +163,10 @@ final class RunSupervisor {
     private void account(ManagedPod pod, Map<ManagedPod, ManagedPod.Order> orders) {
         String name = RunReservation.workloadOf(pod);
         extras.keep(new Key(run.subject().namespace(), name));
-        boolean onExtra = name.equals(extras.keyOf(pod).name()) || (isAssistant(pod) && !name.isEmpty() && !name.equals(run.subject().name()));
+        boolean onExtra = name.equals(extras.keyOf(pod).name())
+                || (isAssistant(pod)
+                        && !name.isEmpty()
+                        && !name.equals(run.subject().name()));
         RunReservation reservation = onExtra ? reservations.get(name) : envelope;
         if (reservation == null) {
             orders.put(pod, stop(pod, "NotAdmitted", "The Workload " + name + " no longer has quota"));
@@ -160,7 +176,8 @@ final class RunSupervisor {
         charge(pod, slot);
         boolean displaced = slot.assignment.domains().stream()
                 .anyMatch(where -> where.valuesIn(pod.nodeSelector())
-                        .filter(values -> where.domains().stream().noneMatch(domain -> domain.values().equals(values)))
+                        .filter(values -> where.domains().stream()
+                                .noneMatch(domain -> domain.values().equals(values)))
                         .isPresent());
         if (displaced) {
             orders.put(pod, new ManagedPod.Order.Displace());
@@ -180,7 +197,9 @@ final class RunSupervisor {
         if (isAssistant(pod)) {
             // It came late, or was made again.
             return placed.keySet().stream()
-                    .filter(task -> !placed.containsKey(pod) && !task.gated && Assistants.neededBy(task.metadata).equals(Assistants.nameOf(pod.metadata)))
+                    .filter(task -> !placed.containsKey(pod)
+                            && !task.gated
+                            && Assistants.neededBy(task.metadata).equals(Assistants.nameOf(pod.metadata)))
                     .findFirst()
                     .map(task -> new Unit(List.of(pod), task.nodeSelector()));
         }
@@ -207,8 +226,13 @@ final class RunSupervisor {
         Map<String, Long> amounts = amountsOf(unit);
         List<Slot> own = slotsFor(unit);
         Workload extra = extras.of(pod).orElse(null);
-        RunReservation granted = extra == null ? null : reservations.get(extra.key().name());
-        Optional<Slot> room = Stream.concat(Stream.ofNullable(granted).flatMap(RunSupervisor::slotsOf).filter(slot -> suits(slot, unit)), own.stream())
+        RunReservation granted =
+                extra == null ? null : reservations.get(extra.key().name());
+        Optional<Slot> room = Stream.concat(
+                        Stream.ofNullable(granted)
+                                .flatMap(RunSupervisor::slotsOf)
+                                .filter(slot -> suits(slot, unit)),
+                        own.stream())
                 .filter(slot -> slot.reservation.fitsNow(slot.assignment, amounts))
                 .findFirst();
         if (room.isPresent()) {
@@ -219,7 +243,8 @@ final class RunSupervisor {
         Optional<String> hopeless = overAnnotation(unit, amounts)
                 .or(() -> Optional.ofNullable(extra)
                         .flatMap(ExtraWorkloads::whyHopeless)
-                        .map(why -> "Pod " + pod.metadata.name() + " needs more than its run has reserved, and the queue cannot give it: " + why))
+                        .map(why -> "Pod " + pod.metadata.name()
+                                + " needs more than its run has reserved, and the queue cannot give it: " + why))
                 .or(() -> cannotJoin(unit));
         if (!fitsInTurn && hopeless.isPresent() && !isAssistant(pod)) {
             extras.keep(extras.keyOf(pod));
@@ -230,10 +255,15 @@ final class RunSupervisor {
         // The tasks that run cannot end without their assistant, so it has no turn to wait for.
         boolean needsMore = !fitsInTurn || isAssistant(pod);
         boolean capped = size.annotated().entrySet().stream()
-                .anyMatch(given -> !isAssistant(pod) && amounts.containsKey(given.getKey())
-                        && Amounts.add(inUse.getOrDefault(given.getKey(), 0L), amounts.get(given.getKey())) > given.getValue());
+                .anyMatch(given -> !isAssistant(pod)
+                        && amounts.containsKey(given.getKey())
+                        && Amounts.add(inUse.getOrDefault(given.getKey(), 0L), amounts.get(given.getKey()))
+                                > given.getValue());
         // An extra Workload that is admitted and still does not suit is deleted, and asked for afresh.
-        if ((needsMore || size.openEnded()) && !capped && granted == null && cannotJoin(unit).isEmpty()) {
+        if ((needsMore || size.openEnded())
+                && !capped
+                && granted == null
+                && cannotJoin(unit).isEmpty()) {
             extras.want(pod, () -> podSetOf(unit));
         }
         if (needsMore) {
@@ -247,7 +277,9 @@ final class RunSupervisor {
         var needed = new TreeMap<>(amounts);
         placed.keySet().stream()
                 .filter(RunSupervisor::isAssistant)
-                .forEach(assistant -> amountsOf(assistant).forEach((resource, amount) -> needed.computeIfPresent(resource, (same, own) -> Amounts.add(own, amount))));
+                .forEach(assistant -> amountsOf(assistant)
+                        .forEach((resource, amount) ->
+                                needed.computeIfPresent(resource, (same, own) -> Amounts.add(own, amount))));
         return needed.entrySet().stream()
                 .filter(need -> need.getValue() > size.annotated().getOrDefault(need.getKey(), Long.MAX_VALUE))
                 .findFirst()
@@ -265,7 +297,12 @@ final class RunSupervisor {
         try {
             Optional.ofNullable(unit.beside)
                     .ifPresent(selector -> Assistants.keepBeside(
-                            Json.object().set("spec", Json.object().set("nodeSelector", Json.tree(unit.first().ownSelector))), selector, queue));
+                            Json.object()
+                                    .set(
+                                            "spec",
+                                            Json.object().set("nodeSelector", Json.tree(unit.first().ownSelector))),
+                            selector,
+                            queue));
             return Optional.empty();
         } catch (InvalidInputException conflict) {
             return Optional.of(conflict.reason());
@@ -278,14 +315,19 @@ final class RunSupervisor {
 
     /** The pod sets that were made for these groups, or all if there are none, as in a Workload of an earlier release. */
     private List<Slot> preferred(Predicate<PodGroup> wanted) {
-        Set<String> names = size.groups().stream().filter(wanted).map(PodGroup::name).collect(Collectors.toSet());
-        List<Slot> named = slotsOf(envelope).filter(slot -> names.contains(slot.assignment.name())).toList();
+        Set<String> names =
+                size.groups().stream().filter(wanted).map(PodGroup::name).collect(Collectors.toSet());
+        List<Slot> named = slotsOf(envelope)
+                .filter(slot -> names.contains(slot.assignment.name()))
+                .toList();
         return named.isEmpty() ? slotsOf(envelope).toList() : named;
     }
 
     private List<Slot> slotsFor(Unit unit) {
         String task = taskOf(unit.first());
-        return preferred(group -> group.tasks().contains(task)).stream().filter(slot -> suits(slot, unit)).toList();
+        return preferred(group -> group.tasks().contains(task)).stream()
+                .filter(slot -> suits(slot, unit))
+                .toList();
     }
 
     private static String taskOf(ManagedPod pod) {
@@ -298,12 +340,16 @@ final class RunSupervisor {
                         || slot.assignment.flavors().values().stream()
                                 .distinct()
                                 .flatMap(name -> Stream.ofNullable(cluster.flavors.get(name)))
-                                .allMatch(flavor -> unit.first().placement().objectionTo(flavor.key().name(), flavor.spec()).isEmpty()));
+                                .allMatch(flavor -> unit.first()
+                                        .placement()
+                                        .objectionTo(flavor.key().name(), flavor.spec())
+                                        .isEmpty()));
     }
 
     private void release(Unit unit, Slot slot, Map<ManagedPod, ManagedPod.Order> orders) {
         Workload workload = slot.reservation.workload;
-        Injection injection = requireNonNull(Admissions.injections(workload, cluster).get(slot.assignment.name()));
+        Injection injection =
+                requireNonNull(Admissions.injections(workload, cluster).get(slot.assignment.name()));
         for (ManagedPod pod : unit.pods) {
             var updates = new ArrayList<>(injection.updates());
             if (isAssistant(pod)) {
@@ -312,8 +358,16 @@ final class RunSupervisor {
                         .forEach(podSet -> updates.add(Assistants.steering(pod, podSet.podSpec())));
             }
             charge(pod, slot);
-            orders.put(pod, new ManagedPod.Order.Release(
-                    new Injection(injection.count(), injection.ownLabels(), injection.workload(), updates, injection.domains()), workload));
+            orders.put(
+                    pod,
+                    new ManagedPod.Order.Release(
+                            new Injection(
+                                    injection.count(),
+                                    injection.ownLabels(),
+                                    injection.workload(),
+                                    updates,
+                                    injection.domains()),
+                            workload));
         }
     }
 
@@ -326,7 +380,9 @@ final class RunSupervisor {
             }
         }));
         ObjectNode spec = NodeNeeds.of(pod.pod.json().path("spec"), List.of()).podSpec();
-        spec.setAll(Json.objectAt(envelope.workload.spec().podSets().get(0).template(), "/spec").deepCopy().retain("priorityClassName"));
+        spec.setAll(Json.objectAt(envelope.workload.spec().podSets().get(0).template(), "/spec")
+                .deepCopy()
+                .retain("priorityClassName"));
         ObjectNode template = TopologyRequests.carry(run.json(), RunShape.template(spec, requests));
         template.withObject("/metadata/annotations").put(PodSetAnnotations.FOR_POD, pod.metadata.name());
         Optional.ofNullable(unit.beside).ifPresent(selector -> Assistants.keepBeside(template, selector, queue));
@@ -342,17 +398,19 @@ final class RunSupervisor {
     /** What the queue charges for a pod. A task's request for something that it lacks counts too, and never fits. */
     private Map<String, Long> amountsOf(ManagedPod pod) {
         Map<String, Long> amounts = Charges.of(Amounts.quantities(requestsOf(pod)), configuration.resources());
-        amounts.keySet().removeIf(resource -> !queue.covers(resource)
-                && (isAssistant(pod)
-                        || resource.equals(Amounts.PODS)
-                        || configuration.resources().ignoreUndeclared()
-                        || OptionalCharges.OF_ENVELOPE.waives(resource, queue::covers)));
+        amounts.keySet()
+                .removeIf(resource -> !queue.covers(resource)
+                        && (isAssistant(pod)
+                                || resource.equals(Amounts.PODS)
+                                || configuration.resources().ignoreUndeclared()
+                                || OptionalCharges.OF_ENVELOPE.waives(resource, queue::covers)));
         return amounts;
     }
 
     private Map<String, Long> amountsOf(Unit unit) {
         var sum = new TreeMap<String, Long>();
-        unit.pods.forEach(pod -> amountsOf(pod).forEach((resource, amount) -> sum.merge(resource, amount, Amounts::add)));
+        unit.pods.forEach(
+                pod -> amountsOf(pod).forEach((resource, amount) -> sum.merge(resource, amount, Amounts::add)));
         return sum;
     }
 
@@ -363,15 +421,20 @@ final class RunSupervisor {
                 .filter(RunReservation::hasPods)
                 .map(extra -> extra.lowerTo(extra.withoutPods(), cluster));
         Map<QuotaPool, Long> needed = blocked ? envelope.withoutPods() : isForeseen() ? size.stillNeeded() : Map.of();
-        return Stream.concat(Stream.of(envelope.lowerTo(needed, cluster)), spent).flatMap(Optional::stream).findFirst();
+        return Stream.concat(Stream.of(envelope.lowerTo(needed, cluster)), spent)
+                .flatMap(Optional::stream)
+                .findFirst();
     }
 
     /** False once a pod has asked for more than its task's estimate, as it does when another webhook adds a container. */
     private boolean isForeseen() {
-        return fresh && pods.stream().filter(pod -> !isAssistant(pod)).allMatch(pod -> {
-            Map<String, Long> expected = size.estimates().get(taskOf(pod));
-            return expected == null
-                    || requestsOf(pod).entrySet().stream().allMatch(request -> request.getValue() <= expected.getOrDefault(request.getKey(), 0L));
-        });
+        return fresh
+                && pods.stream().filter(pod -> !isAssistant(pod)).allMatch(pod -> {
+                    Map<String, Long> expected = size.estimates().get(taskOf(pod));
+                    return expected == null
+                            || requestsOf(pod).entrySet().stream()
+                                    .allMatch(request ->
+                                            request.getValue() <= expected.getOrDefault(request.getKey(), 0L));
+                });
     }
 }

@@ -39,7 +39,10 @@ final class TaskPodHandler implements JobHandler {
         this.job = job;
         pod = job.cached().metadata();
         assistantName = new Key(pod.namespace(), Assistants.neededBy(pod));
-        assistant = loop.podsUnder().apply(assistantName).stream().filter(ManagedPod::alive).findFirst().orElse(null);
+        assistant = loop.podsUnder().apply(assistantName).stream()
+                .filter(ManagedPod::alive)
+                .findFirst()
+                .orElse(null);
         queue = QueueOffer.forJob(cluster, pod);
     }
 
@@ -53,7 +56,8 @@ final class TaskPodHandler implements JobHandler {
 
     private PodSet wanted() {
         PodSet podSet = own();
-        assistantsSelector().ifPresent(selector -> Assistants.keepBeside((ObjectNode) podSet.template(), selector, queue));
+        assistantsSelector()
+                .ifPresent(selector -> Assistants.keepBeside((ObjectNode) podSet.template(), selector, queue));
         return podSet;
     }
 
@@ -76,7 +80,11 @@ final class TaskPodHandler implements JobHandler {
         Admission admission = stored.reservation().orElse(null);
         if (admission == null) {
             return JobWorkloads.matches(stored, pod, List.of(wanted), false)
-                    && stored.spec().podSets().get(0).annotation(PodSetAnnotations.FLAVORS).equals(wanted.annotation(PodSetAnnotations.FLAVORS));
+                    && stored.spec()
+                            .podSets()
+                            .get(0)
+                            .annotation(PodSetAnnotations.FLAVORS)
+                            .equals(wanted.annotation(PodSetAnnotations.FLAVORS));
         }
         // Quota that was given before the assistant was placed is kept if it happens to suit.
         return Stream.of(own(), wanted).anyMatch(podSet -> JobWorkloads.matches(stored, pod, List.of(podSet), false))

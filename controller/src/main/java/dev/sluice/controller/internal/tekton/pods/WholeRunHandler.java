@@ -34,7 +34,8 @@ public final class WholeRunHandler implements JobHandler {
     private final ManagedJob run;
     private RunSizes.@Nullable Latest latest;
 
-    public WholeRunHandler(Configuration configuration, Cluster cluster, LoopServices loop, RunSizes sizes, ManagedJob run) {
+    public WholeRunHandler(
+            Configuration configuration, Cluster cluster, LoopServices loop, RunSizes sizes, ManagedJob run) {
         this.configuration = configuration;
         this.cluster = cluster;
         this.loop = loop;
@@ -44,14 +45,20 @@ public final class WholeRunHandler implements JobHandler {
 
     private RunSizes.Latest latest() {
         if (latest == null) {
-            latest = sizes.of(run.subject(), run.cached(), run.workloads().stream().anyMatch(workload -> workload.reservation().isPresent()));
+            latest = sizes.of(
+                    run.subject(),
+                    run.cached(),
+                    run.workloads().stream()
+                            .anyMatch(workload -> workload.reservation().isPresent()));
         }
         return latest;
     }
 
     @Override
     public Optional<List<PodSet>> podSets() {
-        return Optional.ofNullable(latest().size()).filter(size -> latest().fresh()).flatMap(RunSize::knownPodSets);
+        return Optional.ofNullable(latest().size())
+                .filter(size -> latest().fresh())
+                .flatMap(RunSize::knownPodSets);
     }
 
     /** A fetch can take a minute, so a run does not hold up the queue for that. */
@@ -73,7 +80,9 @@ public final class WholeRunHandler implements JobHandler {
             return true;
         }
         try {
-            return podSets().map(podSets -> JobWorkloads.matches(stored, run.cached().metadata(), podSets, false)).orElse(true);
+            return podSets()
+                    .map(podSets -> JobWorkloads.matches(stored, run.cached().metadata(), podSets, false))
+                    .orElse(true);
         } catch (InvalidInputException unmeasurable) {
             return false;
         }
@@ -98,7 +107,10 @@ public final class WholeRunHandler implements JobHandler {
                 ? JobState.UNKNOWN
                 : new JobState(
                         null,
-                        run.pods().stream().noneMatch(pod -> pod.takesRoom() && RunReservation.workloadOf(pod).equals(other.key().name())),
+                        run.pods().stream()
+                                .noneMatch(pod -> pod.takesRoom()
+                                        && RunReservation.workloadOf(pod)
+                                                .equals(other.key().name())),
                         true,
                         true,
                         List.of());

@@ -1,8 +1,7 @@
 package dev.sluice.controller.internal.tekton.sizing;
 
-import static java.util.Objects.requireNonNullElse;
-
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
@@ -42,7 +41,8 @@ final class EnvelopePodSets {
                 .filter(group -> !shape.peak(List.of(group)).isEmpty())
                 .toList();
         (unfinished.isEmpty() ? shape.groups().subList(0, 1) : unfinished)
-                .forEach(group -> placements.put(group, Placement.of(group.needs().podSpec())));
+                .forEach(group ->
+                        placements.put(group, Placement.of(group.needs().podSpec())));
     }
 
     List<PodSet> all() {
@@ -65,7 +65,10 @@ final class EnvelopePodSets {
                 .map(entry -> Template.of(
                                 "",
                                 entry.getKey().name(),
-                                TopologyRequests.carry(run, RunShape.template(shape.podSpec(entry.getKey().needs()), entry.getValue())),
+                                TopologyRequests.carry(
+                                        run,
+                                        RunShape.template(
+                                                shape.podSpec(entry.getKey().needs()), entry.getValue())),
                                 1)
                         .podSet())
                 .toList();
@@ -82,10 +85,12 @@ final class EnvelopePodSets {
             List<PodGroup> before = earlier.stream()
                     .filter(other -> poolOf(other, resource).equals(poolOf(group, resource)))
                     .toList();
-            return shape.peak(Stream.concat(before.stream(), Stream.of(group)).toList()).getOrDefault(resource, 0L)
+            return shape.peak(Stream.concat(before.stream(), Stream.of(group)).toList())
+                            .getOrDefault(resource, 0L)
                     - shape.peak(before).getOrDefault(resource, 0L);
         });
-        // The assistant's requests are Tekton's choice, so they must not keep a run out of a queue that has no such quota.
+        // The assistant's requests are Tekton's choice, so they must not keep a run out of a queue that has no such
+        // quota.
         shape.assistants(List.of(group)).forEach((resource, amount) -> {
             if (hasTasks && (resource.equals(Amounts.PODS) || isCovered(resource))) {
                 amounts.merge(resource, amount, Amounts::add);
@@ -95,7 +100,8 @@ final class EnvelopePodSets {
     }
 
     private boolean isCovered(String resource) {
-        return Charges.of(Amounts.quantities(Map.of(resource, 1L)), rules).keySet().stream().allMatch(queue::covers);
+        return Charges.of(Amounts.quantities(Map.of(resource, 1L)), rules).keySet().stream()
+                .allMatch(queue::covers);
     }
 
     private Object poolOf(PodGroup group, String resource) {
@@ -112,7 +118,8 @@ final class EnvelopePodSets {
         for (Map.Entry<PodGroup, Map<String, Long>> entry : amounts.entrySet()) {
             Object pool = poolOf(entry.getKey(), resource);
             long room = left.getOrDefault(pool, given);
-            long kept = requireNonNullElse(entry.getValue().computeIfPresent(resource, (name, estimate) -> Math.min(estimate, room)), 0L);
+            long kept = requireNonNullElse(
+                    entry.getValue().computeIfPresent(resource, (name, estimate) -> Math.min(estimate, room)), 0L);
             left.put(pool, room - kept);
             used = Amounts.add(used, kept);
         }

@@ -60,7 +60,9 @@ public final class QueueOffer {
         return groups().stream()
                 .flatMap(this::flavorsOf)
                 .map(ResourceFlavor::spec)
-                .anyMatch(flavor -> !flavor.nodeLabels().isEmpty() || !flavor.tolerations().isEmpty() || flavor.topologyName() != null);
+                .anyMatch(flavor -> !flavor.nodeLabels().isEmpty()
+                        || !flavor.tolerations().isEmpty()
+                        || flavor.topologyName() != null);
     }
 
     /** The flavor that such pods are bound to get for a resource. Empty if they have a choice, or none. */
@@ -68,7 +70,8 @@ public final class QueueOffer {
         List<String> eligible = groups().stream()
                 .filter(group -> group.coveredResources().contains(resource))
                 .flatMap(this::flavorsOf)
-                .filter(flavor -> pods.objectionTo(flavor.key().name(), flavor.spec()).isEmpty())
+                .filter(flavor ->
+                        pods.objectionTo(flavor.key().name(), flavor.spec()).isEmpty())
                 .map(flavor -> flavor.key().name())
                 .toList();
         return eligible.size() == 1 ? Optional.of(eligible.get(0)) : Optional.empty();
@@ -82,9 +85,11 @@ public final class QueueOffer {
         var allowed = new TreeSet<String>();
         for (ResourceGroup group : groups()) {
             List<ResourceFlavor> sure = flavorsOf(group)
-                    .filter(flavor -> selector.entrySet().containsAll(flavor.spec().nodeLabels().entrySet()))
+                    .filter(flavor -> selector.entrySet()
+                            .containsAll(flavor.spec().nodeLabels().entrySet()))
                     .toList();
-            (sure.isEmpty() ? flavorsOf(group) : sure.stream()).forEach(flavor -> allowed.add(flavor.key().name()));
+            (sure.isEmpty() ? flavorsOf(group) : sure.stream())
+                    .forEach(flavor -> allowed.add(flavor.key().name()));
         }
         return allowed;
     }

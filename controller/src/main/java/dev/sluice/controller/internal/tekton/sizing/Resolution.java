@@ -23,7 +23,8 @@ import tools.jackson.databind.node.MissingNode;
  * @param answer null until a resolver has given one
  * @param failure Tekton's message, if the request has failed
  */
-record Resolution(Meta metadata, @Nullable Answer answer, @Nullable String failure) implements Resource {
+record Resolution(
+        Meta metadata, @Nullable Answer answer, @Nullable String failure) implements Resource {
     static final ResourceType TYPE =
             new ResourceType("resolution.tekton.dev", "v1beta1", "ResolutionRequest", "resolutionrequests");
 

@@ -1,8 +1,7 @@
 package dev.sluice.controller.internal.tekton.sizing;
 
-import static java.util.Objects.requireNonNullElse;
-
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -10,7 +9,6 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
-import dev.sluice.console.Answer;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Index;
 import dev.sluice.controller.cache.Pool;
@@ -61,7 +59,8 @@ final class ResolutionRequests {
     record Need(RemoteReference reference, ResourceType type, Meta run, Resolution.@Nullable Answer rejected) {}
 
     /** Neither is set while the request is under way. */
-    record Outcome(Resolution.@Nullable Answer answer, @Nullable String failure) {}
+    record Outcome(
+            Resolution.@Nullable Answer answer, @Nullable String failure) {}
 
     private record Wake(Key request) {}
 
@@ -109,9 +108,18 @@ final class ResolutionRequests {
     /** Secrets are read from the run's namespace, so an answer never leaves that, nor its service account. */
     static Key keyOf(RemoteReference reference, JsonNode run) {
         Meta metadata = Meta.of(run);
-        String account = Json.textAt(run, "/spec/serviceAccountName") + Json.textAt(run, "/spec/taskRunTemplate/serviceAccountName");
-        JsonNode identity = Json.tree(List.of(reference.kind(), reference.resolver(), reference.params(), reference.url(), account, reference.isImmutable() ? "" : metadata.uid()));
-        return new Key(metadata.namespace(), "sluice-" + Names.digest("SHA-256", identity.toString()).substring(0, 40));
+        String account = Json.textAt(run, "/spec/serviceAccountName")
+                + Json.textAt(run, "/spec/taskRunTemplate/serviceAccountName");
+        JsonNode identity = Json.tree(List.of(
+                reference.kind(),
+                reference.resolver(),
+                reference.params(),
+                reference.url(),
+                account,
+                reference.isImmutable() ? "" : metadata.uid()));
+        return new Key(
+                metadata.namespace(),
+                "sluice-" + Names.digest("SHA-256", identity.toString()).substring(0, 40));
     }
 
     /** Any thread may call this. */
@@ -125,11 +133,17 @@ final class ResolutionRequests {
 
     /** Makes these all that a run still lacks. */
     void want(Key subject, Map<Key, Need> needs) {
-        Set<Key> before = requireNonNullElse(needs.isEmpty() ? bySubject.remove(subject) : bySubject.put(subject, needs.keySet()), Set.of());
-        needs.forEach((request, need) -> wanted.computeIfAbsent(request, absent -> new Wanted()).bySubject.put(subject, need));
+        Set<Key> before = requireNonNullElse(
+                needs.isEmpty() ? bySubject.remove(subject) : bySubject.put(subject, needs.keySet()), Set.of());
+        needs.forEach((request, need) -> wanted.computeIfAbsent(request, absent -> new Wanted())
+                .bySubject
+                .put(subject, need));
         for (Key request : before) {
             if (!needs.containsKey(request)) {
-                wanted.computeIfPresent(request, (same, entry) -> entry.bySubject.remove(subject) != null && entry.bySubject.isEmpty() ? null : entry);
+                wanted.computeIfPresent(
+                        request,
+                        (same, entry) ->
+                                entry.bySubject.remove(subject) != null && entry.bySubject.isEmpty() ? null : entry);
                 review(request);
             }
         }
@@ -148,7 +162,8 @@ final class ResolutionRequests {
             if (entry.retryAt != null && !isDue(entry)) {
                 wakeAt(request, entry.retryAt);
             } else if (!inFlight.contains(request)) {
-                queued.computeIfAbsent(request.namespace(), absent -> new LinkedHashSet<>()).add(request);
+                queued.computeIfAbsent(request.namespace(), absent -> new LinkedHashSet<>())
+                        .add(request);
             }
         } else if (stored.answer() != null || stored.failure() != null) {
             fail(request, entry, stored.failure());
@@ -157,7 +172,10 @@ final class ResolutionRequests {
             setInFlight(request, true);
             wakeAt(request, givenUpAt(stored));
         } else {
-            fail(request, entry, "it has not answered for " + PATIENCE.toMinutes() + " minutes. Are Tekton's resolvers running?");
+            fail(
+                    request,
+                    entry,
+                    "it has not answered for " + PATIENCE.toMinutes() + " minutes. Are Tekton's resolvers running?");
         }
         loop.writes().mark(planner, request);
         dispatch();
@@ -182,7 +200,8 @@ final class ResolutionRequests {
         if (entry.retryAt == null) {
             entry.failingSince = requireNonNullElse(entry.failingSince, now);
             Duration pause = Duration.between(entry.failingSince, now).dividedBy(4);
-            entry.retryAt = now.plus(Collections.min(List.of(LONGEST_RETRY, Collections.max(List.of(FIRST_RETRY, pause)))));
+            entry.retryAt =
+                    now.plus(Collections.min(List.of(LONGEST_RETRY, Collections.max(List.of(FIRST_RETRY, pause)))));
         }
         if (!isDue(entry)) {
             wakeAt(request, entry.retryAt);
@@ -234,7 +253,9 @@ final class ResolutionRequests {
             return Optional.empty();
         }
         if (stored != null) {
-            return isDue(entry) && !isUsable(stored, entry) && !stored.metadata().deleting()
+            return isDue(entry)
+                            && !isUsable(stored, entry)
+                            && !stored.metadata().deleting()
                     ? Optional.of(Write.deletion(Urgency.INTAKE, store, stored.metadata()))
                     : Optional.empty();
         }
@@ -243,14 +264,25 @@ final class ResolutionRequests {
 
     private Write creation(Key request, Need need) {
         ObjectNode object = Resolution.TYPE.named(request);
-        object.withObject("/metadata/labels").put(LABEL, "true").put("resolution.tekton.dev/type", need.reference().resolver());
+        object.withObject("/metadata/labels")
+                .put(LABEL, "true")
+                .put("resolution.tekton.dev/type", need.reference().resolver());
         JobWorkloads.addOwner(object, need.type(), need.run());
         ObjectNode spec = object.putObject("spec");
-        need.reference().params().forEach((name, value) -> spec.withArrayProperty("params").addObject().put("name", name).set("value", value));
+        need.reference()
+                .params()
+                .forEach((name, value) -> spec.withArrayProperty("params")
+                        .addObject()
+                        .put("name", name)
+                        .set("value", value));
         if (!need.reference().url().isEmpty()) {
             spec.put("url", need.reference().url());
         }
-        return Write.of(Urgency.INTAKE, Request.post(Resolution.TYPE.collection(request.namespace()), object), store, request)
+        return Write.of(
+                        Urgency.INTAKE,
+                        Request.post(Resolution.TYPE.collection(request.namespace()), object),
+                        store,
+                        request)
                 .otherwise(reply -> {
                     Wanted entry = wanted.get(request);
                     if (entry != null && (reply.refused() || reply.code() == 404)) {

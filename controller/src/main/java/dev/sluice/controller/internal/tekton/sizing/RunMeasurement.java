@@ -16,7 +16,6 @@ import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
-import dev.sluice.console.Answer;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Document;
@@ -66,7 +65,12 @@ public final class RunMeasurement implements TektonLookup {
     private @Nullable RemoteReference unfetched;
 
     /** Without {@code requests}, nothing remote is fetched. */
-    RunMeasurement(Configuration configuration, Cluster cluster, @Nullable ResolutionRequests requests, JobKind kind, JsonNode run) {
+    RunMeasurement(
+            Configuration configuration,
+            Cluster cluster,
+            @Nullable ResolutionRequests requests,
+            JobKind kind,
+            JsonNode run) {
         this.configuration = configuration;
         this.cluster = cluster;
         this.requests = requests;
@@ -76,7 +80,9 @@ public final class RunMeasurement implements TektonLookup {
         inputs.put(new SizingInput(kind.type(), metadata.key()), metadata.resourceVersion());
         LocalQueue local = read(cluster.localQueues, QueueOffer.localQueueOf(metadata));
         queue = new QueueOffer(
-                local == null ? null : read(cluster.clusterQueues, Key.of(local.spec().clusterQueueName())),
+                local == null
+                        ? null
+                        : read(cluster.clusterQueues, Key.of(local.spec().clusterQueueName())),
                 name -> read(cluster.flavors, Key.of(name)));
         limitRanges = note(ResourceType.LIMIT_RANGE, new Key(metadata.namespace(), "")).limitRanges(cluster).stream()
                 .flatMap(range -> range.limits().stream())
@@ -129,10 +135,15 @@ public final class RunMeasurement implements TektonLookup {
         var users = new HashMap<QuotaPool, Set<PodGroup>>();
         for (Admission.Assignment assignment : admission.podSetAssignments()) {
             List<PodGroup> groups = shape.groups().stream()
-                    .filter(group -> group.name().equals(assignment.name()) || admission.assignment(group.name()).isEmpty())
+                    .filter(group -> group.name().equals(assignment.name())
+                            || admission.assignment(group.name()).isEmpty())
                     .toList();
-            assignment.flavors().keySet().forEach(resource ->
-                    users.computeIfAbsent(QuotaPool.of(assignment, resource), absent -> new HashSet<>()).addAll(groups));
+            assignment
+                    .flavors()
+                    .keySet()
+                    .forEach(resource -> users.computeIfAbsent(
+                                    QuotaPool.of(assignment, resource), absent -> new HashSet<>())
+                            .addAll(groups));
         }
         var fixed = new HashSet<>(charges(shape.annotated()).keySet());
         fixed.addAll(charges(Map.of(Amounts.PIPELINE_RUNS, 1L)).keySet());
@@ -179,7 +190,9 @@ public final class RunMeasurement implements TektonLookup {
 
     @Override
     public Optional<JsonNode> find(ResourceType type, Key key) {
-        return note(type, key).find(cluster).map(found -> found instanceof CachedJob child ? child.json() : ((Document) found).json());
+        return note(type, key)
+                .find(cluster)
+                .map(found -> found instanceof CachedJob child ? child.json() : ((Document) found).json());
     }
 
     /** A simulation need not be given the StepActions, which have no resources. */
@@ -209,7 +222,8 @@ public final class RunMeasurement implements TektonLookup {
         } catch (InvalidInputException failed) {
             need(request, reference, answer);
             throw new InvalidInputException(
-                    "the " + reference.resolver() + " resolver gave no " + reference.kind() + ": " + failed.reason(), failed);
+                    "the " + reference.resolver() + " resolver gave no " + reference.kind() + ": " + failed.reason(),
+                    failed);
         }
     }
 

@@ -45,6 +45,7 @@ public record RunSize(
         return resource.equals(Amounts.PIPELINE_RUNS)
                 || !(resource.contains("/")
                         || resource.startsWith("hugepages-")
-                        || Set.of(Amounts.CPU, Amounts.MEMORY, Amounts.PODS, "ephemeral-storage").contains(resource));
+                        || Set.of(Amounts.CPU, Amounts.MEMORY, Amounts.PODS, "ephemeral-storage")
+                                .contains(resource));
     }
 }

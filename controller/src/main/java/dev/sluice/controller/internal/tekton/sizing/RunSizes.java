@@ -26,6 +26,8 @@ public final class RunSizes {
     private static final int MAX_UNDER_WAY = 8;
 
     /**
+     * The last measurement of a run.
+     *
      * @param size null before the first measurement has ended
      * @param fresh false while it is being measured again
      */
@@ -70,9 +72,15 @@ public final class RunSizes {
     public void start() {
         Stream.concat(
                         cluster.documents().stream(),
-                        Stream.of(cluster.localQueues, cluster.clusterQueues, cluster.flavors, cluster.runtimeClasses, cluster.workloads))
+                        Stream.of(
+                                cluster.localQueues,
+                                cluster.clusterQueues,
+                                cluster.flavors,
+                                cluster.runtimeClasses,
+                                cluster.workloads))
                 .forEach(store -> store.subscribe((key, before, after) -> changed(new SizingInput(store.type(), key))));
-        cluster.limitRanges.subscribe((key, before, after) -> changed(new SizingInput(ResourceType.LIMIT_RANGE, new Key(key.namespace(), ""))));
+        cluster.limitRanges.subscribe((key, before, after) ->
+                changed(new SizingInput(ResourceType.LIMIT_RANGE, new Key(key.namespace(), ""))));
         requests.start(request -> changed(new SizingInput(Resolution.TYPE, request)));
         for (JobKind kind : List.of(TektonKind.PIPELINE_RUN, TektonKind.TASK_RUN)) {
             if (cluster.jobKinds().contains(kind)) {
@@ -88,7 +96,9 @@ public final class RunSizes {
 
     private boolean isOver(CachedJob run) {
         return run.kind().control(run.metadata()) == JobKind.Control.ENVELOPE
-                && (run.metadata().deleting() || !cluster.ownership().needsQueue(run.metadata()) || run.kind().ending(run.json()).isPresent());
+                && (run.metadata().deleting()
+                        || !cluster.ownership().needsQueue(run.metadata())
+                        || run.kind().ending(run.json()).isPresent());
     }
 
     /** Starts a measurement if the last is out of date. The run is looked at again once that has ended. */
