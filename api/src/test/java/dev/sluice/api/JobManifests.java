@@ -11,6 +11,8 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.ResourceType;
+import java.util.List;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -147,6 +149,44 @@ public final class JobManifests {
         return new ResourceType("tekton.dev", "v1", "Task", "tasks")
                 .named(key(name))
                 .set("spec", Yaml.parse(taskSpec(cpu)));
+    }
+
+    /** A reference to a definition that a resolver fetches, with parameters such as {@code url=...}. */
+    public static ObjectNode remote(String resolver, String... params) {
+        ObjectNode reference = Json.object().put("resolver", resolver);
+        for (String param : params) {
+            String[] parts = param.split("=", 2);
+            reference.withArray("/params").addObject().put("name", parts[0]).put("value", parts[1]);
+        }
+        return reference;
+    }
+
+    /** Adds a task that takes its definition from a reference. */
+    public static ObjectNode referring(ObjectNode run, String task, JsonNode reference) {
+        run.withArray("/spec/pipelineSpec/tasks").addObject().put("name", task).set("taskRef", reference);
+        return run;
+    }
+
+    /** Gives one task a pod template with these fields. */
+    public static ObjectNode placing(ObjectNode run, String task, String podTemplate) {
+        run.withArray("/spec/taskRunSpecs")
+                .add(yaml("pipelineTaskName: " + task + ", podTemplate: {" + podTemplate + "}"));
+        return run;
+    }
+
+    /** Has these tasks share a volume, and so an affinity assistant. */
+    public static ObjectNode sharing(ObjectNode run, String workspace, String... tasks) {
+        run.withArray("/spec/workspaces")
+                .add(
+                        yaml(
+                                "name: " + workspace
+                                        + ", volumeClaimTemplate: {spec: {accessModes: [ReadWriteOnce], resources: {requests: {storage: 1Gi}}}}"));
+        run.withArray("/spec/pipelineSpec/workspaces").addObject().put("name", workspace);
+        run.at("/spec/pipelineSpec/tasks")
+                .valueStream()
+                .filter(task -> List.of(tasks).contains(Json.text(task, "name")))
+                .forEach(task -> task.withArray("/workspaces").addObject().put("name", workspace));
+        return run;
     }
 
     public static ObjectNode whole(ObjectNode runOrQueue) {

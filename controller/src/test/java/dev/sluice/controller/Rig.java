@@ -19,6 +19,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
+import dev.sluice.controller.internal.feature.Background;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
@@ -61,6 +62,10 @@ final class Rig {
     Cluster cluster;
 
     private final Deque<Runnable> tasks = new ArrayDeque<>();
+    /** Work that has left the control thread. It is done before each pass, unless {@link #workerRuns} is off. */
+    final Deque<Runnable> background = new ArrayDeque<>();
+
+    boolean workerRuns = true;
     private final Map<String, List<Watcher.Listener>> watches = new LinkedHashMap<>();
     private Instant now = Instant.parse("2026-01-01T00:00:00Z");
     private ControlLoop loop;
@@ -94,6 +99,7 @@ final class Rig {
     void restart() {
         inFlight.clear();
         tasks.clear();
+        background.clear();
         undelivered.clear();
         watches.clear();
         meters = new SimpleMeterRegistry();
@@ -108,6 +114,7 @@ final class Rig {
                     return call.reply;
                 },
                 tasks::add,
+                new Background(background::add, tasks::add),
                 () -> now,
                 new Meters(meters, meters));
         for (Store<?> store : cluster.stores()) {
@@ -223,10 +230,17 @@ final class Rig {
     }
 
     void pass() {
+        while (hasWork()) {
+            background.remove().run();
+        }
         while (!tasks.isEmpty()) {
             tasks.remove().run();
         }
         loop.pass();
+    }
+
+    private boolean hasWork() {
+        return workerRuns && !background.isEmpty();
     }
 
     void deliver(String plural) {
@@ -250,7 +264,7 @@ final class Rig {
 
     /** Delivers and answers everything, with the clock standing still. */
     Rig settle() {
-        for (int round = 0; round == 0 || !inFlight.isEmpty() || !undelivered.isEmpty(); round++) {
+        for (int round = 0; round == 0 || !inFlight.isEmpty() || !undelivered.isEmpty() || hasWork(); round++) {
             assertThat(round)
                     .as("rounds of writes with no new input, now %s", inFlight)
                     .isLessThan(500);

@@ -20,6 +20,7 @@ import dev.sluice.jobs.tekton.TaskPods;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Map;
+import java.util.Optional;
 import java.util.SortedMap;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -48,16 +49,18 @@ final class Assistants {
                 .orElse("");
     }
 
-    /** For a task's pod whose assistant has no pod. If one may yet come, the subject is looked at again in time. */
-    static boolean mayYetAppear(Meta pod, Key subject, Cluster cluster, LoopServices loop) {
-        Instant deadline = cluster.jobKinds().stream()
+    static Optional<Meta> statefulSetFor(Meta pod, Cluster cluster) {
+        return cluster.jobKinds().stream()
                 .filter(kind -> kind.type().equals(ResourceType.STATEFUL_SET))
                 .findFirst()
                 .map(kind -> cluster.jobs(kind).get(new Key(pod.namespace(), neededBy(pod))))
-                .map(CachedJob::metadata)
-                .orElse(pod)
-                .creationTimestamp()
-                .plus(TIME_TO_APPEAR);
+                .map(CachedJob::metadata);
+    }
+
+    /** For a task's pod whose assistant has no pod. If one may yet come, the subject is looked at again in time. */
+    static boolean mayYetAppear(Meta pod, Key subject, Cluster cluster, LoopServices loop) {
+        Instant deadline =
+                statefulSetFor(pod, cluster).orElse(pod).creationTimestamp().plus(TIME_TO_APPEAR);
         boolean waits = loop.timers().now().isBefore(deadline);
         if (waits) {
             loop.timers().set(new Wait(subject), deadline, () -> loop.replan().accept(subject));

@@ -205,20 +205,25 @@ final class RunSupervisor {
         }
         String needed = Assistants.neededBy(pod.metadata);
         ManagedPod assistant = assistants.get(needed);
-        if (assistant == null) {
-            return !needed.isEmpty() && Assistants.mayYetAppear(pod.metadata, run.subject(), cluster, loop)
-                    ? Optional.empty()
-                    : Optional.of(new Unit(List.of(pod), null));
+        if (assistant == null && (needed.isEmpty() || !isComing(pod))) {
+            return Optional.of(new Unit(List.of(pod), null));
         }
-        if (assistant.awaitsRelease() && !placed.containsKey(assistant)) {
+        if (assistant != null && assistant.awaitsRelease() && !placed.containsKey(assistant)) {
             return Optional.of(new Unit(List.of(pod, assistant), null));
         }
         // Where an assistant goes is certain only once its release is stored.
-        if (assistant.gated || !assistant.alive()) {
+        if (assistant == null || assistant.gated || !assistant.alive()) {
             extras.keep(extras.keyOf(pod));
             return Optional.empty();
         }
         return Optional.of(new Unit(List.of(pod), assistant.nodeSelector()));
+    }
+
+    /** Whether the assistant that a task lacks will be gated. That of a run from tekton-kueue was not. */
+    private boolean isComing(ManagedPod task) {
+        return (envelope.workload.standsForRun()
+                        && Assistants.statefulSetFor(task.metadata, cluster).isPresent())
+                || Assistants.mayYetAppear(task.metadata, run.subject(), cluster, loop);
     }
 
     private void offer(Unit unit, Map<ManagedPod, ManagedPod.Order> orders) {
