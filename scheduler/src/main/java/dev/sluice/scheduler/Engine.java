@@ -46,7 +46,7 @@ import org.pcollections.TreePMap;
 
 /**
  * A deterministic state machine. Tell it what has changed, the time included, then call {@link #schedule}. A null
- * argument means that the object is gone. Only {@link View}s may cross to other threads.
+ * argument means that the object is gone. Only a {@link View} or a {@link Snapshot} may cross to other threads.
  */
 public final class Engine {
     /** Other people's pods come and go all the time, so waiting gangs look at the room that they leave only this often. */

@@ -170,7 +170,10 @@ public final class Invariants {
         var asked = new HashMap<Key, Long>();
         for (JsonNode pod : objects) {
             Meta metadata = Meta.of(pod);
-            boolean released = metadata.annotations().containsKey(Keys.RUNS_UNDER)
+            // The assistant of a run that is queued pod by pod waits under its own name, and is charged to nobody.
+            boolean released = (metadata.annotations().containsKey(Keys.RUNS_UNDER)
+                            && !metadata.annotation(Keys.RUNS_UNDER)
+                                    .equals(metadata.labels().get("app.kubernetes.io/instance")))
                     || metadata.annotations().containsKey(Keys.WORKLOAD);
             if (Json.text(pod, "kind").equals("Pod")
                     && released
