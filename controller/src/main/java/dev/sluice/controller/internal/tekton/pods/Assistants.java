@@ -49,6 +49,10 @@ final class Assistants {
                 .orElse("");
     }
 
+    static boolean isOne(ManagedPod pod) {
+        return !nameOf(pod.metadata).isEmpty();
+    }
+
     static Optional<Meta> statefulSetFor(Meta pod, Cluster cluster) {
         return cluster.jobKinds().stream()
                 .filter(kind -> kind.type().equals(ResourceType.STATEFUL_SET))

@@ -3,12 +3,7 @@ package dev.sluice.controller.internal.tekton.pods;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
-import dev.sluice.api.internal.OptionalCharges;
-import dev.sluice.api.internal.PodSetAnnotations;
-import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
-import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.quantity.Amounts;
@@ -23,12 +18,8 @@ import dev.sluice.controller.internal.tekton.sizing.QuotaPool;
 import dev.sluice.controller.internal.tekton.sizing.RunSize;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.Injection;
-import dev.sluice.jobs.Template;
-import dev.sluice.jobs.TopologyRequests;
-import dev.sluice.jobs.internal.tekton.NodeNeeds;
 import dev.sluice.jobs.internal.tekton.PodGroup;
 import dev.sluice.jobs.internal.tekton.RunShape;
-import dev.sluice.scheduler.request.Charges;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -38,13 +29,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.node.ObjectNode;
 
 /**
  * One look at the pods of a run that has quota. A pod is released in the run's envelope if there is room. If there never
@@ -58,18 +46,6 @@ final class RunSupervisor {
     /** One pod set of one of the run's Workloads. */
     private record Slot(RunReservation reservation, Admission.Assignment assignment) {}
 
-    /**
-     * Pods that are released together: a task's pod, and its assistant if that is still gated.
-     *
-     * @param beside the selector of a released pod whose node they must share, or null
-     */
-    private record Unit(List<ManagedPod> pods, @Nullable Map<String, String> beside) {
-        ManagedPod first() {
-            return pods.get(0);
-        }
-    }
-
-    private final Configuration configuration;
     private final Cluster cluster;
     private final LoopServices loop;
     private final ManagedJob run;
@@ -79,6 +55,7 @@ final class RunSupervisor {
     private final RunReservation envelope;
     private final ExtraWorkloads extras;
     private final QueueOffer queue;
+    private final PodCharges charges;
     private final Map<String, RunReservation> reservations = new HashMap<>();
     private final Map<String, ManagedPod> assistants = new HashMap<>();
 
@@ -100,7 +77,7 @@ final class RunSupervisor {
             Workload own,
             RunSize size,
             boolean fresh) {
-        this.configuration = configuration;
+
         this.cluster = cluster;
         this.loop = loop;
         this.run = run;
@@ -110,12 +87,13 @@ final class RunSupervisor {
         envelope = new RunReservation(own);
         extras = new ExtraWorkloads(run);
         queue = QueueOffer.of(cluster, envelope.admission.clusterQueue());
+        charges = new PodCharges(configuration.resources(), queue);
         reservations.put(own.key().name(), envelope);
         extras.all().stream()
                 .filter(Admissions::runs)
                 .forEach(extra -> reservations.put(extra.key().name(), new RunReservation(extra)));
         pods.stream()
-                .filter(pod -> isAssistant(pod) && !pod.ended)
+                .filter(pod -> Assistants.isOne(pod) && !pod.ended)
                 .forEach(pod -> assistants.put(Assistants.nameOf(pod.metadata), pod));
     }
 
@@ -134,15 +112,15 @@ final class RunSupervisor {
         List<Slot> assisted = preferred(group -> group.assistants() > 0);
         if (required.isEmpty() && assisted.size() == 1) {
             waiting.stream()
-                    .filter(pod -> isAssistant(pod) && !placed.containsKey(pod))
-                    .map(pod -> new Unit(List.of(pod), null))
-                    .filter(unit -> envelope.fitsNow(assisted.get(0).assignment, amountsOf(unit)))
+                    .filter(pod -> Assistants.isOne(pod) && !placed.containsKey(pod))
+                    .map(pod -> new ReleaseUnit(List.of(pod), null))
+                    .filter(unit -> envelope.fitsNow(assisted.get(0).assignment, charges.of(unit)))
                     .forEach(unit -> release(unit, assisted.get(0), orders));
         }
-        boolean blocked = refused && placed.keySet().stream().allMatch(RunSupervisor::isAssistant);
+        boolean blocked = refused && placed.keySet().stream().allMatch(Assistants::isOne);
         if (blocked) {
             placed.keySet().stream()
-                    .filter(assistant -> !amountsOf(assistant).isEmpty())
+                    .filter(assistant -> !charges.of(assistant).isEmpty())
                     .forEach(assistant ->
                             orders.put(assistant, stop(assistant, "WaitingForQuota", "Its run waits for more quota")));
         }
@@ -150,10 +128,6 @@ final class RunSupervisor {
                 .filter(pod -> orders.containsKey(pod) || !pod.releasing)
                 .forEach(pod -> pods.order(pod, orders.getOrDefault(pod, ManagedPod.Order.WAIT)));
         return extras.deletion().or(() -> lowering(blocked)).or(() -> extras.creation(required));
-    }
-
-    private static boolean isAssistant(ManagedPod pod) {
-        return !Assistants.nameOf(pod.metadata).isEmpty();
     }
 
     private static ManagedPod.Order stop(ManagedPod pod, String reason, String message) {
@@ -164,7 +138,7 @@ final class RunSupervisor {
         String name = RunReservation.workloadOf(pod);
         extras.keep(new Key(run.subject().namespace(), name));
         boolean onExtra = name.equals(extras.keyOf(pod).name())
-                || (isAssistant(pod)
+                || (Assistants.isOne(pod)
                         && !name.isEmpty()
                         && !name.equals(run.subject().name()));
         RunReservation reservation = onExtra ? reservations.get(name) : envelope;
@@ -185,38 +159,38 @@ final class RunSupervisor {
     }
 
     private void charge(ManagedPod pod, Slot slot) {
-        Map<String, Long> amounts = amountsOf(pod);
-        slot.reservation.charge(slot.assignment, amounts, isAssistant(pod));
+        Map<String, Long> amounts = charges.of(pod);
+        slot.reservation.charge(slot.assignment, amounts, Assistants.isOne(pod));
         amounts.forEach((resource, amount) -> inUse.merge(resource, amount, Amounts::add));
         extras.keep(slot.reservation.workload.key());
         placed.put(pod, slot);
     }
 
     /** Empty for a pod that must wait for its partner. */
-    private Optional<Unit> unitOf(ManagedPod pod) {
-        if (isAssistant(pod)) {
+    private Optional<ReleaseUnit> unitOf(ManagedPod pod) {
+        if (Assistants.isOne(pod)) {
             // It came late, or was made again.
             return placed.keySet().stream()
                     .filter(task -> !placed.containsKey(pod)
                             && !task.gated
                             && Assistants.neededBy(task.metadata).equals(Assistants.nameOf(pod.metadata)))
                     .findFirst()
-                    .map(task -> new Unit(List.of(pod), task.nodeSelector()));
+                    .map(task -> new ReleaseUnit(List.of(pod), task.nodeSelector()));
         }
         String needed = Assistants.neededBy(pod.metadata);
         ManagedPod assistant = assistants.get(needed);
         if (assistant == null && (needed.isEmpty() || !isComing(pod))) {
-            return Optional.of(new Unit(List.of(pod), null));
+            return Optional.of(new ReleaseUnit(List.of(pod), null));
         }
         if (assistant != null && assistant.awaitsRelease() && !placed.containsKey(assistant)) {
-            return Optional.of(new Unit(List.of(pod, assistant), null));
+            return Optional.of(new ReleaseUnit(List.of(pod, assistant), null));
         }
         // Where an assistant goes is certain only once its release is stored.
         if (assistant == null || assistant.gated || !assistant.alive()) {
             extras.keep(extras.keyOf(pod));
             return Optional.empty();
         }
-        return Optional.of(new Unit(List.of(pod), assistant.nodeSelector()));
+        return Optional.of(new ReleaseUnit(List.of(pod), assistant.nodeSelector()));
     }
 
     /** Whether the assistant that a task lacks will be gated. That of a run from tekton-kueue was not. */
@@ -226,9 +200,9 @@ final class RunSupervisor {
                 || Assistants.mayYetAppear(task.metadata, run.subject(), cluster, loop);
     }
 
-    private void offer(Unit unit, Map<ManagedPod, ManagedPod.Order> orders) {
+    private void offer(ReleaseUnit unit, Map<ManagedPod, ManagedPod.Order> orders) {
         ManagedPod pod = unit.first();
-        Map<String, Long> amounts = amountsOf(unit);
+        Map<String, Long> amounts = charges.of(unit);
         List<Slot> own = slotsFor(unit);
         Workload extra = extras.of(pod).orElse(null);
         RunReservation granted =
@@ -236,7 +210,7 @@ final class RunSupervisor {
         Optional<Slot> room = Stream.concat(
                         Stream.ofNullable(granted)
                                 .flatMap(RunSupervisor::slotsOf)
-                                .filter(slot -> suits(slot, unit)),
+                                .filter(slot -> unit.suits(slot.assignment, queue, cluster)),
                         own.stream())
                 .filter(slot -> slot.reservation.fitsNow(slot.assignment, amounts))
                 .findFirst();
@@ -250,17 +224,17 @@ final class RunSupervisor {
                         .flatMap(ExtraWorkloads::whyHopeless)
                         .map(why -> "Pod " + pod.metadata.name()
                                 + " needs more than its run has reserved, and the queue cannot give it: " + why))
-                .or(() -> cannotJoin(unit));
-        if (!fitsInTurn && hopeless.isPresent() && !isAssistant(pod)) {
+                .or(() -> unit.conflict(queue));
+        if (!fitsInTurn && hopeless.isPresent() && !Assistants.isOne(pod)) {
             extras.keep(extras.keyOf(pod));
             orders.put(pod, new ManagedPod.Order.Fail(hopeless.get()));
             run.warn("PodExceedsReservation", hopeless.get());
             return;
         }
         // The tasks that run cannot end without their assistant, so it has no turn to wait for.
-        boolean needsMore = !fitsInTurn || isAssistant(pod);
+        boolean needsMore = !fitsInTurn || Assistants.isOne(pod);
         boolean capped = size.annotated().entrySet().stream()
-                .anyMatch(given -> !isAssistant(pod)
+                .anyMatch(given -> !Assistants.isOne(pod)
                         && amounts.containsKey(given.getKey())
                         && Amounts.add(inUse.getOrDefault(given.getKey(), 0L), amounts.get(given.getKey()))
                                 > given.getValue());
@@ -268,8 +242,8 @@ final class RunSupervisor {
         if ((needsMore || size.openEnded())
                 && !capped
                 && granted == null
-                && cannotJoin(unit).isEmpty()) {
-            extras.want(pod, () -> podSetOf(unit));
+                && unit.conflict(queue).isEmpty()) {
+            extras.want(pod, () -> unit.podSet(run.json(), envelope.workload, queue));
         }
         if (needsMore) {
             required.add(extras.keyOf(pod));
@@ -278,11 +252,11 @@ final class RunSupervisor {
     }
 
     /** An annotation is the most that the run may ever use of its resource. */
-    private Optional<String> overAnnotation(Unit unit, Map<String, Long> amounts) {
+    private Optional<String> overAnnotation(ReleaseUnit unit, Map<String, Long> amounts) {
         var needed = new TreeMap<>(amounts);
         placed.keySet().stream()
-                .filter(RunSupervisor::isAssistant)
-                .forEach(assistant -> amountsOf(assistant)
+                .filter(Assistants::isOne)
+                .forEach(assistant -> charges.of(assistant)
                         .forEach((resource, amount) ->
                                 needed.computeIfPresent(resource, (same, own) -> Amounts.add(own, amount))));
         return needed.entrySet().stream()
@@ -296,22 +270,6 @@ final class RunSupervisor {
                                 Amounts.quantity(need.getKey(), size.annotated().getOrDefault(need.getKey(), 0L)),
                                 RunShape.REQUEST_PREFIX,
                                 need.getKey()));
-    }
-
-    private Optional<String> cannotJoin(Unit unit) {
-        try {
-            Optional.ofNullable(unit.beside)
-                    .ifPresent(selector -> Assistants.keepBeside(
-                            Json.object()
-                                    .set(
-                                            "spec",
-                                            Json.object().set("nodeSelector", Json.tree(unit.first().ownSelector))),
-                            selector,
-                            queue));
-            return Optional.empty();
-        } catch (InvalidInputException conflict) {
-            return Optional.of(conflict.reason());
-        }
     }
 
     private static Stream<Slot> slotsOf(RunReservation reservation) {
@@ -328,10 +286,10 @@ final class RunSupervisor {
         return named.isEmpty() ? slotsOf(envelope).toList() : named;
     }
 
-    private List<Slot> slotsFor(Unit unit) {
+    private List<Slot> slotsFor(ReleaseUnit unit) {
         String task = taskOf(unit.first());
         return preferred(group -> group.tasks().contains(task)).stream()
-                .filter(slot -> suits(slot, unit))
+                .filter(slot -> unit.suits(slot.assignment, queue, cluster))
                 .toList();
     }
 
@@ -339,25 +297,13 @@ final class RunSupervisor {
         return pod.metadata.labels().getOrDefault("tekton.dev/pipelineTask", "");
     }
 
-    private boolean suits(Slot slot, Unit unit) {
-        return (unit.beside == null || Assistants.isBeside(slot.assignment, unit.beside, queue))
-                && (isAssistant(unit.first())
-                        || slot.assignment.flavors().values().stream()
-                                .distinct()
-                                .flatMap(name -> Stream.ofNullable(cluster.flavors.get(name)))
-                                .allMatch(flavor -> unit.first()
-                                        .placement()
-                                        .objectionTo(flavor.key().name(), flavor.spec())
-                                        .isEmpty()));
-    }
-
-    private void release(Unit unit, Slot slot, Map<ManagedPod, ManagedPod.Order> orders) {
+    private void release(ReleaseUnit unit, Slot slot, Map<ManagedPod, ManagedPod.Order> orders) {
         Workload workload = slot.reservation.workload;
         Injection injection =
                 requireNonNull(Admissions.injections(workload, cluster).get(slot.assignment.name()));
-        for (ManagedPod pod : unit.pods) {
+        for (ManagedPod pod : unit.pods()) {
             var updates = new ArrayList<>(injection.updates());
-            if (isAssistant(pod)) {
+            if (Assistants.isOne(pod)) {
                 workload.spec().podSets().stream()
                         .filter(podSet -> podSet.name().equals(slot.assignment.name()))
                         .forEach(podSet -> updates.add(Assistants.steering(pod, podSet.podSpec())));
@@ -376,49 +322,6 @@ final class RunSupervisor {
         }
     }
 
-    private PodSet podSetOf(Unit unit) {
-        ManagedPod pod = unit.first();
-        var requests = new TreeMap<String, Long>();
-        unit.pods.forEach(each -> requestsOf(each).forEach((resource, amount) -> {
-            if (!isAssistant(each) || resource.equals(Amounts.PODS) || queue.covers(resource)) {
-                requests.merge(resource, amount, Amounts::add);
-            }
-        }));
-        ObjectNode spec = NodeNeeds.of(pod.pod.json().path("spec"), List.of()).podSpec();
-        spec.setAll(Json.objectAt(envelope.workload.spec().podSets().get(0).template(), "/spec")
-                .deepCopy()
-                .retain("priorityClassName"));
-        ObjectNode template = TopologyRequests.carry(run.json(), RunShape.template(spec, requests));
-        template.withObject("/metadata/annotations").put(PodSetAnnotations.FOR_POD, pod.metadata.name());
-        Optional.ofNullable(unit.beside).ifPresent(selector -> Assistants.keepBeside(template, selector, queue));
-        return Template.of("", PodSet.MAIN, template, 1).podSet();
-    }
-
-    private static SortedMap<String, Long> requestsOf(ManagedPod pod) {
-        SortedMap<String, Long> requests = Amounts.ofAll(pod.requests());
-        requests.put(Amounts.PODS, 1L);
-        return requests;
-    }
-
-    /** What the queue charges for a pod. A task's request for something that it lacks counts too, and never fits. */
-    private Map<String, Long> amountsOf(ManagedPod pod) {
-        Map<String, Long> amounts = Charges.of(Amounts.quantities(requestsOf(pod)), configuration.resources());
-        amounts.keySet()
-                .removeIf(resource -> !queue.covers(resource)
-                        && (isAssistant(pod)
-                                || resource.equals(Amounts.PODS)
-                                || configuration.resources().ignoreUndeclared()
-                                || OptionalCharges.OF_ENVELOPE.waives(resource, queue::covers)));
-        return amounts;
-    }
-
-    private Map<String, Long> amountsOf(Unit unit) {
-        var sum = new TreeMap<String, Long>();
-        unit.pods.forEach(
-                pod -> amountsOf(pod).forEach((resource, amount) -> sum.merge(resource, amount, Amounts::add)));
-        return sum;
-    }
-
     /** An extra Workload that an assistant outlives keeps only the assistant's part. */
     private Optional<Write> lowering(boolean blocked) {
         Stream<Optional<Write>> spent = extras.all().stream()
@@ -434,10 +337,10 @@ final class RunSupervisor {
     /** False once a pod has asked for more than its task's estimate, as it does when another webhook adds a container. */
     private boolean isForeseen() {
         return fresh
-                && pods.stream().filter(pod -> !isAssistant(pod)).allMatch(pod -> {
+                && pods.stream().filter(pod -> !Assistants.isOne(pod)).allMatch(pod -> {
                     Map<String, Long> expected = size.estimates().get(taskOf(pod));
                     return expected == null
-                            || requestsOf(pod).entrySet().stream()
+                            || PodCharges.requestsOf(pod).entrySet().stream()
                                     .allMatch(request ->
                                             request.getValue() <= expected.getOrDefault(request.getKey(), 0L));
                 });
