@@ -13,7 +13,9 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.text.TextTable;
+import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
@@ -37,12 +39,13 @@ public record JobActions(Reader reader, InstantSource clock) {
         List<Workload> open = unfinished(job);
         ArrayNode items = Json.array();
         var text = new StringBuilder();
-        for (Workload workload : open.isEmpty()
+        for (Workload workload : open.isEmpty() && !goesOn(job)
                 ? job.workloads().stream().max(Comparator.comparing(Workload::submittedAt)).stream()
                         .toList()
                 : open) {
             text.append(job.name())
                     .append(open.size() > 1 ? " (" + workload.key().name() + ") " : " ")
+                    .append(waitsUnderItsJob(job) ? "waits at its gate for room under its job, which " : "")
                     .append(describe(
                             workload,
                             items.addObject().put("workload", workload.key().name())));
@@ -50,6 +53,19 @@ public record JobActions(Reader reader, InstantSource clock) {
         return new Answer(
                 Json.object().put("job", job.name()).set("workloads", items),
                 items.isEmpty() ? job.name() + " " + whyNoWorkload(job) + "\n" : text.toString());
+    }
+
+    /** Whether it is queued through what it creates and has not ended, so that their ends are not its own. */
+    private static boolean goesOn(JobFinder.Found job) {
+        return KindRegistry.BUILT_IN
+                .adapterOf(job.object())
+                .filter(kind -> kind.control(Meta.of(job.object())) == JobKind.Control.CHILDREN
+                        && kind.ending(job.object()).isEmpty())
+                .isPresent();
+    }
+
+    private static boolean waitsUnderItsJob(JobFinder.Found job) {
+        return Pods.isGated(job.object()) && Pods.isSeated(Meta.of(job.object()));
     }
 
     private static List<Workload> unfinished(JobFinder.Found job) {
@@ -63,17 +79,31 @@ public record JobActions(Reader reader, InstantSource clock) {
         if (Ownership.queueName(metadata).isEmpty()) {
             return "is not queued: it has no label " + Keys.QUEUE_NAME + ".";
         }
+        if (!goesOn(job)) {
+            return "has no Workload yet." + lastWarning(metadata);
+        }
+        return new JobFinder(reader)
+                .queuedChildren(job.type(), job.object()).stream()
+                        .filter(Pods::isGated)
+                        .map(Meta::of)
+                        .findFirst()
+                        .map(pod ->
+                                "waits for its pod " + pod.name() + ", which has no Workload yet." + lastWarning(pod))
+                        .orElseGet(() -> "has no Workload " + (job.workloads().isEmpty() ? "yet." : "now.")
+                                + lastWarning(metadata));
+    }
+
+    private String lastWarning(Meta metadata) {
         Reply events = reader.client
                 .send(Request.get(ResourceType.EVENT.collection(reader.namespace)
                         + "?fieldSelector=type=Warning,source=sluice,involvedObject.uid=" + metadata.uid()))
                 .join();
-        return "has no Workload yet."
-                + events.body()
-                        .path("items")
-                        .valueStream()
-                        .reduce((earlier, later) -> later)
-                        .map(event -> " " + TextTable.printable(Json.text(event, "message")))
-                        .orElse("");
+        return events.body()
+                .path("items")
+                .valueStream()
+                .reduce((earlier, later) -> later)
+                .map(event -> " " + TextTable.printable(Json.text(event, "message")))
+                .orElse("");
     }
 
     private String describe(Workload workload, ObjectNode item) {
@@ -145,8 +175,8 @@ public record JobActions(Reader reader, InstantSource clock) {
         JobFinder.Found job = new JobFinder(reader).find(name);
         List<Workload> workloads = unfinished(job);
         if (workloads.isEmpty()) {
-            throw new InvalidInputException(
-                    job.name() + " " + (job.workloads().isEmpty() ? whyNoWorkload(job) : "has finished"));
+            throw new InvalidInputException(job.name() + " "
+                    + (job.workloads().isEmpty() || goesOn(job) ? whyNoWorkload(job) : "has finished"));
         }
         if (held
                 && !evict

@@ -115,7 +115,11 @@ record JobFinder(Reader reader) {
         if (found.isEmpty() && !group.isEmpty()) {
             found = follow(Kind.WORKLOAD.type(), group, depth);
         }
-        return !found.isEmpty() || depth >= Ownership.MAX_DEPTH
+        // The Workloads of its siblings say nothing about a pod that is queued alone.
+        boolean queuedAlone = type.equals(ResourceType.POD)
+                && metadata.labels().containsKey(Keys.MANAGED)
+                && metadata.annotations().containsKey(Keys.SUBMITTED_AT);
+        return !found.isEmpty() || queuedAlone || depth >= Ownership.MAX_DEPTH
                 ? found
                 : metadata.controller()
                         .flatMap(owner -> KindRegistry.BUILT_IN
@@ -132,7 +136,7 @@ record JobFinder(Reader reader) {
                 .orElse(List.of());
     }
 
-    private List<JsonNode> queuedChildren(ResourceType type, JsonNode job) {
+    List<JsonNode> queuedChildren(ResourceType type, JsonNode job) {
         Meta metadata = Meta.of(job);
         if (KindRegistry.BUILT_IN.adapterOf(job).orElse(null) instanceof RunKind run) {
             return pods(run.podSelector(metadata));
