@@ -131,6 +131,7 @@ class TektonKueueTest {
             {queueName: new, cel: {expressions: "label("}}        | must be a list
             {queueName: new, cel: {expressions: ["label("]}}      | cel.expressions[0]: line 1
             {queueName: new, cel: {expressions: ["priority(3)"]}} | no matching overload
+            {queueName: new, cel: {expressions: ["multiKueue()"]}} | no MultiKueue
             {queueName: new, cel: {expressions: ["1 + 1"]}}       | must yield a change
             {queueName: new                                       | not valid YAML
             """)

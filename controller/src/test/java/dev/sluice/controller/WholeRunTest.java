@@ -3,6 +3,7 @@ package dev.sluice.controller;
 import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.placing;
 import static dev.sluice.api.JobManifests.referring;
+import static dev.sluice.api.JobManifests.remote;
 import static dev.sluice.api.JobManifests.sharing;
 import static dev.sluice.api.JobManifests.tasks;
 import static dev.sluice.api.JobManifests.whole;
@@ -132,6 +133,18 @@ class WholeRunTest {
     void aJobCannotAskForNoneOfThePodsQuota() {
         given("f cpu=9 pods=1", job("ns/j", "q", 2, "cpu: 1, sluice.dev/pods: 0"));
         assertThat(rig.condition("j", "QuotaReserved")).isEqualTo("False/ExceedsMaxQuota");
+    }
+
+    @Test
+    void anAnnotatedSizeHoldsInEachFlavorThoughNothingIsFetched() {
+        ObjectNode run = annotate(whole(pipelineRun("ns/r", "")), Envelope.REQUEST_PREFIX + "cpu", "2");
+        run.withObject("/spec").set("pipelineRef", remote("http", "url=pipeline"));
+        given("amd cpu=4; arm cpu=4", run);
+        tekton.startTask("r", "a", on("amd", pod("ns/a", "q", "cpu: 2")));
+        tekton.startTask("r", "b", on("arm", pod("ns/b", "q", "cpu: 2")));
+        tekton.startTask("r", "c", on("arm", pod("ns/c", "q", "cpu: 1")));
+        assertThat(rig.releasedPods()).containsExactly("a", "b");
+        assertThat(tekton.reserved("r")).containsExactly("main amd:cpu=2", "main arm:cpu=2");
     }
 
     @Test

@@ -187,7 +187,10 @@ final class JobMutator {
         }
         if (releasing && kind.control(old) != JobKind.Control.CHILDREN) {
             kind.hold(job);
-            findings.warnIf(kind.isHeld(job), "still held", "only its queue can release this " + review.kind());
+            findings.warnIf(
+                    kind.isHeld(job) && kind.wantsQuota(review.old()),
+                    "still held",
+                    "only its queue can release this " + review.kind());
         }
         findings.require(
                 Ownership.queueName(metadata).isPresent()

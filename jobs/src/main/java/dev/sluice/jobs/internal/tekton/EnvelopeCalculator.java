@@ -101,7 +101,11 @@ final class EnvelopeCalculator {
     /** {@code holder} has a {@code pipelineSpec} or a {@code pipelineRef}: it is the run's spec, or a nested task. */
     private ExpandedPipeline pipeline(JsonNode holder, Scope outer) {
         if (outer.depth > MAX_NESTING) {
-            throw new RunTooLargeException("levels of nested pipelines. Perhaps they refer to each other", MAX_NESTING);
+            throw new RunTooLargeException(
+                    holder.has("pipelineRef")
+                            ? "levels of nested pipelines. Perhaps they refer to each other"
+                            : "levels of nested pipelines",
+                    MAX_NESTING);
         }
         Definitions.Found found = definitions.of(holder, "pipeline", TektonLookup.PIPELINE, outer.params);
         JsonNode pipeline = found.spec();

@@ -12,7 +12,7 @@ final class SizingCost {
         CONTAINERS(20_000, "steps and sidecars"),
         CHARACTERS(8 << 20, "characters of expanded parameters"),
         RESOURCES(32, "distinct resources"),
-        POD_SETS(Workload.MAX_POD_SETS, "kinds of placement among a run's tasks"),
+        POD_SETS(Workload.MAX_POD_SETS, "pod sets, one for each kind of placement among a run's tasks"),
         AFFINITY_TERMS(64, "node affinity terms among tasks that share a volume"),
         REFERENCES(200, "distinct remote references"),
         GRAPH_STEPS(100_000_000, "steps to find which tasks overlap");

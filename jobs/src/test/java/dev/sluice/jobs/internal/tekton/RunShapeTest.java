@@ -203,7 +203,7 @@ class RunShapeTest {
                 Arguments.of(
                         with(run("a:1"), FIRST + "/taskSpec", "steps: " + repeated(20_001, i -> "{}")), "20000 steps"),
                 Arguments.of(resources, "32 distinct resources"),
-                Arguments.of(placements, "18 kinds of placement"),
+                Arguments.of(placements, "18 pod sets"),
                 Arguments.of(dense, "20000 dependencies"),
                 Arguments.of(references, "200 distinct remote references"));
     }

@@ -62,8 +62,6 @@ final class RunSupervisor {
     /** The pods that have been released, in this look too. */
     private final Map<ManagedPod, Slot> placed = new LinkedHashMap<>();
 
-    private final Map<String, Long> inUse = new HashMap<>();
-
     /** The extra Workloads of the pods that will never fit the envelope. */
     private final Set<Key> required = new HashSet<>();
 
@@ -159,9 +157,7 @@ final class RunSupervisor {
     }
 
     private void charge(ManagedPod pod, Slot slot) {
-        Map<String, Long> amounts = charges.of(pod);
-        slot.reservation.charge(slot.assignment, amounts, Assistants.isOne(pod));
-        amounts.forEach((resource, amount) -> inUse.merge(resource, amount, Amounts::add));
+        slot.reservation.charge(slot.assignment, charges.of(pod), Assistants.isOne(pod));
         extras.keep(slot.reservation.workload.key());
         placed.put(pod, slot);
     }
@@ -219,7 +215,7 @@ final class RunSupervisor {
             return;
         }
         boolean fitsInTurn = own.stream().anyMatch(slot -> envelope.fitsInTurn(slot.assignment, amounts));
-        Optional<String> hopeless = overAnnotation(unit, amounts)
+        Optional<String> hopeless = overAnnotation(unit)
                 .or(() -> Optional.ofNullable(extra)
                         .flatMap(ExtraWorkloads::whyHopeless)
                         .map(why -> "Pod " + pod.metadata.name()
@@ -233,11 +229,8 @@ final class RunSupervisor {
         }
         // The tasks that run cannot end without their assistant, so it has no turn to wait for.
         boolean needsMore = !fitsInTurn || Assistants.isOne(pod);
-        boolean capped = size.annotated().entrySet().stream()
-                .anyMatch(given -> !Assistants.isOne(pod)
-                        && amounts.containsKey(given.getKey())
-                        && Amounts.add(inUse.getOrDefault(given.getKey(), 0L), amounts.get(given.getKey()))
-                                > given.getValue());
+        boolean capped = !Assistants.isOne(pod)
+                && excessOverAnnotation(unit, any -> true).isPresent();
         // An extra Workload that is admitted and still does not suit is deleted, and asked for afresh.
         if ((needsMore || size.openEnded())
                 && !capped
@@ -251,22 +244,37 @@ final class RunSupervisor {
         }
     }
 
-    /** An annotation is the most that the run may ever use of its resource. */
-    private Optional<String> overAnnotation(ReleaseUnit unit, Map<String, Long> amounts) {
-        var needed = new TreeMap<>(amounts);
-        placed.keySet().stream()
-                .filter(Assistants::isOne)
-                .forEach(assistant -> charges.of(assistant)
+    /**
+     * An annotation is the most that the run may use of its resource in one flavor. Returns the resource, and how much
+     * of it the unit would need together with these released pods, if that is more.
+     */
+    private Optional<Map.Entry<String, Long>> excessOverAnnotation(ReleaseUnit unit, Predicate<ManagedPod> counted) {
+        if (size.annotated().isEmpty()) {
+            return Optional.empty();
+        }
+        var needed = new TreeMap<>(charges.of(unit));
+        placed.forEach((pod, slot) -> {
+            if (counted.test(pod) && unit.suits(slot.assignment, queue, cluster)) {
+                charges.of(pod)
                         .forEach((resource, amount) ->
-                                needed.computeIfPresent(resource, (same, own) -> Amounts.add(own, amount))));
+                                needed.computeIfPresent(resource, (same, own) -> Amounts.add(own, amount)));
+            }
+        });
         return needed.entrySet().stream()
                 .filter(need -> need.getValue() > size.annotated().getOrDefault(need.getKey(), Long.MAX_VALUE))
-                .findFirst()
-                .map(need -> "Pod %s needs %s of %s, but the run has reserved %s. Raise its annotation %s%s"
+                .findFirst();
+    }
+
+    private Optional<String> overAnnotation(ReleaseUnit unit) {
+        return excessOverAnnotation(unit, Assistants::isOne)
+                .map(need -> "Pod %s needs %s of %s%s, but the run has reserved %s. Raise its annotation %s%s"
                         .formatted(
                                 unit.first().metadata.name(),
                                 Amounts.quantity(need.getKey(), need.getValue()),
                                 need.getKey(),
+                                need.getValue().equals(charges.of(unit.first()).get(need.getKey()))
+                                        ? ""
+                                        : " with its volume's affinity assistant",
                                 Amounts.quantity(need.getKey(), size.annotated().getOrDefault(need.getKey(), 0L)),
                                 RunShape.REQUEST_PREFIX,
                                 need.getKey()));

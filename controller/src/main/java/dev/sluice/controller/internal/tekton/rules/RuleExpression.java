@@ -107,7 +107,10 @@ final class RuleExpression {
             throw new InvalidInputException(
                     e.getErrors().stream()
                             .findFirst()
-                            .map(issue -> "line " + issue.getSourceLocation().getLine() + ": " + issue.getMessage())
+                            .map(issue -> "line " + issue.getSourceLocation().getLine() + ": "
+                                    + (issue.getMessage().contains("'multiKueue'")
+                                            ? "multiKueue(): Sluice has no MultiKueue"
+                                            : issue.getMessage()))
                             .orElse("it does not compile"),
                     e);
         } catch (CelEvaluationException e) {
