@@ -12,6 +12,7 @@ import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiException;
@@ -118,7 +119,7 @@ record JobFinder(Reader reader) {
         // The Workloads of its siblings say nothing about a pod that is queued alone.
         boolean queuedAlone = type.equals(ResourceType.POD)
                 && metadata.labels().containsKey(Keys.MANAGED)
-                && metadata.annotations().containsKey(Keys.SUBMITTED_AT);
+                && !Pods.isSeated(metadata);
         return !found.isEmpty() || queuedAlone || depth >= Ownership.MAX_DEPTH
                 ? found
                 : metadata.controller()

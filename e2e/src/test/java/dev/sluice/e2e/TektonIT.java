@@ -1,6 +1,7 @@
 package dev.sluice.e2e;
 
 import static dev.sluice.api.JobManifests.pipelineRun;
+import static dev.sluice.api.JobManifests.sharing;
 import static dev.sluice.api.JobManifests.task;
 import static dev.sluice.api.JobManifests.taskRun;
 import static dev.sluice.api.JobManifests.taskSpec;
@@ -119,7 +120,9 @@ class TektonIT {
         expectReason("pipelinerun/later", "PipelineRunPending");
         assertThat(team.workloads()).hasSize(2);
 
-        team.patch("pipelinerun/later", "spec: {status: null}");
+        assertThat(team.kubectl("patch", "pipelinerun/later", "--type=merge", "-p", "{\"spec\": {\"status\": null}}")
+                        .errors())
+                .isEmpty();
         team.expect("later", "Finished=True/Succeeded");
         team.patch("pipelinerun/large", "spec: {status: null}");
         team.expectAt("pipelinerun/large", "/spec/status", "PipelineRunPending");
@@ -147,16 +150,85 @@ class TektonIT {
         assertThat(team.workloads()).hasSize(2);
     }
 
+    private static ObjectNode volume() {
+        return object(
+                new ResourceType("", "v1", "PersistentVolume", "persistentvolumes"),
+                "TEAM",
+                "accessModes: [ReadWriteOnce], capacity: {storage: 1Gi}, storageClassName: TEAM, hostPath: {path: /unused}");
+    }
+
+    private static ObjectNode onOwnVolume(String tasks) {
+        return with(
+                sharing(pipelineRun("TEAM/r", tasks), "data", "a", "b"),
+                "/spec/workspaces/0/volumeClaimTemplate/spec",
+                "storageClassName: TEAM");
+    }
+
+    @Test
+    void podByPodTheAssistantGoesToItsTasksFlavor() {
+        team.apply(
+                flavor("TEAM", "nodeLabels: {kubernetes.io/hostname: node-3}"),
+                clusterQueue("TEAM", "TEAM cpu=1", ""),
+                localQueue("TEAM/q", "TEAM"),
+                volume());
+        team.expectAt("localqueue/q", "/status/conditions/0/reason", "Ready");
+        team.apply(onOwnVolume("a:1 b:1"));
+        for (int tasks = 0; tasks < 2; tasks++) {
+            team.expectState("1", 2, 1 - tasks);
+            List<ObjectNode> running = team.pods(Team::isRunning);
+            assertThat(running).map(pod -> Json.textAt(pod, "/spec/nodeName")).containsOnly("node-3");
+            team.finish(running.stream()
+                    .map(pod -> Key.of(pod).name())
+                    .filter(name -> name.startsWith("r-"))
+                    .toArray(String[]::new));
+        }
+        expectReason("pipelinerun/r", "Succeeded");
+    }
+
+    @Test
+    void whyTellsOfAPodThatCannotJoinItsAssistantAndNotOfTheTaskBefore() {
+        team.apply(
+                flavor("TEAM", "nodeLabels: {kubernetes.io/arch: amd64}"),
+                clusterQueue("TEAM", "TEAM cpu=1", ""),
+                localQueue("TEAM/q", "TEAM"),
+                volume());
+        team.expectAt("localqueue/q", "/status/conditions/0/reason", "Ready");
+        team.apply(with(
+                onOwnVolume("a:1 b:1<a"),
+                "/spec",
+                "taskRunSpecs: [{pipelineTaskName: b, podTemplate: {nodeSelector: {kubernetes.io/arch: arm64}}}]"));
+        team.expectAdmitted("r-a-pod");
+        team.finish("r-a-pod");
+        team.expectEvent("ErrWorkloadCompose");
+        assertThat(team.sluice("why", "pipelinerun/r").ok()).contains("waits for its pod r-b-pod", "arm64");
+        assertThat(team.sluice("why", "pod/r-b-pod").ok()).contains("has no Workload yet", "arm64");
+    }
+
+    @Test
+    void aWaitingRunThatIsCancelledGracefullyRunsItsFinallyTasksAndEnds() {
+        ObjectNode run = lasting("0s", whole(pipelineRun("TEAM/r", "a:4")));
+        run.withObject("/spec/pipelineSpec").set("finally", tasks("report:100m"));
+        team.withQueue("cpu=2", "").apply(run).expect("r", "QuotaReserved=False/ExceedsMaxQuota");
+        team.patch("pipelinerun/r", "spec: {status: CancelledRunFinally}");
+        team.expect("r", "Finished=True/Failed");
+        expectReason("taskrun/r-report", "Succeeded");
+    }
+
     @Test
     void tektonKueuesCountAndAnnotationsWork() {
         ObjectNode remote = with(
                 whole(pipelineRun("TEAM/remote", "")),
                 "/spec",
-                "pipelineRef: {resolver: git, params: [{name: pathInRepo, value: p.yaml}]}");
+                "pipelineRef: {resolver: git, params: [{name: url, value: 'http://127.0.0.1:1/absent.git'}, {name: pathInRepo, value: p.yaml}]}");
         team.withQueue("cpu=9 tekton.dev/pipelineruns=1", "")
                 .apply(annotate(whole(pipelineRun("TEAM/small", "a:1 b:1")), REQUESTS + "cpu", "1500m"), remote);
-        assertThat(team.expectEvent("ErrWorkloadCompose")).contains("git resolver", REQUESTS + "cpu");
+        assertThat(team.expectEvent("ErrWorkloadCompose")).contains("git resolver", "absent.git");
         team.expectState("1500m", 1, 1);
+        assertThat(team.sluice(
+                                "why",
+                                "pod/" + Key.of(team.pods(Team::isGated).get(0)).name())
+                        .ok())
+                .contains("waits at its gate for room under its job, which was admitted");
         team.kubectl("annotate", "pipelinerun/remote", REQUESTS + "cpu=2").ok();
         assertThat(team.expect("remote", "QuotaReserved=False/WaitingForQuota")).contains("tekton.dev/pipelineruns");
         team.kubectl("delete", "pipelinerun/remote").ok();
