@@ -165,9 +165,9 @@ public final class Invariants {
         checkPods();
     }
 
-    /** The released pods of each job or group ask for no more CPU than its Workloads hold. */
+    /** The released pods of each job or group have quota, and ask for no more of any resource that their queue covers. */
     public void checkPods() {
-        var asked = new HashMap<Key, Long>();
+        var asked = new HashMap<Key, Map<String, Long>>();
         for (JsonNode pod : objects) {
             Meta metadata = Meta.of(pod);
             // The assistant of a run that is queued pod by pod waits under its own name, and is charged to nobody.
@@ -180,27 +180,33 @@ public final class Invariants {
                     && pod.at("/spec/schedulingGates").isEmpty()
                     && !hasEnded(pod)
                     && !metadata.deleting()) {
+                Map<String, Long> sum = asked.computeIfAbsent(
+                        familyOf(metadata, metadata.annotation(Keys.WORKLOAD)), absent -> new HashMap<>());
+                sum.merge("pods", 1L, Long::sum);
                 pod.at("/spec/containers")
-                        .forEach(container -> asked.merge(
-                                familyOf(metadata, metadata.annotation(Keys.WORKLOAD)),
-                                Amounts.of(
-                                        "cpu",
-                                        Quantity.parse(container
-                                                .at("/resources/requests/cpu")
-                                                .asString("0"))),
-                                Long::sum));
+                        .forEach(container -> Amounts.ofAll(Quantity.parseAll(container.at("/resources/requests")))
+                                .forEach((resource, amount) -> sum.merge(resource, amount, Long::sum)));
             }
         }
-        asked.forEach((family, cpu) -> assertThat(cpu)
-                .as("the millicores of the pods that run under %s", family)
-                .isLessThanOrEqualTo(workloads.stream()
-                        .filter(workload -> holdsQuota(workload)
-                                && familyOf(workload.metadata(), workload.key().name())
-                                        .equals(family))
-                        .flatMap(workload -> held(workload).usage().entrySet().stream())
-                        .filter(entry -> entry.getKey().resource().equals("cpu"))
-                        .mapToLong(Map.Entry::getValue)
-                        .sum()));
+        asked.forEach(this::checkFamily);
+    }
+
+    private void checkFamily(Key family, Map<String, Long> asked) {
+        List<Held> quota = workloads.stream()
+                .filter(workload -> holdsQuota(workload)
+                        && familyOf(workload.metadata(), workload.key().name()).equals(family))
+                .map(this::held)
+                .toList();
+        assertThat(quota).as("the quota of the pods that run under %s", family).isNotEmpty();
+        books.queues().get(quota.get(0).queue()).spec().resourceGroups().stream()
+                .flatMap(group -> group.coveredResources().stream())
+                .forEach(resource -> assertThat(asked.getOrDefault(resource, 0L))
+                        .as("the %s of the pods that run under %s", resource, family)
+                        .isLessThanOrEqualTo(quota.stream()
+                                .flatMap(held -> held.usage().entrySet().stream())
+                                .filter(entry -> entry.getKey().resource().equals(resource))
+                                .mapToLong(Map.Entry::getValue)
+                                .sum()));
     }
 
     private static Key familyOf(Meta object, String workload) {
