@@ -3,7 +3,9 @@ package dev.sluice.webhook;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Patches;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.validation.Rules;
 import dev.sluice.kube.http.BodyBudget;
@@ -54,7 +56,11 @@ public final class Webhook {
     /** An object that was stored before some rule existed must still be able to lose its finalizers. */
     private static boolean changesContent(Review review) {
         return review.isCreation()
-                || Stream.of("/spec", "/status", "/metadata/annotations")
+                || Stream.of(
+                                "/spec",
+                                "/status",
+                                "/metadata/annotations",
+                                "/metadata/labels/" + Patches.escape(QuotaKeys.ENFORCEMENT))
                         .anyMatch(part ->
                                 !review.object().at(part).equals(review.old().at(part)));
     }

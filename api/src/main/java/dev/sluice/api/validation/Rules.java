@@ -1,6 +1,7 @@
 package dev.sluice.api.validation;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
@@ -21,8 +22,16 @@ public final class Rules {
     public static void check(Kind kind, JsonNode object, JsonNode old, Configuration configuration, Findings findings) {
         SluiceAnnotations.check(kind.type(), object, old, findings);
         switch (kind) {
-            case CLUSTER_QUEUE ->
+            case CLUSTER_QUEUE -> {
                 QuotaRules.check(Json.decode(object, ClusterQueue.class).spec(), configuration, findings);
+                findings.require(
+                        List.of(QuotaKeys.ENFORCE, QuotaKeys.REPORT)
+                                .contains(object.at("/metadata/labels")
+                                        .path(QuotaKeys.ENFORCEMENT)
+                                        .asString(QuotaKeys.ENFORCE)),
+                        "metadata.labels[" + QuotaKeys.ENFORCEMENT + "]",
+                        "must be " + QuotaKeys.ENFORCE + " or " + QuotaKeys.REPORT);
+            }
             case COHORT -> QuotaRules.check(Json.decode(object, Cohort.class).spec(), configuration, findings);
             case LOCAL_QUEUE -> {
                 requireUnchanged(object, old, "/spec/clusterQueue", findings);

@@ -1,5 +1,7 @@
 package dev.sluice.api.validation;
 
+import dev.sluice.api.internal.ObservedRequests;
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -54,7 +56,16 @@ public final class SluiceAnnotations {
                     checkPlacement(Map.of(key, value), "", findings);
                 }
                 // Sluice writes these itself, and operators copy them from parent to child.
-                case Keys.RUNS_UNDER, Keys.SUCCEEDED_PODS, Keys.PENDING_BY_AUTHOR -> {}
+                case Keys.RUNS_UNDER,
+                        Keys.SUCCEEDED_PODS,
+                        Keys.PENDING_BY_AUTHOR,
+                        QuotaKeys.INJECTED,
+                        QuotaKeys.OVER_QUOTA,
+                        QuotaKeys.EARLIER_RUN_SECONDS,
+                        QuotaKeys.PRIORITY_GENERATION -> {}
+                case QuotaKeys.OBSERVED_REQUESTS ->
+                    findings.requireReadable(path, () -> ObservedRequests.of(Meta.of(object)));
+                case QuotaKeys.ENFORCEMENT -> findings.error(path + ": must be a label of a ClusterQueue");
                 default -> findings.error(path + ": Sluice has no such annotation");
             }
         });
