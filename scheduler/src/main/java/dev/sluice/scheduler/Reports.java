@@ -100,6 +100,12 @@ public final class Reports {
         return Optional.ofNullable(context.workloads().reservation(workload));
     }
 
+    /** Whether a queue could have this much more right now, with nobody evicted. */
+    public boolean hasRoom(String clusterQueue, Usage more) {
+        QueueState queue = queues.findClusterQueue(clusterQueue);
+        return queue != null && queue.node().fits(more);
+    }
+
     /** Why a workload that has quota still lacks nodes. */
     public Optional<String> whyUnplaced(Key workload) {
         return repairs.status(workload);

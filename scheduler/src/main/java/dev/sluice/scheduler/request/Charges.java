@@ -20,18 +20,18 @@ public final class Charges {
     }
 
     public static SortedMap<String, Long> of(SortedMap<String, Quantity> requests, Configuration.Resources rules) {
-        var included = new TreeMap<>(requests);
-        included.keySet().removeIf(resource -> rules.excludedPrefixes().stream().anyMatch(resource::startsWith));
-        var charged = new TreeMap<>(included);
+        // An excluded resource is not charged itself, but still feeds the transformations.
+        var charged = new TreeMap<>(requests);
+        charged.keySet().removeIf(resource -> rules.excludedPrefixes().stream().anyMatch(resource::startsWith));
         var generated = new TreeMap<String, Quantity>();
         for (Configuration.Transformation rule : rules.transformations()) {
-            Quantity input = included.get(rule.input());
+            Quantity input = requests.get(rule.input());
             if (input == null) {
                 continue;
             }
             Quantity scaled = rule.multiplyBy() == null
                     ? input
-                    : input.times(included.getOrDefault(rule.multiplyBy(), Quantity.ONE));
+                    : input.times(requests.getOrDefault(rule.multiplyBy(), Quantity.ONE));
             rule.outputs().forEach((output, factor) -> generated.merge(output, factor.times(scaled), Quantity::plus));
             if (rule.strategy() == Configuration.TransformStrategy.Replace) {
                 charged.remove(rule.input());

@@ -3,6 +3,7 @@ package dev.sluice.scheduler.request;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.OptionalCharges;
 import dev.sluice.api.internal.PodSetAnnotations;
 import dev.sluice.api.json.InvalidInputException;
@@ -80,6 +81,11 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
         List<LimitRangeItem> limitRanges(String namespace);
 
         Map<String, Quantity> overhead(String runtimeClass);
+
+        /** The node selector and tolerations that pods of a RuntimeClass get. */
+        default Placement scheduling(String runtimeClass) {
+            return Placement.ANYWHERE;
+        }
     }
 
     public static Demand of(Workload workload, PodDefaults defaults, Configuration configuration) {
@@ -95,7 +101,10 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                 var requests = new PodRequests(spec, limits, defaults.overhead(Json.text(spec, "runtimeClassName")));
                 flaws.addAll(requests.flaws(podSet.name()));
                 int count = workload.neededPods(podSet);
-                SortedMap<String, Quantity> total = requests.total();
+                SortedMap<String, Quantity> total =
+                        ObservedRequests.of(workload.metadata()).atLeast(podSet.name(), requests.total());
+                Placement placement =
+                        Placement.of(spec).under(defaults.scheduling(Json.text(spec, "runtimeClassName")));
                 // An envelope is placed as one pod, which is too strict for a run that has not asked for it.
                 boolean placed = !workload.standsForRun() || Layout.of(podSet).explicit();
                 SortedMap<String, Long> charges = Charges.of(total, configuration.resources());
@@ -110,9 +119,7 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                                 ? count
                                 : Math.min(count, podSet.minCount()),
                         charges,
-                        flavors.isEmpty()
-                                ? Placement.of(spec)
-                                : Placement.of(spec).keeping(Set.copyOf(List.of(flavors.split(",", -1)))),
+                        flavors.isEmpty() ? placement : placement.keeping(Set.copyOf(List.of(flavors.split(",", -1)))),
                         podSet.group(),
                         placed ? Gang.of(podSet, total) : null));
             } catch (InvalidInputException e) {

@@ -1,5 +1,6 @@
 package dev.sluice.scheduler.request;
 
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.meta.LabelSelector.Requirement;
@@ -48,6 +49,16 @@ public record Placement(
     /** For pods that join others which already run on these flavors. */
     Placement keeping(Set<String> flavors) {
         return new Placement(nodeSelector, affinityTerms, tolerations, flavors);
+    }
+
+    /** With what a RuntimeClass adds. The API server refuses a pod whose own selector says otherwise. */
+    Placement under(Placement runtimeClass) {
+        runtimeClass.nodeSelector.forEach((label, value) -> {
+            if (!nodeSelector.getOrDefault(label, value).equals(value)) {
+                throw new InvalidInputException("its nodeSelector and its RuntimeClass differ on " + label);
+            }
+        });
+        return with(runtimeClass.nodeSelector, runtimeClass.tolerations);
     }
 
     /** With what a flavor or an admission check adds to the pods. */

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
@@ -29,9 +30,28 @@ public final class PodRequests {
         podRange = LimitRangeItem.merge(limitRanges, "Pod");
         containers = containersOf(spec.path("containers"));
         initContainers = containersOf(spec.path("initContainers"));
-        podLevel =
-                defaulted("the pod", spec, spec.has("resources") ? podRange : LimitRangeItem.merge(List.of(), "Pod"));
+        podLevel = podLevelOf(spec);
         overhead = spec.path("overhead").isEmpty() ? runtimeClassOverhead : notNegative(spec.path("overhead"));
+    }
+
+    /** Once a pod has a limit of its own, a missing request is what its containers ask for, or else that limit. */
+    private Resources podLevelOf(JsonNode spec) {
+        Map<String, Quantity> requests = notNegative(spec.at("/resources/requests"));
+        Map<String, Quantity> limits = notNegative(spec.at("/resources/limits"));
+        if (!limits.isEmpty()) {
+            sumOf(Resources::requests).forEach((resource, amount) -> {
+                if (resource.equals(Amounts.CPU) || resource.equals(Amounts.MEMORY)) {
+                    requests.putIfAbsent(resource, amount);
+                }
+            });
+            limits.forEach(requests::putIfAbsent);
+        }
+        Stream.of(requests, limits)
+                .forEach(amounts -> amounts.keySet()
+                        .removeIf(resource -> !(resource.equals(Amounts.CPU)
+                                || resource.equals(Amounts.MEMORY)
+                                || resource.startsWith("hugepages-"))));
+        return new Resources("the pod", false, requests, limits);
     }
 
     private List<Resources> containersOf(JsonNode list) {
@@ -62,25 +82,33 @@ public final class PodRequests {
     }
 
     public SortedMap<String, Quantity> total() {
+        SortedMap<String, Quantity> total = withoutOverhead();
+        addTo(total, overhead);
+        return total;
+    }
+
+    private SortedMap<String, Quantity> withoutOverhead() {
+        SortedMap<String, Quantity> requests = sumOf(Resources::requests);
+        podLevel.requests.forEach((resource, amount) -> requests.merge(resource, amount, Quantity::max));
+        return requests;
+    }
+
+    /** The most that the containers have at once: while one of the init containers runs, or afterwards. */
+    private SortedMap<String, Quantity> sumOf(Function<Resources, Map<String, Quantity>> side) {
         var sidecars = new TreeMap<String, Quantity>();
         var peak = new TreeMap<String, Quantity>();
         for (Resources init : initContainers) {
             if (init.sidecar) {
-                addTo(sidecars, init.requests);
+                addTo(sidecars, side.apply(init));
             } else {
-                init.requests.forEach((resource, amount) -> peak.merge(
-                        resource, amount.plus(sidecars.getOrDefault(resource, Quantity.ZERO)), Quantity::max));
+                side.apply(init)
+                        .forEach((resource, amount) -> peak.merge(
+                                resource, amount.plus(sidecars.getOrDefault(resource, Quantity.ZERO)), Quantity::max));
             }
         }
         var total = new TreeMap<>(sidecars);
-        containers.forEach(container -> addTo(total, container.requests));
+        containers.forEach(container -> addTo(total, side.apply(container)));
         peak.forEach((resource, amount) -> total.merge(resource, amount, Quantity::max));
-        podLevel.requests.forEach((resource, amount) -> {
-            if (resource.equals(Amounts.CPU) || resource.equals(Amounts.MEMORY) || resource.startsWith("hugepages-")) {
-                total.put(resource, amount);
-            }
-        });
-        addTo(total, overhead);
         return total;
     }
 
@@ -91,24 +119,35 @@ public final class PodRequests {
     /** Why the API server would refuse this pod. Admitting it would hold quota for pods that never come. */
     List<String> flaws(String podSet) {
         var flaws = new ArrayList<String>();
+        String invalid = "resources validation failed: pod set " + podSet + ", ";
         String outOfRange = "resources didn't satisfy LimitRange constraints: pod set " + podSet + ", ";
-        List<Resources> all = Stream.of(initContainers, containers, List.of(podLevel))
-                .flatMap(List::stream)
-                .toList();
-        for (Resources each : all) {
-            each.requests.forEach((resource, amount) -> {
-                if (amount.compareTo(each.limits.getOrDefault(resource, amount)) > 0) {
-                    flaws.add("resources validation failed: pod set %s, %s: the request for %s exceeds its limit"
-                            .formatted(podSet, each.owner, resource));
-                }
-            });
-        }
-        for (Resources each : all.subList(0, all.size() - 1)) {
-            Stream.concat(containerRange.breaches(each.requests), containerRange.breaches(each.limits))
-                    .distinct()
+        for (Resources each :
+                Stream.concat(initContainers.stream(), containers.stream()).toList()) {
+            exceeding(each.requests, each.limits)
+                    .forEach(resource ->
+                            flaws.add(invalid + each.owner + ": the request for " + resource + " exceeds its limit"));
+            containerRange
+                    .breaches(each.requests, each.limits)
                     .forEach(breach -> flaws.add(outOfRange + each.owner + ": " + breach));
         }
-        podRange.breaches(total()).forEach(breach -> flaws.add(outOfRange + "the pod: " + breach));
+        containers.forEach(each -> exceeding(each.limits, podLevel.limits)
+                .forEach(resource ->
+                        flaws.add(invalid + each.owner + ": the limit for " + resource + " exceeds the pod's")));
+        exceeding(podLevel.requests, podLevel.limits)
+                .forEach(
+                        resource -> flaws.add(invalid + "the pod: the request for " + resource + " exceeds its limit"));
+        exceeding(sumOf(Resources::requests), podLevel.requests)
+                .forEach(resource ->
+                        flaws.add(invalid + "the pod: its containers request more " + resource + " than it does"));
+        SortedMap<String, Quantity> limits = sumOf(Resources::limits);
+        limits.putAll(podLevel.limits);
+        podRange.breaches(withoutOverhead(), limits).forEach(breach -> flaws.add(outOfRange + "the pod: " + breach));
         return flaws;
+    }
+
+    private static Stream<String> exceeding(Map<String, Quantity> amounts, Map<String, Quantity> bounds) {
+        return amounts.entrySet().stream()
+                .filter(entry -> entry.getValue().compareTo(bounds.getOrDefault(entry.getKey(), entry.getValue())) > 0)
+                .map(Map.Entry::getKey);
     }
 }

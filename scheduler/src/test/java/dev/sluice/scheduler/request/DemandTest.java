@@ -82,6 +82,11 @@ class DemandTest {
                         "",
                         "{memory=2Gi}"),
                 argumentSet(
+                        "but not over its containers' request",
+                        "containers: [{resources: {requests: {cpu: 1}}}], resources: {limits: {cpu: 4}}",
+                        "",
+                        "{cpu=1}"),
+                argumentSet(
                         "fractions round up",
                         "containers: [{resources: {requests: {cpu: 100u, memory: 1500m}}}]",
                         "",
@@ -111,6 +116,10 @@ class DemandTest {
                         "excludeResourcePrefixes: [net], transformations: [{input: cpu, strategy: Replace, outputs: {gpu: 2}}, {input: gpu, outputs: {credits: 1}}]",
                         "{credits=6, gpu=15}"),
                 argumentSet(
+                        "an excluded resource still feeds a transformation",
+                        "excludeResourcePrefixes: [net.io/, gpu], transformations: [{input: gpu, outputs: {credits: 10}}]",
+                        "{cpu=4500m, credits=60}"),
+                argumentSet(
                         "a negative total is nothing",
                         "excludeResourcePrefixes: [net, cpu], transformations: [{input: gpu, outputs: {gpu: -5}}]",
                         "{gpu=6}"));
@@ -135,6 +144,9 @@ class DemandTest {
             requests: {cpu: 3}, limits: {cpu: 2} | type: Pod                      | the request for cpu exceeds its limit
             requests: {cpu: 3}                   | type: Container, max: {cpu: 2} | container c: cpu 3 is above the maximum 2
             requests: {cpu: 1}                   | type: Pod, min: {cpu: 2}       | the pod: cpu 1 is below the minimum 2
+            requests: {cpu: 1}, limits: {cpu: 4} | type: Pod, max: {cpu: 2}       | the pod: cpu 4 is above the maximum 2
+            requests: {cpu: 1}                   | type: Pod, max: {cpu: 2}       | cpu has a maximum, and so needs a limit
+            requests: {cpu: 1}, limits: {cpu: 4} | type: Container, maxLimitRequestRatio: {cpu: 2} | a limit of at most 2 times that
             requests: {cpu: -1}                  | type: Pod                      | cpu must not be negative
             requests: {cpu: lots}                | type: Pod                      | cpu: "lots" is not a quantity
             """)
