@@ -2,6 +2,7 @@ package dev.sluice.scheduler.topology;
 
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.kueue.Layout;
@@ -28,7 +29,11 @@ public final class Fleet {
     /** More than any node has, and small enough that no sum of such amounts overflows. */
     private static final long MAX_AMOUNT = 1L << 50;
 
-    private record Seat(Tree tree, Domain leaf) {}
+    private record Seat(Tree tree, Domain leaf, Host host) {
+        void charge(Load load, long times, boolean firm) {
+            tree.charge(leaf, host, load, times, firm);
+        }
+    }
 
     /** A leaf that is not a single node is a flavor's own, so flavors that end above the hostname do not see each other. */
     private record Pool(String flavor, List<String> path) {}
@@ -54,7 +59,7 @@ public final class Fleet {
     private final Map<String, Host> hosts = new HashMap<>();
     private final Map<String, Machine> machines = new HashMap<>();
     private final Map<String, Load> tenants = new HashMap<>();
-    private final Map<Pool, Load> pools = new HashMap<>();
+    private final Map<Pool, Map<Footprint, Long>> pools = new HashMap<>();
 
     private int numberOf(String resource) {
         return resources.computeIfAbsent(resource, absent -> resources.size());
@@ -137,7 +142,7 @@ public final class Fleet {
         Machine machine = machines.computeIfAbsent(hostname, absent -> new Machine());
         for (Seat seat : machine.seats) {
             carry(machine, seat, -1);
-            seat.tree.leave(seat.leaf);
+            seat.tree.leave(seat.leaf, seat.host);
         }
         machine.seats.clear();
         change.accept(machine.claimants);
@@ -159,7 +164,7 @@ public final class Fleet {
         for (Tree tree : trees.values()) {
             Domain leaf = tree.join(host);
             if (leaf != null) {
-                var seat = new Seat(tree, leaf);
+                var seat = new Seat(tree, leaf, host);
                 machine.seats.add(seat);
                 carry(machine, seat, 1);
             }
@@ -169,15 +174,15 @@ public final class Fleet {
     /** Brings all that a node has and bears into its leaf, or takes it out. */
     private void carry(Machine machine, Seat seat, int sign) {
         Host host = requireNonNull(machine.host());
-        seat.tree.charge(seat.leaf, loadOf(host.allocatable()), -sign, true);
-        seat.tree.charge(seat.leaf, machine.booked, sign, false);
+        seat.charge(loadOf(host.allocatable()), -sign, true);
+        seat.charge(machine.booked, sign, false);
         Load pods = tenants.get(host.name());
         if (pods != null) {
-            seat.tree.charge(seat.leaf, pods, sign, true);
+            seat.charge(pods, sign, true);
         }
-        Load pool = seat.leaf.nodes == 1 ? pools.get(new Pool(seat.tree.flavor, seat.leaf.path)) : null;
-        if (pool != null) {
-            seat.tree.charge(seat.leaf, pool, sign, false);
+        if (seat.leaf.nodes == 1) {
+            pools.getOrDefault(new Pool(seat.tree.flavor, seat.leaf.path), Map.of())
+                    .forEach((pod, count) -> seat.tree.charge(seat.leaf, null, loadOf(pod), sign * count, false));
         }
     }
 
@@ -190,7 +195,7 @@ public final class Fleet {
         if (machine == null || (machine.claimants.size() > 1 && !Objects.equals(host, machine.host()))) {
             return false;
         }
-        machine.seats.forEach(seat -> seat.tree.charge(seat.leaf, load, sign, true));
+        machine.seats.forEach(seat -> seat.charge(load, sign, true));
         return !machine.seats.isEmpty();
     }
 
@@ -216,13 +221,18 @@ public final class Fleet {
             if (byHost) {
                 Machine machine = machines.computeIfAbsent(share.lastValue(), absent -> new Machine());
                 machine.booked.add(load, times);
-                machine.seats.forEach(seat -> seat.tree.charge(seat.leaf, load, times, firm));
+                machine.seats.forEach(seat -> seat.charge(load, times, firm));
                 forgetIfUnused(share.lastValue(), machine);
             } else {
-                addTo(pools, new Pool(booking.flavor(), share.values()), load, times);
+                pools.compute(new Pool(booking.flavor(), share.values()), (pool, before) -> {
+                    Map<Footprint, Long> pods = requireNonNullElseGet(before, HashMap::new);
+                    pods.merge(booking.pod(), times, Long::sum);
+                    pods.remove(booking.pod(), 0L);
+                    return pods.isEmpty() ? null : pods;
+                });
                 Domain leaf = tree == null ? null : tree.find(share.values());
                 if (tree != null && leaf != null && leaf.level == tree.lowest()) {
-                    tree.charge(leaf, load, times, firm);
+                    tree.charge(leaf, null, load, times, firm);
                 }
             }
         }

@@ -62,7 +62,9 @@ class PlacementTest {
             T10 not balanced      | rack host | r/a=9 r/b=9 r/c=2 | 13 | preferred: rack | a 9, b 4
             paths are strings     | rack host | r/h2=1 r/h10=1 | 2 | required: rack | h10 1, h2 1
             racks share a name    | block rack host | x/r/a=2 y/r/b=2 | 3 | required: rack | TopologyPlacementFailed
-            a rack is one pool    | block rack | x/r1/a=1500m x/r1/b=1500m x/r2/c=9 | 3 | required: rack | x/r1 3
+            a rack is one pool    | block rack | x/r1/a=1 x/r1/b=2 x/r2/c=9 | 3 | required: rack | x/r1 3
+            but no pod is split   | block rack | x/r1/a=1500m x/r1/b=1500m x/r2/c=9 | 3 | required: rack | x/r2 3
+            crumbs hold no pod    | block rack | x/r/a=500m x/r/b=500m x/r/c=500m x/r/d=500m | 1 | required: rack | TopologyPlacementFailed
             level is missing      | rack host | r/a=9 | 2 | required: zone | NoMatchingFlavor
             slices above the level | block rack host | K | 2 | required: rack, podSetSliceRequiredTopology: block, podSetSliceSize: 2 | NoMatchingFlavor
             size does not divide  | rack host | r/a=9 | 5 | podSetSliceRequiredTopology: rack, podSetSliceSize: 2 | Misconfigured

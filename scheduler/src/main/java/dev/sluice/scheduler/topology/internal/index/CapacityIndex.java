@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.topology.internal.index;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.scheduler.topology.Host;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -158,16 +160,14 @@ public final class CapacityIndex {
         boolean open = leaf.nodes > 0 && exclusion == null;
         capacity.pods = open ? fitting(free) : 0;
         capacity.leaderCost = DomainCapacity.CANNOT_LEAD;
-        if (open
-                && shape.leader() != null
-                && objection(shape.leader(), leaf) == null
-                && lacking(leader, free) == null) {
-            long[] rest = free.clone();
-            leader.forEach(need -> rest[need.resource] -= need.amount);
-            capacity.leaderCost = capacity.pods - fitting(rest);
+        if (open && shape.leader() != null && objection(shape.leader(), leaf) == null) {
+            capacity.leaderCost = costOfLeader(free);
         }
         if (open && capacity.pods == 0) {
             exclusion = lacking(worker, free);
+        }
+        if (open && leaf.pool != null) {
+            exclusion = measureNodes(capacity, leaf.pool.rooms(shape.bare()), exclusion);
         }
         if (capacity.exclusion != null) {
             excludedNodes.merge(capacity.exclusion, -1, Integer::sum);
@@ -178,14 +178,49 @@ public final class CapacityIndex {
         }
     }
 
+    /** How many fewer workers fit once the leader has taken its part. */
+    private long costOfLeader(long[] free) {
+        if (lacking(leader, free) != null) {
+            return DomainCapacity.CANNOT_LEAD;
+        }
+        long[] rest = free.clone();
+        leader.forEach(need -> rest[need.resource] -= need.amount);
+        return fitting(free) - fitting(rest);
+    }
+
+    /** Lowers what a pool's sums allow to what its nodes have room for, one by one. Returns what rules it out, if anything. */
+    private @Nullable String measureNodes(DomainCapacity capacity, List<NodePool.Room> rooms, @Nullable String bySums) {
+        long pods = 0;
+        long leaderCost = DomainCapacity.CANNOT_LEAD;
+        String exclusion = bySums;
+        for (NodePool.Room room : rooms) {
+            String objection = objection(shape.worker(), room.host);
+            pods += objection == null ? fitting(room.amounts) : 0;
+            if (exclusion == null) {
+                exclusion = objection != null ? objection : lacking(worker, room.amounts);
+            }
+            if (capacity.canLead()
+                    && objection(requireNonNull(shape.leader()), room.host) == null
+                    && lacking(leader, room.amounts) == null) {
+                leaderCost = Math.min(leaderCost, objection == null ? costOfLeader(room.amounts) : 0);
+            }
+        }
+        long besideLeader = Math.min(capacity.pods - capacity.leaderCost, pods - leaderCost);
+        capacity.pods = Math.min(capacity.pods, pods);
+        capacity.leaderCost = leaderCost == DomainCapacity.CANNOT_LEAD ? leaderCost : capacity.pods - besideLeader;
+        return capacity.pods == 0 ? exclusion : null;
+    }
+
+    private static @Nullable String objection(Shape.Pod pod, Host host) {
+        return pod.placement().objectionToNode(host.name(), host.labels(), host.taints());
+    }
+
     private @Nullable String objection(Shape.Pod pod, Domain leaf) {
         if (pod.shunsExclusive() && !shape.bare() && leaf.isInExclusiveDomain()) {
             return "another Job's exclusive domain";
         }
         Host host = leaf.host;
-        return host != null
-                ? pod.placement().objectionToNode(host.name(), host.labels(), host.taints())
-                : pod.placement().objectionToPool(tree.levels(), leaf.path);
+        return host != null ? objection(pod, host) : pod.placement().objectionToPool(tree.levels(), leaf.path);
     }
 
     private long fitting(long[] free) {

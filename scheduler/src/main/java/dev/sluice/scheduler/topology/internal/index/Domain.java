@@ -32,6 +32,10 @@ public final class Domain {
     @Nullable
     Host host;
 
+    /** Set if it is. */
+    @Nullable
+    NodePool pool;
+
     /** Allocatable less tenants, and the same less bookings. */
     long[] bare = {};
 

@@ -1,6 +1,7 @@
 package dev.sluice.scheduler.topology.internal.index;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElseGet;
 
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Toleration;
@@ -97,12 +98,20 @@ public final class Tree {
                     absent -> new Domain(parent, path.subList(0, parent.level + 2), parent.level + 1 == lowest()));
         }
         leaves += domain.nodes++ == 0 ? 1 : 0;
-        domain.host = endsInHosts() ? host : null;
+        if (endsInHosts()) {
+            domain.host = host;
+        } else {
+            domain.pool = requireNonNullElseGet(domain.pool, NodePool::new);
+            domain.pool.add(host);
+        }
         return domain;
     }
 
     /** A domain that goes keeps its parent, so that the indexes can still take it out of their sums. */
-    public void leave(Domain leaf) {
+    public void leave(Domain leaf, Host host) {
+        if (leaf.pool != null) {
+            leaf.pool.remove(host);
+        }
         if (--leaf.nodes > 0) {
             return;
         }
@@ -112,8 +121,16 @@ public final class Tree {
         }
     }
 
-    /** {@code firm} loads count even where bookings are left out. */
-    public void charge(Domain leaf, Load load, long times, boolean firm) {
+    /**
+     * Adds a load to a leaf.
+     *
+     * @param host null for a pod that is booked anywhere in a pool of nodes
+     * @param firm whether the load counts even where bookings are left out
+     */
+    public void charge(Domain leaf, @Nullable Host host, Load load, long times, boolean firm) {
+        if (leaf.pool != null) {
+            leaf.pool.charge(host, load, times, firm);
+        }
         leaf.free = Load.added(leaf.free, load.amounts, -times);
         if (firm) {
             leaf.bare = Load.added(leaf.bare, load.amounts, -times);
