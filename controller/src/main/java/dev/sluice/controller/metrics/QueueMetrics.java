@@ -91,8 +91,8 @@ public final class QueueMetrics {
             var pair = new Pair(flavor, quota.name());
             addUsage(samples, scope, pair, report.load());
             samples.add(amount(scope, "nominal_quota", pair, quota.nominalQuota()));
-            samples.add(amount(scope, "borrowing_limit", pair, quota.borrowingLimit()));
-            samples.add(amount(scope, "lending_limit", pair, quota.lendingLimit()));
+            samples.add(limit(scope, "borrowing_limit", pair, quota.borrowingLimit()));
+            samples.add(limit(scope, "lending_limit", pair, quota.lendingLimit()));
         });
 
         if (configuration.fairSharing() != null) {
@@ -183,6 +183,13 @@ public final class QueueMetrics {
         samples.add(
                 amount(scope, "resource_reservation", pair, load.reservedUsage().get(pair)));
         samples.add(amount(scope, "resource_usage", pair, load.admittedUsage().get(pair)));
+    }
+
+    /** An absent limit is no limit. */
+    private static Sample limit(Scope scope, String name, Pair pair, @Nullable Quantity quantity) {
+        return quantity != null
+                ? amount(scope, name, pair, quantity)
+                : scope.sample(name, Double.POSITIVE_INFINITY, "flavor", pair.flavor(), "resource", pair.resource());
     }
 
     private static Sample amount(Scope scope, String name, Pair pair, @Nullable Quantity quantity) {
