@@ -126,7 +126,11 @@ class OperatorKindsTest {
     void aJobSetThatMissesItsRecoveryTimeoutIsNeverBothEvictedAndRunning() {
         rig = Rig.withQueue("waitForPodsReady: {timeout: 5m, recoveryTimeout: 10s}", "f cpu=4", "")
                 .apply(jobSet("ns/j"));
-        rig.edit("jobsets", "j", "/status", "replicatedJobsStatus: [{name: workers, ready: 3, active: 3}]")
+        rig.edit(
+                        "jobsets",
+                        "j",
+                        "/status",
+                        "replicatedJobsStatus: [{name: driver, ready: 1, active: 1}, {name: workers, ready: 2, active: 2}]")
                 .edit("jobsets", "j", "/status", "replicatedJobsStatus: []")
                 .after(Duration.ofSeconds(11));
         assertThat(List.of(rig.condition("j", "Evicted"), rig.condition("j", "Admitted")))

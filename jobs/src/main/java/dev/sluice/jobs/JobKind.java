@@ -5,6 +5,7 @@ import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Map;
@@ -85,6 +86,16 @@ public interface JobKind {
     /** Whether a pod made from one of the job's templates runs after the job, and so must not wait for a domain. */
     default boolean outlivesQuota(Meta pod) {
         return false;
+    }
+
+    /** Whether an object of this type that such a job owns runs on the job's quota. If not, it is queued by itself. */
+    default boolean paysFor(ResourceType child) {
+        return true;
+    }
+
+    /** How long pods may run on after the job has ended. It keeps its quota meanwhile, and they are then stopped. */
+    default Duration lingers(JsonNode job) {
+        return Duration.ofSeconds(10);
     }
 
     /** One Workload is made for each. */

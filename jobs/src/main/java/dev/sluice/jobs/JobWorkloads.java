@@ -147,7 +147,10 @@ public final class JobWorkloads {
         for (int i = 0; i < stored.size(); i++) {
             PodSet before = stored.get(i);
             PodSet now = podSets.get(i);
-            boolean cut = started && before.minCount() != null && now.count() <= before.count();
+            boolean cut = started
+                    && before.minCount() != null
+                    && before.minCount().equals(now.minCount())
+                    && now.count() <= before.count();
             if (!before.name().equals(now.name())
                     || !(cut
                             || (before.count().equals(now.count())

@@ -20,6 +20,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -64,6 +65,11 @@ final class BatchJobKind implements JobKind {
     @Override
     public Optional<Seat> seatOf(Meta job, Meta pod) {
         return isElastic(job) ? Seat.in(PodSet.MAIN) : Optional.empty();
+    }
+
+    @Override
+    public boolean paysFor(ResourceType child) {
+        return child.equals(ResourceType.POD);
     }
 
     private static int parallelism(JsonNode job) {
@@ -132,23 +138,37 @@ final class BatchJobKind implements JobKind {
         return job.at("/status/active").intValue(0) != 0 || JobConditions.isResumed(job);
     }
 
+    /** The pods that are due now: as many as may run at once, but no more than there is work left for. */
+    private static long due(JsonNode job) {
+        long done = isIndexed(job)
+                ? indexesBelow(Json.textAt(job, "/status/completedIndexes"), completions(job)) + failedIndexes(job)
+                : job.at("/status/succeeded").intValue(0);
+        return Math.min(count(job), Math.max(0, completions(job) - done));
+    }
+
+    private static long failedIndexes(JsonNode job) {
+        return indexesBelow(Json.textAt(job, "/status/failedIndexes"), completions(job));
+    }
+
+    /** A success stands in for its successor, or a Job of many short pods would never be ready. */
     @Override
     public boolean podsReady(JsonNode job) {
         JsonNode status = job.path("status");
-        return (long) status.path("ready").intValue(0)
-                        + status.path("succeeded").intValue(0)
-                        + status.at("/uncountedTerminatedPods/succeeded").size()
-                >= count(job);
+        long ready = status.path("ready").intValue(0);
+        long succeeded = (long) status.path("succeeded").intValue(0)
+                + status.at("/uncountedTerminatedPods/succeeded").size();
+        // A Job without completions replaces no pod after its first success.
+        boolean draining = succeeded > 0 && !job.path("spec").has("completions");
+        return ready + succeeded >= Math.min(count(job), completions(job) - failedIndexes(job))
+                || (draining && ready >= status.path("active").intValue(0))
+                || Stream.of("SuccessCriteriaMet", "FailureTarget")
+                        .anyMatch(type -> JobConditions.holding(job, type).isPresent());
     }
 
     @Override
     public List<WorkloadStatus.ReclaimablePods> reclaimablePods(JsonNode job) {
-        long done = isIndexed(job)
-                ? indexesBelow(Json.textAt(job, "/status/completedIndexes"), completions(job))
-                        + indexesBelow(Json.textAt(job, "/status/failedIndexes"), completions(job))
-                : job.at("/status/succeeded").intValue(0);
-        long spare = count(job) - Math.max(0, completions(job) - done);
-        return parallelism(job) > 1 && done > 0 && spare > 0
+        long spare = count(job) - due(job);
+        return parallelism(job) > 1 && spare > 0
                 ? List.of(new WorkloadStatus.ReclaimablePods(PodSet.MAIN, (int) spare))
                 : List.of();
     }
@@ -196,7 +216,10 @@ final class BatchJobKind implements JobKind {
                             .filter(job.at(LABELS)::has)
                             .forEach(key -> edited.withObject(LABELS)
                                     .set(key, job.at(LABELS).get(key)));
-                    original.forEach(podSet -> resize(edited, podSet, podSet.count()));
+                    // Once the author has withdrawn the minimum, the count is no longer one that Sluice has cut.
+                    if (minParallelism(job) > 0) {
+                        original.forEach(podSet -> resize(edited, podSet, podSet.count()));
+                    }
                     Json.objectAt(edited, "/metadata/annotations").remove(Keys.STOPPING);
                 })));
     }

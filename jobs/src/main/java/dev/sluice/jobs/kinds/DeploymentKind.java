@@ -1,12 +1,13 @@
 package dev.sluice.jobs.kinds;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.UnsuspendedKind;
+import java.util.List;
 import java.util.Map;
-import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -32,9 +33,14 @@ final class DeploymentKind implements UnsuspendedKind {
         ObjectNode template = job.withObject("/spec/template");
         template.withObject("/metadata/annotations").put(Keys.SUSPENDING_PARENT, framework());
         Map<String, String> labels = Meta.of(job).labels();
-        Stream.of(Keys.QUEUE_NAME, Keys.PRIORITY_CLASS, Keys.MAX_EXEC_TIME)
-                .filter(labels::containsKey)
-                .forEach(key -> template.withObject("/metadata/labels").put(key, labels.get(key)));
+        Map<String, String> before = Json.textMap(old.at("/metadata/labels"));
+        for (String key : List.of(Keys.QUEUE_NAME, Keys.PRIORITY_CLASS, Keys.MAX_EXEC_TIME)) {
+            if (labels.containsKey(key)) {
+                template.withObject("/metadata/labels").put(key, labels.get(key));
+            } else if (Json.text(template.at("/metadata/labels"), key).equals(before.get(key))) {
+                template.withObject("/metadata/labels").remove(key);
+            }
+        }
     }
 
     @Override

@@ -80,8 +80,32 @@ final class JobSetKind implements JobKind {
 
     @Override
     public boolean podsReady(JsonNode job) {
-        return total(job, "ready") + total(job, "succeeded")
-                >= job.at(JOBS).valueStream().mapToLong(JobSetKind::replicas).sum();
+        return job.at(JOBS)
+                .valueStream()
+                .filter(entry -> isDue(job, entry))
+                .allMatch(entry -> hasReached(job, entry, "Ready"));
+    }
+
+    /** JobSet creates a step's Jobs only once those that it depends on have come far enough. */
+    private static boolean isDue(JsonNode job, JsonNode entry) {
+        return entry.path("dependsOn")
+                .valueStream()
+                .allMatch(dependency -> job.at(JOBS)
+                        .valueStream()
+                        .filter(other -> other.path("name").equals(dependency.path("name")))
+                        .allMatch(other -> hasReached(job, other, Json.text(dependency, "status"))));
+    }
+
+    private static boolean hasReached(JsonNode job, JsonNode entry, String status) {
+        return jobsOf(job, entry, "succeeded") + (status.equals("Complete") ? 0 : jobsOf(job, entry, "ready"))
+                >= replicas(entry);
+    }
+
+    private static long jobsOf(JsonNode job, JsonNode entry, String figure) {
+        return statuses(job)
+                .filter(status -> status.path("name").equals(entry.path("name")))
+                .mapToLong(status -> status.path(figure).intValue(0))
+                .sum();
     }
 
     /** A restart runs the Jobs that have succeeded again, so a JobSet that may still restart keeps all its quota. */
@@ -94,11 +118,7 @@ final class JobSetKind implements JobKind {
         var reclaimable = new ArrayList<WorkloadStatus.ReclaimablePods>();
         for (JsonNode entry : job.at(JOBS)) {
             String name = Json.text(entry, "name");
-            long succeeded = statuses(job)
-                    .filter(status -> Json.text(status, "name").equals(name))
-                    .mapToLong(status -> status.path("succeeded").intValue(0))
-                    .sum();
-            long pods = Math.min(succeeded, replicas(entry)) * podsPerJob(entry);
+            long pods = Math.min(jobsOf(job, entry, "succeeded"), replicas(entry)) * podsPerJob(entry);
             if (pods > 0) {
                 reclaimable.add(new WorkloadStatus.ReclaimablePods(name, (int) Math.min(pods, Integer.MAX_VALUE)));
             }

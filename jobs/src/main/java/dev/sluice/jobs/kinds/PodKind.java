@@ -41,6 +41,12 @@ final class PodKind implements JobKind {
         return "pod";
     }
 
+    /** A LeaderWorkerSet's leader owns the StatefulSet of its workers. */
+    @Override
+    public boolean paysFor(ResourceType child) {
+        return child.equals(ResourceType.STATEFUL_SET);
+    }
+
     @Override
     public String watchSelector() {
         return Keys.MANAGED + "=true";

@@ -7,6 +7,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.Template;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -107,7 +108,7 @@ final class RayJobKind extends RayKind {
         findings.warnIf(
                 !old.isObject() && Json.whole(job.at("/spec/ttlSecondsAfterFinished"), 0) > 0,
                 "spec.ttlSecondsAfterFinished",
-                "the cluster will outlive its quota by this long");
+                "the cluster will keep its quota for this long after the job has ended");
         new RayClusterSpec(job, CLUSTER).validate(findings);
     }
 
@@ -118,6 +119,11 @@ final class RayJobKind extends RayKind {
                 ? Optional.of(new Ending(
                         Json.textAt(job, "/status/jobStatus").equals("SUCCEEDED"), Json.textAt(job, "/status/message")))
                 : Optional.empty();
+    }
+
+    @Override
+    public Duration lingers(JsonNode job) {
+        return super.lingers(job).plusSeconds(Math.max(0, Json.whole(job.at("/spec/ttlSecondsAfterFinished"), 0)));
     }
 
     @Override

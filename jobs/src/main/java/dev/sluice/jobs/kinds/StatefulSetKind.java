@@ -45,6 +45,11 @@ final class StatefulSetKind implements ServingKind {
     }
 
     @Override
+    public boolean paysFor(ResourceType child) {
+        return child.equals(ResourceType.POD);
+    }
+
+    @Override
     public boolean isElastic(Meta job) {
         return true;
     }

@@ -17,6 +17,7 @@ import dev.sluice.jobs.internal.tekton.RunProgress;
 import dev.sluice.jobs.internal.tekton.RunShape;
 import dev.sluice.jobs.internal.tekton.RunTooLargeException;
 import dev.sluice.jobs.internal.tekton.TektonLookup;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
@@ -151,6 +152,12 @@ public final class TektonKind implements JobKind, RunKind {
         return RunProgress.verdict(run)
                 .map(condition ->
                         new Ending(Json.text(condition, "status").equals("True"), Json.text(condition, "message")));
+    }
+
+    /** A sidecar is told to stop only once its task has ended, and deleting its pod would lose the task's log. */
+    @Override
+    public Duration lingers(JsonNode run) {
+        return Duration.ofMinutes(2);
     }
 
     @Override
