@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.conversion.TopologyDomains;
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -43,7 +44,8 @@ public record Injection(
             Keys.CLUSTER_QUEUE_NAME,
             Keys.WORKLOAD,
             Keys.SLICE_NAME,
-            Keys.EXCLUSIVE_TOPOLOGY);
+            Keys.EXCLUSIVE_TOPOLOGY,
+            QuotaKeys.INJECTED);
 
     /** Makes one for each pod set of an admitted Workload. {@code flavors} must know all that it was assigned. */
     public static Map<String, Injection> forAll(

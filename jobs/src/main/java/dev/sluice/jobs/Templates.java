@@ -4,9 +4,12 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.internal.InjectedEntries;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -52,21 +55,36 @@ public final class Templates {
                 // The operator would use a default template, which gives the injection nowhere to go.
                 job.withObject(template.pointer()).setAll(template.copy());
             }
-            injection.applyTo(job.withObject(template.pointer()));
+            ObjectNode stored = job.withObject(template.pointer());
+            ObjectNode own = stored.deepCopy();
+            Optional<InjectedEntries> earlier = InjectedEntries.of(stored);
+            earlier.ifPresent(entries -> entries.removeFrom(own));
+            boolean unrecorded =
+                    earlier.isEmpty() && stored.at("/metadata/labels").has(Keys.POD_SET);
+            injection.applyTo(stored);
+            if (!unrecorded) {
+                InjectedEntries.between(own, stored, Injection.OWN_KEYS).recordIn(stored);
+            }
         }
     }
 
+    /** An admission that has left no record of its entries is taken out by copying them all from {@code original}. */
     public static void restore(ObjectNode job, List<Template> templates, List<PodSet> original) {
+        boolean recorded = templates.stream()
+                .anyMatch(template ->
+                        InjectedEntries.of(job.at(template.pointer())).isPresent());
         for (Template template : templates) {
             ObjectNode stored = Json.objectAt(job, template.pointer());
             if (isInjected(stored)) {
+                InjectedEntries.of(stored).ifPresent(entries -> entries.removeFrom(stored));
                 original.stream()
-                        .filter(podSet -> podSet.name().equals(template.podSet().name()))
+                        .filter(podSet -> !recorded
+                                && podSet.name().equals(template.podSet().name()))
                         .forEach(podSet -> RESTORED.forEach(pointer -> copy(podSet.template(), stored, pointer)));
                 Injection.removeOwnKeys(stored);
-                if (stored.at("/metadata/annotations").isEmpty()) {
-                    Json.objectAt(stored, "/metadata").remove("annotations");
-                }
+                Stream.of("labels", "annotations")
+                        .filter(map -> stored.path("metadata").path(map).isEmpty())
+                        .forEach(Json.objectAt(stored, "/metadata")::remove);
                 if (stored.path("metadata").isEmpty()
                         && original.stream()
                                 .noneMatch(podSet ->
