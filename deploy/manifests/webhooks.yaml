@@ -45,7 +45,8 @@ webhooks:
       matchExpressions:
         - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
     matchConditions:
-      # The last case is a Job that its owner resumes, which may still carry an earlier admission's node selector.
+      # Besides queued objects: a Job that its owner resumes, which may still carry an earlier admission's node selector;
+      # an admitted job's child that is made wider; and a pod of one that is resized or loses its marks.
       - name: queued
         expression: >-
           [object, oldObject].exists(o,
@@ -55,6 +56,14 @@ webhooks:
           || (request.kind.kind == 'Job' && oldObject.spec.suspend && !object.spec.suspend
             && has(object.metadata.ownerReferences)
             && object.metadata.ownerReferences.exists(owner, owner.kind in ['JobSet', 'MPIJob']))
+          || (request.kind.kind == 'Job' && object.spec.parallelism > oldObject.spec.parallelism
+            && has(object.spec.template.metadata.annotations)
+            && 'kueue.x-k8s.io/workload' in object.spec.template.metadata.annotations)
+          || (request.kind.kind == 'Pod' && has(oldObject.metadata.annotations)
+            && 'kueue.x-k8s.io/workload' in oldObject.metadata.annotations
+            && ((has(request.subResource) && request.subResource == 'resize')
+              || object.metadata.?annotations[?'kueue.x-k8s.io/workload'] != oldObject.metadata.?annotations[?'kueue.x-k8s.io/workload']
+              || object.metadata.?labels[?'kueue.x-k8s.io/podset'] != oldObject.metadata.?labels[?'kueue.x-k8s.io/podset']))
       - name: not-from-sluice
         expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
       # Finalizers must come off even while Sluice is down.
@@ -120,7 +129,7 @@ webhooks:
       - name: not-from-sluice
         expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
     rules:
-      - {operations: [CREATE], apiGroups: [kueue.x-k8s.io], apiVersions: [v1beta2], resources: [workloads]}
+      - {operations: [CREATE, UPDATE], apiGroups: [kueue.x-k8s.io], apiVersions: [v1beta2], resources: [workloads]}
 
 ---
 apiVersion: admissionregistration.k8s.io/v1

@@ -17,10 +17,10 @@ import dev.sluice.jobs.kinds.JobKinds;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -40,9 +40,13 @@ final class JobMutator {
     }
 
     void judge(Review review, ObjectNode object, Findings findings) {
-        if (review.isAbout(Kind.WORKLOAD.type()) && review.isCreation() && !facts.isSluice(review.username())) {
-            facts.overload().ifPresent(findings::error);
-            stamp(object);
+        if (review.isAbout(Kind.WORKLOAD.type()) && !facts.isSluice(review.username())) {
+            if (review.isCreation()) {
+                facts.overload().ifPresent(findings::error);
+                stamp(object);
+            } else {
+                new WorkloadGuard(ownership, facts).judgeUpdate(object, Meta.of(review.old()), findings);
+            }
         }
         for (JobKind kind : ownership.knownKinds()) {
             if (review.isAbout(kind.type()) && !(kind instanceof ForeignKind)) {
@@ -56,6 +60,14 @@ final class JobMutator {
     }
 
     private void judgeCreation(JobKind kind, Review review, ObjectNode job, Findings findings) {
+        if (kind.equals(JobKinds.POD) && Meta.of(job).controller().isEmpty()) {
+            // The only pod that Sluice makes for no job is a dry run, which asks what others would say to it.
+            if (facts.isSluice(review.username())) {
+                return;
+            }
+            // A copy of a job's pod is no part of that job.
+            Json.objectAt(job, "/metadata/annotations").remove(List.of(Keys.WORKLOAD, Keys.SLICE_NAME));
+        }
         // A copy of a seated pod must not take a seat that was never given to it.
         Json.objectAt(job, "/metadata/annotations").remove(Keys.RUNS_UNDER);
         facts.prepare(kind, review.namespace(), job, findings);
@@ -76,9 +88,9 @@ final class JobMutator {
         }
         OwnerChain owners;
         try {
-            owners = new OwnerChain(ownership, facts, metadata, review.namespace());
+            owners = new OwnerChain(ownership, facts, kind, metadata, review.namespace());
         } catch (InvalidInputException ownerGone) {
-            if (named) {
+            if (ownership.needsQueue(metadata) || hasDefaultQueue(review)) {
                 throw ownerGone;
             }
             return;
@@ -93,6 +105,7 @@ final class JobMutator {
         }
         boolean takesDefaults = owners.allowsDefaults(kind);
         Optional<String> queue = Ownership.queueName(metadata)
+                .or(owners::inheritedQueue)
                 .or(() -> Optional.of(Keys.DEFAULT_NAME).filter(name -> takesDefaults && hasDefaultQueue(review)));
         if ((queue.isPresent() || ownership.needsQueue(metadata)) && canHold(kind, job, named, findings)) {
             queue.ifPresent(name -> job.withObject("/metadata/labels").put(Keys.QUEUE_NAME, name));
@@ -157,60 +170,12 @@ final class JobMutator {
     }
 
     private void judgeUpdate(JobKind kind, Review review, ObjectNode job, Findings findings) {
-        Meta metadata = Meta.of(job);
-        Meta old = Meta.of(review.old());
         // Nothing may stand between a deleted object and the removal of its finalizers.
-        if (facts.isSluice(review.username())
-                || facts.kueueIsLive()
-                || metadata.deleting()
-                || kind.isExempt(job)
-                || !inManagedNamespace(review)) {
-            return;
-        }
-        boolean gatedByUs = kind.equals(JobKinds.POD) && old.labels().containsKey(Keys.MANAGED);
-        if (!gatedByUs && !isTopLevel(kind, review, job)) {
-            return;
-        }
-        boolean queued = gatedByUs || ownership.needsQueue(metadata);
-        boolean wasQueued = gatedByUs || ownership.needsQueue(old);
-        if (!(gatedByUs || ownership.isEnabled(kind)) || !(queued || wasQueued)) {
-            return;
-        }
-        boolean releasing = queued && wasQueued && kind.isHeld(review.old()) && !kind.isHeld(job);
-        // A replacement of the whole object, as a RayService makes of its cluster, lacks what the webhook added.
-        Stream.of(Keys.ELASTIC, Keys.SUBMITTED_AT)
-                .filter(key -> old.annotations().containsKey(key)
-                        && !metadata.annotations().containsKey(key))
-                .forEach(key -> job.withObject("/metadata/annotations").put(key, old.annotation(key)));
-        if (queued) {
-            kind.prepare(job, review.old(), Map.of());
-        }
-        if (releasing && kind.control(old) != JobKind.Control.CHILDREN) {
-            kind.hold(job);
-            findings.warnIf(
-                    kind.isHeld(job) && kind.wantsQuota(review.old()),
-                    "still held",
-                    "only its queue can release this " + review.kind());
-        }
-        findings.require(
-                Ownership.queueName(metadata).isPresent()
-                        || Ownership.queueName(old).isEmpty()
-                        || !hasDefaultQueue(review),
-                JobRules.label(Keys.QUEUE_NAME),
-                "cannot be removed where a LocalQueue named default exists");
-        JobRules.check(kind, job, review.old(), findings);
-    }
-
-    /** Also brings a child that is being resumed into line with its parent. */
-    private boolean isTopLevel(JobKind kind, Review review, ObjectNode job) {
-        try {
-            var owners = new OwnerChain(ownership, facts, Meta.of(job), review.namespace());
-            if (kind.isHeld(review.old()) && !kind.isHeld(job)) {
-                owners.align(kind, job, review.old());
-            }
-            return !owners.hasQueuedAncestor();
-        } catch (InvalidInputException ownerGone) {
-            return false;
+        if (!facts.isSluice(review.username())
+                && !facts.kueueIsLive()
+                && !Meta.of(job).deleting()
+                && inManagedNamespace(review)) {
+            new EditGuard(ownership, facts).judge(kind, review, job, findings);
         }
     }
 

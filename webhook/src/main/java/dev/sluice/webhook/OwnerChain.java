@@ -1,13 +1,18 @@
 package dev.sluice.webhook;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.Template;
 import dev.sluice.jobs.Templates;
+import dev.sluice.jobs.internal.owners.Payers;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.util.List;
 import java.util.Optional;
@@ -21,15 +26,24 @@ final class OwnerChain {
     private final Meta object;
     private final Optional<Ownership.Ancestor> parent;
     private final Optional<Ownership.Ancestor> queued;
+    private final List<Ownership.Ancestor> ancestors;
 
     /** A missing owner is an {@link InvalidInputException}. */
-    OwnerChain(Ownership ownership, ClusterFacts facts, Meta object, String namespace) {
+    OwnerChain(Ownership ownership, ClusterFacts facts, JobKind kind, Meta object, String namespace) {
         this.ownership = ownership;
         this.facts = facts;
         this.object = object;
-        List<Ownership.Ancestor> ancestors = ownership.ancestors(object, namespace, facts);
-        parent = ancestors.stream().findFirst();
-        queued = ownership.topmostQueued(ancestors);
+        ancestors = ownership.ancestors(object, namespace, facts);
+        parent = ancestors.stream().findFirst().filter(owner -> owner.kind().paysFor(kind.type()));
+        queued = Payers.of(ownership, kind.type(), ancestors);
+    }
+
+    /** The queue of an owner that has one but does not pay for this object, as a Spark driver's is for its executors. */
+    Optional<String> inheritedQueue() {
+        return ownership
+                .topmostQueued(ancestors)
+                .filter(owner -> queued.isEmpty())
+                .flatMap(owner -> Ownership.queueName(owner.metadata()));
     }
 
     boolean hasQueuedAncestor() {
@@ -64,6 +78,7 @@ final class OwnerChain {
     /** An owner that could have been queued and was not decides for its children, unless they are pods to be gated anyway. */
     boolean allowsDefaults(JobKind kind) {
         return parent.filter(owner -> ownership.isIntegrated(owner.kind()))
+                .filter(owner -> !ownership.needsQueue(owner.metadata()))
                 .filter(owner -> owner.control() == JobKind.Control.OBJECT || !kind.equals(JobKinds.POD))
                 .isEmpty();
     }
@@ -83,5 +98,57 @@ final class OwnerChain {
                                 child.withObject("/spec/template"),
                                 job.at(pointer),
                                 owner.kind().type())));
+    }
+
+    /** A pod that outlived its job, and has been adopted by another, runs under that one from now on. */
+    void reseat(ObjectNode pod) {
+        queued.filter(job -> job.control() == JobKind.Control.PODS)
+                .ifPresent(job -> job.kind()
+                        .seatOf(job.metadata(), object)
+                        .ifPresent(seat -> pod.withObject("/metadata/annotations")
+                                .put(
+                                        Keys.RUNS_UNDER,
+                                        JobWorkloads.keyOf(job.kind(), job.metadata(), seat.part())
+                                                .name())));
+    }
+
+    /** Nothing would charge for what a running child adds by itself, unless its pods wait at a gate. */
+    void checkGrowth(JobKind kind, JsonNode child, JsonNode old, Findings findings) {
+        Ownership.Ancestor job = queued.filter(owner -> owner.control() == JobKind.Control.OBJECT
+                        && !(owner.kind() instanceof ForeignKind)
+                        && !owner.kind().isElastic(owner.metadata()))
+                .orElse(null);
+        if (job == null
+                || kind.isHeld(old)
+                || kind.equals(JobKinds.POD)
+                || !asksForMore(kind.templates(child), kind.templates(old))) {
+            return;
+        }
+        findings.require(
+                facts.releasedJob(job.kind(), job.metadata().key())
+                        .filter(owner -> !job.kind().isExempt(owner))
+                        .isEmpty(),
+                "spec",
+                "this %s runs on the quota of %s %s, so it cannot have more pods, other requests or other nodes. Change that instead"
+                        .formatted(
+                                kind.type().kind(),
+                                job.kind().type().kind(),
+                                job.metadata().name()));
+    }
+
+    private static boolean asksForMore(List<Template> now, List<Template> before) {
+        return now.stream()
+                .map(Template::podSet)
+                .anyMatch(podSet -> podSet.count() > 0
+                        && before.stream()
+                                .map(Template::podSet)
+                                .noneMatch(old -> old.name().equals(podSet.name())
+                                        && old.count() >= podSet.count()
+                                        && JobWorkloads.size(old.podSpec()).equals(JobWorkloads.size(podSet.podSpec()))
+                                        && Json.textMap(podSet.podSpec().path("nodeSelector"))
+                                                .entrySet()
+                                                .containsAll(Json.textMap(
+                                                                old.podSpec().path("nodeSelector"))
+                                                        .entrySet())));
     }
 }

@@ -19,13 +19,16 @@ import dev.sluice.api.JobManifests;
 import dev.sluice.api.TopologyManifests;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.SluiceAnnotations;
+import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.http.Http;
 import io.fabric8.zjsonpatch.JsonPatch;
 import io.vertx.core.Vertx;
@@ -41,6 +44,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterAll;
@@ -354,6 +358,117 @@ class WebhookTest {
                         review(with(pod.deepCopy(), "/spec/containers/0/resources/requests", "cpu: 2"), pod, "user"),
                         "/status/message"))
                 .contains("cannot be resized");
+    }
+
+    private static String refusalOf(ObjectNode edited, JsonNode old) throws Exception {
+        return Json.textAt(review(edited, old, "user"), "/status/message");
+    }
+
+    private static ObjectNode started(ObjectNode job) {
+        var updates = List.of(new CheckState.PodSetUpdate("", Map.of(), Map.of(), Map.of("pool", "f"), List.of()));
+        JobKind kind = JobKinds.of(job).orElseThrow();
+        return (ObjectNode) JsonPatch.apply(
+                kind.start(
+                                job,
+                                kind.templates(job).stream()
+                                        .map(template -> template.podSet().name())
+                                        .collect(Collectors.toMap(
+                                                name -> name,
+                                                name -> new Injection(1, Map.of(Keys.POD_SET, name), "w", updates))))
+                        .patch(),
+                job);
+    }
+
+    @Test
+    void anOwnerTakesNoJobOutOfItsQueue() throws Exception {
+        ObjectNode gone = with(job("easy/gone", "q", 1, ""), "/metadata", "uid: gone");
+        ObjectNode waiting = created(job("easy/j", "", 1, ""));
+        ObjectNode resumed = with(waiting.deepCopy(), "/spec", "suspend: false");
+        resumed.withObject("/metadata").remove("labels");
+        assertThat(refusalOf(ownedBy(job("easy/j", "", 1, ""), gone), null)).contains("Job gone does not exist");
+        assertThat(refusalOf(ownedBy(resumed.deepCopy(), gone), waiting)).contains("the new owner does not exist");
+        assertThat(refusalOf(ownedBy(resumed.deepCopy(), RAY_JOB), waiting))
+                .contains("cannot be given to another queued job");
+        ObjectNode underAJob = ownedBy(resumed, QUEUED_JOB);
+        assertThat(patched(underAJob, review(underAJob, waiting, "user"))).isEqualTo(ownedBy(waiting, QUEUED_JOB));
+    }
+
+    @Test
+    void whatAnOwnerDoesNotPayForIsQueuedByItselfInTheSameQueue() throws Exception {
+        ObjectNode driver = owner(created(pod("ns/driver", "q", "cpu: 1")));
+        ObjectNode service = owner(created(JobManifests.deployment("easy/service", 1)));
+        assertThat(Stream.of(
+                        created(ownedBy(pod("ns/executor", "", "cpu: 1"), driver)),
+                        created(ownedBy(job("ns/child", "", 1, ""), QUEUED_JOB)),
+                        created(ownedBy(job("easy/forged", "", 1, ""), service))))
+                .allMatch(child -> JobKinds.of(child).orElseThrow().isHeld(child))
+                .map(child -> Meta.of(child).labels().get(Keys.QUEUE_NAME))
+                .containsExactly("q", "q", "default");
+    }
+
+    @Test
+    void aChildCannotOutgrowItsOwnerAndAJobCannotTurnExempt() throws Exception {
+        ObjectNode parent = owner(rayJob("ns/fixed", "q", "cpu: 1"));
+        ObjectNode child = ownedBy(rayCluster("ns/c", "q", "cpu: 1"), parent);
+        assertThat(refusalOf(with(child.deepCopy(), "/spec/workerGroupSpecs/0", "replicas: 3"), child))
+                .contains("runs on the quota of RayJob fixed");
+        assertThat(refusalOf(with(child.deepCopy(), "/spec/workerGroupSpecs/0", "replicas: 0, minReplicas: 0"), child))
+                .isEmpty();
+        ObjectNode guest = with(parent.deepCopy(), "/spec", "clusterSelector: {a: b}");
+        guest.withObject("/spec").remove("rayClusterSpec");
+        assertThat(refusalOf(guest, parent)).contains("out of its queue");
+    }
+
+    @Test
+    void aJobsPodKeepsItsMarksAndItsSizeAndACopyOfItLosesTheMarks() throws Exception {
+        ObjectNode plain = ownedBy(pod("ns/p", "", "cpu: 2"), QUEUED_JOB);
+        ObjectNode pod = label(annotate(plain.deepCopy(), Keys.WORKLOAD, "w"), Keys.POD_SET, "main");
+        String requests = "/spec/containers/0/resources/requests";
+        assertThat(refusalOf(with(pod.deepCopy(), requests, "cpu: 3"), pod)).contains("cannot be resized");
+        assertThat(refusalOf(with(pod.deepCopy(), requests, "cpu: 1"), pod)).isEmpty();
+        assertThat(patched(plain, review(plain, pod, "user"))).isEqualTo(pod);
+        assertThat(Meta.of(created(annotate(pod("ns/copy", "", ""), Keys.WORKLOAD, "w")))
+                        .annotations())
+                .isEmpty();
+    }
+
+    @Test
+    void aFileThatIsAppliedAgainKeepsItsDefaultsAndItsAdmission() throws Exception {
+        ObjectNode file = rayCluster("easy/c", "", "cpu: 1");
+        ObjectNode running = started(created(file));
+
+        assertThat(with(patched(file, review(file, running, "user")), "/spec", "suspend: false"))
+                .isEqualTo(running);
+        assertThat(refusalOf(
+                        with(running.deepCopy(), "/spec/headGroupSpec/template/spec/nodeSelector", "pool: g"), running))
+                .contains("pool must stay \"f\"");
+    }
+
+    @Test
+    void aDeploymentsPodsLoseTheLabelsThatItLoses() throws Exception {
+        ObjectNode old = created(label(JobManifests.deployment("ns/d", 1), Keys.PRIORITY_CLASS, "high"));
+        ObjectNode edited = old.deepCopy();
+        edited.withObject("/metadata/labels").remove(Keys.PRIORITY_CLASS);
+        assertThat(patched(edited, review(edited, old, "user"))
+                        .at("/spec/template/metadata/labels")
+                        .propertyNames())
+                .containsExactly("app", Keys.QUEUE_NAME);
+    }
+
+    @Test
+    void aWorkloadKeepsItsStampAndItsOwnerUntilThatGoes() throws Exception {
+        ObjectNode old =
+                annotate(ownedBy(workload("ns/w", "q", 0), QUEUED_JOB), Keys.SUBMITTED_AT, "2026-01-01T00:00:00Z");
+        assertThat(refusalOf(annotate(old.deepCopy(), Keys.SUBMITTED_AT, "2001-01-01T00:00:00Z"), old))
+                .contains("only Sluice can change it");
+        assertThat(refusalOf(annotate(old.deepCopy(), Keys.SLICE_REPLACES, "ns/other"), old))
+                .contains("only Sluice can change it");
+        assertThat(refusalOf(with(old.deepCopy(), "/spec", "active: false"), old))
+                .isEmpty();
+        ObjectNode ownerless = with(old.deepCopy(), "/metadata", "ownerReferences: []");
+        assertThat(refusalOf(ownerless, old)).contains("holds the quota of Job parent");
+        assertThat(refusalOf(ownerless, with(old.deepCopy(), "/metadata/ownerReferences/0", "name: gone")))
+                .isEmpty();
     }
 
     static Stream<Arguments> malformed() {
