@@ -126,9 +126,18 @@ public record Task(
                         .forEach((key, value) ->
                                 patch.withObject("/metadata/" + kind).put(key, value.text())));
         Field spec = pod.get("spec");
+        requireLists(spec, "containers initContainers volumes tolerations imagePullSecrets hostAliases");
+        spec.get("containers").items().forEach(container -> requireLists(container, "env envFrom ports volumeMounts"));
         if (!spec.entries().isEmpty()) {
             patch.set("spec", spec.json());
         }
         return patch;
+    }
+
+    private static void requireLists(Field owner, String keys) {
+        for (String key : keys.split(" ", -1)) {
+            Field list = owner.get(key);
+            list.require(list.isAbsent() || list.isList(), "must be a list, with a dash before each item");
+        }
     }
 }

@@ -16,6 +16,7 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.exc.JsonNodeException;
 import tools.jackson.databind.node.ObjectNode;
 
 /** What a group needs next: a status, and the writes that may follow once that is stored. It has no I/O. */
@@ -136,6 +137,16 @@ public final class GroupPlan {
     void reported(int task, String report) {
         if (task == group.reporter()) {
             conditions = Result.of(report, group.metadata().generation(), now).setIn(conditions);
+        }
+    }
+
+    /** Why no pod can be made from a task's template, if so. It has no schema, so a field may have any type. */
+    Optional<String> flawOf(int task) {
+        try {
+            children.node(task, 0, 1);
+            return Optional.empty();
+        } catch (JsonNodeException misshapen) {
+            return Optional.of("a field of its pod has the wrong type: " + misshapen.getOriginalMessage());
         }
     }
 

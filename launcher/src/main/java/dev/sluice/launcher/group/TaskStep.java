@@ -73,7 +73,7 @@ final class TaskStep {
         if (wish == Wish.END) {
             end(State.CANCELLED, why);
         } else if (wish == Wish.RUN && (progress.notBefore == null || plan.reached(progress.notBefore))) {
-            begin();
+            plan.flawOf(index).ifPresentOrElse(flaw -> end(State.FAILED_PRECHECKS, flaw), this::begin);
         }
     }
 
