@@ -6,6 +6,7 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.kube.Futures;
 import dev.sluice.kube.Reply;
@@ -52,6 +53,9 @@ public final class WriteQueue {
 
     private record Subject(Planner planner, Key key) {}
 
+    /** A request that changes no cached object. */
+    private record Notice(Supplier<Request> request, String resource, Consumer<Reply> then) {}
+
     private final Function<Request, CompletableFuture<Reply>> api;
     private final Executor loop;
     private final Timers timers;
@@ -60,11 +64,12 @@ public final class WriteQueue {
     private final Set<Subject> marked = new LinkedHashSet<>();
     private final Map<Urgency, Map<Subject, Write>> planned = new EnumMap<>(Urgency.class);
     private final StatusWriteLimiter statusLimiter = new StatusWriteLimiter();
-    private final Deque<Supplier<Request>> events = new ArrayDeque<>();
+    private final Deque<Notice> events = new ArrayDeque<>();
     private final Set<Subject> busy = new HashSet<>();
     private final Map<Subject, Integer> failures = new HashMap<>();
     private final List<Urgency> informingTurns =
             new ArrayList<>(List.of(Urgency.QUEUE_STATUS, Urgency.EXPLANATION, Urgency.EVENT));
+    private final Consumer<Reply> countIfLost;
     private int inFlight;
     private int informingInFlight;
 
@@ -79,6 +84,11 @@ public final class WriteQueue {
         this.timers = timers;
         this.meters = meters;
         throttle = new Throttle(limit);
+        countIfLost = reply -> {
+            if (!reply.ok()) {
+                meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());
+            }
+        };
     }
 
     public void mark(Planner planner, Key key) {
@@ -91,7 +101,16 @@ public final class WriteQueue {
 
     /** Events are sent once and may be lost: the oldest give way when too many wait. */
     void addEvent(Supplier<Request> event) {
-        events.add(event);
+        add(new Notice(event, "events", countIfLost));
+    }
+
+    /** For a dry run. It goes among the events, and like them may never be sent. */
+    public void ask(ResourceType type, Request request, Consumer<Reply> then) {
+        add(new Notice(() -> request, type.plural(), then));
+    }
+
+    private void add(Notice notice) {
+        events.add(notice);
         if (events.size() > MAX_WAITING_EVENTS) {
             events.remove();
             meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());
@@ -189,11 +208,8 @@ public final class WriteQueue {
             informingTurns.add(urgency);
         }
         if (urgency == Urgency.EVENT) {
-            send(urgency, events.remove().get(), "events", reply -> {
-                if (!reply.ok()) {
-                    meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());
-                }
-            });
+            Notice notice = events.remove();
+            send(urgency, notice.request.get(), notice.resource, notice.then);
             return;
         }
         Subject subject = lane(urgency).keySet().iterator().next();
