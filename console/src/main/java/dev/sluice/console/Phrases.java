@@ -3,6 +3,7 @@ package dev.sluice.console;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.text.TextTable;
 import java.time.Duration;
 import java.time.Instant;
@@ -19,6 +20,8 @@ final class Phrases {
     static String jobOf(JsonNode workload) {
         JsonNode owners = workload.path("ownerReferences");
         return owners.size() == 1
+                        && !Json.text(owners.path(0), "kind")
+                                .equals(Kind.LOCAL_QUEUE.type().kind())
                 ? Json.text(owners.path(0), "kind").toLowerCase(Locale.ROOT) + "/" + Json.text(owners.path(0), "name")
                 : "workload/" + Json.text(workload, "name");
     }

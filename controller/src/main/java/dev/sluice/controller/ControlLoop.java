@@ -143,12 +143,20 @@ public final class ControlLoop {
         workloadMetrics = new WorkloadMetrics(configuration, cluster, reports, meters);
         workloadEvents = new WorkloadEvents(cluster, events);
         features = Features.all(configuration, cluster);
-        features.forEach(feature -> feature.register(
-                new LoopServices(timers, writes, events, meters, background, this::replan, jobs::podsUnder)));
+        features.forEach(
+                feature -> feature.register(new LoopServices(timers, writes, events, meters, background, jobs)));
         drafts = new Drafts(configuration, cluster);
         jobLifecycle = new JobLifecycle(
                 configuration, cluster, jobs, feed.arrivals(), events, workloadMetrics, timers, features);
-        workloadLifecycle = new WorkloadLifecycle(configuration, cluster, reports, feed, timers);
+        workloadLifecycle = new WorkloadLifecycle(
+                configuration,
+                cluster,
+                reports,
+                feed,
+                timers,
+                workload -> features.stream()
+                        .flatMap(feature -> feature.correctionOf(workload).stream())
+                        .findFirst());
         queues = new QueueKeeper(
                 cluster,
                 engine,
@@ -293,7 +301,9 @@ public final class ControlLoop {
                         .anyMatch(podSet ->
                                 Json.text(podSet.podSpec(), "runtimeClassName").equals(key.name()))));
         cluster.priorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
-        cluster.workloadPriorityClasses.subscribe((key, before, after) -> jobs.replanTroubled());
+        cluster.workloadPriorityClasses.subscribe((key, before, after) -> jobs.replanPriorityClass(key.name()));
+        cluster.flavors.subscribe(
+                (key, before, after) -> cluster.flavorEdits.note(key.name(), before, after, timers.now()));
         queues.start(revisits::add, nodes::setTopology);
         revisits.clear();
         // Jobs go before Workloads, so that a job whose Workload is missing keeps its place before later ones.

@@ -95,12 +95,15 @@ class ElasticJobTest {
     }
 
     @Test
-    void anEvictionGivesUpTheReplacementAndRequeuesAtTheNewSize() {
+    void anEvictedJobReturnsAtTheSizeThatItRanAtAndAsksForTheRestAgain() {
         rig.apply(elasticJob("ns/j", 2));
         resize(6);
         rig.apply(workload("ns/urgent", "q", 9, podSet("main", 4, "cpu: 1")));
         assertThat(rig.runs("j")).isFalse();
-        assertThat(slices()).containsExactly("6:waiting", "6:OutOfSync");
+        assertThat(slices()).containsExactly("2:waiting", "6:OutOfSync");
+        rig.stored.delete(rig.get("workloads", "urgent"));
+        assertThat(rig.settle().runs("j")).isTrue();
+        assertThat(slices()).containsExactly("2:admitted", "6:OutOfSync", "6:waiting");
     }
 
     @Test

@@ -8,6 +8,7 @@ import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.localQueue;
 import static dev.sluice.api.Manifests.ownedBy;
 import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.workload;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.config.Configuration;
@@ -42,6 +43,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -50,8 +52,11 @@ import tools.jackson.databind.node.ObjectNode;
 final class Rig {
     record Call(Request request, CompletableFuture<Reply> reply) {}
 
+    private record Watch(Watcher.Listener listener, Predicate<JsonNode> selects) {}
+
     final List<Call> inFlight = new ArrayList<>();
     final List<Request> sent = new ArrayList<>();
+    final List<Request> dryRuns = new ArrayList<>();
     final Map<String, Deque<StoredObjects.Change>> undelivered = new TreeMap<>();
     final StoredObjects stored;
     final Configuration configuration;
@@ -66,7 +71,7 @@ final class Rig {
     final Deque<Runnable> background = new ArrayDeque<>();
 
     boolean workerRuns = true;
-    private final Map<String, List<Watcher.Listener>> watches = new LinkedHashMap<>();
+    private final Map<String, List<Watch>> watches = new LinkedHashMap<>();
     private Instant now = Instant.parse("2026-01-01T00:00:00Z");
     private ControlLoop loop;
 
@@ -110,7 +115,7 @@ final class Rig {
                 request -> {
                     var call = new Call(request, new CompletableFuture<>());
                     inFlight.add(call);
-                    sent.add(request);
+                    (request.path().endsWith("dryRun=All") ? dryRuns : sent).add(request);
                     return call.reply;
                 },
                 tasks::add,
@@ -119,17 +124,28 @@ final class Rig {
                 new Meters(meters, meters));
         for (Store<?> store : cluster.stores()) {
             watches.computeIfAbsent(store.type().plural(), absent -> new ArrayList<>())
-                    .add(store.listener(tasks::add));
+                    .add(new Watch(store.listener(tasks::add), selectorOf(store)));
         }
         watches.keySet().forEach(this::relist);
     }
 
+    private Predicate<JsonNode> selectorOf(Store<?> store) {
+        if (store.equals(cluster.jobs(JobKinds.POD))) {
+            return pod -> Meta.of(pod).labels().containsKey(Keys.MANAGED);
+        }
+        return store.equals(cluster.boundPods) ? pod -> JobKinds.POD.ending(pod).isEmpty() : any -> true;
+    }
+
     void relist(String plural) {
         undelivered.remove(plural);
-        for (Watcher.Listener watch : watches.get(plural)) {
-            watch.listed(
-                    all(plural).stream().<JsonNode>map(ObjectNode::deepCopy).toList(), true);
-            watch.listEnded(stored.version());
+        for (Watch watch : watches.get(plural)) {
+            watch.listener.listed(
+                    all(plural).stream()
+                            .filter(watch.selects)
+                            .<JsonNode>map(ObjectNode::deepCopy)
+                            .toList(),
+                    true);
+            watch.listener.listEnded(stored.version());
         }
     }
 
@@ -246,7 +262,9 @@ final class Rig {
     void deliver(String plural) {
         StoredObjects.Change change = undelivered.get(plural).remove();
         undelivered.values().removeIf(Deque::isEmpty);
-        watches.get(plural).forEach(watch -> watch.changed(change.object().deepCopy(), change.deleted()));
+        watches.get(plural)
+                .forEach(watch -> watch.listener.changed(
+                        change.object().deepCopy(), change.deleted() || !watch.selects.test(change.object())));
     }
 
     void answer(Call call) {

@@ -19,6 +19,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -81,7 +82,11 @@ final class StoredObjects {
                 before == null
                         ? 1
                         : (int) Meta.of(before).generation()
-                                + (before.path("spec").equals(object.path("spec")) ? 0 : 1));
+                                + (Stream.of("spec", "value")
+                                                .allMatch(field ->
+                                                        before.path(field).equals(object.path(field)))
+                                        ? 0
+                                        : 1));
         inspector.accept(before, object);
         boolean gone =
                 Meta.of(object).deleting() && Meta.of(object).finalizers().isEmpty();
@@ -100,6 +105,9 @@ final class StoredObjects {
 
     Reply handle(Request request) {
         JsonNode body = request.body();
+        if (request.path().endsWith("dryRun=All")) {
+            return reply(201, body);
+        }
         if (request.path().endsWith("/events")) {
             events.add(body);
             return reply(201, body);
@@ -119,7 +127,8 @@ final class StoredObjects {
                 return reply(422, Json.object());
             }
         }
-        if (!body.findValue("resourceVersion").equals(stored.at("/metadata/resourceVersion"))) {
+        if (body.findValue("resourceVersion") != null
+                && !body.findValue("resourceVersion").equals(stored.at("/metadata/resourceVersion"))) {
             return reply(409, Json.object());
         }
         return reply(

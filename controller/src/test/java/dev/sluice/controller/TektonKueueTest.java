@@ -193,6 +193,7 @@ class TektonKueueTest {
                 .containsExactly("", "PipelineRunPending");
         tekton.startTask("started", "a", "1");
         assertThat(rig.releasedPods()).containsExactly("started-a");
+        tekton.endTask("started-a");
         tekton.endRun("started");
         assertThat(tekton.reserved("waiting")).containsExactly("main f:cpu=1 f:tekton.dev/pipelineruns=1");
         assertThat(tekton.status("waiting")).isEmpty();

@@ -2,6 +2,7 @@ package dev.sluice.controller;
 
 import static dev.sluice.api.JobManifests.elasticJob;
 import static dev.sluice.api.JobManifests.groupPod;
+import static dev.sluice.api.JobManifests.jobSet;
 import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.whole;
 import static dev.sluice.api.Manifests.annotate;
@@ -295,6 +296,10 @@ class TopologyTest {
                 .extracting(Condition::reason, Condition::message)
                 .containsExactly(
                         "NodeFailures", "Cannot replace node(s) a: no room within the workload's topology constraints");
+        assertThat(rig.pending("q"))
+                .as("while its pods are still on their nodes")
+                .isEmpty();
+        delete("pods", "p0", "p1");
         assertThat(rig.pending("q")).hasSize(1);
         runTwoPods("featureGates: {TASFailedNodeReplacementFailFast: false}", "", "s/c=1");
         delete("nodes", "a");
@@ -313,6 +318,64 @@ class TopologyTest {
                 .edit("jobs", "j", "/status", "succeeded: 1, completedIndexes: '0'");
         delete("nodes", "a");
         assertThat(rig.runs("j")).isTrue();
+    }
+
+    @Test
+    void theNodeOfAPodThatHasFinishedIsFree() {
+        runTwoPods("", "", "s/c=0");
+        rig.apply(indexedJob("ns/next", 1, ""))
+                .edit("pods", "p0", "/status", "phase: Succeeded")
+                .edit("jobs", "j", "/status", "succeeded: 1, completedIndexes: '0'");
+        assertThat(List.of(place("j"), place("next"))).containsExactly("b 1", "a 1");
+        rig.edit("pods", "p1", "/status", "phase: Failed");
+        pods("jobs", "j", "p1again:0:1");
+        assertThat(seats()).isEqualTo("p1again@b");
+    }
+
+    @Test
+    void theNodesOfAPodSetThatHasFinishedAreFree() {
+        cluster("", "", "r/a=1 r/b=1 r/c=1");
+        rig.apply(jobSet("ns/set"), indexedJob("ns/next", 2, ""));
+        rig.edit("jobsets", "set", "/status", "replicatedJobsStatus: [{name: workers, succeeded: 2}]");
+        assertThat(place("next"))
+                .isEqualTo(placeOf(rig.workload("set"), "workers"))
+                .isNotEmpty();
+    }
+
+    @Test
+    void aPodThatOutlastsItsWorkloadTakesRoomUntilItHasGone() {
+        runTwoPods("", "", "s/c=0");
+        rig.stored.delete(with(rig.get("pods", "p0"), "/metadata", "finalizers: [example.com/slow]"));
+        delete("pods", "p1");
+        delete("jobs", "j");
+        rig.apply(indexedJob("ns/first", 1, ""), indexedJob("ns/second", 1, ""));
+        assertThat(List.of(place("first"), place("second"))).containsExactly("b 1", "");
+        rig.edit("pods", "p0", "/metadata", "finalizers: []");
+        assertThat(place("second")).isEqualTo("a 1");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+    nodes | /metadata/labels    | pool: other
+    nodes | /metadata/labels    | disk: hdd
+    nodes | /status/allocatable | cpu: 500m
+    pods  | /spec               | nodeName: a
+    """)
+    void aNodeThatStopsSuitingAPodBeforeItStartsIsReplaced(String plural, String pointer, String fields) {
+        cluster("", "", "r/a=1 r/b=1");
+        Stream.of("a", "b").forEach(node -> rig.edit("nodes", node, "/metadata/labels", "disk: ssd"));
+        rig.stored.put(pod("ns/a", "", "cpu: 1"));
+        rig.apply(with(indexedJob("ns/j", 1, ""), "/spec/template/spec", "nodeSelector: {disk: ssd}"));
+        assertThat(place("j")).isEqualTo("a 1");
+        rig.edit(plural, "a", pointer, fields);
+        assertThat(place("j")).isEqualTo("b 1");
+    }
+
+    @Test
+    void aPodThatRunsStaysOnANodeThatIsRelabelled() {
+        runTwoPods("", "", "r/c=1");
+        rig.edit("nodes", "a", "/metadata/labels", "pool: other").after(Duration.ofHours(1));
+        assertThat(seats()).isEqualTo("p0@a p1@b");
     }
 
     @Test

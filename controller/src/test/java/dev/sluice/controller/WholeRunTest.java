@@ -306,6 +306,7 @@ class WholeRunTest {
         tekton.startTask("running", "b", "1");
         assertThat(tekton.reserved("running")).containsExactly("main f:cpu=1");
         assertThat(rig.releasedPods()).containsExactly("running-b");
+        tekton.endTask("running-b");
         tekton.endRun("running");
         assertThat(tekton.reserved("waiting")).containsExactly("a f:cpu=2", "b f:cpu=0");
         assertThat(rig.all("workloads")).map(each -> Meta.of(each).uid()).isEqualTo(uids);

@@ -18,11 +18,12 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.controller.internal.quota.FlavorEdits;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
-import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.scheduler.request.LimitRangeItem;
+import dev.sluice.scheduler.request.Placement;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashMap;
@@ -38,7 +39,12 @@ public final class Cluster {
 
     public record LimitRange(Meta metadata, List<LimitRangeItem> limits) implements Resource {}
 
-    public record RuntimeClass(Meta metadata, Map<String, Quantity> overhead) implements Resource {}
+    public record RuntimeClass(Meta metadata, Map<String, Quantity> overhead, Placement scheduling)
+            implements Resource {
+        public RuntimeClass(Meta metadata, Map<String, Quantity> overhead) {
+            this(metadata, overhead, Placement.ANYWHERE);
+        }
+    }
 
     public record PriorityClass(Meta metadata, int value, boolean globalDefault) implements Resource {}
 
@@ -47,6 +53,7 @@ public final class Cluster {
 
     private final List<Store<Document>> documents = new ArrayList<>();
     private final WorkloadInterner interner = new WorkloadInterner();
+    private final Pool podParts = new Pool();
     private final Ownership ownership;
 
     public final Store<ResourceFlavor> flavors = store(Kind.RESOURCE_FLAVOR.type(), ResourceFlavor.class);
@@ -70,13 +77,21 @@ public final class Cluster {
             ResourceType.RUNTIME_CLASS,
             Map.of(),
             false,
-            json -> new RuntimeClass(Meta.of(json), Quantity.parseAll(json.at("/overhead/podFixed"))));
+            json -> new RuntimeClass(
+                    Meta.of(json),
+                    Quantity.parseAll(json.at("/overhead/podFixed")),
+                    Placement.of(json.path("scheduling"))));
 
-    /** These two are large, and so are watched only once there is a Topology. */
+    /** These are many, and so are watched only once there is a Topology. */
     public final Store<CachedNode> nodes = store(ResourceType.NODE, Map.of(), false, CachedNode::of);
 
-    public final Store<BoundPod> boundPods =
-            store(ResourceType.POD, Map.of("fieldSelector", Pods.ON_NODES), false, BoundPod::of);
+    public final Store<BoundPod> boundPods = store(
+            ResourceType.POD,
+            Map.of("fieldSelector", BoundPod.UNENDED),
+            false,
+            json -> BoundPod.of(json, ownership(), podParts));
+
+    public final FlavorEdits flavorEdits = new FlavorEdits();
 
     public final NodeIndex nodeIndex = new NodeIndex(nodes, boundPods);
 
@@ -142,8 +157,7 @@ public final class Cluster {
 
     /** Whether the store must be watched by now. */
     public boolean needs(Store<?> store) {
-        return !(store.equals(nodes) || store.equals(boundPods))
-                || !topologies.all().isEmpty();
+        return !store.equals(nodes) || !topologies.all().isEmpty();
     }
 
     public Ownership ownership() {

@@ -2,7 +2,11 @@ package dev.sluice.controller.cache;
 
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.scheduler.topology.Tenant;
 import java.util.Comparator;
+import java.util.HashMap;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -13,6 +17,7 @@ public final class NodeIndex {
     private final Store<BoundPod> pods;
     private final Index<String> byHostname = new Index<>();
     private final Index<Key> byChain = new Index<>();
+    private final Map<String, Map<String, Long>> tenantLoads = new HashMap<>();
     private boolean complete;
 
     NodeIndex(Store<CachedNode> nodes, Store<BoundPod> pods) {
@@ -34,9 +39,27 @@ public final class NodeIndex {
         pods.subscribe((key, before, after) -> {
             Optional.ofNullable(before).map(BoundPod::assigned).ifPresent(pod -> byChain.set(pod.chain(), key, false));
             Optional.ofNullable(after).map(BoundPod::assigned).ifPresent(pod -> byChain.set(pod.chain(), key, true));
+            countTenant(before, -1);
+            countTenant(after, 1);
             podChanged.changed(key, before, after);
         });
         return true;
+    }
+
+    private void countTenant(@Nullable BoundPod pod, int sign) {
+        Tenant tenant = pod == null || pod.metadata().deleting() ? null : pod.tenant();
+        if (tenant != null) {
+            Map<String, Long> load = tenantLoads.computeIfAbsent(tenant.node(), absent -> new HashMap<>());
+            tenant.pod().size().forEach((resource, amount) -> load.merge(resource, sign * amount, Long::sum));
+            tenantLoads.computeIfPresent(
+                    tenant.node(), (node, left) -> left.getOrDefault(Amounts.PODS, 0L) == 0 ? null : left);
+        }
+    }
+
+    /** How much of a resource a node has beside the pods that no assignment accounts for, and that are there to stay. */
+    public long roomBesideTenants(CachedNode node, String resource) {
+        return node.allocatable().getOrDefault(resource, 0L)
+                - tenantLoads.getOrDefault(node.key().name(), Map.of()).getOrDefault(resource, 0L);
     }
 
     /** Until it is, a node that is not here may well exist. */

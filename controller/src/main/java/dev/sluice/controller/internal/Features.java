@@ -3,6 +3,7 @@ package dev.sluice.controller.internal;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Feature;
+import dev.sluice.controller.internal.ledger.QuotaEnforcement;
 import dev.sluice.controller.internal.tekton.TektonFeature;
 import java.util.List;
 
@@ -11,6 +12,6 @@ public final class Features {
     private Features() {}
 
     public static List<Feature> all(Configuration configuration, Cluster cluster) {
-        return List.of(new TektonFeature(configuration, cluster));
+        return List.of(new TektonFeature(configuration, cluster), new QuotaEnforcement(configuration, cluster));
     }
 }

@@ -19,7 +19,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
@@ -96,7 +95,7 @@ final class ElasticJobReconciler extends JobReconciler {
     }
 
     @Override
-    List<WorkloadStatus.ReclaimablePods> reclaimablePods() {
+    List<WorkloadStatus.ReclaimablePods> reclaimablePods(Workload stored) {
         return List.of();
     }
 
@@ -107,7 +106,22 @@ final class ElasticJobReconciler extends JobReconciler {
                 && (!kind.isHeld(json) || stored.is(Conditions.EVICTED));
         return started
                 ? JobWorkloads.canResize(stored, job, podSets())
-                : JobWorkloads.matches(stored, job, podSets(), Templates.anyInjected(json, kind.templates(json)));
+                : JobWorkloads.matches(
+                        stored, job, podSetsAfter(stored), Templates.anyInjected(json, kind.templates(json)));
+    }
+
+    /** An evicted job returns no larger than it ran, and grows from there. What it asks for now may never fit. */
+    @Override
+    List<PodSet> podSetsAfter(Workload stored) {
+        if (stored.condition(Conditions.ADMITTED).isEmpty()) {
+            return podSets();
+        }
+        Map<String, Integer> had = countsOf(stored.spec().podSets());
+        List<PodSet> kept = podSets().stream()
+                .filter(podSet -> had.containsKey(podSet.name()))
+                .map(podSet -> podSet.withCount(Math.min(podSet.count(), had.getOrDefault(podSet.name(), 0))))
+                .toList();
+        return kept.isEmpty() ? podSets() : kept;
     }
 
     @Override
@@ -181,10 +195,6 @@ final class ElasticJobReconciler extends JobReconciler {
                 .filter(member ->
                         member.alive() && member.takesRoom() && member.role().equals(podSet.name()))
                 .count();
-    }
-
-    private static Map<String, Integer> countsOf(List<PodSet> podSets) {
-        return podSets.stream().collect(Collectors.toMap(PodSet::name, PodSet::count, Math::max));
     }
 
     private ObjectNode replacement(Workload current, List<PodSet> podSets) {

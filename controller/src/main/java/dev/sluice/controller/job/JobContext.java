@@ -1,10 +1,13 @@
 package dev.sluice.controller.job;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.metrics.WorkloadMetrics;
 import dev.sluice.controller.write.Events;
 import dev.sluice.controller.write.Timers;
+import java.util.List;
 
 /** What every reconciler works with. */
 record JobContext(
@@ -13,4 +16,9 @@ record JobContext(
         Jobs jobs,
         Events events,
         WorkloadMetrics metrics,
-        Timers timers) {}
+        Timers timers,
+        List<Feature> features) {
+    boolean keepsQuota(Key subject) {
+        return features.stream().anyMatch(feature -> feature.keepsQuota(subject));
+    }
+}

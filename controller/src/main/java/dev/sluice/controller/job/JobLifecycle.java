@@ -1,14 +1,19 @@
 package dev.sluice.controller.job;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Transition;
 import dev.sluice.controller.internal.Features;
 import dev.sluice.controller.internal.feature.Background;
 import dev.sluice.controller.internal.feature.Feature;
@@ -59,8 +64,7 @@ public final class JobLifecycle {
         var meters = new Meters(new CompositeMeterRegistry(), new CompositeMeterRegistry());
         var unsent = new WriteQueue(request -> new CompletableFuture<>(), Runnable::run, timers, null, meters);
         features.forEach(feature -> {
-            feature.register(
-                    new LoopServices(timers, unsent, events, meters, Background.INLINE, jobs::replan, jobs::podsUnder));
+            feature.register(new LoopServices(timers, unsent, events, meters, Background.INLINE, jobs));
             feature.start();
         });
     }
@@ -75,14 +79,17 @@ public final class JobLifecycle {
             Timers timers,
             List<Feature> features) {
         this.features = features;
-        context = new JobContext(configuration, cluster, jobs, events, metrics, timers);
+        context = new JobContext(configuration, cluster, jobs, events, metrics, timers, features);
         this.cluster = cluster;
         this.jobs = jobs;
         this.arrivals = arrivals;
-        orphans = new Orphans(cluster, jobs);
+        orphans = new Orphans(context);
     }
 
     public void workloadChanged(Key key, @Nullable Workload before, @Nullable Workload after) {
+        if (before != null && after == null) {
+            rememberRunTime(before);
+        }
         jobs.workloadChanged(key, before, after);
         if (before != null && after == null) {
             orphans.forget(before);
@@ -95,6 +102,25 @@ public final class JobLifecycle {
             }
         } else if (before != null && after != null) {
             jobs.find(key).ifPresent(job -> tell(job, before, after));
+        }
+    }
+
+    /** Or else an edit that replaces the Workload would start the job's time limit again. */
+    private void rememberRunTime(Workload gone) {
+        Jobs.Entry entry = jobs.get(jobs.subjectOf(gone.key()));
+        String carried = gone.metadata().annotation(QuotaKeys.EARLIER_RUN_SECONDS);
+        if (entry == null || gone.spec().maximumExecutionTimeSeconds() == null || gone.is(Conditions.FINISHED)) {
+            return;
+        }
+        long seconds = gone.condition(Conditions.ADMITTED).isEmpty() && carried.matches("[0-9]{1,9}")
+                ? Long.parseLong(carried)
+                : requireNonNullElse(gone.status().accumulatedPastExecutionTimeSeconds(), 0)
+                        + new Transition(gone, gone, context.timers().now())
+                                .since(Conditions.ADMITTED)
+                                .toSeconds();
+        if (seconds > 0) {
+            entry.earlierRun = new Jobs.EarlierRun(
+                    gone.spec().podSets().stream().map(PodSet::name).toList(), seconds);
         }
     }
 
@@ -141,13 +167,7 @@ public final class JobLifecycle {
                 return plan;
             }
         }
-        if (entry != null
-                && (workload == null
-                        || workload.metadata()
-                                .controller()
-                                .filter(owner ->
-                                        owner.uid().equals(entry.job.metadata().uid()))
-                                .isPresent())) {
+        if (entry != null && (workload == null || isOwn(workload.metadata(), entry.job.metadata()))) {
             return reconcilerFor(subject, entry, workload).plan();
         }
         if (entry == null) {
@@ -166,6 +186,13 @@ public final class JobLifecycle {
         return workload == null || !jobs.subjectOf(subject).equals(subject)
                 ? JobPlan.idle(JobState.UNKNOWN)
                 : orphans.plan(workload);
+    }
+
+    /** A Workload that has lost its owner is still its job's, for as long as that is not being deleted. */
+    private static boolean isOwn(Meta workload, Meta job) {
+        return workload.controller()
+                .map(owner -> owner.uid().equals(job.uid()))
+                .orElse(!job.deleting() && job.uid().equals(workload.labels().get(Keys.JOB_UID)));
     }
 
     /** A job that already has an ordinary Workload keeps to it, whatever else it asks for. */

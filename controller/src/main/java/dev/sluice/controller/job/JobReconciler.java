@@ -1,15 +1,20 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.ObservedRequests;
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.quantity.Quantity;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.pods.ManagedPod;
 import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.node.Ground;
 import dev.sluice.controller.workload.JobState;
@@ -22,10 +27,14 @@ import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.Templates;
 import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.scheduler.request.PodRequests;
 import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -50,6 +59,10 @@ class JobReconciler extends Reconciler {
         JobKind.Ending ending = kind.ending(json).orElse(null);
         if (ending != null) {
             pods.pause();
+            if (workloads.stream().anyMatch(workload -> workload.live() && workload.is(Conditions.ADMITTED))
+                    && context.keepsQuota(key)) {
+                return JobPlan.idle(new JobState(null, false, true, false, List.of()));
+            }
             // A pod is let go only once its end is on record.
             boolean recorded = workloads.stream()
                     .allMatch(workload -> workload.is(Conditions.FINISHED)
@@ -102,16 +115,56 @@ class JobReconciler extends Reconciler {
         List<Template> templates = kind.templates(json);
         boolean started =
                 control == JobKind.Control.OBJECT && (!kind.isHeld(json) || Templates.anyInjected(json, templates));
-        return JobWorkloads.matches(
-                stored, job, templates.stream().map(Template::podSet).toList(), started);
+        List<PodSet> podSets = templates.stream().map(Template::podSet).toList();
+        return JobWorkloads.matches(stored, job, podSets, started)
+                && (kind.isHeld(json) || podSets.stream().noneMatch(podSet -> exceedsItsCut(podSet, stored)));
     }
 
-    List<WorkloadStatus.ReclaimablePods> reclaimablePods() {
-        return kind.reclaimablePods(json);
+    private static boolean exceedsItsCut(PodSet podSet, Workload stored) {
+        return podSet.minCount() != null
+                && stored.reservation()
+                        .flatMap(admission -> admission.assignment(podSet.name()))
+                        .map(Admission.Assignment::count)
+                        .filter(granted -> podSet.count() > granted)
+                        .isPresent();
     }
 
+    /** The job counts them from the size that it runs at, and its Workload from the size that it asked for. */
+    List<WorkloadStatus.ReclaimablePods> reclaimablePods(Workload stored) {
+        List<WorkloadStatus.ReclaimablePods> spare = kind.reclaimablePods(json);
+        if (spare.isEmpty() || stored.spec().podSets().stream().allMatch(podSet -> podSet.minCount() == null)) {
+            return spare;
+        }
+        Map<String, Integer> asked = countsOf(stored.spec().podSets());
+        Map<String, Integer> running = countsOf(podSets());
+        return spare.stream()
+                .map(pods -> new WorkloadStatus.ReclaimablePods(
+                        pods.name(),
+                        pods.count() + asked.getOrDefault(pods.name(), 0) - running.getOrDefault(pods.name(), 0)))
+                .toList();
+    }
+
+    static Map<String, Integer> countsOf(List<PodSet> podSets) {
+        return podSets.stream().collect(Collectors.toMap(PodSet::name, PodSet::count, Math::max));
+    }
+
+    /** The nodes of a placed job are not free before its pods have left them, and whoever needs them would evict others. */
     boolean isActive() {
-        return kind.isActive(json) || (control == JobKind.Control.PODS && pods.isActive(key, context.timers()));
+        boolean placed = workloads.stream()
+                .anyMatch(workload ->
+                        workload.reservation().filter(Admission::hasDomains).isPresent());
+        return kind.isActive(json)
+                || ((placed || control == JobKind.Control.PODS) && pods.isActive(key, context.timers()))
+                || (placed && isLeavingItsNode())
+                || context.keepsQuota(key);
+    }
+
+    private boolean isLeavingItsNode() {
+        return kind.equals(JobKinds.POD)
+                && job.deleting()
+                && writes.isOnANode(json)
+                && new WorkloadPods(List.of(new ManagedPod(key, key, entry.job, null)), context.jobs()::replan)
+                        .isActive(key, context.timers());
     }
 
     boolean canRestart() {
@@ -124,7 +177,7 @@ class JobReconciler extends Reconciler {
             // The webhook has judged a pod's owners, and would not have marked a child as managed.
             ancestor = job.labels().containsKey(Keys.MANAGED)
                     ? Optional.empty()
-                    : context.jobs().queuedAncestor(job);
+                    : context.jobs().queuedAncestor(kind, job);
         } catch (InvalidInputException ownerNotSeenYet) {
             return Optional.empty();
         }
@@ -183,6 +236,13 @@ class JobReconciler extends Reconciler {
     final ObjectNode compose(Key name, List<PodSet> podSets) {
         ObjectNode workload = unowned(name, podSets);
         JobWorkloads.adopt(workload, kind, job);
+        Jobs.EarlierRun earlier = entry.earlierRun;
+        // The next stage of a pipeline has other pod sets, and a limit of its own.
+        if (earlier != null
+                && podSets.stream().anyMatch(podSet -> earlier.podSets().contains(podSet.name()))) {
+            workload.withObject("/metadata/annotations")
+                    .put(QuotaKeys.EARLIER_RUN_SECONDS, String.valueOf(earlier.seconds()));
+        }
         return control == JobKind.Control.PODS && job.generation() > 1 ? submittedNow(workload) : workload;
     }
 
@@ -196,10 +256,13 @@ class JobReconciler extends Reconciler {
 
     private JobPlan withWorkload(Workload stored) {
         boolean matches = matches(stored);
-        List<WorkloadStatus.ReclaimablePods> reclaimable = matches ? reclaimablePods() : List.of();
+        List<WorkloadStatus.ReclaimablePods> reclaimable = matches ? reclaimablePods(stored) : List.of();
         if (matches && Admissions.runs(stored)) {
             boolean held = kind.isHeld(json);
-            boolean ready = control == JobKind.Control.PODS ? pods.allReady(stored) : !held && kind.podsReady(json);
+            // The pods that an elastic job has asked for and has no quota for yet are not due.
+            boolean ready = control == JobKind.Control.PODS
+                    ? pods.allReady(stored)
+                    : !held && (kind.podsReady(json) || (kind.isElastic(job) && pods.allReady(stored)));
             var running = new JobState(null, false, ready, true, reclaimable);
             return held ? start(stored, running) : whileRunning(stored, running);
         }
@@ -214,23 +277,55 @@ class JobReconciler extends Reconciler {
         return replace(stored, state);
     }
 
+    /** What a job that has stopped asks for next. */
+    List<PodSet> podSetsAfter(Workload stored) {
+        return podSets();
+    }
+
     /** For a job that has stopped, and no longer asks for what its Workload does. */
     JobPlan replace(Workload stored, JobState state) {
         return JobPlan.of(
                 stored.is(Conditions.QUOTA_RESERVED) || stored.is(Conditions.FINISHED)
                         ? discard(stored)
                         : writes.updateWorkload(
-                                stored, spec(podSets(), stored.spec().active())),
+                                stored, spec(podSetsAfter(stored), stored.spec().active())),
                 state);
     }
 
     JobPlan whileRunning(Workload stored, JobState running) {
-        pods.releaseByCount(stored, cluster);
+        Set<ManagedPod> outdated =
+                pods.stream().filter(pod -> isOutdated(pod, stored)).collect(Collectors.toSet());
+        outdated.forEach(pod -> pods.order(
+                pod,
+                new ManagedPod.Order.Discard("It was made from an earlier template, and is larger than its quota")));
+        pods.where(pod -> !outdated.contains(pod)).releaseByCount(stored, cluster);
         return new JobPlan(
                 isStranded(stored)
                         ? Optional.of(writes.displace(json, context.timers().now()))
                         : followLabels(stored),
                 running);
+    }
+
+    /** A serving kind's pods are made before it is admitted, and its controller may keep them through an edit. */
+    private boolean isOutdated(ManagedPod pod, Workload stored) {
+        if (control != JobKind.Control.PODS
+                || !pod.awaitsRelease()
+                || job.generation() <= 1
+                || stored.holding(Conditions.ADMITTED)
+                        .filter(admitted -> !pod.metadata.creationTimestamp().isAfter(admitted.lastTransitionTime()))
+                        .isEmpty()) {
+            return false;
+        }
+        return stored.spec().podSets().stream()
+                .filter(podSet -> podSet.name().equals(pod.role()))
+                .flatMap(podSet -> ObservedRequests.of(stored.metadata())
+                        .atLeast(podSet.name(), new PodRequests(podSet.podSpec(), List.of(), Map.of()).total())
+                        .entrySet()
+                        .stream())
+                .anyMatch(reserved -> pod.requests()
+                                .getOrDefault(reserved.getKey(), Quantity.ZERO)
+                                .compareTo(reserved.getValue())
+                        > 0);
     }
 
     /** A lone pod that was released to a node which has failed since would wait for it for ever. */
@@ -239,7 +334,9 @@ class JobReconciler extends Reconciler {
                 && Json.textAt(json, "/spec/nodeName").isEmpty()
                 && Admissions.domainsOf(stored, cluster).stream()
                         .anyMatch(ground -> ground.where().domains().stream()
-                                .anyMatch(share -> ground.ailmentOf(share) != Ground.Ailment.NONE));
+                                .map(ground::ailmentOf)
+                                .anyMatch(ailment ->
+                                        ailment != Ground.Ailment.NONE && ailment != Ground.Ailment.CROWDED));
     }
 
     Optional<Write> stop(List<PodSet> original, JobKind.StopCause cause) {

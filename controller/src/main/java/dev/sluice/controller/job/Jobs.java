@@ -11,6 +11,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Index;
+import dev.sluice.controller.internal.feature.Subjects;
 import dev.sluice.controller.internal.pods.ManagedPod;
 import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.workload.Arrivals;
@@ -18,6 +19,7 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.internal.owners.Payers;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.util.HashMap;
 import java.util.List;
@@ -33,7 +35,9 @@ import org.jspecify.annotations.Nullable;
  * The jobs in the cache, by the name that their first Workload has. A job and all its Workloads are reconciled under
  * that one key, the subject, so that they never have two writes in flight.
  */
-public final class Jobs {
+public final class Jobs implements Subjects {
+    record EarlierRun(List<String> podSets, long seconds) {}
+
     /** A job, and what is remembered of it between reconciles. All of that may be lost in a restart. */
     static final class Entry {
         CachedJob job;
@@ -47,6 +51,10 @@ public final class Jobs {
         List<PodSet> orphanedFrom;
 
         boolean replacingWorkload;
+
+        /** Its last Workload that had a time limit, and how long it had run when that went. */
+        @Nullable
+        EarlierRun earlierRun;
 
         /** The last warning, so that each is given once. */
         String complaint = "";
@@ -96,7 +104,8 @@ public final class Jobs {
         return entries.get(subject);
     }
 
-    void replan(Key subject) {
+    @Override
+    public void replan(Key subject) {
         replan.accept(subject);
     }
 
@@ -111,11 +120,13 @@ public final class Jobs {
         return ownership.isEnabled(kind) || kind.equals(JobKinds.POD);
     }
 
+    @Override
     public Key subjectOf(Key workload) {
         Key owner = owners.get(workload);
         return owner != null && entries.containsKey(owner) && !entries.containsKey(workload) ? owner : workload;
     }
 
+    @Override
     public List<Workload> workloadsOf(Key subject) {
         return Stream.concat(Stream.of(subject), attached.get(subject).stream())
                 .filter(key -> subjectOf(key).equals(subject))
@@ -145,6 +156,7 @@ public final class Jobs {
                         .map(kind -> JobWorkloads.keyOf(kind, object.namespace(), owner)));
     }
 
+    @Override
     public WorkloadPods podsUnder(Key subject) {
         return pods(seated.get(subject));
     }
@@ -299,6 +311,11 @@ public final class Jobs {
         replanWhere(entry -> !entry.complaint.isEmpty());
     }
 
+    public void replanPriorityClass(String name) {
+        replanWhere(entry -> !entry.complaint.isEmpty()
+                || name.equals(entry.job.metadata().labels().get(Keys.PRIORITY_CLASS)));
+    }
+
     /** Has every whole run that waits looked at again. */
     public void replanWaitingRuns() {
         entries.forEach((subject, entry) -> {
@@ -317,16 +334,28 @@ public final class Jobs {
         });
     }
 
+    @Override
     public Optional<CachedJob> find(Key workload) {
         return Optional.ofNullable(entries.get(subjectOf(workload))).map(entry -> entry.job);
     }
 
     /** An owner that is not in the cache is an {@link InvalidInputException}. Its arrival replans its children. */
-    Optional<Ownership.Ancestor> queuedAncestor(Meta job) {
-        return ownership.queuedAncestor(
-                job,
-                job.namespace(),
-                (kind, key, uid) ->
-                        Optional.ofNullable(cluster.jobs(kind).get(key)).map(CachedJob::metadata));
+    Optional<Ownership.Ancestor> queuedAncestor(JobKind kind, Meta job) {
+        // Most pods are not cached here, so one is not looked for unless it could lead to a payer.
+        if (ownership
+                .kindOfOwner(job)
+                .filter(owner -> owner.equals(JobKinds.POD) && !owner.paysFor(kind.type()))
+                .isPresent()) {
+            return Optional.empty();
+        }
+        return Payers.of(
+                ownership,
+                kind.type(),
+                ownership.ancestors(
+                        job,
+                        job.namespace(),
+                        (owner, key, uid) -> Optional.ofNullable(
+                                        cluster.jobs(owner).get(key))
+                                .map(CachedJob::metadata)));
     }
 }

@@ -13,20 +13,26 @@ import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.kube.Request;
+import java.time.Instant;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
 
 /** Workloads with no job in the cache. */
 final class Orphans {
+    private record Expiry(Key workload) {}
+
+    private final JobContext context;
     private final Cluster cluster;
     private final Jobs jobs;
+
     /** The UIDs of Workloads whose owner a read has shown to be gone. */
     private final Set<String> confirmed = new HashSet<>();
 
-    Orphans(Cluster cluster, Jobs jobs) {
-        this.cluster = cluster;
-        this.jobs = jobs;
+    Orphans(JobContext context) {
+        this.context = context;
+        cluster = context.cluster();
+        jobs = context.jobs();
     }
 
     void forget(Workload workload) {
@@ -37,10 +43,22 @@ final class Orphans {
         Meta metadata = workload.metadata();
         if (metadata.ownerReferences().isEmpty()) {
             // The garbage collector strips the reference when a job is deleted with --cascade=orphan.
+            if (!metadata.labels().containsKey(Keys.JOB_UID)) {
+                return JobPlan.idle(JobState.NO_JOB);
+            }
+            // Its pods are left running, and keep their quota.
             return JobPlan.idle(
-                    metadata.labels().containsKey(Keys.JOB_UID)
-                            ? JobState.finished("OwnerNotFound", "The workload's owner no longer exists")
-                            : JobState.NO_JOB);
+                    workload.reservation().isPresent() && context.keepsQuota(workload.key())
+                            ? JobState.UNKNOWN
+                            : JobState.finished("OwnerNotFound", "The workload's owner no longer exists"));
+        }
+        if (PodGroupReconciler.isGroupWorkload(metadata) && !metadata.deleting() && GroupAnchor.isSet(metadata)) {
+            Instant expiry = GroupAnchor.expiryOf(workload);
+            if (!expiry.isAfter(context.timers().now())) {
+                return new JobPlan(deletion(metadata).write(), GroupAnchor.NO_PODS);
+            }
+            context.timers().set(new Expiry(workload.key()), expiry, () -> jobs.replan(workload.key()));
+            return JobPlan.idle(GroupAnchor.NO_PODS);
         }
         if (PodGroupReconciler.isGroupWorkload(metadata)
                 && !metadata.deleting()

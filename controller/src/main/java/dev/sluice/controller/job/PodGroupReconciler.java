@@ -154,6 +154,9 @@ final class PodGroupReconciler extends Reconciler {
                     JobState.finished("Succeeded", "Pods succeeded: " + group.succeeded() + "/" + group.total() + "."));
         }
         Map<ManagedPod, String> surplus = group.surplus(OLDEST_FIRST);
+        if (isForAnEarlierGroup(stored, group)) {
+            return JobPlan.of(discard(stored), GroupAnchor.NO_PODS);
+        }
         if (prebuilt && surplus.keySet().stream().anyMatch(member -> !group.fitsItsRole(member))) {
             return JobPlan.idle(
                     JobState.finished(Slices.OUT_OF_SYNC, "The prebuilt workload is out of sync with its pod group"));
@@ -171,17 +174,36 @@ final class PodGroupReconciler extends Reconciler {
         var state = new JobState(
                 null,
                 !running && !pods.isActive(key, context.timers()),
-                running && kept.allReady(stored),
+                running && (kept.allReady(stored) || kept.ready() + group.succeeded() >= group.total()),
                 running || (complete && kept.stream().noneMatch(member -> member.alive() && !member.gated)),
                 group.reclaimable(),
-                !complete && (running || stored.is(Conditions.EVICTED)),
+                !complete && (!prebuilt || running || stored.is(Conditions.EVICTED)),
                 null);
         return new JobPlan(upkeep(stored, group, kept), state);
+    }
+
+    /** Whether pods of another shape have taken the name of a group that was evicted and has none left. */
+    private boolean isForAnEarlierGroup(Workload stored, PodGroupState group) {
+        return GroupAnchor.isSet(stored.metadata())
+                && stored.reservation().isEmpty()
+                && !stored.metadata().deleting()
+                && pods.stream().noneMatch(member -> member.alive() && group.isListed(member))
+                && pods.stream()
+                        .anyMatch(member -> member.alive()
+                                && (!group.fitsItsRole(member) || GroupRules.total(member.metadata) != group.total()));
     }
 
     private Optional<Write> upkeep(Workload stored, PodGroupState group, WorkloadPods kept) {
         if (stored.metadata().deleting()) {
             return Optional.empty();
+        }
+        boolean anchored = !prebuilt
+                && stored.is(Conditions.EVICTED)
+                && pods.stream().allMatch(member -> GroupRules.isRetriable(member.metadata));
+        Optional<Write> anchor =
+                GroupAnchor.edit(stored, anchored, cluster).map(edit -> writes.editOwners(stored, edit));
+        if (anchor.isPresent()) {
+            return anchor;
         }
         Optional<String> successes = group.successesToRecord();
         if (successes.isPresent()) {

@@ -1,9 +1,12 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadPriorityClass;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.SluiceAnnotations;
@@ -17,6 +20,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** One look at one subject. This is what every sort of reconciler needs: the job that speaks for it, and the common writes. */
@@ -58,8 +62,19 @@ abstract class Reconciler {
     }
 
     final ObjectNode unowned(Key name, List<PodSet> podSets) {
-        return JobWorkloads.unowned(
+        ObjectNode workload = JobWorkloads.unowned(
                 name, job, spec(podSets, true), context.configuration().jobs().labelKeysToCopy());
+        Optional.ofNullable(cluster.workloadPriorityClasses.get(job.labels().getOrDefault(Keys.PRIORITY_CLASS, "")))
+                .filter(source -> source.metadata().generation() > 1)
+                .ifPresent(source -> notePriority(workload, source));
+        return workload;
+    }
+
+    private static void notePriority(ObjectNode workload, WorkloadPriorityClass source) {
+        workload.withObject("/metadata/annotations")
+                .put(
+                        QuotaKeys.PRIORITY_GENERATION,
+                        String.valueOf(source.metadata().generation()));
     }
 
     final Write create(ObjectNode workload) {
@@ -67,6 +82,7 @@ abstract class Reconciler {
         Instant submittedAt = SluiceAnnotations.submittedAt(Meta.of(workload)).orElseThrow();
         return write.then(() -> {
                     entry.complaint = "";
+                    entry.earlierRun = null;
                     writes.tell("CreatedWorkload", "Created Workload: " + write.key());
                     context.metrics()
                             .created(
@@ -93,8 +109,11 @@ abstract class Reconciler {
             }
         }
         String wanted = job.labels().getOrDefault(Keys.PRIORITY_CLASS, "");
-        if (wanted.isEmpty() || wanted.equals(stored.priorityClassName())) {
+        if (wanted.isEmpty()) {
             return Optional.empty();
+        }
+        if (wanted.equals(stored.priorityClassName())) {
+            return followPriorityValue(stored, cluster.workloadPriorityClasses.get(wanted));
         }
         if (cluster.workloadPriorityClasses.get(wanted) == null) {
             complain("WorkloadPriorityClass " + wanted + " doesn't exist");
@@ -102,6 +121,20 @@ abstract class Reconciler {
         }
         return Optional.of(writes.updateWorkload(
                 stored, spec(stored.spec().podSets(), stored.spec().active())));
+    }
+
+    /** Once for each edit of the class, so that a priority which was set by hand stands until the next. */
+    private Optional<Write> followPriorityValue(Workload stored, @Nullable WorkloadPriorityClass source) {
+        if (source == null
+                || source.value() == stored.priority()
+                || String.valueOf(source.metadata().generation())
+                        .equals(stored.metadata().annotations().getOrDefault(QuotaKeys.PRIORITY_GENERATION, "1"))) {
+            return Optional.empty();
+        }
+        ObjectNode patch = Json.object();
+        patch.putObject("spec").put("priority", source.value());
+        notePriority(patch, source);
+        return Optional.of(Write.merge(Urgency.INTAKE, cluster.workloads, stored.metadata(), patch));
     }
 
     final Write discard(Workload stored) {

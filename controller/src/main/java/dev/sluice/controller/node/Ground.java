@@ -1,8 +1,10 @@
 package dev.sluice.controller.node;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.conversion.TopologyDomains;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Keys;
@@ -10,6 +12,7 @@ import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Topology;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.quantity.Amounts;
 import dev.sluice.controller.cache.CachedNode;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.NodeIndex;
@@ -33,7 +36,11 @@ public final class Ground {
         NOT_READY,
         /** Its pods may stay, but no new one can go there. */
         CORDONED,
-        TAINTED
+        TAINTED,
+        /** Its labels are no longer those of the flavor, or those that the pods ask for. */
+        UNSUITABLE,
+        /** Other pods have taken its room, or it has shrunk. */
+        CROWDED
     }
 
     private final Cluster cluster;
@@ -132,10 +139,21 @@ public final class Ground {
         if (!node.ready()) {
             return Ailment.NOT_READY;
         }
-        if (node.taints().isEmpty() || placement().barringTaint(node.taints()) == null) {
-            return Ailment.NONE;
+        if (!node.taints().isEmpty() && placement().barringTaint(node.taints()) != null) {
+            return node.cordoned() ? Ailment.CORDONED : Ailment.TAINTED;
         }
-        return node.cordoned() ? Ailment.CORDONED : Ailment.TAINTED;
+        if (placement().objectionToNode(node.key().name(), node.metadata().labels(), List.of()) != null) {
+            return Ailment.UNSUITABLE;
+        }
+        return hasRoom(node, share.count()) ? Ailment.NONE : Ailment.CROWDED;
+    }
+
+    private boolean hasRoom(CachedNode node, int pods) {
+        int granted = Math.max(1, requireNonNullElse(assignment.count(), podSet.count()));
+        return assignment.resourceUsage().entrySet().stream()
+                .filter(usage -> node.allocatable().containsKey(usage.getKey()))
+                .allMatch(usage -> Amounts.of(usage.getKey(), usage.getValue()) / granted * pods
+                        <= Math.max(0, nodes.roomBesideTenants(node, usage.getKey())));
     }
 
     /** For a domain that is {@link Ailment#NOT_READY}. */
@@ -152,12 +170,17 @@ public final class Ground {
 
     private Placement placement() {
         if (placement == null) {
-            placement = afterChecks(Placement.of(podSet.podSpec()), workload, podSet.name())
-                    .with(
-                            Map.of(),
-                            flavorOf(assignment, cluster)
-                                    .map(flavor -> flavor.spec().tolerations())
-                                    .orElse(List.of()));
+            Placement runtime = Optional.ofNullable(
+                            cluster.runtimeClasses.get(Json.text(podSet.podSpec(), "runtimeClassName")))
+                    .map(Cluster.RuntimeClass::scheduling)
+                    .orElse(Placement.ANYWHERE);
+            Placement own = afterChecks(Placement.of(podSet.podSpec()), workload, podSet.name())
+                    .with(runtime.nodeSelector(), runtime.tolerations());
+            placement = flavorOf(assignment, cluster)
+                    .map(flavor -> own.with(
+                            cluster.flavorEdits.labelsFor(workload, flavor),
+                            flavor.spec().tolerations()))
+                    .orElse(own);
         }
         return placement;
     }

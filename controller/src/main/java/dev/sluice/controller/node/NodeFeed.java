@@ -14,9 +14,14 @@ import dev.sluice.controller.cache.Index;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.topology.Host;
+import dev.sluice.scheduler.topology.Tenant;
+import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -29,6 +34,10 @@ public final class NodeFeed {
     private final NodeFlapBackoff backoff;
     private final Index<String> workloadsByHostname = new Index<>();
     private final Index<Key> workloadsByChain = new Index<>();
+    private final Set<Key> workloadsInPools = new HashSet<>();
+
+    /** Placed pods whose places are no longer booked, as when they outlast their Workload. They take room until they end. */
+    private final Map<Key, Tenant> unbooked = new HashMap<>();
 
     public NodeFeed(Cluster cluster, Engine engine, Timers timers, Consumer<Key> replan) {
         this.cluster = cluster;
@@ -73,7 +82,11 @@ public final class NodeFeed {
     private static List<Object> healthOf(@Nullable CachedNode node) {
         return node == null
                 ? List.of()
-                : List.of(node.hostname(), node.taints(), Optional.ofNullable(node.readiness()));
+                : List.of(
+                        node.metadata().labels(),
+                        node.allocatable(),
+                        node.taints(),
+                        Optional.ofNullable(node.readiness()));
     }
 
     private void tellEngine(String name) {
@@ -91,7 +104,19 @@ public final class NodeFeed {
     }
 
     private void podChanged(Key key, @Nullable BoundPod before, @Nullable BoundPod after) {
-        engine.changeTenant(before == null ? null : before.tenant(), after == null ? null : after.tenant());
+        Tenant left = before == null ? null : before.tenant();
+        Tenant came = after == null ? null : after.tenant();
+        engine.changeTenant(left, came);
+        if (before == null
+                || after == null
+                || !Objects.equals(left, came)
+                || before.metadata().deleting() != after.metadata().deleting()) {
+            Stream.of(left, came)
+                    .filter(Objects::nonNull)
+                    .forEach(tenant ->
+                            workloadsByHostname.get(hostnameOf(tenant.node())).forEach(replan));
+        }
+        countIfUnbooked(key, after == null ? null : after.assigned());
         BoundPod.Assigned was = before == null ? null : before.assigned();
         BoundPod.Assigned now = after == null ? null : after.assigned();
         if (before != null
@@ -105,10 +130,31 @@ public final class NodeFeed {
                 .forEach(pod -> workloadsByChain.get(pod.chain()).forEach(replan));
     }
 
+    private String hostnameOf(String node) {
+        return Optional.ofNullable(cluster.nodes.get(node))
+                .map(CachedNode::hostname)
+                .orElse(node);
+    }
+
+    private void countIfUnbooked(Key key, BoundPod.@Nullable Assigned pod) {
+        Tenant now = pod == null
+                        || workloadsByChain.get(pod.chain()).stream()
+                                .anyMatch(workload -> workloadsInPools.contains(workload)
+                                        || workloadsByHostname
+                                                .get(hostnameOf(pod.node()))
+                                                .contains(workload))
+                ? null
+                : new Tenant(pod.node(), pod.pod());
+        engine.changeTenant(now == null ? unbooked.remove(key) : unbooked.put(key, now), now);
+    }
+
     public void workloadChanged(@Nullable Workload before, @Nullable Workload after) {
         if (!placedAdmission(before).equals(placedAdmission(after))) {
             index(before, false);
             index(after, true);
+            cluster.nodeIndex
+                    .podsOf(requireNonNull(after == null ? before : after))
+                    .forEach(pod -> countIfUnbooked(pod.key(), pod.assigned()));
         }
     }
 
@@ -123,6 +169,13 @@ public final class NodeFeed {
         placedAdmission(workload).ifPresent(admission -> {
             Key key = requireNonNull(workload).key();
             workloadsByChain.set(BoundPod.chainOf(workload), key, present);
+            workloadsInPools.remove(key);
+            if (present
+                    && admission.podSetAssignments().stream()
+                            .flatMap(assignment -> assignment.domains().stream())
+                            .anyMatch(where -> !where.namesHosts())) {
+                workloadsInPools.add(key);
+            }
             admission.podSetAssignments().stream()
                     .flatMap(assignment -> assignment.domains().filter(TopologyDomains::namesHosts).stream())
                     .flatMap(where -> where.domains().stream())

@@ -7,6 +7,8 @@ import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.quantity.Amounts;
+import dev.sluice.controller.internal.quota.Correction;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.Optional;
@@ -17,6 +19,9 @@ final class Deadlines {
 
     private static final String WAIT_FOR_START = "WaitForStart";
     private static final String WAIT_FOR_RECOVERY = "WaitForRecovery";
+
+    private static final Duration FIRST_POSTPONEMENT = Duration.ofSeconds(30);
+    private static final Duration LONGEST_POSTPONEMENT = Duration.ofMinutes(30);
 
     private Deadlines() {}
 
@@ -51,22 +56,34 @@ final class Deadlines {
                         .orElse(admittedAt.plus(rules.timeout())))) {
             return;
         }
-        int expiries = (edit.requeueState == null ? 0 : requireNonNullElse(edit.requeueState.count(), 0)) + 1;
-        if (rules.backoffLimit() != null && expiries > rules.backoffLimit()) {
+        if (rules.backoffLimit() != null && expiries(edit) >= rules.backoffLimit()) {
             Evictions.orderDeactivation(
                     edit, "RequeuingLimitExceeded", "exceeding the maximum number of re-queuing retries");
             return;
         }
-        long backoff = Math.min(
-                Amounts.multiply(rules.backoffBase().toSeconds(), 1L << Math.min(expiries - 1, 62)),
-                rules.backoffMax().toSeconds());
-        edit.requeueState = new WorkloadStatus.RequeueState(
-                expiries, edit.now.plusSeconds(backoff).truncatedTo(ChronoUnit.SECONDS));
+        backOff(edit, rules.backoffBase(), rules.backoffMax());
         Evictions.evict(
                 edit,
                 Evictions.PODS_READY_TIMEOUT,
                 lostAt.isPresent() ? WAIT_FOR_RECOVERY : WAIT_FOR_START,
                 "Exceeded the PodsReady timeout " + edit.workload.key());
+    }
+
+    /** Its pods will never be ready, so there is no need to wait for the timeout, or to have one. */
+    static void postpone(StatusEdit edit, Correction.Postpone why) {
+        backOff(edit, FIRST_POSTPONEMENT, LONGEST_POSTPONEMENT);
+        Evictions.evict(edit, Evictions.PODS_READY_TIMEOUT, why.cause(), why.message());
+    }
+
+    private static int expiries(StatusEdit edit) {
+        return edit.requeueState == null ? 0 : requireNonNullElse(edit.requeueState.count(), 0);
+    }
+
+    private static void backOff(StatusEdit edit, Duration first, Duration longest) {
+        long seconds =
+                Math.min(Amounts.multiply(first.toSeconds(), 1L << Math.min(expiries(edit), 62)), longest.toSeconds());
+        edit.requeueState = new WorkloadStatus.RequeueState(
+                expiries(edit) + 1, edit.now.plusSeconds(seconds).truncatedTo(ChronoUnit.SECONDS));
     }
 
     /** Returns whether the limit has been reached. */

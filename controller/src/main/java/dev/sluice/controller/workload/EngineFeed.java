@@ -25,6 +25,7 @@ import java.util.Set;
 import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the engine in step with the stored Workloads, and remembers its decisions until they are stored. A reservation
@@ -50,6 +51,10 @@ public final class EngineFeed {
     private final Map<Key, Unwritten> reservations = new HashMap<>();
     private final Map<Key, Decision> evictions = new HashMap<>();
     private final Map<Key, Move> moves = new HashMap<>();
+
+    /** Workloads as they will be once a larger reservation is stored. */
+    private final Map<Key, Workload> growths = new HashMap<>();
+
     private final Set<Key> revoked = new HashSet<>();
 
     public EngineFeed(Cluster cluster, Engine engine, WorkloadInputs inputs, Timers timers, Consumer<Key> replan) {
@@ -68,11 +73,11 @@ public final class EngineFeed {
     public void setLeading(boolean leading) {
         engine.setDeciding(leading);
         arrivals.setOrdering(leading);
-        List<Key> unwritten = Stream.of(reservations, evictions, moves)
+        List<Key> unwritten = Stream.of(reservations, evictions, moves, growths)
                 .flatMap(decisions -> decisions.keySet().stream())
                 .sorted()
                 .toList();
-        Stream.of(reservations, evictions, moves).forEach(Map::clear);
+        Stream.of(reservations, evictions, moves, growths).forEach(Map::clear);
         unwritten.forEach(this::reset);
     }
 
@@ -89,6 +94,7 @@ public final class EngineFeed {
                 .filter(key -> !reservations.containsKey(key)
                         && !evictions.containsKey(key)
                         && !moves.containsKey(key)
+                        && !growths.containsKey(key)
                         && !isRight(key))
                 .toList();
         wrong.forEach(this::reset);
@@ -105,6 +111,7 @@ public final class EngineFeed {
         Optional<Reservation> due = workload.reservation()
                 .filter(admission -> workload.live())
                 .map(admission -> inputs.reservation(workload, admission, timers.now()));
+
         return due.map(gist).equals(engine.reports().reservation(key).map(gist))
                 && (engine.reports().demand(key).isPresent() == isEligible(workload)
                         || arrivals.isKeptBack(key, cluster.clusterQueueOf(workload), workload.submittedAt()));
@@ -113,7 +120,7 @@ public final class EngineFeed {
     /** Tells the engine how the workload stands now, and has its next write planned. */
     public void refresh(Key key) {
         replan.accept(key);
-        Workload workload = cluster.workloads.get(key);
+        Workload workload = asItWillBe(key);
         if (workload == null || workload.reservation().isEmpty() || workload.is(Conditions.EVICTED)) {
             revoked.remove(key);
         } else if (!workload.spec().active()) {
@@ -156,6 +163,20 @@ public final class EngineFeed {
         } else {
             engine.enqueue(inputs.ticket(workload), inputs.demand(workload));
         }
+    }
+
+    /** The write of a growth carries the old version, so once that has changed it has landed or never will. */
+    private @Nullable Workload asItWillBe(Key key) {
+        Workload stored = cluster.workloads.get(key);
+        growths.computeIfPresent(
+                key, (same, grown) -> stored != null && stored.metadata().equals(grown.metadata()) ? grown : null);
+        return growths.getOrDefault(key, stored);
+    }
+
+    /** Takes the quota before it is stored, as for any reservation. */
+    void grow(Workload grown) {
+        growths.put(grown.key(), grown);
+        engine.hold(inputs.reservation(grown, grown.reservation().orElseThrow(), timers.now()));
     }
 
     private static List<Optional<TopologyAssignment>> domainsOf(Admission admission) {

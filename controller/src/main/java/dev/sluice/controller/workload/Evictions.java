@@ -23,13 +23,14 @@ final class Evictions {
     static final String CLUSTER_QUEUE_STOPPED = "ClusterQueueStopped";
     static final String LOCAL_QUEUE_STOPPED = "LocalQueueStopped";
     static final String NODE_FAILURES = "NodeFailures";
+    static final String PODS_EXCEED_QUOTA = "PodsExceedQuota";
     static final String DEACTIVATED = "Deactivated";
     /** Starts the reason of a deactivation that Sluice itself ordered. */
     static final String DEACTIVATED_DUE_TO = DEACTIVATED + "DueTo";
 
     private static final String DEACTIVATED_MESSAGE = "The workload is deactivated";
 
-    private static final List<String> REQUEUED_AT_ONCE = List.of(PREEMPTED, NODE_FAILURES);
+    private static final List<String> REQUEUED_AT_ONCE = List.of(PREEMPTED, NODE_FAILURES, PODS_EXCEED_QUOTA);
 
     private Evictions() {}
 
@@ -122,6 +123,16 @@ final class Evictions {
         }
     }
 
+    /** Takes a group that has lost a pod before its start out of the queue, until it is whole again. */
+    static void awaitMissingPods(StatusEdit edit) {
+        String message = "The group waits until it has all its pods";
+        if (edit.is(Conditions.QUOTA_RESERVED)) {
+            Checks.reset(edit);
+        }
+        unreserve(edit, Refusal.Reason.PendingEvaluation, message);
+        edit.set(Conditions.REQUEUED, false, Conditions.WAITING_FOR_REPLACEMENTS, message);
+    }
+
     static int secondsRun(Condition admitted, Instant now, @Nullable Integer earlier) {
         long seconds =
                 Math.max(0, Duration.between(admitted.lastTransitionTime(), now).toSeconds());
@@ -143,7 +154,7 @@ final class Evictions {
                 .orElse("");
         if (reason.startsWith(DEACTIVATED)) {
             edit.set(Conditions.REQUEUED, true, "Reactivated", "The workload was reactivated");
-        } else if (REQUEUED_AT_ONCE.contains(reason)) {
+        } else if (REQUEUED_AT_ONCE.contains(reason) || reason.equals(Conditions.WAITING_FOR_REPLACEMENTS)) {
             edit.set(Conditions.REQUEUED, true, reason, "The job has the pods to start again");
         } else if (reason.equals(PODS_READY_TIMEOUT) || reason.equals(ADMISSION_CHECK)) {
             edit.set(Conditions.REQUEUED, true, "BackoffFinished", "The workload backoff was finished");

@@ -108,11 +108,9 @@ public final class Swaps {
         if (admission.awaitsDomains()) {
             placeDelayed(edit, admission);
         } else if (admission.hasDomains()
-                && edit.is(Conditions.ADMITTED)
                 && WorkloadInputs.baseOf(edit.workload, cluster).isEmpty()) {
             List<Ground> grounds = Ground.allOf(edit.workload, admission, cluster);
-            if (!replaceLost(edit, admission, grounds)
-                    && edit.workload.metadata().annotations().containsKey(Keys.SLICE_NAME)) {
+            if (!replaceLost(edit, admission, grounds)) {
                 grounds.forEach(ground -> trim(edit, ground));
             }
         }
@@ -136,14 +134,15 @@ public final class Swaps {
                 .ifPresent(why -> edit.set(Conditions.ADMITTED, false, "PendingDelayedTopologyRequests", why));
     }
 
-    /** A lone pod cannot move, so its Workload keeps its assignment. Returns whether anything is lost. */
+    /** A lone pod cannot move once it is admitted, so its Workload keeps its assignment. Returns whether anything is lost. */
     private boolean replaceLost(StatusEdit edit, Admission admission, List<Ground> grounds) {
         Workload workload = edit.workload;
         if (!rules.swapsNodes()
-                || workload.metadata()
-                        .controller()
-                        .filter(owner -> owner.is(ResourceType.POD))
-                        .isPresent()) {
+                || (edit.is(Conditions.ADMITTED)
+                        && workload.metadata()
+                                .controller()
+                                .filter(owner -> owner.is(ResourceType.POD))
+                                .isPresent())) {
             return false;
         }
         Instant noticed = Optional.ofNullable(outages.remove(workload.key()))
@@ -199,9 +198,13 @@ public final class Swaps {
         return new Repair(podSets, flavors, lost, recourse);
     }
 
-    /** An elastic job that has shrunk gives back the places of the pods that have gone, once it is clear which those are. */
+    /** Gives back the places of pods that have finished or been scaled away, once it is clear which those are. */
     private static void trim(StatusEdit edit, Ground ground) {
-        if (ground.spare() <= 0) {
+        // A pod set that has finished whole is not booked, whatever its assignment says, unless a slice may build on
+        // that.
+        if (ground.spare() <= 0
+                || (ground.spare() == ground.where().podCount()
+                        && !edit.workload.metadata().annotations().containsKey(Keys.SLICE_NAME))) {
             return;
         }
         Map<List<String>, Integer> occupied = ground.occupancy(true);

@@ -24,6 +24,7 @@ import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.request.Gang;
 import dev.sluice.scheduler.request.LimitRangeItem;
+import dev.sluice.scheduler.request.Placement;
 import dev.sluice.scheduler.topology.Booking;
 import java.time.Duration;
 import java.time.Instant;
@@ -77,6 +78,12 @@ public final class WorkloadInputs implements Demand.PodDefaults {
     public Map<String, Quantity> overhead(String runtimeClass) {
         Cluster.RuntimeClass found = cluster.runtimeClasses.get(runtimeClass);
         return found == null ? Map.of() : found.overhead();
+    }
+
+    @Override
+    public Placement scheduling(String runtimeClass) {
+        Cluster.RuntimeClass found = cluster.runtimeClasses.get(runtimeClass);
+        return found == null ? Placement.ANYWHERE : found.scheduling();
     }
 
     /** The slice on whose quota a replacement builds, until that slice has handed it over. */
@@ -154,7 +161,10 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                 since.apply(Conditions.QUOTA_RESERVED).orElse(now),
                 since.apply(Conditions.ADMITTED).orElse(null),
                 workload.is(Conditions.PODS_READY),
-                since.apply(Conditions.EVICTED).orElse(null),
+                // Until a new reservation is stored, the condition is that of the last one.
+                since.apply(Conditions.EVICTED)
+                        .filter(time -> workload.is(Conditions.QUOTA_RESERVED))
+                        .orElse(null),
                 REACTION_TIME.plusSeconds(Math.max(0, Math.min(grace, MAX_GRACE_SECONDS))),
                 !workload.standsForRun()
                         || !workload.is(Conditions.ADMITTED)
@@ -185,7 +195,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                     .assignment(podSet.name())
                     .ifPresent(assignment -> assignment
                             .domains()
-                            .filter(where -> gang != null)
+                            .filter(where -> gang != null && podSet.count() > 0)
                             .ifPresent(where -> bookings.add(new Booking(
                                     podSet.name(),
                                     placingFlavor(assignment),
@@ -211,7 +221,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
     }
 
     /** What the admission records, less the pods that are no longer needed and those that a base slice pays for. */
-    private Usage usage(Workload workload, Admission admission) {
+    Usage usage(Workload workload, Admission admission) {
         Optional<Workload> base = baseOf(workload, cluster);
         var amounts = new TreeMap<Pair, Long>();
         for (Admission.Assignment assignment : admission.podSetAssignments()) {

@@ -1,6 +1,7 @@
 package dev.sluice.controller.workload;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.ClusterQueue;
@@ -14,6 +15,7 @@ import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
@@ -26,6 +28,7 @@ import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 
@@ -39,10 +42,24 @@ public final class WorkloadLifecycle {
     private final EngineFeed feed;
     private final Timers timers;
     private final Swaps swaps;
+    private final ReservationGrowth growth;
+    private final Function<Workload, Optional<Correction>> corrections;
 
     public WorkloadLifecycle(
             Configuration configuration, Cluster cluster, Reports reports, EngineFeed feed, Timers timers) {
+        this(configuration, cluster, reports, feed, timers, workload -> Optional.empty());
+    }
+
+    public WorkloadLifecycle(
+            Configuration configuration,
+            Cluster cluster,
+            Reports reports,
+            EngineFeed feed,
+            Timers timers,
+            Function<Workload, Optional<Correction>> corrections) {
         swaps = new Swaps(configuration, cluster, feed);
+        growth = new ReservationGrowth(configuration, cluster, feed);
+        this.corrections = corrections;
         this.configuration = configuration;
         this.cluster = cluster;
         this.reports = reports;
@@ -84,7 +101,7 @@ public final class WorkloadLifecycle {
             return Optional.of(write(Urgency.ADMISSION, edit));
         }
         Optional<Admission> reserve = feed.unwrittenReservation(workload.key());
-        if (reserve.isPresent()) {
+        if (reserve.isPresent() && !job.lacksPods()) {
             return Optional.of(reserve(edit, reserve.get()));
         }
         if (workload.spec().active() && workload.is(Conditions.DEACTIVATION_TARGET)) {
@@ -124,6 +141,10 @@ public final class WorkloadLifecycle {
         if (configuration.waitForPodsReady() != null) {
             Deadlines.reportPods(edit, false);
         }
+        String earlier = edit.workload.metadata().annotation(QuotaKeys.EARLIER_RUN_SECONDS);
+        if (earlier.matches("[0-9]{1,9}") && edit.condition(Conditions.ADMITTED).isEmpty()) {
+            edit.pastExecutionSeconds = Integer.valueOf(earlier);
+        }
         WorkloadInputs.baseOf(edit.workload, cluster).ifPresent(base -> inheritRunTime(edit, base));
         followQueues(edit, admission);
         return write(Urgency.ADMISSION, edit)
@@ -147,17 +168,26 @@ public final class WorkloadLifecycle {
         if (job.stillNeeded() != null && edit.admission != null) {
             edit.admission = edit.admission.cappedAt(job.stillNeeded());
         }
-        if (configuration.reclaimablePods()) {
-            reclaim(edit, job.reclaimable());
-        }
+
         if (!workload.spec().active() || feed.isRevoked(workload.key())) {
             Evictions.deactivate(edit);
         } else if (!(edit.is(Conditions.QUOTA_RESERVED) && edit.is(Conditions.EVICTED)) && !Checks.actOnFailure(edit)) {
             workload.reservation().ifPresent(admission -> supervise(edit, admission, job));
         }
         reportReplacements(edit, job.lacksPods());
+        if (job.lacksPods()
+                && !edit.is(Conditions.ADMITTED)
+                && !(edit.is(Conditions.QUOTA_RESERVED) && edit.is(Conditions.EVICTED))
+                && workload.spec().active()
+                && edit.condition(Conditions.REQUEUED).map(Condition::holds).orElse(true)) {
+            Evictions.awaitMissingPods(edit);
+        }
         if (job.idle() && edit.is(Conditions.QUOTA_RESERVED)) {
             edit.holding(Conditions.EVICTED).ifPresent(evicted -> Evictions.release(edit, evicted, job.canRestart()));
+        }
+        // After the release, so that the write which requeues it also says how many pods it needs.
+        if (configuration.reclaimablePods()) {
+            reclaim(edit, job);
         }
         if (workload.spec().active()
                 && job.canRestart()
@@ -185,13 +215,15 @@ public final class WorkloadLifecycle {
     }
 
     /** Counts only rise while the workload has quota, since what was freed may be someone else's by now. */
-    private static void reclaim(StatusEdit edit, List<WorkloadStatus.ReclaimablePods> reported) {
+    private static void reclaim(StatusEdit edit, JobState job) {
+        List<WorkloadStatus.ReclaimablePods> reported = job.reclaimable();
         var counts = new TreeMap<String, Integer>();
         Stream.concat(
                         edit.is(Conditions.QUOTA_RESERVED) ? edit.reclaimablePods.stream() : Stream.empty(),
                         reported.stream())
                 .forEach(pods -> counts.merge(pods.name(), pods.count(), Math::max));
-        if (!reported.isEmpty()) {
+        // Where another controller reports on the job, an empty list says nothing.
+        if (!reported.isEmpty() || (job.podsReady() != null && !edit.is(Conditions.QUOTA_RESERVED))) {
             edit.reclaimablePods = counts.entrySet().stream()
                     .map(entry -> new WorkloadStatus.ReclaimablePods(entry.getKey(), entry.getValue()))
                     .toList();
@@ -211,6 +243,9 @@ public final class WorkloadLifecycle {
             swaps.requeue(edit, requeue);
             return;
         }
+        if (correct(edit, admission)) {
+            return;
+        }
         boolean moved = swaps.applyDecision(edit);
         followQueues(edit, admission);
         if (!moved) {
@@ -227,6 +262,21 @@ public final class WorkloadLifecycle {
             }
             Deadlines.enforcePodsReady(edit, admittedAt.get(), rules);
         }
+    }
+
+    /** Returns whether the reservation no longer stood as it was. */
+    private boolean correct(StatusEdit edit, Admission admission) {
+        if (!edit.is(Conditions.ADMITTED)) {
+            Optional<String> outdated = growth.whyOutdated(edit.workload, admission);
+            outdated.ifPresent(why -> cancel(edit, Refusal.Reason.PendingEvaluation, why));
+            return outdated.isPresent();
+        }
+        Correction correction = corrections.apply(edit.workload).orElse(null);
+        if (correction instanceof Correction.Postpone postpone) {
+            Deadlines.postpone(edit, postpone);
+            return true;
+        }
+        return growth.follow(edit, admission, (Correction.TakeBack) correction);
     }
 
     /** Applies the queues' stop policies and admission checks to a reservation. */

@@ -1,10 +1,12 @@
 package dev.sluice.controller.internal.feature;
 
 import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.internal.pods.WorkloadPods;
+import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.jobs.JobKind;
 import java.util.List;
 import java.util.Optional;
@@ -28,6 +30,16 @@ public interface Feature {
     /** Gives orders to gated pods that name a subject which is no job. Returns whether they are this feature's. */
     default boolean releasePods(Key subject, WorkloadPods pods) {
         return false;
+    }
+
+    /** Whether pods still run under a subject that would otherwise give back its quota. It is replanned once they do not. */
+    default boolean keepsQuota(Key subject) {
+        return false;
+    }
+
+    /** For an admitted Workload. The feature has it replanned when it finds one. */
+    default Optional<Correction> correctionOf(Workload workload) {
+        return Optional.empty();
     }
 
     /** The pod sets of a job that is only tried or simulated. Any thread but the control thread may call this. */

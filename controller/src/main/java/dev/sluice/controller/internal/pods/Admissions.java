@@ -1,6 +1,7 @@
 package dev.sluice.controller.internal.pods;
 
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Workload;
@@ -12,6 +13,8 @@ import java.util.Map;
 
 /** What a Workload's admission means for its pods. */
 public final class Admissions {
+    private static final ResourceFlavor.Spec NO_FLAVOR = Json.decode(Json.object(), ResourceFlavor.Spec.class);
+
     private Admissions() {}
 
     /** By pod set. A flavor that has gone is an {@link InvalidInputException}. */
@@ -23,6 +26,10 @@ public final class Admissions {
             }
             return flavor.spec();
         });
+    }
+
+    static Map<String, Injection> injectionsWithoutFlavors(Workload workload) {
+        return Injection.forAll(workload, workload.reservation().orElseThrow(), name -> NO_FLAVOR);
     }
 
     public static List<Ground> domainsOf(Workload workload, Cluster cluster) {

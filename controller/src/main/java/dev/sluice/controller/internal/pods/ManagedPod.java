@@ -88,7 +88,8 @@ public final class ManagedPod {
             order = earlier.order;
             releasing = earlier.releasing;
             orphaned = earlier.orphaned;
-            requests = earlier.requests;
+            // A resize changes the generation.
+            requests = earlier.metadata.generation() == metadata.generation() ? earlier.requests : null;
         }
     }
 
@@ -98,6 +99,12 @@ public final class ManagedPod {
 
     public Map<String, String> nodeSelector() {
         return gated && releasing ? requireNonNull(lastRelease).injection().destination() : ownSelector;
+    }
+
+    /** Whether its template was given its flavors when the job started. A flavor may have been edited since. */
+    boolean hasFlavors() {
+        return role().equals(metadata.labels().get(Keys.POD_SET))
+                && metadata.annotations().containsKey(Keys.WORKLOAD);
     }
 
     /** Whether it is running or may yet run. */

@@ -88,6 +88,8 @@ public record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
                                 ground, released.getOrDefault(ground.podSet().name(), List.of()))));
         Map<String, List<ManagedPod>> waiting = byRole(ManagedPod::awaitsRelease);
         Map<String, Injection> injections = waiting.isEmpty() ? Map.of() : Admissions.injections(workload, cluster);
+        Map<String, Injection> withoutFlavors =
+                waiting.isEmpty() ? Map.of() : Admissions.injectionsWithoutFlavors(workload);
         waiting.forEach((role, gated) -> {
             Injection injection = injections.get(role);
             PodDomainAssigner assigner = assigners.get(role);
@@ -99,12 +101,12 @@ public record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
             Map<ManagedPod, TopologyDomains.Domain> domains = assigner == null ? Map.of() : assigner.seat(gated);
             for (ManagedPod member : gated) {
                 TopologyDomains.Domain domain = domains.get(member);
+                Injection own = member.hasFlavors() ? withoutFlavors.get(role) : injection;
                 order(
                         member,
-                        injection == null || (assigner != null && domain == null) || room-- <= 0
+                        own == null || (assigner != null && domain == null) || room-- <= 0
                                 ? ManagedPod.Order.WAIT
-                                : new ManagedPod.Order.Release(
-                                        domain == null ? injection : injection.in(domain), workload));
+                                : new ManagedPod.Order.Release(domain == null ? own : own.in(domain), workload));
             }
         });
         settle(assigners.values().stream()
@@ -119,8 +121,12 @@ public record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
                 .collect(Collectors.groupingBy(ManagedPod::role, TreeMap::new, Collectors.toList()));
     }
 
+    public long ready() {
+        return stream().filter(member -> member.ready).count();
+    }
+
     public boolean allReady(Workload workload) {
-        return stream().filter(member -> member.ready).count()
+        return ready()
                 >= workload.spec().podSets().stream()
                         .mapToLong(workload::neededPods)
                         .sum();

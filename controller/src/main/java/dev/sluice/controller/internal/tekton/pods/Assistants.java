@@ -67,7 +67,7 @@ final class Assistants {
                 statefulSetFor(pod, cluster).orElse(pod).creationTimestamp().plus(TIME_TO_APPEAR);
         boolean waits = loop.timers().now().isBefore(deadline);
         if (waits) {
-            loop.timers().set(new Wait(subject), deadline, () -> loop.replan().accept(subject));
+            loop.timers().set(new Wait(subject), deadline, () -> loop.jobs().replan(subject));
         }
         return waits;
     }

@@ -82,10 +82,10 @@ public final class PodByPod {
         if (!needed.isEmpty() && !Pods.isSeated(pod)) {
             var assistant = new Key(pod.namespace(), needed);
             tasks.set(assistant, pod.key(), present);
-            loop.replan().accept(assistant);
+            loop.jobs().replan(assistant);
         } else if (!Assistants.nameOf(pod).isEmpty()) {
             tasksOf(new Key(pod.namespace(), Assistants.nameOf(pod)))
-                    .forEach(task -> loop.replan().accept(JobWorkloads.keyOf(JobKinds.POD, task.metadata())));
+                    .forEach(task -> loop.jobs().replan(JobWorkloads.keyOf(JobKinds.POD, task.metadata())));
         }
     }
 

@@ -39,7 +39,7 @@ final class TaskPodHandler implements JobHandler {
         this.job = job;
         pod = job.cached().metadata();
         assistantName = new Key(pod.namespace(), Assistants.neededBy(pod));
-        assistant = loop.podsUnder().apply(assistantName).stream()
+        assistant = loop.jobs().podsUnder(assistantName).stream()
                 .filter(ManagedPod::alive)
                 .findFirst()
                 .orElse(null);
@@ -99,7 +99,7 @@ final class TaskPodHandler implements JobHandler {
             return !queue.steersPods() || !Assistants.mayYetAppear(pod, job.subject(), cluster, loop);
         }
         if (assistant.gated) {
-            loop.replan().accept(assistantName);
+            loop.jobs().replan(assistantName);
         }
         return !assistant.gated;
     }

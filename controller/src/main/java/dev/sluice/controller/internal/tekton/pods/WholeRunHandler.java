@@ -68,7 +68,7 @@ public final class WholeRunHandler implements JobHandler {
         boolean keeps = !latest().fresh() && loop.timers().now().isBefore(until);
         if (keeps) {
             Key subject = run.subject();
-            loop.timers().set(new PlaceKept(subject), until, () -> loop.replan().accept(subject));
+            loop.timers().set(new PlaceKept(subject), until, () -> loop.jobs().replan(subject));
         }
         return keeps;
     }

@@ -122,7 +122,7 @@ public final class RunSizes {
             Entry entry = requireNonNull(entries.get(subject));
             if (entry.fresh && !version.equals(entry.inputs.get(input))) {
                 entry.fresh = false;
-                loop.replan().accept(subject);
+                loop.jobs().replan(subject);
             }
         }
     }
@@ -158,7 +158,7 @@ public final class RunSizes {
         entry.fresh = result.inputs.entrySet().stream()
                 .allMatch(input -> input.getKey().version(cluster, requests).equals(input.getValue()));
         requests.want(subject, result.needs);
-        loop.replan().accept(subject);
+        loop.jobs().replan(subject);
     }
 
     private void setInputs(Key subject, Entry entry, Map<SizingInput, Object> inputs) {

@@ -1,0 +1,24 @@
+package dev.sluice.controller.internal.feature;
+
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.controller.internal.pods.WorkloadPods;
+import java.util.List;
+import java.util.Optional;
+
+/** The queued jobs. A job and all its Workloads go by one key, the subject, which is the name of its first Workload. */
+public interface Subjects {
+    /** Has the job of a Workload's name looked at again. */
+    void replan(Key workload);
+
+    /** The Workload's own name if no job is known to have it. */
+    Key subjectOf(Key workload);
+
+    Optional<CachedJob> find(Key workload);
+
+    List<Workload> workloadsOf(Key subject);
+
+    /** The gated and released pods that name a subject. */
+    WorkloadPods podsUnder(Key subject);
+}

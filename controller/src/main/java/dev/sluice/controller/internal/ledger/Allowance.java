@@ -1,0 +1,168 @@
+package dev.sluice.controller.internal.ledger;
+
+import static java.util.Objects.requireNonNullElse;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.quota.PodProfile;
+import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.request.Charges;
+import dev.sluice.scheduler.request.PodRequests;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.SortedMap;
+import java.util.TreeMap;
+import java.util.function.Predicate;
+import java.util.function.ToIntBiFunction;
+import java.util.stream.Stream;
+
+/** What a job's reservations allow its pods: for each pod set a number of places, and for each flavor and resource a sum. */
+final class Allowance {
+    /** One pod set of one Workload. */
+    static final class Places {
+        final Workload workload;
+        final PodSet podSet;
+        final Admission.Assignment assignment;
+        final int granted;
+        final int count;
+
+        Places(Workload workload, PodSet podSet, Admission.Assignment assignment, int needed) {
+            this.workload = workload;
+            this.podSet = podSet;
+            this.assignment = assignment;
+            granted = requireNonNullElse(assignment.count(), podSet.count());
+            count = Math.min(granted, needed);
+        }
+
+        long perPod(String resource) {
+            return Amounts.of(resource, assignment.resourceUsage().getOrDefault(resource, Quantity.ZERO))
+                    / Math.max(1, granted);
+        }
+
+        /** Without what a LimitRange or a RuntimeClass adds. */
+        Map<String, Quantity> template() {
+            return new PodRequests(podSet.podSpec(), List.of(), Map.of()).total();
+        }
+    }
+
+    final List<Places> places = new ArrayList<>();
+
+    /** Whether it is a sum that pods take turns in, and not a number of equal pods. */
+    final boolean envelope;
+
+    private final Configuration.Resources rules;
+    private final Cluster cluster;
+    private final Map<Pair, Long> reserved = new HashMap<>();
+    private final Set<String> covered = new HashSet<>();
+
+    /** {@code needed} gives the pods of a pod set that have not finished. */
+    Allowance(
+            Configuration.Resources rules,
+            Cluster cluster,
+            List<Workload> admitted,
+            ToIntBiFunction<Workload, PodSet> needed) {
+        this.rules = rules;
+        this.cluster = cluster;
+        envelope = admitted.stream().anyMatch(Workload::standsForRun);
+        for (Workload workload : admitted) {
+            Admission admission = workload.reservation().orElseThrow();
+            for (PodSet podSet : workload.spec().podSets()) {
+                admission
+                        .assignment(podSet.name())
+                        .ifPresent(assignment ->
+                                add(new Places(workload, podSet, assignment, needed.applyAsInt(workload, podSet))));
+            }
+            Stream.ofNullable(cluster.clusterQueues.get(admission.clusterQueue()))
+                    .flatMap(queue -> queue.spec().resourceGroups().stream())
+                    .forEach(group -> covered.addAll(group.coveredResources()));
+        }
+        places.forEach(each -> each.assignment
+                .flavors()
+                .forEach((resource, flavor) -> reserved.merge(
+                        new Pair(flavor, resource),
+                        Amounts.multiply(each.perPod(resource), each.count),
+                        Amounts::add)));
+    }
+
+    /** The slices of an elastic job each describe all of it, so the largest counts. */
+    private void add(Places more) {
+        Predicate<Places> same = each -> !envelope && each.podSet.name().equals(more.podSet.name());
+        places.removeIf(same.and(each -> each.count < more.count));
+        if (places.stream().noneMatch(same)) {
+            places.add(more);
+        }
+    }
+
+    /** The pod set that a pod names, or all if it names none of them, as one that Kueue released may not. */
+    List<Places> candidatesFor(PodProfile pod) {
+        List<Places> named = places.stream()
+                .filter(each -> each.podSet.name().equals(pod.podSet())
+                        && (!envelope || each.workload.key().name().equals(pod.workload())))
+                .toList();
+        return named.isEmpty() ? places : named;
+    }
+
+    /** Whether the pod's selector keeps it on the nodes of these flavors. */
+    boolean isOnItsFlavors(PodProfile pod, Places own) {
+        return envelope
+                || own.assignment.flavors().values().stream()
+                        .distinct()
+                        .flatMap(name -> Stream.ofNullable(cluster.flavors.get(name)))
+                        .flatMap(flavor -> cluster.flavorEdits.labelsFor(own.workload, flavor).entrySet().stream())
+                        .allMatch(label -> label.getKey().equals(Keys.HOSTNAME)
+                                || label.getValue().equals(pod.selector().get(label.getKey())));
+    }
+
+    /** What one pod takes in this pod set. A resource that the admission has no flavor for comes under the empty name. */
+    Map<Pair, Long> chargesOf(PodProfile pod, Places own) {
+        var requests = new TreeMap<>(pod.requests());
+        SortedMap<String, Long> amounts = Charges.of(requests, rules);
+        amounts.put(Amounts.PODS, 1L);
+        var charges = new HashMap<Pair, Long>();
+        amounts.forEach((resource, amount) -> {
+            String flavor = own.assignment.flavors().get(resource);
+            // If the template asks for it too, the queue had no such quota when it admitted the job.
+            if (flavor != null
+                    || (!envelope
+                            && !resource.equals(Amounts.PODS)
+                            && covered.contains(resource)
+                            && !Charges.of(new TreeMap<>(own.template()), rules).containsKey(resource))) {
+                charges.put(new Pair(requireNonNullElse(flavor, ""), resource), amount);
+            }
+        });
+        return charges;
+    }
+
+    boolean fitsOnePlace(PodProfile pod, Places own) {
+        return chargesOf(pod, own).entrySet().stream()
+                .allMatch(charge ->
+                        charge.getValue() <= own.perPod(charge.getKey().resource()));
+    }
+
+    /** The pod's requests that are more than its template's, and that the queue has quota for. */
+    Map<String, Quantity> beyondTemplate(PodProfile pod, Places own) {
+        Map<String, Quantity> template = own.template();
+        var beyond = new TreeMap<>(pod.requests());
+        beyond.entrySet()
+                .removeIf(request ->
+                        request.getValue().compareTo(template.getOrDefault(request.getKey(), Quantity.ZERO)) <= 0
+                                || !covered.containsAll(
+                                        Charges.of(new TreeMap<>(Map.of(request.getKey(), request.getValue())), rules)
+                                                .keySet()));
+        return beyond;
+    }
+
+    long reserved(Pair pair) {
+        return reserved.getOrDefault(pair, 0L);
+    }
+}

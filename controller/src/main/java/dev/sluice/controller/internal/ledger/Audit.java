@@ -1,0 +1,213 @@
+package dev.sluice.controller.internal.ledger;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.ObservedRequests;
+import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.quota.Correction;
+import dev.sluice.jobs.JobKind;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+
+/** One look at the pods of one subject. It changes nothing. */
+final class Audit {
+    /** How long the pods of an owner that is being deleted are taken to be on their way out. */
+    private static final Duration TIME_TO_DEPART = Duration.ofMinutes(1);
+
+    /** The pods that have no quota as things stand. */
+    final Map<Cause, Set<Key>> suspects = new EnumMap<>(Cause.class);
+
+    /** What each Workload should record of its pods' requests, where it does not yet. */
+    final Map<Workload, ObservedRequests> sizes = new LinkedHashMap<>();
+
+    final Map<Key, Correction> corrections = new HashMap<>();
+
+    /** The pods that use quota. */
+    final List<PodLedger.Lot> running = new ArrayList<>();
+
+    /** When this audit will no longer hold, though nothing changes. */
+    Instant expiry = Instant.MAX;
+
+    private final @Nullable CachedJob job;
+    private final List<Workload> admitted;
+    private final List<PodLedger.Lot> lots;
+    private @Nullable JsonNode json;
+
+    /**
+     * @param hadQuota whether the subject was admitted while it had these pods, or may have been
+     */
+    Audit(
+            Configuration configuration,
+            Cluster cluster,
+            LoopServices loop,
+            PodLedger ledger,
+            Key subject,
+            boolean hadQuota) {
+        lots = ledger.review(subject);
+        job = loop.jobs().find(subject).orElse(null);
+        List<Workload> workloads = loop.jobs().workloadsOf(subject);
+        // A Workload of plain pods has no room for any but those, which are not in the ledger.
+        admitted = workloads.stream()
+                .filter(workload -> workload.live()
+                        && workload.reservation().isPresent()
+                        && workload.is(Conditions.ADMITTED)
+                        && workload.metadata().ownerReferences().stream()
+                                .noneMatch(owner -> owner.is(ResourceType.POD)))
+                .toList();
+        if (job != null && workloads.isEmpty() && !isQueued(job, configuration, cluster)) {
+            return;
+        }
+        lots.stream()
+                .filter(lot ->
+                        !lot.profile.gated() && !isDeparting(lot, loop.timers().now()))
+                .forEach(running::add);
+        boolean ended = job != null
+                && (hadQuota || hasQuota())
+                && job.kind().ending(json()).isPresent();
+        if (ended) {
+            running.forEach(lot -> suspect(Cause.LEFTOVER, lot.pods));
+        } else if (admitted.stream().noneMatch(Admissions::runs)) {
+            running.forEach(lot -> whyUnpaid(lot, hadQuota || hasQuota()).ifPresent(cause -> suspect(cause, lot.pods)));
+        }
+        // Another controller's Workload for a run need not describe the run's pods at all.
+        boolean describesPods = job == null
+                || job.kind().control(job.metadata()) != JobKind.Control.ENVELOPE
+                || admitted.stream().anyMatch(Workload::standsForRun);
+        if (!admitted.isEmpty() && describesPods) {
+            compare(new Allowance(configuration.resources(), cluster, admitted, this::needed), ledger, cluster);
+        }
+    }
+
+    private JsonNode json() {
+        if (json == null) {
+            json = requireNonNull(job).json();
+        }
+        return json;
+    }
+
+    boolean hasQuota() {
+        return !admitted.isEmpty();
+    }
+
+    /** Whether it is admitted, and is not being stopped. */
+    boolean runs() {
+        return admitted.stream().anyMatch(Admissions::runs);
+    }
+
+    Duration patience(Cause cause) {
+        if (cause != Cause.LEFTOVER) {
+            return cause.patience;
+        }
+        Duration lingers = requireNonNull(job).kind().lingers(json());
+        // Someone else needs the quota of one that has been evicted.
+        return hasQuota() && !runs() ? Collections.min(List.of(lingers, Cause.LEFT_BEHIND.patience)) : lingers;
+    }
+
+    /** For a job that has no Workload. */
+    private boolean isQueued(CachedJob found, Configuration configuration, Cluster cluster) {
+        Cluster.Namespace namespace = cluster.namespaces.get(found.key().namespace());
+        return found.metadata().annotations().containsKey(Keys.SUBMITTED_AT)
+                && namespace != null
+                && configuration
+                        .jobs()
+                        .namespaces()
+                        .matches(namespace.metadata().labels())
+                && !found.kind().isExempt(json());
+    }
+
+    private boolean isDeparting(PodLedger.Lot lot, Instant now) {
+        Instant since = lot.place.departing();
+        if (since == null || lot.profile.cleansUp()) {
+            return since != null;
+        }
+        Instant until = since.plus(TIME_TO_DEPART);
+        expiry = until.isAfter(now) && until.isBefore(expiry) ? until : expiry;
+        return until.isAfter(now);
+    }
+
+    /** Empty while an evicted job, which keeps its quota meanwhile, is stopping by itself. */
+    private Optional<Cause> whyUnpaid(PodLedger.Lot lot, boolean hadQuota) {
+        if (!hadQuota || !lot.place.owned()) {
+            return Optional.of(Cause.UNADMITTED);
+        }
+        if (job != null && !job.kind().isActive(json())) {
+            return Optional.of(Cause.LEFT_BEHIND);
+        }
+        return hasQuota() && job != null && !job.metadata().deleting()
+                ? Optional.empty()
+                : Optional.of(Cause.SLOW_TO_STOP);
+    }
+
+    private void suspect(Cause cause, Set<Key> pods) {
+        if (!pods.isEmpty()) {
+            suspects.computeIfAbsent(cause, absent -> new TreeSet<>()).addAll(pods);
+        }
+    }
+
+    /** More than the Workload says, if pods that it had given back are there again, and the job too says that it needs them. */
+    private int needed(Workload workload, PodSet podSet) {
+        int stored = workload.neededPods(podSet);
+        if (stored == podSet.count()
+                || job == null
+                || podSet.minCount() != null
+                || !Admissions.runs(workload)
+                || lots.stream()
+                                .filter(lot -> lot.profile.podSet().equals(podSet.name()) && lot.place.owned())
+                                .mapToInt(lot -> lot.pods.size())
+                                .sum()
+                        <= stored) {
+            return stored;
+        }
+        List<WorkloadStatus.ReclaimablePods> spare = job.kind().reclaimablePods(json());
+        int reported = podSet.count()
+                - spare.stream()
+                        .filter(pods -> pods.name().equals(podSet.name()))
+                        .mapToInt(WorkloadStatus.ReclaimablePods::count)
+                        .sum();
+        if (reported > stored) {
+            corrections.put(workload.key(), new Correction.TakeBack(spare));
+        }
+        return Math.max(stored, reported);
+    }
+
+    private void compare(Allowance allowance, PodLedger ledger, Cluster cluster) {
+        var excess = new Excess(allowance, running, ledger, cluster.boundPods);
+        suspect(Cause.SURPLUS, excess.surplus);
+        suspect(Cause.ASTRAY, excess.astray);
+        excess.oversized.forEach((places, requests) -> {
+            ObservedRequests stored = ObservedRequests.of(places.workload.metadata());
+            ObservedRequests wanted =
+                    sizes.getOrDefault(places.workload, stored).with(places.podSet.name(), requests);
+            if (!wanted.equals(stored) && Admissions.runs(places.workload)) {
+                sizes.put(places.workload, wanted);
+                running.stream()
+                        .filter(lot -> allowance.candidatesFor(lot.profile).contains(places)
+                                && !allowance.fitsOnePlace(lot.profile, places))
+                        .forEach(lot -> suspect(Cause.OVERSIZED, lot.pods));
+            }
+        });
+    }
+}

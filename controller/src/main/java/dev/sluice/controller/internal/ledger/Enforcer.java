@@ -1,0 +1,301 @@
+package dev.sluice.controller.internal.ledger;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.ObservedRequests;
+import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.quota.Correction;
+import dev.sluice.controller.metrics.Meters;
+import dev.sluice.controller.write.Planner;
+import dev.sluice.controller.write.Urgency;
+import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.Ownership;
+import io.micrometer.core.instrument.Tags;
+import java.time.Instant;
+import java.util.EnumMap;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Audits each subject whose pods or quota have changed, and acts on what has outlasted its patience. */
+final class Enforcer {
+    private static final String METRIC = "sluice_pods_beyond_quota";
+
+    /** What is remembered of a subject while it has pods. */
+    private static final class Account {
+        boolean hadQuota;
+
+        /** Whether its quota waits for its pods to go. */
+        boolean awaited;
+
+        /** Whether none of its pods holds its quota up. */
+        boolean clear;
+
+        /** Since when each cause has been found without a break. Null while there is none, which is nearly always. */
+        @Nullable
+        Map<Cause, Instant> since;
+
+        Set<Key> reported = Set.of();
+        Map<Key, Correction> corrections = Map.of();
+    }
+
+    private record Deadline(Key subject) {}
+
+    private final Configuration configuration;
+    private final Cluster cluster;
+    private final LoopServices loop;
+    private final PodLedger ledger;
+    private final PodStopper stopper;
+    private final RefusedPods refusedPods;
+    private final Planner planner = this::plan;
+    private final Map<Key, Account> accounts = new HashMap<>();
+
+    /** The subjects that have a cause against them, or no quota to run on. */
+    private final Set<Key> suspected = new HashSet<>();
+
+    private boolean starting;
+
+    final OwnerBans bans;
+
+    Enforcer(Configuration configuration, Cluster cluster, LoopServices loop) {
+        this.configuration = configuration;
+        this.cluster = cluster;
+        this.loop = loop;
+        ledger = new PodLedger(cluster, loop, this::podsChanged);
+        stopper = new PodStopper(cluster.boundPods, loop, this::audit);
+        refusedPods = new RefusedPods(loop);
+        bans = new OwnerBans(loop.timers());
+    }
+
+    void start() {
+        starting = true;
+        ledger.start();
+        starting = false;
+        cluster.workloads.subscribe((key, before, after) -> {
+            Key subject = subjectOf(key, before, after);
+            bans.lift(subject);
+            refusedPods.note(subject, accounts.containsKey(subject));
+            audit(subject);
+        });
+        cluster.jobKinds()
+                .forEach(kind -> cluster.jobs(kind).subscribe((key, before, after) -> {
+                    // Whether a job has stopped or ended matters only to one that is under suspicion.
+                    if (after != null && !suspected.isEmpty()) {
+                        audit(JobWorkloads.keyOf(kind, after.metadata()));
+                    }
+                }));
+        cluster.clusterQueues.subscribe((key, before, after) -> {
+            if (before != null && after != null && onlyReports(before) != onlyReports(after)) {
+                List.copyOf(suspected).forEach(this::audit);
+            }
+        });
+    }
+
+    /** A Workload that has gone is no longer known by its job's subject. */
+    private Key subjectOf(Key key, @Nullable Workload before, @Nullable Workload after) {
+        return after != null
+                ? loop.jobs().subjectOf(key)
+                : requireNonNull(before)
+                        .metadata()
+                        .controller()
+                        .flatMap(owner -> cluster.ownership()
+                                .kindOf(owner)
+                                .map(kind -> JobWorkloads.keyOf(kind, key.namespace(), owner)))
+                        .filter(subject -> loop.jobs().find(subject).isPresent())
+                        .orElse(key);
+    }
+
+    private void audit(Key subject) {
+        if (accounts.containsKey(subject)) {
+            loop.writes().mark(planner, subject);
+        }
+    }
+
+    private void podsChanged(Key subject, @Nullable Key gone) {
+        if (gone != null && !bans.isFor(subject, gone)) {
+            bans.lift(subject);
+        }
+        boolean hasPods = !ledger.lotsOf(subject).isEmpty();
+        refusedPods.note(subject, hasPods);
+        if (hasPods) {
+            Account account = accounts.computeIfAbsent(subject, absent -> new Account());
+            account.hadQuota |= starting;
+            account.clear &= gone != null;
+            audit(subject);
+            return;
+        }
+        Account account = accounts.remove(subject);
+        if (suspected.remove(subject)) {
+            loop.timers().cancel(new Deadline(subject));
+            stopper.stop(subject, Map.of(), (pod, cause) -> {});
+        }
+        if (account != null && account.awaited) {
+            loop.jobs().replan(subject);
+        }
+    }
+
+    boolean keepsQuota(Key subject) {
+        Account account = accounts.get(subject);
+        if (account == null || account.clear) {
+            return false;
+        }
+        account.awaited = true;
+        audit(subject);
+        return true;
+    }
+
+    Optional<Correction> correctionOf(Workload workload) {
+        Key subject = loop.jobs().subjectOf(workload.key());
+        return Optional.ofNullable(accounts.get(subject))
+                .map(account -> account.corrections.get(workload.key()))
+                .or(() -> refusedPods.correctionOf(subject));
+    }
+
+    private Optional<Write> plan(Key subject) {
+        Account account = accounts.get(subject);
+        if (account == null) {
+            return Optional.empty();
+        }
+        var audit = new Audit(configuration, cluster, loop, ledger, subject, account.hadQuota);
+        if (!accounts.containsKey(subject)) {
+            return Optional.empty();
+        }
+        account.hadQuota |= audit.hasQuota();
+        Map<Key, Cause> due = overdue(subject, account, audit);
+        String queue = audit.suspects.isEmpty() && audit.corrections.isEmpty() ? "" : queueOf(subject, audit);
+        boolean onlyReports = Optional.ofNullable(cluster.clusterQueues.get(queue))
+                .filter(Enforcer::onlyReports)
+                .isPresent();
+        Map<Key, Correction> corrections = onlyReports ? Map.of() : Map.copyOf(audit.corrections);
+        boolean clear = audit.running.stream()
+                .allMatch(lot -> onlyReports && due.keySet().containsAll(lot.pods));
+        if (!corrections.equals(account.corrections) || (clear && account.awaited && !account.clear)) {
+            loop.jobs().replan(subject);
+        }
+        account.corrections = corrections;
+        account.clear = clear;
+        if (onlyReports) {
+            report(subject, queue, account, due);
+            return stopper.stop(subject, Map.of(), (pod, cause) -> {});
+        }
+        account.reported = Set.of();
+        boolean charges = due.values().removeIf(Cause.OVERSIZED::equals);
+        audit.running.forEach(lot -> lot.pods.stream()
+                .filter(due::containsKey)
+                .forEach(pod -> bans.ban(subject, pod, lot.profile.owner(), requireNonNull(due.get(pod)))));
+        return stopper.stop(subject, due, (pod, cause) -> tell(subject, queue, pod, cause, "stopped", "was stopped"))
+                .or(() -> charges ? Optional.of(recordSizes(subject, queue, audit)) : Optional.empty());
+    }
+
+    /** Also has the subject audited again when the next cause runs out of patience. */
+    private Map<Key, Cause> overdue(Key subject, Account account, Audit audit) {
+        Instant now = loop.timers().now();
+        Instant next = audit.expiry;
+        var since = new EnumMap<Cause, Instant>(Cause.class);
+        var due = new TreeMap<Key, Cause>();
+        for (Map.Entry<Cause, Set<Key>> entry : audit.suspects.entrySet()) {
+            Cause cause = entry.getKey();
+            Instant first = account.since == null ? now : account.since.getOrDefault(cause, now);
+            since.put(cause, first);
+            Instant deadline = first.plus(audit.patience(cause));
+            if (deadline.isAfter(now)) {
+                next = deadline.isBefore(next) ? deadline : next;
+            } else {
+                entry.getValue()
+                        .forEach(pod -> due.merge(pod, cause, (one, other) -> one == Cause.OVERSIZED ? other : one));
+            }
+        }
+        account.since = since.isEmpty() ? null : since;
+        if (next.isBefore(Instant.MAX)) {
+            loop.timers().set(new Deadline(subject), next, () -> audit(subject));
+        }
+        if (since.isEmpty() && next.equals(Instant.MAX) && audit.runs()) {
+            suspected.remove(subject);
+        } else {
+            suspected.add(subject);
+        }
+        return due;
+    }
+
+    private static boolean onlyReports(ClusterQueue queue) {
+        return QuotaKeys.REPORT.equals(queue.metadata().labels().get(QuotaKeys.ENFORCEMENT));
+    }
+
+    private String queueOf(Key subject, Audit audit) {
+        return Stream.of(
+                        loop.jobs().workloadsOf(subject).stream().map(cluster::clusterQueueOf),
+                        loop.jobs().find(subject).flatMap(job -> Ownership.queueName(job.metadata())).stream()
+                                .map(name -> cluster.clusterQueueOf(new Key(subject.namespace(), name))),
+                        audit.running.stream().map(lot -> lot.profile.clusterQueue()))
+                .flatMap(Function.identity())
+                .filter(name -> cluster.clusterQueues.get(name) != null)
+                .findFirst()
+                .orElse("");
+    }
+
+    /** Once for each pod. */
+    private void report(Key subject, String queue, Account account, Map<Key, Cause> due) {
+        due.forEach((key, cause) -> Optional.ofNullable(cluster.boundPods.get(key))
+                .filter(pod -> !account.reported.contains(key))
+                .ifPresent(pod -> tell(subject, queue, pod.metadata(), cause, "reported", "runs beyond its quota")));
+        account.reported = Set.copyOf(due.keySet());
+    }
+
+    /** The Workload's own life cycle then takes the quota for them, or evicts it. */
+    private Write recordSizes(Key subject, String queue, Audit audit) {
+        Map.Entry<Workload, ObservedRequests> sizes =
+                audit.sizes.entrySet().iterator().next();
+        ObjectNode patch = Json.object();
+        patch.withObject("/metadata/annotations")
+                .put(QuotaKeys.OBSERVED_REQUESTS, sizes.getValue().asAnnotation());
+        int pods = audit.suspects.getOrDefault(Cause.OVERSIZED, Set.of()).size();
+        return Write.merge(Urgency.ADMISSION, cluster.workloads, sizes.getKey().metadata(), patch)
+                .then(() -> {
+                    count(queue, Cause.OVERSIZED, "charged", pods);
+                    warnJob(
+                            subject,
+                            "Its pods ask for more than their template shows, and are charged for "
+                                    + sizes.getValue().asAnnotation());
+                });
+    }
+
+    private void tell(Key subject, String queue, Meta pod, Cause cause, String action, String what) {
+        count(queue, cause, action, 1);
+        String message = "Pod " + pod.name() + " " + what + ": " + cause.why;
+        loop.events().warning(ResourceType.POD, pod, "PodBeyondQuota", message);
+        warnJob(subject, message);
+    }
+
+    private void warnJob(Key subject, String message) {
+        loop.jobs()
+                .find(subject)
+                .ifPresent(job -> loop.events().warning(job.kind().type(), job.metadata(), "PodBeyondQuota", message));
+    }
+
+    private void count(String queue, Cause cause, String action, int pods) {
+        loop.meters()
+                .count(
+                        Meters.PROCESS,
+                        METRIC,
+                        Tags.of("cluster_queue", queue, "cause", cause.label, "action", action),
+                        pods);
+    }
+}

@@ -1,0 +1,201 @@
+package dev.sluice.controller.internal.ledger;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.meta.Key;
+import dev.sluice.controller.cache.BoundPod;
+import dev.sluice.controller.cache.CachedJob;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.quota.PodProfile;
+import dev.sluice.jobs.JobWorkloads;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** The pods that exist under each subject. One that has ended or is terminating is not among them. */
+final class PodLedger {
+    /** A change of an owner has every lot attributed again, so those of this long share one scan. */
+    private static final Duration SCAN_DELAY = Duration.ofSeconds(1);
+
+    /** Pods of one profile. */
+    static final class Lot {
+        final PodProfile profile;
+        final Set<Key> pods = new HashSet<>(2);
+        Attribution.Result place = new Attribution.Result(null, false, null, null);
+
+        Lot(PodProfile profile) {
+            this.profile = profile;
+        }
+    }
+
+    interface Listener {
+        /** {@code pod} is null if its pods have changed in some other way than by one's leaving. */
+        void changed(Key subject, @Nullable Key pod);
+    }
+
+    private final Cluster cluster;
+    private final LoopServices loop;
+    private final Attribution attribution;
+    private final Listener listener;
+    private final Map<PodProfile, Lot> lots = new HashMap<>();
+    private final Map<Key, List<Lot>> bySubject = new HashMap<>();
+    private final Map<String, List<Lot>> byMissingOwner = new HashMap<>();
+
+    /** Pods that an edit would have taken off the books, each as it still counts. */
+    private final Map<Key, PodProfile> detached = new HashMap<>();
+
+    private final Set<Key> resized = new HashSet<>();
+
+    PodLedger(Cluster cluster, LoopServices loop, Listener listener) {
+        this.cluster = cluster;
+        this.loop = loop;
+        this.listener = listener;
+        attribution = new Attribution(cluster, loop.jobs());
+    }
+
+    void start() {
+        cluster.workloads.subscribe((key, before, after) -> {
+            if (attribution.workloadChanged(key, before, after) && before != null) {
+                before.metadata().controller().ifPresent(owner -> {
+                    attributeAll(byMissingOwner.get(owner.uid()));
+                    cluster.ownership()
+                            .kindOf(owner)
+                            .ifPresent(kind -> review(JobWorkloads.keyOf(kind, key.namespace(), owner)));
+                });
+            }
+        });
+        cluster.jobKinds()
+                .forEach(kind -> cluster.jobs(kind).subscribe((key, before, after) -> {
+                    if (before == null) {
+                        attributeAll(byMissingOwner.get(
+                                requireNonNull(after).metadata().uid()));
+                    } else if (after != null
+                            && !standingOf(before).equals(standingOf(after))
+                            && !loop.timers().isSet(this)) {
+                        loop.timers()
+                                .set(this, loop.timers().now().plus(SCAN_DELAY), () -> attributeAll(lots.values()));
+                    }
+                }));
+        cluster.boundPods.subscribe(this::podChanged);
+    }
+
+    private List<Object> standingOf(CachedJob job) {
+        return List.of(
+                job.metadata().controller(),
+                cluster.ownership().needsQueue(job.metadata()),
+                job.kind().control(job.metadata()));
+    }
+
+    List<Lot> lotsOf(Key subject) {
+        return bySubject.getOrDefault(subject, List.of());
+    }
+
+    /** The same, once each has been attributed afresh. */
+    List<Lot> review(Key subject) {
+        attributeAll(bySubject.get(subject));
+        return lotsOf(subject);
+    }
+
+    boolean wasResized(Key pod) {
+        return resized.contains(pod);
+    }
+
+    private static @Nullable PodProfile profileOf(@Nullable BoundPod pod) {
+        return pod == null || pod.metadata().deleting() ? null : pod.profile();
+    }
+
+    private static boolean isAlive(@Nullable BoundPod pod) {
+        return pod != null && !pod.metadata().deleting() && !pod.ended();
+    }
+
+    private void podChanged(Key key, @Nullable BoundPod before, @Nullable BoundPod after) {
+        PodProfile now = profileOf(after);
+        if (Objects.equals(profileOf(before), now) && isAlive(after)) {
+            return;
+        }
+        PodProfile was = Optional.ofNullable(detached.remove(key)).orElse(profileOf(before));
+        Lot old = was == null ? null : lots.get(was);
+        Key subject = old == null ? null : old.place.subject();
+        if (was != null
+                && subject != null
+                && isAlive(after)
+                && !was.gated()
+                && (now == null || attribution.of(now).subject() == null)) {
+            now = was.detachedUnder(subject.name(), now == null ? was.requests() : now.requests());
+            detached.put(key, now);
+        }
+        if (now == null) {
+            resized.remove(key);
+        } else if (was != null && !was.requests().equals(now.requests())) {
+            resized.add(key);
+        }
+        if (Objects.equals(was, now)) {
+            return;
+        }
+        if (now != null) {
+            add(key, now);
+        }
+        if (old != null) {
+            old.pods.remove(key);
+            if (old.pods.isEmpty()) {
+                lots.remove(old.profile);
+                move(byMissingOwner, old, old.place.missing(), null);
+                move(bySubject, old, subject, null);
+            }
+            if (subject != null) {
+                listener.changed(subject, key);
+            }
+        }
+    }
+
+    private void add(Key pod, PodProfile profile) {
+        Lot lot = lots.computeIfAbsent(profile, Lot::new);
+        lot.pods.add(pod);
+        if (lot.pods.size() == 1) {
+            attribute(lot);
+        } else if (lot.place.subject() != null) {
+            listener.changed(lot.place.subject(), null);
+        }
+    }
+
+    private void attributeAll(@Nullable Collection<Lot> some) {
+        if (some != null) {
+            List.copyOf(some).forEach(this::attribute);
+        }
+    }
+
+    private void attribute(Lot lot) {
+        Attribution.Result before = lot.place;
+        lot.place = attribution.of(lot.profile);
+        move(byMissingOwner, lot, before.missing(), lot.place.missing());
+        if (move(bySubject, lot, before.subject(), lot.place.subject())) {
+            Stream.of(before.subject(), lot.place.subject())
+                    .filter(Objects::nonNull)
+                    .forEach(subject -> listener.changed(subject, null));
+        }
+    }
+
+    /** Returns whether that is a change. */
+    private static <K> boolean move(Map<K, List<Lot>> index, Lot lot, @Nullable K from, @Nullable K to) {
+        if (Objects.equals(from, to)) {
+            return false;
+        }
+        if (from != null) {
+            index.computeIfPresent(from, (same, listed) -> listed.remove(lot) && listed.isEmpty() ? null : listed);
+        }
+        if (to != null) {
+            index.computeIfAbsent(to, absent -> new ArrayList<>(1)).add(lot);
+        }
+        return true;
+    }
+}

@@ -1,0 +1,13 @@
+package dev.sluice.controller.internal.quota;
+
+import dev.sluice.api.kueue.WorkloadStatus;
+import java.util.List;
+
+/** What a feature has found to be wrong with an admitted Workload's reservation. */
+public sealed interface Correction {
+    /** Pods that had finished are being made again, so only these are still spare. */
+    record TakeBack(List<WorkloadStatus.ReclaimablePods> spare) implements Correction {}
+
+    /** Its pods cannot be created, so its quota is better given to others for a while. */
+    record Postpone(String cause, String message) implements Correction {}
+}
