@@ -1,0 +1,448 @@
+package dev.sluice.controller;
+
+import static dev.sluice.api.Manifests.annotate;
+import static dev.sluice.api.Manifests.clusterQueue;
+import static dev.sluice.api.Manifests.flavor;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.key;
+import static dev.sluice.api.Manifests.ownedBy;
+import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.podSet;
+import static dev.sluice.api.Manifests.rayCluster;
+import static dev.sluice.api.Manifests.rayJob;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.workload;
+import static dev.sluice.api.Manifests.yaml;
+import static dev.sluice.api.TopologyManifests.gangOfJobs;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.controller.internal.ledger.QuotaEnforcement;
+import dev.sluice.jobs.kinds.JobKinds;
+import java.time.Duration;
+import java.util.Deque;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Pods that no webhook has stopped, against their job's quota. */
+class PodLedgerTest {
+    private static final String REQUESTS = "/spec/containers/0/resources/requests";
+    private static final String COMPLETE = "conditions: [{type: Complete, status: 'True'}]";
+
+    private Rig rig = Rig.withQueue(
+                    "",
+                    "f cpu=4 memory=4Gi x.io/gpu=1; g cpu=9 memory=0 x.io/gpu=0",
+                    "preemption: {withinClusterQueue: LowerPriority}")
+            .apply(flavor("g", "nodeLabels: {pool: g}, nodeTaints: [{key: g, effect: NoSchedule}]"));
+    private JobRig jobs = new JobRig(rig);
+
+    private void runTwoPods() {
+        rig.apply(job("ns/j", "q", 2, "cpu: 1")).edit("jobs", "j", "/status", "active: 2");
+        jobs.start("j", "a", "b");
+    }
+
+    private void assertNoAlarm(String... pods) {
+        assertThat(jobs.podsAfter(200)).containsExactly(pods);
+        assertThat(rig.sent).noneMatch(request -> request.path().contains("/pods/"));
+        assertThat(jobs.warnings("PodBeyondQuota")).isEmpty();
+    }
+
+    @Test
+    void theNewestPodBeyondTheCountIsStoppedWithinFiveSecondsAndItsOwnerMayNotMakeItAgainAtOnce() {
+        runTwoPods();
+        jobs.start("j", "a0");
+        assertThat(jobs.podsAfter(1)).containsExactly("a", "a0", "b");
+        assertThat(jobs.podsAfter(2)).containsExactly("a", "b");
+        assertThat(jobs.warnings("PodBeyondQuota"))
+                .singleElement()
+                .asString()
+                .contains("Pod a0 was stopped", "more pods");
+        assertThat(jobs.counted("surplus", "stopped")).isEqualTo(1);
+        assertThat(refusalOf(jobs.podOfJob("j", "again")))
+                .singleElement()
+                .asString()
+                .contains("exceeded quota", "Job j");
+        jobs.delete("pods", "b");
+        assertThat(refusalOf(jobs.podOfJob("j", "again"))).isEmpty();
+    }
+
+    private List<String> refusalOf(ObjectNode pod) {
+        var findings = new Findings();
+        rig.loop().features().stream()
+                .filter(QuotaEnforcement.class::isInstance)
+                .forEach(feature -> feature.prepare(JobKinds.POD, "ns", pod, null, findings));
+        return findings.errors();
+    }
+
+    @Test
+    void grandchildrenCountAgainstTheTopmostJob() {
+        rig.apply(gangOfJobs("ns/set", 1, 2, ""));
+        ObjectNode real = jobs.childOf("set", "real");
+        ObjectNode forged = jobs.childOf("set", "forged");
+        jobs.add(
+                JobRig.podOf(real, "/spec/template", "a"),
+                JobRig.podOf(real, "/spec/template", "b"),
+                JobRig.podOf(forged, "/spec/template", "c"));
+        assertThat(jobs.podsAfter(3)).containsExactly("a", "b");
+    }
+
+    @Test
+    void aPodThatIsSeenBeforeItsOwnerIsCountedOnceThatArrives() {
+        rig.apply(gangOfJobs("ns/set", 1, 1, ""));
+        ObjectNode child = jobs.childOf("set", "child");
+        Deque<StoredObjects.Change> late = rig.undelivered.remove("jobs");
+        jobs.add(JobRig.podOf(child, "/spec/template", "a"), JobRig.podOf(child, "/spec/template", "b"));
+        assertThat(jobs.podsAfter(9)).hasSize(2);
+        rig.undelivered.put("jobs", late);
+        assertThat(jobs.podsAfter(5)).containsExactly("a");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aPodThatLeavesItsJobStillCountsAndGivesWayToTheOneThatReplacesIt(boolean losesItsMarks) {
+        runTwoPods();
+        jobs.remove(
+                "pods",
+                "a",
+                "/metadata",
+                losesItsMarks
+                        ? new String[] {"ownerReferences", "labels", "annotations"}
+                        : new String[] {"ownerReferences"});
+        assertThat(jobs.podsAfter(60)).containsExactly("a", "b");
+        assertThat(jobs.start("j", "c").podsAfter(3)).containsExactly("b", "c");
+    }
+
+    @Test
+    void anAdoptedPodCountsFromItsAdoption() {
+        runTwoPods();
+        jobs.add(with(pod("ns/bare", "", "cpu: 1"), "/spec", "nodeSelector: {pool: f}"));
+        assertThat(jobs.podsAfter(9)).contains("bare");
+        assertThat(jobs.add(ownedBy(rig.get("pods", "bare"), rig.get("jobs", "j")))
+                        .podsAfter(3))
+                .containsExactly("a", "b");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"waits", "has ended", "names no Workload"})
+    void aPodUnderAJobWithNoQuotaIsStopped(String how) {
+        rig.apply(job("ns/j", "q", 1, how.equals("waits") ? "cpu: 99" : "cpu: 1"));
+        ObjectNode pod = jobs.podOfJob("j", "p");
+        if (!how.equals("waits")) {
+            rig.edit("jobs", "j", "/status", COMPLETE);
+        }
+        jobs.add(
+                how.equals("names no Workload") ? annotate(pod("ns/p", "", "cpu: 1"), Keys.WORKLOAD, "invented") : pod);
+        assertThat(jobs.podsAfter(3)).isEmpty();
+        assertThat(jobs.counted("no_quota", "stopped")).isEqualTo(1);
+    }
+
+    @Test
+    void aPodOnAnotherFlavorIsStoppedThoughTheSumsHold() {
+        rig.apply(job("ns/j", "q", 2, "cpu: 1"));
+        jobs.add(jobs.podOfJob("j", "a"), with(jobs.podOfJob("j", "b"), "/spec/nodeSelector", "pool: g"));
+        assertThat(jobs.podsAfter(3)).containsExactly("a");
+        assertThat(jobs.counted("wrong_flavor", "stopped")).isEqualTo(1);
+    }
+
+    @Test
+    void aResizedPodIsStoppedAndItsSiblingsRunOn() {
+        runTwoPods();
+        rig.edit("pods", "a", REQUESTS, "cpu: 6");
+        assertThat(jobs.podsAfter(3)).containsExactly("b");
+        assertThat(rig.runs("j")).isTrue();
+    }
+
+    private void startWithSidecars(String requests) {
+        rig.apply(job("ns/j", "q", 2, "cpu: 1")).edit("jobs", "j", "/status", "active: 2");
+        for (String name : List.of("a", "b")) {
+            ObjectNode pod = jobs.podOfJob("j", name);
+            pod.withArray("/spec/containers").add(yaml("name: proxy, resources: {requests: {" + requests + "}}"));
+            jobs.add(pod);
+        }
+    }
+
+    @Test
+    void injectedSidecarsAreChargedWhereTheQueueHasRoom() {
+        startWithSidecars("cpu: 100m, memory: 1Gi, ephemeral-storage: 1Gi");
+        assertThat(jobs.podsAfter(5)).containsExactly("a", "b");
+        assertThat(rig.workload("j")
+                        .reservation()
+                        .orElseThrow()
+                        .podSetAssignments()
+                        .get(0)
+                        .resourceUsage())
+                .hasToString("{cpu=2200m, memory=2Gi}");
+        assertThat(jobs.charged()).isEqualTo("2200m");
+        rig.sent.clear();
+        rig.restart();
+        assertThat(jobs.podsAfter(60)).containsExactly("a", "b");
+        assertThat(rig.sent).isEmpty();
+    }
+
+    @Test
+    void withNoRoomForItsSidecarsAJobQueuesAgainAtItsTrueSize() {
+        rig.apply(job("ns/other", "q", 2, "cpu: 1"));
+        startWithSidecars("cpu: 100m");
+        jobs.podsAfter(3);
+        assertThat(rig.condition("j", "Evicted")).isEqualTo("True/PodsExceedQuota");
+        jobs.delete("pods", "a", "b");
+        rig.edit("jobs", "j", "/status", "active: 0");
+        assertThat(rig.condition("j", "QuotaReserved")).isEqualTo("False/WaitingForQuota");
+        rig.edit("jobs", "other", "/status", COMPLETE);
+        assertThat(jobs.charged()).isEqualTo("2200m");
+    }
+
+    @Test
+    void quotaForSidecarsIsTakenBeforeItIsStored() {
+        startWithSidecars("cpu: 1");
+        rig.interceptor =
+                request -> request.method().equals("PUT") && request.path().contains("job-j-")
+                        ? StoredObjects.reply(500, Json.object())
+                        : null;
+        jobs.podsAfter(3);
+        assertThat(rig.apply(job("ns/next", "q", 1, "cpu: 1")).runs("next")).isFalse();
+        rig.interceptor = request -> null;
+        jobs.podsAfter(9);
+        assertThat(jobs.charged()).isEqualTo("4");
+        assertThat(rig.loop().checkBooks()).isZero();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, True/Admitted, 4", "3, False/NoReservation, 3"})
+    void aChildThatIsMadeAgainTakesItsQuotaBackOrItsJobQueuesAgain(int othersCpu, String admitted, String charged) {
+        rig.apply(gangOfJobs("ns/set", 3, 1, ""));
+        rig.edit("jobsets", "set", "/status", "replicatedJobsStatus: [{name: main, succeeded: 2}]")
+                .apply(job("ns/other", "q", 1, "cpu: " + othersCpu));
+        ObjectNode child = jobs.childOf("set", "child");
+        rig.edit("jobsets", "set", "/status", "replicatedJobsStatus: [{name: main, succeeded: 0}]");
+        jobs.add(JobRig.podOf(child, "/spec/template", "a"), JobRig.podOf(child, "/spec/template", "b"));
+        if (admitted.startsWith("True")) {
+            assertNoAlarm("a", "b");
+        } else {
+            assertThat(rig.condition("set", "Evicted")).isEqualTo("True/PodsExceedQuota");
+            jobs.delete("pods", "a", "b");
+        }
+        assertThat(List.of(rig.condition("set", "Admitted"), jobs.charged())).containsExactly(admitted, charged);
+    }
+
+    @Test
+    void anEndedJobKeepsItsQuotaUntilItsLeftoverPodsAreStopped() {
+        runTwoPods();
+        rig.apply(job("ns/next", "q", 4, "cpu: 1")).edit("jobs", "j", "/status", COMPLETE);
+        assertThat(jobs.podsAfter(9)).hasSize(2);
+        assertThat(rig.runs("next")).isFalse();
+        assertThat(jobs.podsAfter(2)).isEmpty();
+        assertThat(rig.runs("next")).isTrue();
+    }
+
+    @Test
+    void theClusterOfARayJobKeepsItsQuotaForItsTimeToLive() {
+        rig.apply(
+                with(rayJob("ns/r", "q", "cpu: 1"), "/spec", "submissionMode: HTTPMode, ttlSecondsAfterFinished: 600"));
+        ObjectNode cluster = ResourceType.RAY_CLUSTER
+                .named(key("ns/c"))
+                .set("spec", rig.get("rayjobs", "r").at("/spec/rayClusterSpec"));
+        jobs.add(JobRig.podOf(
+                rig.stored.put(ownedBy(cluster, rig.get("rayjobs", "r"))), "/spec/headGroupSpec/template", "head"));
+        rig.edit("rayjobs", "r", "/status", "jobDeploymentStatus: Complete, jobStatus: SUCCEEDED");
+        assertThat(jobs.podsAfter(600)).containsExactly("head");
+        assertThat(jobs.charged()).isEqualTo("2");
+        jobs.delete("pods", "head");
+        assertThat(rig.condition("r", "Finished")).isEqualTo("True/Succeeded");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void podsThatAreOrphanedKeepTheirQuotaUntilTheyEnd(boolean restarts) {
+        runTwoPods();
+        rig.apply(job("ns/next", "q", 4, "cpu: 1"));
+        String workload = rig.workload("j").key().name();
+        rig.stored.delete(with(rig.get("jobs", "j"), "/metadata", "finalizers: [orphan]"));
+        jobs.remove("workloads", workload, "/metadata", "ownerReferences");
+        Stream.of("a", "b").forEach(pod -> jobs.remove("pods", pod, "/metadata", "ownerReferences"));
+        jobs.remove("jobs", "j", "/metadata", "finalizers");
+        if (restarts) {
+            rig.restart();
+        }
+        assertNoAlarm("a", "b");
+        assertThat(rig.runs("next")).isFalse();
+        Stream.of("a", "b").forEach(pod -> rig.edit("pods", pod, "/status", "phase: Succeeded"));
+        assertThat(rig.runs("next")).isTrue();
+    }
+
+    @Test
+    void aWorkloadThatLosesItsOwnerStillHoldsItsJobsQuota() {
+        runTwoPods();
+        rig.apply(job("ns/next", "q", 4, "cpu: 1"));
+        jobs.remove("workloads", rig.workload("j").key().name(), "/metadata", "ownerReferences");
+        assertNoAlarm("a", "b");
+        assertThat(List.of(rig.runs("j"), rig.runs("next"))).containsExactly(true, false);
+    }
+
+    @Test
+    void aQueueThatOnlyReportsStopsNothingAndTellsOnce() {
+        rig.edit("clusterqueues", "q", "/metadata/labels", QuotaKeys.ENFORCEMENT + ": Report");
+        runTwoPods();
+        assertThat(jobs.start("j", "c").podsAfter(60)).containsExactly("a", "b", "c");
+        assertThat(jobs.counted("surplus", "reported")).isEqualTo(1);
+        assertThat(rig.sent).noneMatch(request -> request.path().contains("/pods/"));
+        jobs.remove("clusterqueues", "q", "/metadata/labels", QuotaKeys.ENFORCEMENT);
+        assertThat(jobs.podsAfter(1)).containsExactly("a", "b");
+    }
+
+    @Test
+    void aQueueThatOnlyReportsDoesNotWaitForLeftoversForEver() {
+        rig.edit("clusterqueues", "q", "/metadata/labels", QuotaKeys.ENFORCEMENT + ": Report");
+        runTwoPods();
+        rig.edit("jobs", "j", "/status", COMPLETE);
+        assertThat(jobs.podsAfter(11)).containsExactly("a", "b");
+        assertThat(rig.condition("j", "Finished")).isEqualTo("True/Succeeded");
+    }
+
+    @Test
+    void aTerminatingPodAndItsReplacementAreNoExcess() {
+        runTwoPods();
+        rig.stored.delete(with(rig.get("pods", "a"), "/metadata", "finalizers: [example.com/slow]"));
+        jobs.start("j", "c");
+        assertNoAlarm("b", "c");
+    }
+
+    @Test
+    void aPodThatItsControllerTakesBackAtOnceIsNoExcess() {
+        runTwoPods();
+        jobs.start("j", "c").podsAfter(1);
+        jobs.delete("pods", "c");
+        assertNoAlarm("a", "b");
+    }
+
+    @Test
+    void thePodsOfARestartedChildAreNoExcessWhileTheyWaitToBeCollected() {
+        rig.apply(gangOfJobs("ns/set", 1, 1, ""));
+        jobs.add(JobRig.podOf(jobs.childOf("set", "child"), "/spec/template", "old"));
+        jobs.delete("jobs", "child");
+        jobs.add(JobRig.podOf(jobs.childOf("set", "child"), "/spec/template", "new"));
+        assertNoAlarm("new", "old");
+    }
+
+    @Test
+    void aJobThatIsSlowToStopKeepsItsQuotaAndItsPods() {
+        runTwoPods();
+        rig.apply(workload("ns/urgent", "q", 9, podSet("main", 4, "cpu: 1")));
+        assertThat(rig.runs("j")).isFalse();
+        assertNoAlarm("a", "b");
+        assertThat(rig.workload("urgent").is("Admitted")).isFalse();
+    }
+
+    @Test
+    void podsThatAStoppedJobLeavesBehindHoldItsQuotaAndAreThenStopped() {
+        runTwoPods();
+        rig.apply(workload("ns/urgent", "q", 9, podSet("main", 4, "cpu: 1"))).edit("jobs", "j", "/status", "active: 0");
+        assertThat(jobs.podsAfter(29)).hasSize(2);
+        assertThat(rig.workload("urgent").is("Admitted")).isFalse();
+        assertThat(jobs.podsAfter(2)).isEmpty();
+        assertThat(rig.workload("urgent").is("Admitted")).isTrue();
+    }
+
+    @Test
+    void aWatchThatIsBehindCostsNoHealthyPod() {
+        runTwoPods();
+        rig.stored.put(with(rig.get("pods", "a"), "/status", "phase: Succeeded"));
+        Deque<StoredObjects.Change> stalled = rig.undelivered.remove("pods");
+        rig.edit("jobs", "j", "/status", "active: 1, succeeded: 1");
+        for (int second = 0; second < 60; second++) {
+            rig.tick(Duration.ofSeconds(1));
+            rig.pass();
+            List.copyOf(rig.inFlight).forEach(rig::answer);
+            Optional.ofNullable(rig.undelivered.remove("pods")).ifPresent(stalled::addAll);
+            rig.deliverAll();
+        }
+        assertThat(rig.sent)
+                .as("it did suspect the pod")
+                .anyMatch(request -> request.path().endsWith("/pods/b"));
+        rig.undelivered.put("pods", stalled);
+        assertThat(jobs.podsAfter(60)).containsExactly("b");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anEditedFlavorMakesNoRunningPodStray(boolean restarts) {
+        runTwoPods();
+        rig.edit("resourceflavors", "f", "/spec", "nodeLabels: {pool: renamed}");
+        if (restarts) {
+            rig.restart();
+        }
+        jobs.delete("pods", "a");
+        jobs.start("j", "c");
+        assertNoAlarm("b", "c");
+    }
+
+    @Test
+    void aQueueThatComesToCoverMoreStopsNobody() {
+        rig = Rig.withQueue("resources: {quotaCheckStrategy: IgnoreUndeclared}", "f cpu=4", "");
+        jobs = new JobRig(rig);
+        rig.apply(job("ns/j", "q", 1, "cpu: 1, memory: 1Gi"));
+        jobs.start("j", "a");
+        rig.apply(clusterQueue("q", "f cpu=4 memory=0 pods=0", ""));
+        rig.restart();
+        assertNoAlarm("a");
+        assertThat(rig.runs("j")).isTrue();
+    }
+
+    @Test
+    void onePodSetMayUseWhatAnotherLeavesFree() {
+        rig.apply(rayCluster("ns/c", "q", "cpu: 1"));
+        ObjectNode cluster = rig.get("rayclusters", "c");
+        jobs.add(
+                JobRig.podOf(cluster, "/spec/workerGroupSpecs/0/template", "a"),
+                JobRig.podOf(cluster, "/spec/workerGroupSpecs/0/template", "b"));
+        assertNoAlarm("a", "b");
+        assertThat(jobs.add(JobRig.podOf(cluster, "/spec/headGroupSpec/template", "head"))
+                        .podsAfter(3))
+                .containsExactly("a", "head");
+    }
+
+    @Test
+    void podsOfJobsThatAreNotQueuedAreLeftAlone() {
+        runTwoPods();
+        ObjectNode copy = ResourceType.JOB
+                .named(key("ns/copy"))
+                .set("spec", rig.get("jobs", "j").get("spec"));
+        ObjectNode elsewhere = with(rayJob("ns/guest", "q", "cpu: 1"), "/spec", "clusterSelector: {a: b}");
+        elsewhere.withObject("/spec").remove("rayClusterSpec");
+        ObjectNode submitter = rig.stored.put(ownedBy(job("ns/submitter", "", 1, "cpu: 1"), rig.store(elsewhere)));
+        jobs.add(
+                JobRig.podOf(rig.stored.put(copy), "/spec/template", "c"),
+                JobRig.podOf(submitter, "/spec/template", "d"),
+                ownedBy(pod("ns/executor", "", "cpu: 9"), rig.get("pods", "a")));
+        assertNoAlarm("a", "b", "c", "d", "executor");
+    }
+
+    @Test
+    void aJobWhosePodsAreRefusedSaysWhyAndHoldsNoQuotaForLong() {
+        rig.interceptor = request -> request.path().endsWith("dryRun=All")
+                        && request.body().toString().contains("hostNetwork")
+                ? StoredObjects.reply(403, yaml("message: violates PodSecurity"))
+                : null;
+        rig.apply(
+                with(job("ns/j", "q", 4, "cpu: 1"), "/spec/template/spec", "hostNetwork: true"),
+                job("ns/next", "q", 2, "cpu: 1"),
+                job("ns/twin", "q", 2, "cpu: 1"));
+        jobs.podsAfter(12);
+        assertThat(rig.workload("j").condition("QuotaReserved").orElseThrow().message())
+                .contains("refuses the pods", "violates PodSecurity");
+        assertThat(jobs.warnings("PodsRefused")).hasSize(1);
+        jobs.podsAfter(120);
+        assertThat(Stream.of("j", "next", "twin").map(rig::runs)).containsExactly(false, true, true);
+        assertThat(rig.dryRuns).as("one for each template").hasSize(2);
+    }
+}
