@@ -154,7 +154,7 @@ final class Audit {
             return Optional.of(Cause.UNADMITTED);
         }
         if (job != null && !job.kind().isActive(json())) {
-            return Optional.of(Cause.LEFT_BEHIND);
+            return Optional.of(hasQuota() ? Cause.LEFT_BEHIND : Cause.UNADMITTED);
         }
         return hasQuota() && job != null && !job.metadata().deleting()
                 ? Optional.empty()

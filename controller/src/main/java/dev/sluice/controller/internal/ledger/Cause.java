@@ -12,7 +12,7 @@ enum Cause {
     OVERSIZED("oversized", Duration.ofSeconds(2), "its job's pods ask for more than their template shows"),
     UNADMITTED("no_quota", Duration.ofSeconds(2), "its job has no quota"),
 
-    /** The job says that it has stopped, and its controller may be a step behind. */
+    /** The job says that it has stopped, and its controller may be a step behind. It keeps its quota meanwhile. */
     LEFT_BEHIND("no_quota", Duration.ofSeconds(30), "its job has stopped, and has left it running"),
 
     /** The job's controller is still at work, and a pod that anyone else deletes may count as a failure. */
