@@ -1,9 +1,11 @@
 package dev.sluice.controller;
 
+import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.job;
-import static dev.sluice.api.Manifests.key;
 import static dev.sluice.api.Manifests.label;
+import static dev.sluice.api.Manifests.object;
 import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.rayCluster;
 import static dev.sluice.api.Manifests.with;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -26,7 +28,6 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Random;
-import java.util.TreeMap;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -41,6 +42,7 @@ class ControlLoopSimulationTest {
     private RandomCluster draw;
     private Rig rig;
     private int reservations;
+    private int forgeriesStopped;
     private final List<ObjectNode> nodes = new ArrayList<>();
     private final List<Request> late = new ArrayList<>();
 
@@ -48,6 +50,7 @@ class ControlLoopSimulationTest {
     void theInvariantsSurviveEveryFault() {
         RandomCluster.forEachSeed(60, this::simulate);
         assertThat(reservations).isPositive();
+        assertThat(forgeriesStopped).isPositive();
     }
 
     private void simulate(long seed) {
@@ -61,6 +64,19 @@ class ControlLoopSimulationTest {
         if (seed % 3 == 0) {
             giveEveryFlavorNodes();
         }
+        if (seed % 4 == 1) {
+            rig.store(
+                    with(
+                            object(Kind.ADMISSION_CHECK.type(), "c", "controllerName: example.com/c"),
+                            "/status",
+                            "conditions: [{type: Active, status: 'True', reason: Up, message: '', lastTransitionTime: '2026-01-01T00:00:00Z'}]"));
+            rig.all("clusterqueues")
+                    .forEach(queue -> rig.store(with(
+                            queue.deepCopy(), "/spec", "admissionChecksStrategy: {admissionChecks: [{name: c}]}")));
+        }
+        if (seed % 5 == 2) {
+            rig.all("clusterqueues").forEach(queue -> rig.store(annotate(queue.deepCopy(), Keys.BACKFILL, "true")));
+        }
         rig.settle().stored.inspector = this::inspect;
         for (int step = 0; step < STEPS; step++) {
             rig.tick(Duration.ofMillis(draw.oneOf(1, 1, 50, 700)));
@@ -72,6 +88,13 @@ class ControlLoopSimulationTest {
         invariants.checkLimits();
         invariants.checkSettled(rig::pending);
         assertThat(rig.loop().checkBooks()).isZero();
+        // The operators here are slow at random, so a job that has stopped or ended may well have pods for a while.
+        List<String> stopped = rig.stored.events.stream()
+                .filter(event -> Json.text(event, "reason").equals("PodBeyondQuota"))
+                .map(event -> Json.text(event, "message"))
+                .toList();
+        forgeriesStopped += stopped.size();
+        assertThat(stopped).allMatch(message -> message.matches("Pod forged-.*|.*: its job has (no quota|ended)"));
 
         rig.sent.clear();
         rig.after(Duration.ofSeconds(5)).flushed();
@@ -117,8 +140,11 @@ class ControlLoopSimulationTest {
         var findings = new Findings();
         Rules.check(
                 Kind.WORKLOAD, after, before == null ? MissingNode.getInstance() : before, rig.configuration, findings);
-        assertThat(findings.errors()).isEmpty();
         Workload workload = Json.decode(after, Workload.class);
+        // Only Sluice may shrink a run's envelope in place.
+        assertThat(findings.errors())
+                .allMatch(error ->
+                        workload.standsForRun() && error.startsWith("status.admission: can be set or cleared"));
         if (workload.is("QuotaReserved") && !Json.decode(before, Workload.class).is("QuotaReserved")) {
             reservations++;
             new Invariants(rig.stored.byPath.values()).checkRoomFor(workload);
@@ -134,7 +160,7 @@ class ControlLoopSimulationTest {
         } else if (kind < 30) {
             actAsUser();
         } else if (kind < 45) {
-            runJobController();
+            runOperators(false);
         } else if (kind < 120) {
             IntStream.range(0, 3)
                     .forEach(i -> pick(List.copyOf(rig.undelivered.keySet())).ifPresent(rig::deliver));
@@ -143,7 +169,7 @@ class ControlLoopSimulationTest {
         } else if (kind < 197) {
             pick(late).filter(late::remove).ifPresent(rig.stored::handle);
         } else if (kind < 199) {
-            rig.relist(draw.oneOf("workloads", "jobs", "pods"));
+            rig.relist(draw.oneOf("workloads", "jobs", "pods", "rayclusters", "pipelineruns"));
         } else {
             // A dead process's requests land before its successor lists, or never.
             rig.inFlight.stream()
@@ -176,17 +202,29 @@ class ControlLoopSimulationTest {
                 workload,
                 workload,
                 label(JobManifests.elasticJob(name, draw.oneOf(1, 2)), Keys.QUEUE_NAME, queue),
-                job(name, queue, draw.oneOf(1, 2), "cpu: " + draw.oneOf(1, 2)),
+                label(
+                        job(name, queue, draw.oneOf(1, 2), "cpu: " + draw.oneOf(1, 2)),
+                        Keys.MAX_EXEC_TIME,
+                        draw.oneOf("100000", "200000")),
+                rayCluster(name, queue, "cpu: 1"),
+                label(JobManifests.whole(JobManifests.pipelineRun(name, "a:2 b:1<a")), Keys.QUEUE_NAME, queue),
                 pod(name, queue, "cpu: 1")));
     }
 
     private void actAsUser() {
-        switch (random.nextInt(8)) {
+        switch (random.nextInt(9)) {
+            case 8 ->
+                pick(rig.all("pods"))
+                        .filter(pod -> Meta.of(pod).annotations().containsKey(Keys.WORKLOAD)
+                                && !Meta.of(pod).labels().containsKey(Keys.MANAGED))
+                        .ifPresent(this::forgePod);
             case 5, 6, 7 ->
                 pick(elasticJobs())
                         .ifPresent(job -> rig.stored.put(
                                 with(job.deepCopy(), "/spec", "parallelism: " + draw.oneOf(1, 2, 3, 4))));
-            case 0 -> pick(rig.all(draw.oneOf("workloads", "jobs", "pods"))).ifPresent(rig.stored::delete);
+            case 0 ->
+                pick(rig.all(draw.oneOf("workloads", "jobs", "pods", "rayclusters", "pipelineruns")))
+                        .ifPresent(rig.stored::delete);
             case 1 ->
                 pick(rig.all("jobs"))
                         .filter(job -> job.at("/status/active").intValue(0) > 0)
@@ -217,28 +255,26 @@ class ControlLoopSimulationTest {
                 .toList();
     }
 
-    /** Gives each elastic Job that runs as many pods as it asks for, and deletes all others that Jobs own. */
-    private void resizeElasticJobs() {
-        var wanted = new TreeMap<Key, ObjectNode>();
-        elasticJobs().stream()
-                .filter(job -> !job.at("/spec/suspend").booleanValue()
-                        && job.at("/status/conditions").isEmpty())
-                .forEach(job -> IntStream.range(0, job.at("/spec/parallelism").intValue())
-                        .forEach(i -> wanted.put(key(Key.of(job) + "-" + i), job)));
-        rig.all("pods").stream()
-                .filter(pod -> Meta.of(pod).controller().isPresent() && wanted.remove(Key.of(pod)) == null)
-                .forEach(rig.stored::delete);
-        wanted.forEach((pod, job) -> rig.seat(pod(pod.toString(), "", "cpu: 1"), job));
+    private void runOperators(boolean kindly) {
+        new SimulatedOperators(rig).act();
+        for (ObjectNode workload : rig.all("workloads")) {
+            if (Json.textAt(workload, "/status/admissionChecks/0/state").equals("Pending")
+                    && workload.at("/status/admission").isObject()) {
+                rig.stored.put(with(
+                        workload.deepCopy(),
+                        "/status/admissionChecks/0",
+                        "state: " + (kindly ? "Ready" : draw.oneOf("Ready", "Ready", "Ready", "Pending", "Retry"))));
+            }
+        }
     }
 
-    private void runJobController() {
-        resizeElasticJobs();
-        rig.all("jobs").stream()
-                .filter(job -> job.at("/status/conditions").isEmpty())
-                .forEach(job -> rig.stored.put(with(
-                        job.deepCopy(),
-                        "/status",
-                        "active: " + (job.at("/spec/suspend").booleanValue() ? 0 : 1))));
+    /** A pod that bears a job's marks and has no owner, as if the webhook had been passed by. */
+    private void forgePod(ObjectNode original) {
+        ObjectNode copy = original.deepCopy();
+        copy.withObject("/metadata")
+                .put("name", "forged-" + rig.stored.version())
+                .remove(List.of("ownerReferences", "finalizers", "deletionTimestamp"));
+        rig.stored.put(copy.without("status"));
     }
 
     private void answerOrFail(Rig.Call call) {
@@ -264,7 +300,7 @@ class ControlLoopSimulationTest {
             assertThat(rounds).as("rounds with no new input").isLessThan(300);
             List<List<ObjectNode>> before = List.of(rig.all("workloads"), rig.all("jobs"), rig.all("pods"));
             rig.after(Duration.ofSeconds(20));
-            runJobController();
+            runOperators(true);
             calm = before.equals(List.of(rig.all("workloads"), rig.all("jobs"), rig.all("pods"))) ? calm + 1 : 0;
         }
         rig.flushed();
