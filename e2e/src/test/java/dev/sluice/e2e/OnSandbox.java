@@ -19,6 +19,7 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
     private final Consumer<Team> receiver;
     private final String[] flags;
     private boolean shared = true;
+    private boolean judged = true;
     private Team team;
     private int logStart;
 
@@ -50,6 +51,12 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
         return new OnSandbox("operators", "", receiver, "--with", "tekton,kuberay,jobset,lws,kubeflow");
     }
 
+    /** For a test that has a checker of its own, and that gives Sluice cause for warnings. */
+    OnSandbox judgedByTheTest() {
+        judged = false;
+        return this;
+    }
+
     @Override
     public void beforeEach(ExtensionContext context) {
         RunningSandbox sandbox = (shared
@@ -73,7 +80,7 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
 
     @Override
     public void afterEach(ExtensionContext context) {
-        if (shared && context.getExecutionException().isEmpty()) {
+        if (shared && judged && context.getExecutionException().isEmpty()) {
             team.checkInvariants();
             // A missing permission shows here even if the test did not depend on the write.
             assertThat(team.sandbox.log().substring(logStart)).doesNotContain("level=WARN", "level=ERROR");
