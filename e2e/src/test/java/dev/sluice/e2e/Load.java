@@ -47,15 +47,23 @@ final class Load implements AutoCloseable {
 
     /** {@code configuration} is the inside of a YAML flow mapping. */
     Load(String queue, String configuration) throws IOException {
+        this(queue, configuration, "--bare");
+    }
+
+    /** With the flag {@code --empty}, the control plane is whole, and pods start. */
+    Load(String queue, String configuration, String flag) throws IOException {
         this.queue = queue;
         ObjectNode settings = yaml(configuration);
         if (!isSluice()) {
             // Unthrottled, Kueue can starve its own lease renewal.
             settings.setAll(yaml("clientConnection: {qps: -1}, leaderElection: {leaderElect: false}"));
         }
-        sandbox = new RunningSandbox("compare-" + queue, settings.toString(), "--bare", "--queue=" + queue);
+        sandbox = new RunningSandbox("compare-" + queue, settings.toString(), flag, "--queue=" + queue);
         sandbox.api.call(Request.post("/api/v1/namespaces", yaml("metadata: {name: ns}")));
-        sandbox.api.call(Request.post("/api/v1/namespaces/ns/serviceaccounts", yaml("metadata: {name: default}")));
+        // A whole control plane may have made it already.
+        sandbox.api
+                .send(Request.post("/api/v1/namespaces/ns/serviceaccounts", yaml("metadata: {name: default}")))
+                .join();
     }
 
     boolean isSluice() {

@@ -1,0 +1,106 @@
+package dev.sluice.e2e;
+
+import static dev.sluice.api.Manifests.annotate;
+import static dev.sluice.api.Manifests.configuration;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.label;
+import static dev.sluice.api.Manifests.ownedBy;
+import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.podSet;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.workload;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.controller.ControlLoop;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.metrics.Meters;
+import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.kinds.JobKinds;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
+import java.lang.management.ManagementFactory;
+import java.lang.ref.Reference;
+import java.time.Instant;
+import java.time.InstantSource;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Prints the live heap that the cache and the ledger keep for each running pod of a queued Job. */
+@Tag("measurement")
+class LedgerMemoryIT {
+    private static final int PODS = 50_000;
+    private static final int NODES = 2000;
+
+    private long version;
+
+    @ParameterizedTest
+    @ValueSource(ints = {1, 10, 100})
+    void measure(int podsPerJob) {
+        var cluster = new Cluster(JobKinds.ALL);
+        var registry = new SimpleMeterRegistry();
+        var loop = new ControlLoop(
+                configuration(""),
+                cluster,
+                request -> new CompletableFuture<>(),
+                Runnable::run,
+                InstantSource.system(),
+                new Meters(registry, registry));
+        cluster.stores().forEach(store -> store.listener(Runnable::run).listEnded("1"));
+        var workloads = new ArrayList<ObjectNode>();
+        for (int i = 0; i < PODS / podsPerJob; i++) {
+            ObjectNode job = stored(job("research/train-" + i, "q", podsPerJob, "cpu: 1, memory: 1Gi"));
+            String name = JobWorkloads.keyOf(JobKinds.of(job).orElseThrow(), Meta.of(job))
+                    .toString();
+            ObjectNode workload = with(
+                    ownedBy(workload(name, "q", 0, podSet("main", podsPerJob, "cpu: 1, memory: 1Gi")), job),
+                    "/status",
+                    "admission: {clusterQueue: q, podSetAssignments: [{name: main, count: %d, flavors: {cpu: f}, resourceUsage: {cpu: %<d}}]}, conditions: [{type: QuotaReserved, %s}, {type: Admitted, %<s}]"
+                            .formatted(
+                                    podsPerJob,
+                                    "status: 'True', reason: R, message: '', lastTransitionTime: '2026-01-01T00:00:00Z'"));
+            cluster.jobs(JobKinds.of(job).orElseThrow()).load(job);
+            cluster.workloads.load(stored(workload));
+            workloads.add(workload);
+        }
+        loop.pass();
+        long before = liveHeap();
+        for (int i = 0; i < PODS; i++) {
+            JsonNode workload = workloads.get(i / podsPerJob);
+            ObjectNode pod = with(
+                    pod("research/train-%d-%05x".formatted(i / podsPerJob, i), "", "cpu: 1, memory: 1Gi"),
+                    "/spec",
+                    "nodeName: node-" + i % NODES);
+            pod.withObject("/metadata").set("ownerReferences", workload.at("/metadata/ownerReferences"));
+            cluster.boundPods.load(
+                    stored(label(annotate(pod, Keys.WORKLOAD, Key.of(workload).name()), Keys.POD_SET, "main")));
+        }
+        loop.pass();
+        System.out.printf("Jobs of %d pods: %d bytes a pod%n", podsPerJob, (liveHeap() - before) / PODS);
+        assertThat(cluster.boundPods.all()).hasSize(PODS).allMatch(pod -> pod.profile() != null);
+        Reference.reachabilityFence(List.of(loop, workloads));
+    }
+
+    /** Parsed afresh, so that it shares no string with another. A hundred objects are created each second. */
+    private ObjectNode stored(ObjectNode object) {
+        object.withObject("/metadata")
+                .put("uid", UUID.randomUUID().toString())
+                .put("resourceVersion", String.valueOf(100_000_000 + version))
+                .put("creationTimestamp", Instant.ofEpochSecond(version++ / 100).toString());
+        return (ObjectNode) Json.parse(Json.bytes(object));
+    }
+
+    private static long liveHeap() {
+        System.gc();
+        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    }
+}
