@@ -32,6 +32,15 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: '{{ $value | humanizePercentage }} of the requests to the API server fail.'
+      - alert: SluicePodsBeyondQuota
+        # A counter first appears with its first pod, which increase() alone would miss.
+        expr: |
+          sum by (cluster_queue, cause, action) (
+            (sluice_pods_beyond_quota_total{action!="charged", cause!="leftover"} unless sluice_pods_beyond_quota_total offset 15m)
+              or increase(sluice_pods_beyond_quota_total{action!="charged", cause!="leftover"}[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: 'Pods in {{ $labels.cluster_queue }} ran beyond their quota. Their PodBeyondQuota events name them.'
       - alert: SluiceQueueInactive
         expr: |
           max by (cluster_queue) (kueue_cluster_queue_status{status="pending"}) == 1

@@ -22,10 +22,13 @@ tests:
       - {series: 'kueue_admitted_workloads_total{cluster_queue="storm"}', values: 0+10x90}
       - {series: 'kueue_evicted_workloads_total{cluster_queue="well"}', values: 0+9x90}
       - {series: 'kueue_admitted_workloads_total{cluster_queue="well"}', values: 0+100x90}
+      - {series: 'sluice_pods_beyond_quota_total{cluster_queue="forged",cause="surplus",action="stopped"}', values: _x60 1x30}
+      - {series: 'sluice_pods_beyond_quota_total{cluster_queue="well",cause="oversized",action="charged"}', values: 0+1x90}
     promql_expr_test:
       - expr: count by (alertname, cluster_queue) (ALERTS{alertstate="firing"})
         eval_time: 65m
         exp_samples:
+          - {labels: '{alertname="SluicePodsBeyondQuota",cluster_queue="forged"}', value: 1}
           - {labels: '{alertname="SluiceQueueInactive",cluster_queue="off"}', value: 1}
           - {labels: '{alertname="SluiceQueueStalled",cluster_queue="idle"}', value: 1}
           - {labels: '{alertname="SluiceWorkloadsCanNeverStart",cluster_queue="small"}', value: 1}
