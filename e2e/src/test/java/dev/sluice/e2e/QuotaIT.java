@@ -1,5 +1,6 @@
 package dev.sluice.e2e;
 
+import static dev.sluice.api.JobManifests.statefulSet;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.object;
@@ -14,6 +15,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.Request;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.node.ObjectNode;
@@ -86,6 +88,24 @@ class QuotaIT {
         team.finish(pod);
         team.expect("next", "Admitted=True/Admitted");
         assertThat(team.events()).doesNotContain("PodBeyondQuota");
+    }
+
+    @Test
+    void aStatefulSetThatIsMadeAgainTakesOverItsPodsAndTheirQuota() {
+        team.withQueue("cpu=2", "").apply(statefulSet("TEAM/s", 2)).expectRunningPods(2);
+        List<String> uids = team.pods(Team::isRunning).stream()
+                .map(pod -> Meta.of(pod).uid())
+                .toList();
+        team.kubectl("delete", "statefulset/s", "--cascade=orphan").ok();
+        team.apply(statefulSet("TEAM/s", 2)).expectAdmitted("s");
+        Team.eventually(() -> assertThat(team.pods(Team::isRunning))
+                .allMatch(pod -> Meta.of(pod)
+                        .annotation(Keys.RUNS_UNDER)
+                        .equals(team.workloadOf("s").key().name()))
+                .map(pod -> Meta.of(pod).uid())
+                .isEqualTo(uids));
+        team.patch("clusterqueue/TEAM", "spec: {stopPolicy: HoldAndDrain}");
+        team.expectRunningPods(0);
     }
 
     @Test

@@ -10,7 +10,6 @@ import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.Ownership;
-import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.InjectedEntries;
 import dev.sluice.jobs.kinds.JobKinds;
@@ -45,9 +44,7 @@ record EditGuard(Ownership ownership, ClusterFacts facts) {
         }
         if (gatedByUs) {
             judgeQueued(kind, review, job, true, findings);
-            if (Pods.isSeated(old) && !Meta.of(job).controller().equals(old.controller())) {
-                ownersOf(kind, job, review).ifPresent(owners -> owners.reseat(job));
-            }
+
         } else if (isTopLevel(kind, review, job, findings) && ownership.isEnabled(kind)) {
             judgeQueued(kind, review, job, false, findings);
         }

@@ -100,18 +100,6 @@ final class OwnerChain {
                                 owner.kind().type())));
     }
 
-    /** A pod that outlived its job, and has been adopted by another, runs under that one from now on. */
-    void reseat(ObjectNode pod) {
-        queued.filter(job -> job.control() == JobKind.Control.PODS)
-                .ifPresent(job -> job.kind()
-                        .seatOf(job.metadata(), object)
-                        .ifPresent(seat -> pod.withObject("/metadata/annotations")
-                                .put(
-                                        Keys.RUNS_UNDER,
-                                        JobWorkloads.keyOf(job.kind(), job.metadata(), seat.part())
-                                                .name())));
-    }
-
     /** Nothing would charge for what a running child adds by itself, unless its pods wait at a gate. */
     void checkGrowth(JobKind kind, JsonNode child, JsonNode old, Findings findings) {
         Ownership.Ancestor job = queued.filter(owner -> owner.control() == JobKind.Control.OBJECT

@@ -73,7 +73,7 @@ class JobReconciler extends Reconciler {
         }
         if (job.deleting()) {
             pods.pause();
-            return new JobPlan(writes.letGo(json), new JobState(null, !isActive(), false, false, List.of()));
+            return new JobPlan(writes.letGo(json), new JobState(null, isIdle(), false, false, List.of()));
         }
         if (!cluster.ownership().needsQueue(job) || kind.isExempt(json) || !kind.wantsQuota(json)) {
             pods.pause();
@@ -155,8 +155,12 @@ class JobReconciler extends Reconciler {
                         workload.reservation().filter(Admission::hasDomains).isPresent());
         return kind.isActive(json)
                 || ((placed || control == JobKind.Control.PODS) && pods.isActive(key, context.timers()))
-                || (placed && isLeavingItsNode())
-                || context.keepsQuota(key);
+                || (placed && isLeavingItsNode());
+    }
+
+    /** Whatever the job says of itself, its quota is in use for as long as pods run under it. */
+    private boolean isIdle() {
+        return !isActive() && !context.keepsQuota(key);
     }
 
     private boolean isLeavingItsNode() {
@@ -269,7 +273,7 @@ class JobReconciler extends Reconciler {
         Optional<Write> stop = stop(
                 stored.spec().podSets(),
                 matches ? whyStopped(stored) : cause("NoMatchingWorkload", "No matching Workload"));
-        boolean idle = stop.isEmpty() && !isActive();
+        boolean idle = stop.isEmpty() && isIdle();
         var state = new JobState(null, idle, false, canRestart(), reclaimable);
         if (matches || !idle || stored.metadata().deleting()) {
             return new JobPlan(stop.or(() -> followLabels(stored)), state);

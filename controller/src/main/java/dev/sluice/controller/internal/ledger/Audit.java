@@ -51,6 +51,7 @@ final class Audit {
     /** When this audit will no longer hold, though nothing changes. */
     Instant expiry = Instant.MAX;
 
+    private final Key subject;
     private final @Nullable CachedJob job;
     private final List<Workload> admitted;
     private final List<PodLedger.Lot> lots;
@@ -66,6 +67,7 @@ final class Audit {
             PodLedger ledger,
             Key subject,
             boolean hadQuota) {
+        this.subject = subject;
         lots = ledger.review(subject);
         job = loop.jobs().find(subject).orElse(null);
         List<Workload> workloads = loop.jobs().workloadsOf(subject);
@@ -77,7 +79,10 @@ final class Audit {
                         && workload.metadata().ownerReferences().stream()
                                 .noneMatch(owner -> owner.is(ResourceType.POD)))
                 .toList();
-        if (job != null && workloads.isEmpty() && !isQueued(job, configuration, cluster)) {
+        Cluster.Namespace namespace = cluster.namespaces.get(subject.namespace());
+        if (namespace == null
+                || namespace.metadata().deleting()
+                || (job != null && workloads.isEmpty() && !isQueued(job, configuration, namespace))) {
             return;
         }
         lots.stream()
@@ -127,10 +132,8 @@ final class Audit {
     }
 
     /** For a job that has no Workload. */
-    private boolean isQueued(CachedJob found, Configuration configuration, Cluster cluster) {
-        Cluster.Namespace namespace = cluster.namespaces.get(found.key().namespace());
+    private boolean isQueued(CachedJob found, Configuration configuration, Cluster.Namespace namespace) {
         return found.metadata().annotations().containsKey(Keys.SUBMITTED_AT)
-                && namespace != null
                 && configuration
                         .jobs()
                         .namespaces()
@@ -150,6 +153,9 @@ final class Audit {
 
     /** Empty while an evicted job, which keeps its quota meanwhile, is stopping by itself. */
     private Optional<Cause> whyUnpaid(PodLedger.Lot lot, boolean hadQuota) {
+        if (isAdopted(lot)) {
+            return Optional.of(Cause.ADOPTED);
+        }
         if (!hadQuota || !lot.place.owned()) {
             return Optional.of(Cause.UNADMITTED);
         }
@@ -159,6 +165,16 @@ final class Audit {
         return hasQuota() && job != null && !job.metadata().deleting()
                 ? Optional.empty()
                 : Optional.of(Cause.SLOW_TO_STOP);
+    }
+
+    /** Whether the pods were released under another subject, which they still name. */
+    boolean isAdopted(PodLedger.Lot lot) {
+        return lot.place.owned()
+                && lot.profile.marked()
+                && !lot.profile.runsUnder().isEmpty()
+                && job != null
+                && job.kind().control(job.metadata()) == JobKind.Control.PODS
+                && !lot.profile.runsUnder().equals(subject.name());
     }
 
     private void suspect(Cause cause, Set<Key> pods) {

@@ -15,6 +15,9 @@ enum Cause {
     /** The job says that it has stopped, and its controller may be a step behind. It keeps its quota meanwhile. */
     LEFT_BEHIND("no_quota", Duration.ofSeconds(30), "its job has stopped, and has left it running"),
 
+    /** A service has adopted the pods of its predecessor, whose quota comes free only once it has them all. */
+    ADOPTED("no_quota", Duration.ofSeconds(30), "the job that has adopted it has no quota"),
+
     /** The job's controller is still at work, and a pod that anyone else deletes may count as a failure. */
     SLOW_TO_STOP("no_quota", Duration.ofMinutes(5), "its job has lost its quota, and has not stopped it"),
 

@@ -7,6 +7,7 @@ import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
@@ -154,7 +155,7 @@ final class Enforcer {
 
     boolean keepsQuota(Key subject) {
         Account account = accounts.get(subject);
-        if (account == null || account.clear) {
+        if (account == null || account.clear || ledger.lotsOf(subject).stream().allMatch(lot -> lot.profile.gated())) {
             return false;
         }
         account.awaited = true;
@@ -194,7 +195,7 @@ final class Enforcer {
         account.clear = clear;
         if (onlyReports) {
             report(subject, queue, account, due);
-            return stopper.stop(subject, Map.of(), (pod, cause) -> {});
+            return stopper.stop(subject, Map.of(), (pod, cause) -> {}).or(() -> reseating(subject, audit));
         }
         account.reported = Set.of();
         boolean charges = due.values().removeIf(Cause.OVERSIZED::equals);
@@ -202,7 +203,21 @@ final class Enforcer {
                 .filter(due::containsKey)
                 .forEach(pod -> bans.ban(subject, pod, lot.profile.owner(), requireNonNull(due.get(pod)))));
         return stopper.stop(subject, due, (pod, cause) -> tell(subject, queue, pod, cause, "stopped", "was stopped"))
-                .or(() -> charges ? Optional.of(recordSizes(subject, queue, audit)) : Optional.empty());
+                .or(() -> charges ? Optional.of(recordSizes(subject, queue, audit)) : reseating(subject, audit));
+    }
+
+    /** Hands an adopted pod to its new job's reconciler. That would stop it at once, so this waits until the job runs. */
+    private Optional<Write> reseating(Key subject, Audit audit) {
+        return ledger.lotsOf(subject).stream()
+                .filter(lot -> audit.runs() && audit.isAdopted(lot))
+                .flatMap(lot -> lot.pods.stream())
+                .flatMap(key -> Stream.ofNullable(cluster.boundPods.get(key)))
+                .findFirst()
+                .map(pod -> {
+                    ObjectNode patch = Json.object();
+                    patch.withObject("/metadata/annotations").put(Keys.RUNS_UNDER, subject.name());
+                    return Write.merge(Urgency.ADMISSION, cluster.boundPods, pod.metadata(), patch);
+                });
     }
 
     /** Also has the subject audited again when the next cause runs out of patience. */
