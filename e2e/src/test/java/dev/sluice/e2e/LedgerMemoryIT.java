@@ -85,9 +85,12 @@ class LedgerMemoryIT {
                     stored(label(annotate(pod, Keys.WORKLOAD, Key.of(workload).name()), Keys.POD_SET, "main")));
         }
         loop.pass();
-        System.out.printf("Jobs of %d pods: %d bytes a pod%n", podsPerJob, (liveHeap() - before) / PODS);
+        try {
+            System.out.printf("Jobs of %d pods: %d bytes a pod%n", podsPerJob, (liveHeap() - before) / PODS);
+        } finally {
+            Reference.reachabilityFence(List.of(loop, workloads));
+        }
         assertThat(cluster.boundPods.all()).hasSize(PODS).allMatch(pod -> pod.profile() != null);
-        Reference.reachabilityFence(List.of(loop, workloads));
     }
 
     /** Parsed afresh, so that it shares no string with another. A hundred objects are created each second. */

@@ -49,6 +49,7 @@ public final class Ground {
     private final PodSet podSet;
     private final Admission.Assignment assignment;
     private final TopologyDomains where;
+    private final Map<String, Long> perPod;
     private @Nullable Placement placement;
 
     private Ground(
@@ -59,6 +60,9 @@ public final class Ground {
         this.podSet = podSet;
         this.assignment = assignment;
         this.where = where;
+        perPod = Amounts.ofAll(assignment.resourceUsage());
+        perPod.replaceAll(
+                (resource, total) -> total / Math.max(1, requireNonNullElse(assignment.count(), podSet.count())));
     }
 
     /** One for each pod set that has domains. */
@@ -149,11 +153,13 @@ public final class Ground {
     }
 
     private boolean hasRoom(CachedNode node, int pods) {
-        int granted = Math.max(1, requireNonNullElse(assignment.count(), podSet.count()));
-        return assignment.resourceUsage().entrySet().stream()
-                .filter(usage -> node.allocatable().containsKey(usage.getKey()))
-                .allMatch(usage -> Amounts.of(usage.getKey(), usage.getValue()) / granted * pods
-                        <= Math.max(0, nodes.roomBesideTenants(node, usage.getKey())));
+        for (Map.Entry<String, Long> each : perPod.entrySet()) {
+            if (node.allocatable().containsKey(each.getKey())
+                    && each.getValue() * pods > Math.max(0, nodes.roomBesideTenants(node, each.getKey()))) {
+                return false;
+            }
+        }
+        return true;
     }
 
     /** For a domain that is {@link Ailment#NOT_READY}. */

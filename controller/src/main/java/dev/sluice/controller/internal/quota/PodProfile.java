@@ -1,5 +1,7 @@
 package dev.sluice.controller.internal.quota;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
@@ -49,7 +51,7 @@ public record PodProfile(
         selector.remove(Keys.HOSTNAME);
         return new PodProfile(
                 metadata.namespace().intern(),
-                metadata.controller().orElse(null),
+                metadata.controller().map(PodProfile::interned).orElse(null),
                 workload,
                 metadata.annotations().getOrDefault(Keys.SLICE_NAME, workload),
                 Pods.runsUnder(metadata).map(Key::name).orElse(""),
@@ -62,6 +64,15 @@ public record PodProfile(
                 Pods.isGated(pod),
                 metadata.annotations().containsKey(Keys.SUSPENDING_PARENT),
                 ownership.knownKinds().stream().anyMatch(kind -> kind.outlivesQuota(metadata)));
+    }
+
+    private static Meta.Owner interned(Meta.Owner owner) {
+        return new Meta.Owner(
+                requireNonNullElse(owner.apiVersion(), "").intern(),
+                owner.kind().intern(),
+                owner.name(),
+                owner.uid(),
+                true);
     }
 
     /** For a pod that has left its owner and lost its marks, and still counts under the subject of this name. */
