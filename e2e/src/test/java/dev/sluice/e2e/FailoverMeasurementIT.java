@@ -55,6 +55,7 @@ class FailoverMeasurementIT {
                 System.out.printf("SIG%s: %.2f s%n", signal, (System.nanoTime() - began) / 1e9);
                 replicas.start("", "").ready();
             }
+            team.checkInvariants();
         }
     }
 }

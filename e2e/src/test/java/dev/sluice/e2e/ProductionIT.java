@@ -124,6 +124,7 @@ class ProductionIT {
                 .content()
                 .doesNotContainPattern("level=(WARN|ERROR) (?!.*lease: no answer in time|.*lead: no answer in time)"));
         assertThat(team.sluice("doctor").ok()).contains("It answers", "has all that it needs");
+        team.checkInvariants();
     }
 
     @Test
@@ -158,6 +159,7 @@ class ProductionIT {
         eventually(() -> team.apply(workload("TEAM/high", "q", 9, podSet("main", 2, "cpu: 1"))));
         team.expectAdmitted("high");
         assertThat(team.expectEvent("PreemptedWorkload")).contains("/kept").doesNotContain("/gone");
+        team.checkInvariants();
     }
 
     @Test
@@ -188,6 +190,7 @@ class ProductionIT {
                         .until(() ->
                                 team.sandbox.callSluice(port, "/", Map.of()).code() > 400));
         team.withQueue("cpu=1", "").expectWaiting();
+        team.checkInvariants();
     }
 
     private static void mount(Path folder, Credential credential) throws IOException {
@@ -218,6 +221,7 @@ class ProductionIT {
                 .contains("sluice_leader 1", "sluice_self_checks_total")
                 .containsPattern("repairs_total\\{part=\"books\"} 0")
                 .containsPattern("repairs_total\\{part=\"cache\"} 0"));
+        team.checkInvariants();
     }
 
     @Test
@@ -232,6 +236,7 @@ class ProductionIT {
                         pod("TEAM/waits", "q", "cpu: 1"),
                         job("TEAM/held", "q", 1, "cpu: 1"));
         team.expectState("1", 1, 1);
+        team.checkInvariants();
         eventually(() -> assertThat(team.get(WEBHOOKS).toString()).contains(team.own("TEAM-all")));
         replica.signal("TERM");
         eventually(

@@ -2,7 +2,6 @@ package dev.sluice.scheduler.rules;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.ClusterQueue;
@@ -117,9 +116,9 @@ public final class Invariants {
         checkNodes();
     }
 
-    /** No node is assigned more CPU than it has. A replacement slice lists the places of the one before it too. */
+    /** No node is assigned more of anything than it has. A replacement slice lists the places of the one before it too. */
     private void checkNodes() {
-        var booked = new HashMap<String, Long>();
+        var booked = new HashMap<List<String>, Long>();
         Set<Key> replaced = workloads.stream()
                 .filter(Invariants::holdsQuota)
                 .flatMap(next -> next.replaces().stream())
@@ -128,25 +127,26 @@ public final class Invariants {
             if (holdsQuota(workload) && !replaced.contains(workload.key())) {
                 for (Admission.Assignment assignment :
                         workload.status().admission().podSetAssignments()) {
-                    long perPod = Amounts.of("cpu", assignment.resourceUsage().getOrDefault("cpu", Quantity.ZERO))
-                            / Math.max(1, assignment.count());
                     assignment
                             .domains()
-                            .filter(TopologyDomains::namesHosts)
-                            .ifPresent(where -> where.domains()
-                                    .forEach(share ->
-                                            booked.merge(share.lastValue(), perPod * share.count(), Long::sum)));
+                            .filter(where -> where.namesHosts() && workload.neededPods(assignment.name()) > 0)
+                            .stream()
+                            .flatMap(where -> where.domains().stream())
+                            .forEach(share -> Amounts.ofAll(assignment.resourceUsage())
+                                    .forEach((resource, total) -> booked.merge(
+                                            List.of(share.lastValue(), resource),
+                                            total / Math.max(1, assignment.count()) * share.count(),
+                                            Long::sum)));
                 }
             }
         }
         objects.stream()
                 .filter(object -> Json.text(object, "kind").equals("Node"))
-                .forEach(node -> assertThat(booked.getOrDefault(Key.of(node).name(), 0L))
-                        .as("the millicores assigned to %s", Key.of(node))
-                        .isLessThanOrEqualTo(Amounts.of(
-                                "cpu",
-                                Quantity.parse(
-                                        node.at("/status/allocatable/cpu").asString("0")))));
+                .forEach(node -> Amounts.ofAll(Quantity.parseAll(node.at("/status/allocatable")))
+                        .forEach((resource, room) -> assertThat(
+                                        booked.getOrDefault(List.of(Key.of(node).name(), resource), 0L))
+                                .as("the %s assigned to %s", resource, Key.of(node))
+                                .isLessThanOrEqualTo(room)));
     }
 
     /** What must hold once nothing more is happening. {@code pending} gives a ClusterQueue's visible order. */
@@ -198,8 +198,16 @@ public final class Invariants {
                 .map(this::held)
                 .toList();
         assertThat(quota).as("the quota of the pods that run under %s", family).isNotEmpty();
-        books.queues().get(quota.get(0).queue()).spec().resourceGroups().stream()
-                .flatMap(group -> group.coveredResources().stream())
+        // The queue is not among the objects if the caller shares it with others.
+        Stream<String> covered = Stream.ofNullable(
+                        books.queues().get(quota.get(0).queue()))
+                .flatMap(queue -> queue.spec().resourceGroups().stream())
+                .flatMap(group -> group.coveredResources().stream());
+        Stream.concat(
+                        covered,
+                        quota.stream()
+                                .flatMap(held -> held.usage().keySet().stream())
+                                .map(Pair::resource))
                 .forEach(resource -> assertThat(asked.getOrDefault(resource, 0L))
                         .as("the %s of the pods that run under %s", resource, family)
                         .isLessThanOrEqualTo(quota.stream()
