@@ -10,6 +10,7 @@ import japicmp.config.Options;
 import japicmp.model.AccessModifier;
 import japicmp.model.JApiChangeStatus;
 import japicmp.model.JApiClass;
+import japicmp.output.OutputFilter;
 import japicmp.output.stdout.StdoutOutputGenerator;
 import java.io.File;
 import java.io.PrintWriter;
@@ -54,6 +55,10 @@ class ReleasedApiIT {
                                 .filter(entry -> entry.endsWith(".jar") && !entry.endsWith("-tests.jar"))
                                 .map(entry -> new JApiCmpArchive(new File(entry), "today"))
                                 .toList());
+        // The comparison also holds a change to a private member against its class.
+        Options offered = Options.newDefault();
+        offered.setAccessModifier(AccessModifier.PROTECTED);
+        new OutputFilter(offered).filter(all);
         // A type that is nested in a package-private one is not offered.
         Set<String> names = all.stream().map(JApiClass::getFullyQualifiedName).collect(Collectors.toSet());
         classes = all.stream()
@@ -113,7 +118,8 @@ class ReleasedApiIT {
                 .withFailMessage(() -> {
                     Options report = Options.newDefault();
                     report.setOutputOnlyModifications(true);
-                    return new StdoutOutputGenerator(report, new ArrayList<>(broken)).generate();
+                    return broken.stream().map(JApiClass::getFullyQualifiedName).toList() + " changed:\n"
+                            + new StdoutOutputGenerator(report, new ArrayList<>(broken)).generate();
                 })
                 .isEmpty();
     }
