@@ -78,6 +78,7 @@ class QueueingIT {
                 "kueue_finished_workloads{cluster_queue=\"TEAM\"} 4.0",
                 "kueue_finished_workloads_total{cluster_queue=\"TEAM\",priority_class=\"\"} 4.0",
                 "kueue_local_queue_resource_usage{flavor=\"TEAM\",name=\"q\",namespace=\"TEAM\",resource=\"cpu\"} 0.0",
+                "kueue_cluster_queue_borrowing_limit{cluster_queue=\"TEAM\",cohort=\"\",flavor=\"TEAM\",resource=\"cpu\"} +Inf",
                 "kueue_cluster_queue_nominal_quota{cluster_queue=\"TEAM\",cohort=\"\",flavor=\"TEAM\",resource=\"cpu\"} 99.0");
     }
 

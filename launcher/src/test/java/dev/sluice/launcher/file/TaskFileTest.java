@@ -1,5 +1,6 @@
 package dev.sluice.launcher.file;
 
+import static dev.sluice.api.JobManifests.task;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
@@ -89,6 +90,8 @@ file_mounts: {/a: $NOPE} | t.yaml:1: file_mounts./a: $NOPE is not among envs
 secrets: {S: hidden}↵file_mounts: {/a: $S} | t.yaml:2: file_mounts./a: there is no local file or folder $S
 file_mounts: {/a: {name: b, mode: SYNC}} | t.yaml:1: file_mounts./a: mode must be
 config: {kubernetes: {pod_config: {spec: &a {b: *a}}}} | t.yaml:1: config.kubernetes.pod_config.spec.b.b
+config: {kubernetes: {pod_config: {spec: {volumes: {name: v}}}}} | t.yaml:1: config.kubernetes.pod_config.spec.volumes: must be a list
+config: {kubernetes: {pod_config: {spec: {containers: [{env: {A: b}}]}}}} | t.yaml:1: config.kubernetes.pod_config.spec.containers.env: must be a list
 execution: parallel↵name: g | t.yaml:1: no task follows
 execution: parallel↵---↵name: a | t.yaml:1: name: a group and its tasks each need a name
 execution: parallel↵name: g↵---↵name: a_b↵---↵name: A-b | t.yaml:6: name: another task has the hostname a-b-0

@@ -14,6 +14,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 class GroupPlanTest {
@@ -118,6 +119,15 @@ recoverOnExitCodes: [33] | 33 | '' | STARTING | 6
         assertThat(stage.group().status().tasks())
                 .map(task -> task.state)
                 .containsExactly(State.SUCCEEDED, State.FAILED, State.CANCELLED);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"containers: [{name: c, env: {A: b}}]", "containers: [{name: c}], volumes: v"})
+    void aMisshapenTemplateFailsItsTaskWithTheCause(String spec) {
+        var stage = new Stage("suspend: false", "name: a, template: {spec: {" + spec + "}}");
+        assertThat(stage.state()).isEqualTo(State.FAILED_PRECHECKS);
+        assertThat(stage.group().status().message()).contains("a field of its pod has the wrong type");
+        assertThat(stage.group().status().active()).isFalse();
     }
 
     @ParameterizedTest
