@@ -179,6 +179,7 @@ rules:
     resources: [configmaps]
     resourceNames: [tekton-kueue-config-in-force]
     verbs: [get, patch, delete]
+
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
