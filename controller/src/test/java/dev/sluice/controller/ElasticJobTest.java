@@ -11,10 +11,12 @@ import static dev.sluice.api.Manifests.podSet;
 import static dev.sluice.api.Manifests.workload;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Condition;
+import dev.sluice.api.meta.Key;
 import dev.sluice.kube.Reply;
 import java.time.Duration;
 import java.util.Arrays;
@@ -69,6 +71,18 @@ class ElasticJobTest {
         assertThat(slices()).containsExactly("3:WorkloadSliceReplaced", "1:admitted");
         assertThat(rig.apply(job("ns/other", "q", 3, "cpu: 1")).runs("other")).isTrue();
         assertThat(rig.runs("j")).isTrue();
+    }
+
+    @Test
+    void growsAtTheSizeThatItsPodsTurnedOutToHave() {
+        rig.apply(elasticJob("ns/j", 2));
+        rig.edit(
+                "workloads",
+                Key.of(rig.all("workloads").get(0)).name(),
+                "/metadata/annotations",
+                QuotaKeys.OBSERVED_REQUESTS + ": '{\"main\": {\"cpu\": \"2\"}}'");
+        resize(3);
+        assertThat(slices()).containsExactly("2:admitted", "3:waiting");
     }
 
     @Test

@@ -1,5 +1,6 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
@@ -202,6 +203,8 @@ final class ElasticJobReconciler extends JobReconciler {
                 submittedNow(slice(freeName(), podSets, current.metadata().annotation(Keys.SLICE_NAME)));
         slice.withObject("/metadata/annotations")
                 .put(Keys.SLICE_REPLACES, current.key().toString());
+        Optional.ofNullable(current.metadata().annotations().get(QuotaKeys.OBSERVED_REQUESTS))
+                .ifPresent(sizes -> slice.withObject("/metadata/annotations").put(QuotaKeys.OBSERVED_REQUESTS, sizes));
         return slice;
     }
 }
