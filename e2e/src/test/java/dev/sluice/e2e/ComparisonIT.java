@@ -28,7 +28,7 @@ class ComparisonIT {
             for (String name : chosen("sluice.contests", "flood,gangs,crowding,backlog,restart")) {
                 switch (name) {
                     case "flood" -> inTurn("", FloodContest::run);
-                    case "running" -> inTurn("", "--empty", RunningFloodContest::run);
+                    case "running" -> inTurn("", true, RunningFloodContest::run);
                     case "gangs" -> inTurn("", GangContest::run);
                     case "crowding" -> inTurn(CrowdingContest.CONFIGURATION, CrowdingContest::run);
                     case "backlog" -> inTurn("", BacklogContest::run);
@@ -42,14 +42,14 @@ class ComparisonIT {
     }
 
     private void inTurn(String configuration, Contest contest) throws IOException, InterruptedException {
-        inTurn(configuration, "--bare", contest);
+        inTurn(configuration, false, contest);
     }
 
-    private void inTurn(String configuration, String flag, Contest contest) throws IOException, InterruptedException {
+    private void inTurn(String configuration, boolean whole, Contest contest) throws IOException, InterruptedException {
         var queues = new ArrayList<>(chosen("sluice.queues", "sluice,kueue"));
         for (int repeat = 0; repeat < REPEATS; repeat++) {
             for (String queue : queues) {
-                try (var load = new Load(queue, configuration, flag)) {
+                try (var load = new Load(queue, configuration, whole)) {
                     contest.run(load, scores);
                     load.checkInvariants();
                 }

@@ -29,6 +29,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
+import javax.management.JMException;
+import javax.management.ObjectName;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -45,7 +47,7 @@ class LedgerMemoryIT {
 
     @ParameterizedTest
     @ValueSource(ints = {1, 10, 100})
-    void measure(int podsPerJob) {
+    void measure(int podsPerJob) throws JMException {
         var cluster = new Cluster(JobKinds.ALL);
         var registry = new SimpleMeterRegistry();
         var loop = new ControlLoop(
@@ -102,8 +104,17 @@ class LedgerMemoryIT {
         return (ObjectNode) Json.parse(Json.bytes(object));
     }
 
-    private static long liveHeap() {
-        System.gc();
-        return ManagementFactory.getMemoryMXBean().getHeapMemoryUsage().getUsed();
+    /** From a histogram, since a collector's own figure includes the garbage that it has not compacted away. */
+    private static long liveHeap() throws JMException {
+        String[] words = ManagementFactory.getPlatformMBeanServer()
+                .invoke(
+                        new ObjectName("com.sun.management:type=DiagnosticCommand"),
+                        "gcClassHistogram",
+                        new Object[] {new String[0]},
+                        new String[] {String[].class.getName()})
+                .toString()
+                .strip()
+                .split("\\s+", -1);
+        return Long.parseLong(words[words.length - 1]);
     }
 }

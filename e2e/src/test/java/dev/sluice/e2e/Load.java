@@ -47,18 +47,18 @@ final class Load implements AutoCloseable {
 
     /** {@code configuration} is the inside of a YAML flow mapping. */
     Load(String queue, String configuration) throws IOException {
-        this(queue, configuration, "--bare");
+        this(queue, configuration, false);
     }
 
-    /** With the flag {@code --empty}, the control plane is whole, and pods start. */
-    Load(String queue, String configuration, String flag) throws IOException {
+    /** Pods start only on a whole control plane. */
+    Load(String queue, String configuration, boolean whole) throws IOException {
         this.queue = queue;
         ObjectNode settings = yaml(configuration);
         if (!isSluice()) {
             // Unthrottled, Kueue can starve its own lease renewal.
             settings.setAll(yaml("clientConnection: {qps: -1}, leaderElection: {leaderElect: false}"));
         }
-        sandbox = new RunningSandbox("compare-" + queue, settings.toString(), flag, "--queue=" + queue);
+        sandbox = new RunningSandbox("compare-" + queue, settings.toString(), "--bare=" + !whole, "--queue=" + queue);
         sandbox.api.call(Request.post("/api/v1/namespaces", yaml("metadata: {name: ns}")));
         // A whole control plane may have made it already.
         sandbox.api
