@@ -44,7 +44,6 @@ record EditGuard(Ownership ownership, ClusterFacts facts) {
         }
         if (gatedByUs) {
             judgeQueued(kind, review, job, true, findings);
-
         } else if (isTopLevel(kind, review, job, findings) && ownership.isEnabled(kind)) {
             judgeQueued(kind, review, job, false, findings);
         }
@@ -90,7 +89,10 @@ record EditGuard(Ownership ownership, ClusterFacts facts) {
         findings.require(
                 kind.equals(JobKinds.POD)
                         || Meta.of(job).controller().equals(old.controller())
-                        || !ownership.needsQueue(old),
+                        || !ownership.needsQueue(old)
+                        || (old.controller().isEmpty()
+                                && owners.filter(OwnerChain::isNamesakeOfService)
+                                        .isPresent()),
                 "metadata.ownerReferences",
                 owners.isEmpty()
                         ? "the new owner does not exist"

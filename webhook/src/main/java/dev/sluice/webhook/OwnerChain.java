@@ -50,6 +50,14 @@ final class OwnerChain {
         return queued.isPresent();
     }
 
+    /** A LeaderWorkerSet that is made again adopts the StatefulSet of its name, and its pods then need room there. */
+    boolean isNamesakeOfService() {
+        return queued.equals(parent)
+                && parent.filter(owner -> owner.control() == JobKind.Control.PODS
+                                && owner.metadata().name().equals(object.name()))
+                        .isPresent();
+    }
+
     /** Whether a new object runs on an ancestor's quota. If it is a pod that must wait for room there, this gates it. */
     boolean takesIn(JobKind kind, ObjectNode created, Findings findings) {
         if (!kind.equals(JobKinds.POD)) {

@@ -22,12 +22,16 @@ interface ServingKind extends UnsuspendedKind {
         return Control.PODS;
     }
 
-    /** The mark tells this job's pods from older ones, which were queued one by one or not at all. */
+    /** The mark tells this job's pods from older ones, which were queued one by one or not at all. One that a former owner has set stays, since a change would restart the pods. */
     @Override
     default void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {
         templates(job)
                 .forEach(template -> job.withObject(template.pointer() + "/metadata/annotations")
-                        .put(Keys.SUSPENDING_PARENT, framework()));
+                        .put(
+                                Keys.SUSPENDING_PARENT,
+                                old.at(template.pointer() + "/metadata/annotations")
+                                        .path(Keys.SUSPENDING_PARENT)
+                                        .asString(framework())));
     }
 
     @Override
