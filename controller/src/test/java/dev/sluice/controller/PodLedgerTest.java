@@ -5,6 +5,7 @@ import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.flavor;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.key;
+import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.ownedBy;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.podSet;
@@ -280,6 +281,42 @@ class PodLedgerTest {
         assertThat(rig.runs("next")).isTrue();
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void anOrphanedChildRunsOnWhicheverLosesItsOwnerFirst(boolean childFirst) {
+        rig.apply(
+                with(rayJob("ns/r", "q", "cpu: 1"), "/spec", "submissionMode: HTTPMode"),
+                job("ns/next", "q", 4, "cpu: 1"));
+        ObjectNode cluster = label(
+                ResourceType.RAY_CLUSTER
+                        .named(key("ns/c"))
+                        .set("spec", rig.get("rayjobs", "r").at("/spec/rayClusterSpec")),
+                Keys.QUEUE_NAME,
+                "q");
+        jobs.add(JobRig.podOf(
+                rig.stored.put(ownedBy(cluster, rig.get("rayjobs", "r"))), "/spec/headGroupSpec/template", "head"));
+        String workload = rig.workload("r").key().name();
+        rig.stored.delete(with(rig.get("rayjobs", "r"), "/metadata", "finalizers: [orphan]"));
+        for (boolean child : List.of(childFirst, !childFirst)) {
+            jobs.remove(child ? "rayclusters" : "workloads", child ? "c" : workload, "/metadata", "ownerReferences");
+            jobs.podsAfter(3);
+        }
+        jobs.remove("rayjobs", "r", "/metadata", "finalizers");
+        assertNoAlarm("head");
+        rig.restart();
+        assertNoAlarm("head");
+        assertThat(List.of(
+                        rig.runs("next"),
+                        rig.get("rayclusters", "c").at("/spec/suspend").asBoolean(false)))
+                .containsOnly(false);
+        jobs.delete("pods", "head");
+        jobs.podsAfter(15);
+        assertThat(List.of(
+                        rig.runs("next"),
+                        rig.get("rayclusters", "c").at("/spec/suspend").asBoolean(false)))
+                .containsOnly(true);
+    }
+
     @Test
     void aWorkloadThatLosesItsOwnerStillHoldsItsJobsQuota() {
         runTwoPods();
@@ -335,12 +372,13 @@ class PodLedgerTest {
     }
 
     @Test
-    void aJobThatIsSlowToStopKeepsItsQuotaAndItsPods() {
+    void aJobThatIsSlowToStopKeepsItsQuotaAndItsPodsForFiveMinutes() {
         runTwoPods();
         rig.apply(workload("ns/urgent", "q", 9, podSet("main", 4, "cpu: 1")));
         assertThat(rig.runs("j")).isFalse();
         assertNoAlarm("a", "b");
         assertThat(rig.workload("urgent").is("Admitted")).isFalse();
+        assertThat(jobs.podsAfter(105)).isEmpty();
     }
 
     @Test

@@ -10,7 +10,9 @@ import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
+import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
@@ -75,6 +77,29 @@ class OperatorKindsIT {
         new Journey(team, leaderWorkerSet("TEAM/l", 1), "2", 2, 2)
                 .untilResumed()
                 .untilDeleted();
+    }
+
+    @Test
+    void aLeaderWorkerSetThatIsMadeAgainKeepsItsPods() {
+        team.withQueue("cpu=4", "").apply(leaderWorkerSet("TEAM/l", 2)).expectState("4", 4, 0);
+        List<String> uids = team.pods(Team::isRunning).stream()
+                .map(pod -> Meta.of(pod).uid())
+                .toList();
+        team.kubectl("delete", "leaderworkerset/l", "--cascade=orphan").ok();
+        team.apply(leaderWorkerSet("TEAM/l", 2));
+        eventually(() -> {
+            List<String> admitted = team.workloads().stream()
+                    .filter(workload -> workload.live()
+                            && workload.is("Admitted")
+                            && workload.metadata().controller().isPresent())
+                    .map(workload -> workload.key().name())
+                    .toList();
+            assertThat(team.pods(Team::isRunning))
+                    .allMatch(pod -> admitted.contains(Meta.of(pod).annotation(Keys.RUNS_UNDER)))
+                    .map(pod -> Meta.of(pod).uid())
+                    .isEqualTo(uids);
+        });
+        team.expectState("4", 4, 0);
     }
 
     /** The Workloads' names are longer than a label's value may be. */

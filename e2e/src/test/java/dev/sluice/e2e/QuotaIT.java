@@ -96,6 +96,7 @@ class QuotaIT {
         List<String> uids = team.pods(Team::isRunning).stream()
                 .map(pod -> Meta.of(pod).uid())
                 .toList();
+        team.apply(job("TEAM/waits", "q", 2, "cpu: 1")).expectWaiting("waits");
         team.kubectl("delete", "statefulset/s", "--cascade=orphan").ok();
         team.apply(statefulSet("TEAM/s", 2)).expectAdmitted("s");
         Team.eventually(() -> assertThat(team.pods(Team::isRunning))
@@ -104,6 +105,7 @@ class QuotaIT {
                         .equals(team.workloadOf("s").key().name()))
                 .map(pod -> Meta.of(pod).uid())
                 .isEqualTo(uids));
+        team.checkInvariants();
         team.patch("clusterqueue/TEAM", "spec: {stopPolicy: HoldAndDrain}");
         team.expectRunningPods(0);
     }

@@ -52,6 +52,20 @@ class TektonIT {
     }
 
     @Test
+    void theTasksOfAnOrphanedRunEndOnItsQuota() {
+        team.apply(flavor("TEAM", ""), clusterQueue("TEAM", "TEAM cpu=3", ""), whole(localQueue("TEAM/q", "TEAM")));
+        team.expectAt("localqueue/q", "/status/conditions/0/reason", "Ready");
+        team.apply(pipelineRun("TEAM/r", "a:1 b:2")).expectState("3", 2, 0);
+        team.kubectl("delete", "pipelinerun/r", "--cascade=orphan").ok();
+        team.apply(pod("TEAM/next", "q", "cpu: 3")).expectWaiting("next");
+        team.expectState("3", 2, 1);
+        team.finish("r-a-pod", "r-b-pod");
+        expectReason("taskrun/r-a", "Succeeded");
+        expectReason("taskrun/r-b", "Succeeded");
+        team.expectAdmitted("next");
+    }
+
+    @Test
     void aRunWaitsPendingThenShrinksItsEnvelopeAsItGoes() {
         team.apply(
                 flavor("TEAM", "nodeLabels: {kubernetes.io/os: linux}"),

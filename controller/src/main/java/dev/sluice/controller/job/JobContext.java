@@ -1,6 +1,7 @@
 package dev.sluice.controller.job;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Feature;
@@ -8,6 +9,7 @@ import dev.sluice.controller.metrics.WorkloadMetrics;
 import dev.sluice.controller.write.Events;
 import dev.sluice.controller.write.Timers;
 import java.util.List;
+import java.util.Optional;
 
 /** What every reconciler works with. */
 record JobContext(
@@ -20,5 +22,15 @@ record JobContext(
         List<Feature> features) {
     boolean keepsQuota(Key subject) {
         return features.stream().anyMatch(feature -> feature.keepsQuota(subject));
+    }
+
+    boolean runsOnAnothersQuota(Key subject) {
+        return features.stream().anyMatch(feature -> feature.runsOnAnothersQuota(subject));
+    }
+
+    Optional<Workload> predecessorOf(Key subject) {
+        return features.stream()
+                .flatMap(feature -> feature.predecessorOf(subject).stream())
+                .findFirst();
     }
 }

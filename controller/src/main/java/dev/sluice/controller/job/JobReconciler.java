@@ -28,6 +28,7 @@ import dev.sluice.jobs.Template;
 import dev.sluice.jobs.Templates;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.scheduler.request.PodRequests;
+import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
 import java.util.List;
@@ -188,7 +189,8 @@ class JobReconciler extends Reconciler {
         if (ancestor.isPresent()) {
             return asChildOf(ancestor.get());
         }
-        if (!isInManagedNamespace()) {
+        if (!isInManagedNamespace()
+                || ((control == JobKind.Control.PODS || !kind.isHeld(json)) && context.runsOnAnothersQuota(key))) {
             return Optional.empty();
         }
         List<PodSet> lost = entry.orphanedFrom;
@@ -247,14 +249,27 @@ class JobReconciler extends Reconciler {
             workload.withObject("/metadata/annotations")
                     .put(QuotaKeys.EARLIER_RUN_SECONDS, String.valueOf(earlier.seconds()));
         }
-        return control == JobKind.Control.PODS && job.generation() > 1 ? submittedNow(workload) : workload;
+        if (control != JobKind.Control.PODS) {
+            return workload;
+        }
+        if (job.generation() > 1) {
+            return submittedNow(workload);
+        }
+        // One that adopts its predecessor's pods takes its place too, so that the quota which they free comes to it.
+        return context.predecessorOf(key)
+                .filter(old -> Ownership.queueName(job)
+                        .equals(Optional.of(old.localQueue().name())))
+                .map(old -> submittedAt(workload, old.submittedAt()))
+                .orElse(workload);
     }
 
     final ObjectNode submittedNow(ObjectNode workload) {
+        return submittedAt(workload, context.timers().now());
+    }
+
+    private static ObjectNode submittedAt(ObjectNode workload, Instant time) {
         workload.withObject("/metadata/annotations")
-                .put(
-                        Keys.SUBMITTED_AT,
-                        context.timers().now().truncatedTo(ChronoUnit.MICROS).toString());
+                .put(Keys.SUBMITTED_AT, time.truncatedTo(ChronoUnit.MICROS).toString());
         return workload;
     }
 

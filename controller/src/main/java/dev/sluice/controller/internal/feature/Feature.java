@@ -37,6 +37,16 @@ public interface Feature {
         return false;
     }
 
+    /** Whether a running job that has neither a Workload nor a queued owner is paid for all the same. It is replanned once it is not. */
+    default boolean runsOnAnothersQuota(Key subject) {
+        return false;
+    }
+
+    /** The Workload of a deleted job of the same name, which holds quota for pods that this one may adopt. */
+    default Optional<Workload> predecessorOf(Key subject) {
+        return Optional.empty();
+    }
+
     /** For an admitted Workload. The feature has it replanned when it finds one. */
     default Optional<Correction> correctionOf(Workload workload) {
         return Optional.empty();

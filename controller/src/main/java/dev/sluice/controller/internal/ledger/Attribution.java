@@ -5,7 +5,6 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
-import dev.sluice.controller.cache.BoundPod;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Subjects;
@@ -18,9 +17,8 @@ import dev.sluice.jobs.internal.owners.Payers;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -41,29 +39,12 @@ final class Attribution {
     private final Cluster cluster;
     private final Subjects jobs;
 
-    /** The Workloads that hold quota for a job that was deleted without its pods, by the name that those pods carry. */
-    private final Map<Key, Key> orphans = new HashMap<>();
+    private final OrphanedWorkloads orphans;
 
-    Attribution(Cluster cluster, Subjects jobs) {
+    Attribution(Cluster cluster, Subjects jobs, OrphanedWorkloads orphans) {
         this.cluster = cluster;
         this.jobs = jobs;
-    }
-
-    /** Returns whether it has just lost its job. */
-    boolean workloadChanged(Key key, @Nullable Workload before, @Nullable Workload after) {
-        boolean was = before != null && isOrphan(before) && orphans.remove(BoundPod.chainOf(before), key);
-        boolean is = after != null && isOrphan(after);
-        if (after != null && is) {
-            orphans.put(BoundPod.chainOf(after), key);
-        }
-        return is && !was;
-    }
-
-    private static boolean isOrphan(Workload workload) {
-        return workload.metadata().ownerReferences().isEmpty()
-                && workload.metadata().labels().containsKey(Keys.JOB_UID)
-                && workload.live()
-                && workload.reservation().isPresent();
+        this.orphans = orphans;
     }
 
     Result of(PodProfile pod) {
@@ -71,7 +52,7 @@ final class Attribution {
         String missing = collectOwners(pod, chain);
         Ownership.Ancestor payer =
                 Payers.of(cluster.ownership(), ResourceType.POD, chain).orElse(null);
-        Key orphan = orphans.get(new Key(pod.namespace(), pod.chain()));
+        Key orphan = orphans.of(pod);
         if (orphan != null && (payer == null || payer.metadata().deleting())) {
             return new Result(orphan, false, null, null);
         }
@@ -79,9 +60,18 @@ final class Attribution {
             return new Result(pod.owner() == null ? byMarks(pod) : null, false, missing, null);
         }
         Key subject = subjectUnder(payer, pod);
-        // With an owner missing above it, only a Workload of its own shows that the payer is no mere child.
-        if (subject == null || (missing != null && jobs.workloadsOf(subject).isEmpty())) {
+        if (subject == null) {
             return new Result(null, false, missing, null);
+        }
+        if (jobs.workloadsOf(subject).isEmpty()) {
+            // With an owner missing above it, only a Workload of its own shows that the payer is no mere child.
+            if (missing != null) {
+                return new Result(null, false, missing, null);
+            }
+            Key former = formerSubject(pod, payer.metadata());
+            if (former != null) {
+                return new Result(former, false, null, null);
+            }
         }
         Instant departing = chain.stream()
                 .filter(owner -> pod.cleansUp() || !owner.equals(payer))
@@ -89,6 +79,32 @@ final class Attribution {
                 .findFirst()
                 .orElse(null);
         return new Result(subject, true, missing, departing);
+    }
+
+    boolean isUnder(PodProfile pod, Meta job) {
+        var chain = new ArrayList<Ownership.Ancestor>();
+        collectOwners(pod, chain);
+        return chain.stream().anyMatch(owner -> owner.metadata().uid().equals(job.uid()));
+    }
+
+    /** The subject of another job than this one that the pod was released under, if that still holds quota. */
+    @Nullable
+    Key formerSubject(PodProfile pod, Meta job) {
+        if (pod.gated()) {
+            return null;
+        }
+        Key subject = Optional.ofNullable(orphans.of(pod))
+                .orElseGet(() -> jobs.subjectOf(new Key(pod.namespace(), pod.chain())));
+        return jobs.workloadsOf(subject).stream()
+                        .filter(workload ->
+                                workload.live() && workload.reservation().isPresent())
+                        .map(Workload::metadata)
+                        .anyMatch(workload -> !workload.labels()
+                                        .getOrDefault(Keys.JOB_UID, job.uid())
+                                        .equals(job.uid())
+                                && workload.ownerReferences().stream().noneMatch(owner -> owner.is(ResourceType.POD)))
+                ? subject
+                : null;
     }
 
     /** Nearest first. Returns the UID of the first that is not found, if any. */
@@ -133,7 +149,17 @@ final class Attribution {
         if (named != null && named.live() && !named.metadata().ownerReferences().isEmpty()) {
             return null;
         }
-        return isOf(own, payer) ? own : pod.runsUnder().isEmpty() ? null : seat;
+        return isOf(own, payer) ? own : pod.runsUnder().isEmpty() ? null : partInPlaceOf(seat, payer);
+    }
+
+    /** A job that is made again has the same parts as before, under other subjects. */
+    private Key partInPlaceOf(Key seat, Ownership.Ancestor payer) {
+        return Stream.ofNullable(cluster.jobs(payer.kind()).get(payer.metadata().key()))
+                .flatMap(job -> payer.kind().parts(job.json()).stream())
+                .map(part -> JobWorkloads.keyOf(payer.kind(), payer.metadata(), part))
+                .filter(part -> OrphanedWorkloads.stemOf(part).equals(OrphanedWorkloads.stemOf(seat)))
+                .findFirst()
+                .orElse(seat);
     }
 
     private boolean isOf(Key subject, Ownership.Ancestor payer) {

@@ -119,7 +119,11 @@ final class Audit {
 
     /** Whether it is admitted, and is not being stopped. */
     boolean runs() {
-        return admitted.stream().anyMatch(Admissions::runs);
+        return runningWorkload().isPresent();
+    }
+
+    Optional<Workload> runningWorkload() {
+        return admitted.stream().filter(Admissions::runs).findFirst();
     }
 
     Duration patience(Cause cause) {
@@ -151,7 +155,7 @@ final class Audit {
         return until.isAfter(now);
     }
 
-    /** Empty while an evicted job, which keeps its quota meanwhile, is stopping by itself. */
+    /** Empty while an evicted run, which keeps its quota meanwhile, goes through its finally tasks. */
     private Optional<Cause> whyUnpaid(PodLedger.Lot lot, boolean hadQuota) {
         if (isAdopted(lot)) {
             return Optional.of(Cause.ADOPTED);
@@ -162,7 +166,10 @@ final class Audit {
         if (job != null && !job.kind().isActive(json())) {
             return Optional.of(hasQuota() ? Cause.LEFT_BEHIND : Cause.UNADMITTED);
         }
-        return hasQuota() && job != null && !job.metadata().deleting()
+        return hasQuota()
+                        && job != null
+                        && !job.metadata().deleting()
+                        && job.kind().control(job.metadata()) == JobKind.Control.ENVELOPE
                 ? Optional.empty()
                 : Optional.of(Cause.SLOW_TO_STOP);
     }

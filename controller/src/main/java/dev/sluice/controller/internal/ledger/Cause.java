@@ -19,7 +19,7 @@ enum Cause {
     ADOPTED("no_quota", Duration.ofSeconds(30), "the job that has adopted it has no quota"),
 
     /** The job's controller is still at work, and a pod that anyone else deletes may count as a failure. */
-    SLOW_TO_STOP("no_quota", Duration.ofMinutes(5), "its job has lost its quota, and has not stopped it"),
+    SLOW_TO_STOP("no_quota", Duration.ofMinutes(5), "its job must give up its quota, and has not stopped it"),
 
     /** The job's kind says for how long. */
     LEFTOVER("leftover", Duration.ZERO, "its job has ended");

@@ -75,6 +75,7 @@ final class Enforcer {
     private boolean starting;
 
     final OwnerBans bans;
+    final OrphanedChildren orphanedChildren;
 
     Enforcer(Configuration configuration, Cluster cluster, LoopServices loop) {
         this.configuration = configuration;
@@ -84,6 +85,7 @@ final class Enforcer {
         stopper = new PodStopper(cluster.boundPods, loop, this::audit);
         refusedPods = new RefusedPods(loop);
         bans = new OwnerBans(loop.timers());
+        orphanedChildren = new OrphanedChildren(loop, ledger);
     }
 
     void start() {
@@ -163,6 +165,10 @@ final class Enforcer {
         return true;
     }
 
+    Optional<Workload> predecessorOf(Key subject) {
+        return ledger.orphans.predecessorOf(subject);
+    }
+
     Optional<Correction> correctionOf(Workload workload) {
         Key subject = loop.jobs().subjectOf(workload.key());
         return Optional.ofNullable(accounts.get(subject))
@@ -209,15 +215,20 @@ final class Enforcer {
     /** Hands an adopted pod to its new job's reconciler. That would stop it at once, so this waits until the job runs. */
     private Optional<Write> reseating(Key subject, Audit audit) {
         return ledger.lotsOf(subject).stream()
-                .filter(lot -> audit.runs() && audit.isAdopted(lot))
+                .filter(audit::isAdopted)
                 .flatMap(lot -> lot.pods.stream())
                 .flatMap(key -> Stream.ofNullable(cluster.boundPods.get(key)))
                 .findFirst()
-                .map(pod -> {
+                .flatMap(pod -> audit.runningWorkload().map(workload -> {
                     ObjectNode patch = Json.object();
-                    patch.withObject("/metadata/annotations").put(Keys.RUNS_UNDER, subject.name());
+                    patch.withObject("/metadata/annotations")
+                            .put(Keys.RUNS_UNDER, subject.name())
+                            .put(Keys.WORKLOAD, workload.key().name())
+                            .put(
+                                    Keys.SLICE_NAME,
+                                    workload.metadata().annotations().get(Keys.SLICE_NAME));
                     return Write.merge(Urgency.ADMISSION, cluster.boundPods, pod.metadata(), patch);
-                });
+                }));
     }
 
     /** Also has the subject audited again when the next cause runs out of patience. */

@@ -3,12 +3,12 @@ package dev.sluice.controller.internal.ledger;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.controller.cache.BoundPod;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.internal.quota.PodProfile;
-import dev.sluice.jobs.JobWorkloads;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -43,6 +43,8 @@ final class PodLedger {
         void changed(Key subject, @Nullable Key pod);
     }
 
+    final OrphanedWorkloads orphans = new OrphanedWorkloads();
+
     private final Cluster cluster;
     private final LoopServices loop;
     private final Attribution attribution;
@@ -60,18 +62,18 @@ final class PodLedger {
         this.cluster = cluster;
         this.loop = loop;
         this.listener = listener;
-        attribution = new Attribution(cluster, loop.jobs());
+        attribution = new Attribution(cluster, loop.jobs(), orphans);
     }
 
     void start() {
         cluster.workloads.subscribe((key, before, after) -> {
-            if (attribution.workloadChanged(key, before, after) && before != null) {
-                before.metadata().controller().ifPresent(owner -> {
-                    attributeAll(byMissingOwner.get(owner.uid()));
-                    cluster.ownership()
-                            .kindOf(owner)
-                            .ifPresent(kind -> review(JobWorkloads.keyOf(kind, key.namespace(), owner)));
-                });
+            if (orphans.changed(key, before, after) && before != null) {
+                // Its job's children may have lost their owner first, and have taken its pods anywhere.
+                attributeAll(lots.values().stream()
+                        .filter(lot -> key.equals(orphans.of(lot.profile)))
+                        .toList());
+            } else if (before == null) {
+                orphans.predecessorOf(key).ifPresent(predecessor -> review(predecessor.key()));
             }
         });
         cluster.jobKinds()
@@ -104,6 +106,13 @@ final class PodLedger {
     List<Lot> review(Key subject) {
         attributeAll(bySubject.get(subject));
         return lotsOf(subject);
+    }
+
+    /** The subjects of other jobs on whose quota this job's pods were released. It looks at every lot. */
+    Stream<Key> formerSubjectsOf(Meta job) {
+        return lots.keySet().stream()
+                .filter(pod -> pod.namespace().equals(job.namespace()) && attribution.isUnder(pod, job))
+                .flatMap(pod -> Stream.ofNullable(attribution.formerSubject(pod, job)));
     }
 
     boolean wasResized(Key pod) {

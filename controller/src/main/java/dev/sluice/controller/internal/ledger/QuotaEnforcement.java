@@ -47,6 +47,16 @@ public final class QuotaEnforcement implements Feature {
     }
 
     @Override
+    public boolean runsOnAnothersQuota(Key subject) {
+        return requireNonNull(enforcer).orphanedChildren.contains(subject);
+    }
+
+    @Override
+    public Optional<Workload> predecessorOf(Key subject) {
+        return requireNonNull(enforcer).predecessorOf(subject);
+    }
+
+    @Override
     public Optional<Correction> correctionOf(Workload workload) {
         return requireNonNull(enforcer).correctionOf(workload);
     }
