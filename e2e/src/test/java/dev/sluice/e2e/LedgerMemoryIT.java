@@ -32,8 +32,7 @@ import java.util.concurrent.CompletableFuture;
 import javax.management.JMException;
 import javax.management.ObjectName;
 import org.junit.jupiter.api.Tag;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.api.Test;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -45,9 +44,10 @@ class LedgerMemoryIT {
 
     private long version;
 
-    @ParameterizedTest
-    @ValueSource(ints = {1, 10, 100})
-    void measure(int podsPerJob) throws JMException {
+    /** One size for each JVM, since what an earlier measurement leaves behind is freed during the next. */
+    @Test
+    void measure() throws JMException {
+        int podsPerJob = Integer.getInteger("sluice.podsPerJob", 10);
         var cluster = new Cluster(JobKinds.ALL);
         var registry = new SimpleMeterRegistry();
         var loop = new ControlLoop(
