@@ -20,6 +20,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.internal.ledger.QuotaEnforcement;
@@ -315,6 +316,19 @@ class PodLedgerTest {
                         rig.runs("next"),
                         rig.get("rayclusters", "c").at("/spec/suspend").asBoolean(false)))
                 .containsOnly(true);
+    }
+
+    @Test
+    void aPodIsLetGoThoughItsWorkloadWasOrphanedBeforeItsDeletionWasSeen() {
+        rig.apply(pod("ns/p", "q", "cpu: 1"));
+        String workload = rig.workload("p").key().name();
+        assertThat(Meta.of(rig.get("pods", "p")).finalizers()).containsExactly(Keys.MANAGED);
+        rig.stored.delete(rig.get("pods", "p"));
+        Deque<StoredObjects.Change> late = rig.undelivered.remove("pods");
+        jobs.remove("workloads", workload, "/metadata", "ownerReferences");
+        rig.undelivered.put("pods", late);
+        rig.settle();
+        assertThat(rig.all("pods")).isEmpty();
     }
 
     @Test

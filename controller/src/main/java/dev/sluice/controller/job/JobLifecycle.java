@@ -170,6 +170,14 @@ public final class JobLifecycle {
         if (entry != null && (workload == null || isOwn(workload.metadata(), entry.job.metadata()))) {
             return reconcilerFor(subject, entry, workload).plan();
         }
+        if (entry != null && entry.job.metadata().deleting()) {
+            // Its Workload is no longer its own, so no reconciler would remove its finalizer.
+            Optional<Write> letGo =
+                    reconcilerFor(subject, entry, workload).writes.letGo(entry.job.json());
+            if (letGo.isPresent()) {
+                return new JobPlan(letGo, JobState.UNKNOWN);
+            }
+        }
         if (entry == null) {
             // Another controller's job leaves the topology gate on its pods to whoever made the assignment.
             if (workload != null
