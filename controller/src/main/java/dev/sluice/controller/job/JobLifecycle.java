@@ -49,7 +49,6 @@ public final class JobLifecycle {
     private final Jobs jobs;
     private final Arrivals arrivals;
     private final Orphans orphans;
-    private final List<Feature> features;
 
     public JobLifecycle(
             Configuration configuration,
@@ -63,7 +62,7 @@ public final class JobLifecycle {
         // With no loop of its own to send them, the writes that features make for themselves are never planned.
         var meters = new Meters(new CompositeMeterRegistry(), new CompositeMeterRegistry());
         var unsent = new WriteQueue(request -> new CompletableFuture<>(), Runnable::run, timers, null, meters);
-        features.forEach(feature -> {
+        context.features().forEach(feature -> {
             feature.register(new LoopServices(timers, unsent, events, meters, Background.INLINE, jobs));
             feature.start();
         });
@@ -78,7 +77,7 @@ public final class JobLifecycle {
             WorkloadMetrics metrics,
             Timers timers,
             List<Feature> features) {
-        this.features = features;
+
         context = new JobContext(configuration, cluster, jobs, events, metrics, timers, features);
         this.cluster = cluster;
         this.jobs = jobs;
@@ -187,7 +186,8 @@ public final class JobLifecycle {
                             .filter(ForeignKind.class::isInstance)
                             .isPresent()) {
                 jobs.podsUnder(subject).releaseByCount(workload, cluster);
-            } else if (features.stream().noneMatch(feature -> feature.releasePods(subject, jobs.podsUnder(subject)))) {
+            } else if (context.features().stream()
+                    .noneMatch(feature -> feature.releasePods(subject, jobs.podsUnder(subject)))) {
                 jobs.podsUnder(subject).pause();
             }
         }
@@ -210,7 +210,7 @@ public final class JobLifecycle {
         if (entry.member != null) {
             return new ManagedPodReconciler(context, entry, entry.member);
         }
-        for (Feature feature : features) {
+        for (Feature feature : context.features()) {
             Optional<Function<ManagedJob, JobHandler>> handler = feature.handlerOf(entry.job);
             if (handler.isPresent()) {
                 return new FeatureJobReconciler(context, subject, entry, handler.get());

@@ -94,7 +94,7 @@ final class Audit {
                 && job.kind().ending(json()).isPresent();
         if (ended) {
             running.forEach(lot -> suspect(Cause.LEFTOVER, lot.pods));
-        } else if (admitted.stream().noneMatch(Admissions::runs)) {
+        } else if (!runs()) {
             running.forEach(lot -> whyUnpaid(lot, hadQuota || hasQuota()).ifPresent(cause -> suspect(cause, lot.pods)));
         }
         // Another controller's Workload for a run need not describe the run's pods at all.

@@ -89,7 +89,9 @@ public record WorkloadPods(List<ManagedPod> members, Consumer<Key> replan) {
         Map<String, List<ManagedPod>> waiting = byRole(ManagedPod::awaitsRelease);
         Map<String, Injection> injections = waiting.isEmpty() ? Map.of() : Admissions.injections(workload, cluster);
         Map<String, Injection> withoutFlavors =
-                waiting.isEmpty() ? Map.of() : Admissions.injectionsWithoutFlavors(workload);
+                waiting.values().stream().flatMap(List::stream).anyMatch(ManagedPod::hasFlavors)
+                        ? Admissions.injectionsWithoutFlavors(workload)
+                        : Map.of();
         waiting.forEach((role, gated) -> {
             Injection injection = injections.get(role);
             PodDomainAssigner assigner = assigners.get(role);
