@@ -1,5 +1,7 @@
 package dev.sluice.api;
 
+import static dev.sluice.api.Manifests.resourceGroups;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
@@ -171,5 +173,13 @@ public final class Manifests {
         return ConfigurationFile.parse(
                         ConfigurationFile.builtIn().setAll(yaml(fields)), ConfigurationFile.DEFAULT_NAMESPACE)
                 .configuration();
+    }
+
+    /** One that its controller has declared active. */
+    public static ObjectNode activeCheck(String name, String controller) {
+        return with(
+                object(Kind.ADMISSION_CHECK.type(), name, "controllerName: " + controller),
+                "/status",
+                "conditions: [{type: Active, status: 'True', reason: Active, message: '', lastTransitionTime: '2026-01-01T00:00:00Z'}]");
     }
 }

@@ -1,9 +1,9 @@
 package dev.sluice.controller;
 
+import static dev.sluice.api.Manifests.activeCheck;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.label;
-import static dev.sluice.api.Manifests.object;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.rayCluster;
 import static dev.sluice.api.Manifests.with;
@@ -65,11 +65,7 @@ class ControlLoopSimulationTest {
             giveEveryFlavorNodes();
         }
         if (seed % 4 == 1) {
-            rig.store(
-                    with(
-                            object(Kind.ADMISSION_CHECK.type(), "c", "controllerName: example.com/c"),
-                            "/status",
-                            "conditions: [{type: Active, status: 'True', reason: Up, message: '', lastTransitionTime: '2026-01-01T00:00:00Z'}]"));
+            rig.store(activeCheck("c", "example.com/c"));
             rig.all("clusterqueues")
                     .forEach(queue -> rig.store(with(
                             queue.deepCopy(), "/spec", "admissionChecksStrategy: {admissionChecks: [{name: c}]}")));

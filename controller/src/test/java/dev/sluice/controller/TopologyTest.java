@@ -5,10 +5,10 @@ import static dev.sluice.api.JobManifests.groupPod;
 import static dev.sluice.api.JobManifests.jobSet;
 import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.whole;
+import static dev.sluice.api.Manifests.activeCheck;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.flavor;
 import static dev.sluice.api.Manifests.label;
-import static dev.sluice.api.Manifests.object;
 import static dev.sluice.api.Manifests.ownedBy;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.with;
@@ -468,10 +468,7 @@ class TopologyTest {
     void underAProvisioningCheckPodsArePlacedOnceTheirNodesHaveCome() {
         cluster("", "admissionChecksStrategy: {admissionChecks: [{name: c}]}", "r/a=1");
         rig.apply(
-                with(
-                        object(Kind.ADMISSION_CHECK.type(), "c", "controllerName: kueue.x-k8s.io/provisioning-request"),
-                        "/status",
-                        "conditions: [{type: Active, status: 'True', reason: Active, message: '', lastTransitionTime: '2026-01-01T00:00:00Z'}]"),
+                activeCheck("c", "kueue.x-k8s.io/provisioning-request"),
                 indexedJob("ns/j", 2, "required-topology=rack"));
         assertThat(rig.workload("j").reservation().orElseThrow().awaitsDomains())
                 .isTrue();

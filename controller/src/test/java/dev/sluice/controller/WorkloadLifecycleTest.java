@@ -1,8 +1,8 @@
 package dev.sluice.controller;
 
+import static dev.sluice.api.Manifests.activeCheck;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.label;
-import static dev.sluice.api.Manifests.object;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.with;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -10,7 +10,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Keys;
-import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Meta;
 import java.time.Duration;
@@ -23,12 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class WorkloadLifecycleTest {
     private static Rig withChecks() {
         Rig rig = Rig.withQueue("", "f cpu=2", "admissionChecksStrategy: {admissionChecks: [{name: budget}]}");
-        return rig.apply(
-                with(
-                        object(Kind.ADMISSION_CHECK.type(), "budget", "controllerName: example.com/budget"),
-                        "/status",
-                        "conditions: [{type: Active, status: 'True', reason: Active, message: '', lastTransitionTime: '2026-01-01T00:00:00Z'}]"),
-                job("ns/j", "q", 2, "cpu: 1"));
+        return rig.apply(activeCheck("budget", "example.com/budget"), job("ns/j", "q", 2, "cpu: 1"));
     }
 
     private static Rig setCheck(Rig rig, String fields) {

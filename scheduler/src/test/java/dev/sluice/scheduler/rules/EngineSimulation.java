@@ -4,10 +4,6 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
-import dev.sluice.api.kueue.ClusterQueue;
-import dev.sluice.api.kueue.Cohort;
-import dev.sluice.api.kueue.LocalQueue;
-import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.Engine;
@@ -17,7 +13,6 @@ import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.queue.Reservation;
-import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.round.Decision;
@@ -144,26 +139,12 @@ final class EngineSimulation implements RoundListener {
     }
 
     private void apply(ObjectNode object) {
-        Key key = Key.of(object);
-        world.memo.clear();
         List<Object> before = List.of(Map.copyOf(world.cohorts), Map.copyOf(world.queues));
-        switch (Json.text(object, "kind")) {
-            case "ResourceFlavor" -> world.flavors.put(key.name(), Json.decode(object, ResourceFlavor.class));
-            case "Cohort" -> world.cohorts.put(key.name(), Json.decode(object, Cohort.class));
-            case "LocalQueue" -> world.localQueues.put(key, Json.decode(object, LocalQueue.class));
-            default -> world.queues.put(key.name(), Json.decode(object, ClusterQueue.class));
-        }
+        world.apply(object);
         if (!before.equals(List.of(world.cohorts, world.queues))) {
             world.evictions.clear();
         }
-        configure();
-    }
-
-    private void configure() {
-        world.flavors.forEach(engine::setFlavor);
-        world.cohorts.forEach(engine::setCohort);
-        world.queues.forEach(engine::setClusterQueue);
-        world.localQueues.forEach(engine::setLocalQueue);
+        world.configure(engine);
     }
 
     private void restart() {
@@ -185,7 +166,7 @@ final class EngineSimulation implements RoundListener {
                         true,
                         held.evictedAt(),
                         Reservation.USUAL_TIME_TO_STOP)));
-        configure();
+        world.configure(engine);
     }
 
     private void decide() {
@@ -347,16 +328,7 @@ final class EngineSimulation implements RoundListener {
 
         Ticket ticket = decision.ticket();
         if (decision instanceof Decision.Reserve reserve) {
-            var usage = new TreeMap<Pair, Long>();
-            reserve.podSets()
-                    .forEach(podSet -> podSet.flavors()
-                            .forEach((resource, flavor) -> usage.merge(
-                                    new Pair(flavor, resource), podSet.amounts().get(resource), Long::sum)));
-            assertThat(world.books().fits(reserve.clusterQueue(), usage))
-                    .as("%s stays within every limit", ticket.key())
-                    .isTrue();
-            world.leaveLine(ticket.key());
-            world.holders.put(ticket.key(), new Held(ticket, reserve.clusterQueue(), usage, world.now, null));
+            world.admit(reserve);
             seen.merge("Reserve", 1, Integer::sum);
         } else {
             world.holders.compute(

@@ -23,6 +23,15 @@ class EngineSimulationTest {
         }
     }
 
+    @Test
+    void topologyBackfillAndChecksBreakNoLimitAndLeaveNothingWaiting() {
+        var seen = new TreeMap<String, Integer>();
+        RandomCluster.forEachSeed(150, seed -> new PlacingSimulation(seed, seen).run());
+        if (System.getProperty("sluice.seed") == null) {
+            assertThat(seen).containsOnlyKeys("Placed", "Backfilled", "PassedCheck", "Preempt");
+        }
+    }
+
     /** Streams in which the rules alone evict in a circle, or in which a scan that resumes decides the outcome. */
     @ParameterizedTest
     @ValueSource(longs = {12, 918, 1621, 1733, 2143, 2258, 2466, 2732, 5506, 7606})

@@ -1,14 +1,20 @@
 package dev.sluice.scheduler.rules;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
 import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.StopPolicy;
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.request.Demand;
+import dev.sluice.scheduler.round.Decision;
 import dev.sluice.scheduler.rules.Books.Held;
 import java.time.Instant;
 import java.util.Comparator;
@@ -17,8 +23,10 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.SortedMap;
 import java.util.TreeMap;
 import java.util.function.ToDoubleFunction;
+import tools.jackson.databind.node.ObjectNode;
 
 /** All that a simulated cluster holds, in the plainest form. */
 final class World {
@@ -99,5 +107,39 @@ final class World {
         Ticket ticket = waiting.remove(key);
         pinned.values().remove(ticket);
         claims.remove(ticket);
+    }
+
+    void apply(ObjectNode object) {
+        Key key = Key.of(object);
+        memo.clear();
+        switch (Json.text(object, "kind")) {
+            case "ResourceFlavor" -> flavors.put(key.name(), Json.decode(object, ResourceFlavor.class));
+            case "Cohort" -> cohorts.put(key.name(), Json.decode(object, Cohort.class));
+            case "LocalQueue" -> localQueues.put(key, Json.decode(object, LocalQueue.class));
+            default -> queues.put(key.name(), Json.decode(object, ClusterQueue.class));
+        }
+    }
+
+    void configure(Engine engine) {
+        flavors.forEach(engine::setFlavor);
+        cohorts.forEach(engine::setCohort);
+        queues.forEach(engine::setClusterQueue);
+        localQueues.forEach(engine::setLocalQueue);
+    }
+
+    /** Returns what it uses, which must be within every limit. */
+    SortedMap<Pair, Long> admit(Decision.Reserve reserve) {
+        Ticket ticket = reserve.ticket();
+        var usage = new TreeMap<Pair, Long>();
+        reserve.podSets()
+                .forEach(podSet -> podSet.flavors()
+                        .forEach((resource, flavor) -> usage.merge(
+                                new Pair(flavor, resource), podSet.amounts().get(resource), Long::sum)));
+        assertThat(books().fits(reserve.clusterQueue(), usage))
+                .as("%s stays within every limit", ticket.key())
+                .isTrue();
+        leaveLine(ticket.key());
+        holders.put(ticket.key(), new Held(ticket, reserve.clusterQueue(), usage, now, null));
+        return usage;
     }
 }
