@@ -1,5 +1,6 @@
 package dev.sluice.webhook;
 
+import static dev.sluice.api.JobManifests.mpiJob;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.configuration;
 import static dev.sluice.api.Manifests.job;
@@ -311,6 +312,12 @@ class WebhookTest {
                 Arguments.of(
                         with(rayCluster("ns/j", "q", ""), "/spec/workerGroupSpecs/0", "groupName: head"),
                         "spec.workerGroupSpecs[0].template: its pod set's name \"head\" is taken"),
+                Arguments.of(
+                        with(mpiJob("ns/j"), "/spec/mpiReplicaSpecs/Worker", "replicas: 0"),
+                        "Worker.replicas: must be at least 1"),
+                Arguments.of(
+                        with(mpiJob("ns/j"), "/spec/mpiReplicaSpecs/Launcher", "replicas: 2"),
+                        "Launcher.replicas: must be 1"),
                 Arguments.of(rayCluster("ns/j", "q", "cpu: many"), "\"many\" is not a quantity"),
                 Arguments.of(rayCluster("ns/j", "q", "").put("spec", "text"), "wrong type"));
     }

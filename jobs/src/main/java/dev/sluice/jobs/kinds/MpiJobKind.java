@@ -1,7 +1,9 @@
 package dev.sluice.jobs.kinds;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import java.util.List;
@@ -30,6 +32,29 @@ final class MpiJobKind implements JobKind {
     @Override
     public List<Template> templates(JsonNode job) {
         return Kubeflow.templates(job, SPECS, "Launcher", "Worker");
+    }
+
+    /** The operator ignores an MPIJob that it finds invalid, and so would neither start nor stop its pods. */
+    @Override
+    public void validate(JsonNode job, JsonNode old, Findings findings) {
+        requireReplicas(job, old, "Launcher", 1, "must be 1", findings);
+        requireReplicas(
+                job,
+                old,
+                "Worker",
+                Integer.MAX_VALUE,
+                "must be at least 1. For no workers, leave Worker out",
+                findings);
+    }
+
+    private static void requireReplicas(
+            JsonNode job, JsonNode old, String type, int most, String rule, Findings findings) {
+        String pointer = SPECS + "/" + type + "/replicas";
+        int replicas = Json.whole(job.at(pointer), 1);
+        findings.require(
+                (replicas >= 1 && replicas <= most) || job.at(pointer).equals(old.at(pointer)),
+                pointer.substring(1).replace('/', '.'),
+                rule);
     }
 
     @Override
