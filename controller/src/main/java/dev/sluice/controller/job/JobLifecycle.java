@@ -1,9 +1,6 @@
 package dev.sluice.controller.job;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sluice.api.config.Configuration;
-import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
@@ -13,7 +10,6 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
-import dev.sluice.controller.cache.Transition;
 import dev.sluice.controller.internal.Features;
 import dev.sluice.controller.internal.feature.Background;
 import dev.sluice.controller.internal.feature.Feature;
@@ -22,6 +18,7 @@ import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.internal.feature.ManagedJob;
 import dev.sluice.controller.internal.pods.Admissions;
 import dev.sluice.controller.internal.pods.WorkloadPods;
+import dev.sluice.controller.internal.quota.TimeRun;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.controller.metrics.WorkloadMetrics;
 import dev.sluice.controller.workload.Arrivals;
@@ -107,16 +104,11 @@ public final class JobLifecycle {
     /** Or else an edit that replaces the Workload would start the job's time limit again. */
     private void rememberRunTime(Workload gone) {
         Jobs.Entry entry = jobs.get(jobs.subjectOf(gone.key()));
-        String carried = gone.metadata().annotation(QuotaKeys.EARLIER_RUN_SECONDS);
+
         if (entry == null || gone.spec().maximumExecutionTimeSeconds() == null || gone.is(Conditions.FINISHED)) {
             return;
         }
-        long seconds = gone.condition(Conditions.ADMITTED).isEmpty() && carried.matches("[0-9]{1,9}")
-                ? Long.parseLong(carried)
-                : requireNonNullElse(gone.status().accumulatedPastExecutionTimeSeconds(), 0)
-                        + new Transition(gone, gone, context.timers().now())
-                                .since(Conditions.ADMITTED)
-                                .toSeconds();
+        int seconds = TimeRun.secondsOf(gone, context.timers().now());
         if (seconds > 0) {
             entry.earlierRun = new Jobs.EarlierRun(
                     gone.spec().podSets().stream().map(PodSet::name).toList(), seconds);

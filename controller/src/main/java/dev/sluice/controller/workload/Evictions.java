@@ -1,19 +1,15 @@
 package dev.sluice.controller.workload;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.StopPolicy;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
+import dev.sluice.controller.internal.quota.TimeRun;
 import dev.sluice.scheduler.order.Refusal;
-import java.time.Duration;
-import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
-import org.jspecify.annotations.Nullable;
 
 /** Taking quota away: the eviction, the release once the job is idle, and the return to the queue. */
 final class Evictions {
@@ -115,7 +111,7 @@ final class Evictions {
                     .filter(evicted -> evicted.reason().endsWith(Deadlines.TIME_LIMIT_EXCEEDED))
                     .isPresent();
             edit.pastExecutionSeconds =
-                    limitHit ? null : Integer.valueOf(secondsRun(admitted, edit.now, edit.pastExecutionSeconds));
+                    limitHit ? null : Integer.valueOf(TimeRun.seconds(admitted, edit.now, edit.pastExecutionSeconds));
             edit.set(Conditions.ADMITTED, false, "NoReservation", "The workload has no reservation");
         });
         if (edit.condition(Conditions.PODS_READY).isPresent()) {
@@ -131,12 +127,6 @@ final class Evictions {
         }
         unreserve(edit, Refusal.Reason.PendingEvaluation, message);
         edit.set(Conditions.REQUEUED, false, Conditions.WAITING_FOR_REPLACEMENTS, message);
-    }
-
-    static int secondsRun(Condition admitted, Instant now, @Nullable Integer earlier) {
-        long seconds =
-                Math.max(0, Duration.between(admitted.lastTransitionTime(), now).toSeconds());
-        return (int) Math.min(Integer.MAX_VALUE, seconds + requireNonNullElse(earlier, 0));
     }
 
     /** Returns a workload without quota to its queue, once whatever evicted it has passed. */

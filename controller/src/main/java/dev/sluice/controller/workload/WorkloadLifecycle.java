@@ -1,7 +1,6 @@
 package dev.sluice.controller.workload;
 
 import dev.sluice.api.config.Configuration;
-import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.ClusterQueue;
@@ -16,6 +15,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.quota.Correction;
+import dev.sluice.controller.internal.quota.TimeRun;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
@@ -141,11 +141,12 @@ public final class WorkloadLifecycle {
         if (configuration.waitForPodsReady() != null) {
             Deadlines.reportPods(edit, false);
         }
-        String earlier = edit.workload.metadata().annotation(QuotaKeys.EARLIER_RUN_SECONDS);
-        if (earlier.matches("[0-9]{1,9}") && edit.condition(Conditions.ADMITTED).isEmpty()) {
-            edit.pastExecutionSeconds = Integer.valueOf(earlier);
-        }
-        WorkloadInputs.baseOf(edit.workload, cluster).ifPresent(base -> inheritRunTime(edit, base));
+        // Or else a job could escape its time limit by an edit, or by growing.
+        WorkloadInputs.baseOf(edit.workload, cluster)
+                .filter(base -> base.is(Conditions.ADMITTED))
+                .map(base -> TimeRun.secondsOf(base, edit.now))
+                .or(() -> TimeRun.carriedBy(edit.workload))
+                .ifPresent(seconds -> edit.pastExecutionSeconds = seconds);
         followQueues(edit, admission);
         return write(Urgency.ADMISSION, edit)
                 .then(() -> feed.written(edit.workload.key()))
@@ -154,13 +155,6 @@ public final class WorkloadLifecycle {
                         feed.bench(edit.workload.key());
                     }
                 });
-    }
-
-    /** Or else a job could escape its time limit by growing. */
-    private static void inheritRunTime(StatusEdit edit, Workload base) {
-        base.holding(Conditions.ADMITTED)
-                .ifPresent(admitted -> edit.pastExecutionSeconds =
-                        Evictions.secondsRun(admitted, edit.now, base.status().accumulatedPastExecutionTimeSeconds()));
     }
 
     private void advance(StatusEdit edit, JobState job) {
