@@ -9,6 +9,7 @@ import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.podSet;
 import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.Manifests.workload;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
@@ -78,13 +79,11 @@ class LedgerMemoryIT {
         long before = liveHeap();
         for (int i = 0; i < PODS; i++) {
             JsonNode workload = workloads.get(i / podsPerJob);
-            ObjectNode pod = with(
-                    pod("research/train-%d-%05x".formatted(i / podsPerJob, i), "", "cpu: 1, memory: 1Gi"),
-                    "/spec",
-                    "nodeName: node-" + i % NODES);
+            ObjectNode pod = pod("research/train-%d-%05x".formatted(i / podsPerJob, i), "", "cpu: 1, memory: 1Gi");
             pod.withObject("/metadata").set("ownerReferences", workload.at("/metadata/ownerReferences"));
             cluster.boundPods.load(
                     stored(label(annotate(pod, Keys.WORKLOAD, Key.of(workload).name()), Keys.POD_SET, "main")));
+            cluster.boundPods.load(stored(with(pod, "/spec", "nodeName: node-" + i % NODES)));
         }
         loop.pass();
         try {
@@ -98,7 +97,10 @@ class LedgerMemoryIT {
     /** Parsed afresh, so that it shares no string with another. A hundred objects are created each second. */
     private ObjectNode stored(ObjectNode object) {
         object.withObject("/metadata")
-                .put("uid", UUID.randomUUID().toString())
+                .put(
+                        "uid",
+                        UUID.nameUUIDFromBytes(Key.of(object).toString().getBytes(UTF_8))
+                                .toString())
                 .put("resourceVersion", String.valueOf(100_000_000 + version))
                 .put("creationTimestamp", Instant.ofEpochSecond(version++ / 100).toString());
         return (ObjectNode) Json.parse(Json.bytes(object));

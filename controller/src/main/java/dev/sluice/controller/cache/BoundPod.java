@@ -57,10 +57,11 @@ public record BoundPod(
     }
 
     /** Every pod of the cluster is kept, so all that pods have in common is {@code shared}. */
-    static BoundPod of(JsonNode pod, Ownership ownership, Pool shared) {
+    static BoundPod of(JsonNode pod, @Nullable BoundPod earlier, Ownership ownership, Pool shared) {
         Meta whole = Meta.of(pod);
         var metadata = new Meta(
-                whole.name(),
+                // The keys under which it is filed hold the earlier copy.
+                earlier == null ? whole.name() : earlier.metadata.name(),
                 whole.namespace().intern(),
                 whole.uid(),
                 whole.resourceVersion(),

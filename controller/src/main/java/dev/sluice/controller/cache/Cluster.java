@@ -89,7 +89,7 @@ public final class Cluster {
             ResourceType.POD,
             Map.of("fieldSelector", BoundPod.UNENDED),
             false,
-            json -> BoundPod.of(json, ownership(), podParts));
+            json -> BoundPod.of(json, this.boundPods.get(Key.of(json)), ownership(), podParts));
 
     public final FlavorEdits flavorEdits = new FlavorEdits();
 

@@ -20,6 +20,7 @@ import dev.sluice.jobs.JobKind;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -96,6 +97,8 @@ final class Audit {
             running.forEach(lot -> suspect(Cause.LEFTOVER, lot.pods));
         } else if (!runs()) {
             running.forEach(lot -> whyUnpaid(lot, hadQuota || hasQuota()).ifPresent(cause -> suspect(cause, lot.pods)));
+        } else if (isSuspended()) {
+            running.forEach(lot -> suspect(Cause.SLOW_TO_STOP, lot.pods));
         }
         // Another controller's Workload for a run need not describe the run's pods at all.
         boolean describesPods = job == null
@@ -111,6 +114,13 @@ final class Audit {
             json = requireNonNull(job).json();
         }
         return json;
+    }
+
+    /** An edit stops a job without evicting it. */
+    private boolean isSuspended() {
+        return job != null
+                && job.kind().control(job.metadata()) == JobKind.Control.OBJECT
+                && job.kind().isHeld(json());
     }
 
     boolean hasQuota() {
@@ -184,7 +194,7 @@ final class Audit {
                 && !lot.profile.runsUnder().equals(subject.name());
     }
 
-    private void suspect(Cause cause, Set<Key> pods) {
+    private void suspect(Cause cause, Collection<Key> pods) {
         if (!pods.isEmpty()) {
             suspects.computeIfAbsent(cause, absent -> new TreeSet<>()).addAll(pods);
         }

@@ -29,12 +29,22 @@ final class PodLedger {
 
     /** Pods of one profile. */
     static final class Lot {
+        /** Up to this many are a list, which takes a fifth of a set's memory. */
+        private static final int FEW = 32;
+
         final PodProfile profile;
-        final Set<Key> pods = new HashSet<>(2);
+        Collection<Key> pods = new ArrayList<>(1);
         Attribution.Result place = new Attribution.Result(null, false, null, null);
 
         Lot(PodProfile profile) {
             this.profile = profile;
+        }
+
+        private void add(Key pod) {
+            if (pods.size() == FEW && pods instanceof List) {
+                pods = new HashSet<>(pods);
+            }
+            pods.add(pod);
         }
     }
 
@@ -169,7 +179,7 @@ final class PodLedger {
 
     private void add(Key pod, PodProfile profile) {
         Lot lot = lots.computeIfAbsent(profile, Lot::new);
-        lot.pods.add(pod);
+        lot.add(pod);
         if (lot.pods.size() == 1) {
             attribute(lot);
         } else if (lot.place.subject() != null) {
@@ -185,7 +195,12 @@ final class PodLedger {
 
     private void attribute(Lot lot) {
         Attribution.Result before = lot.place;
-        lot.place = attribution.of(lot.profile);
+        Attribution.Result now = attribution.of(lot.profile);
+        // The indexes hold the older key, and a copy of it would double the memory.
+        if (now.equals(before)) {
+            return;
+        }
+        lot.place = now;
         move(byMissingOwner, lot, before.missing(), lot.place.missing());
         if (move(bySubject, lot, before.subject(), lot.place.subject())) {
             Stream.of(before.subject(), lot.place.subject())
