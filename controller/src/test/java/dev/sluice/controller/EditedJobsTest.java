@@ -4,13 +4,15 @@ import static dev.sluice.api.JobManifests.elasticJob;
 import static dev.sluice.api.JobManifests.groupPod;
 import static dev.sluice.api.JobManifests.jobSet;
 import static dev.sluice.api.JobManifests.statefulSet;
+import static dev.sluice.api.Manifests.activeCheck;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.flavor;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.label;
-import static dev.sluice.api.Manifests.object;
+import static dev.sluice.api.Manifests.ownedBy;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.TopologyManifests.gangOfJobs;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
@@ -157,13 +159,7 @@ class EditedJobsTest {
     @Test
     void overheadThatRisesWhileACheckRunsIsCharged() {
         given("", "f cpu=8", CHECKED);
-        rig.apply(
-                with(
-                        object(Kind.ADMISSION_CHECK.type(), "c", "controllerName: example.com/c"),
-                        "/status",
-                        "conditions: [{type: Active, status: 'True', reason: Up, message: '', lastTransitionTime: '2026-01-01T00:00:00Z'}]"),
-                runtimeClass("overhead: {podFixed: {cpu: 1}}"),
-                sandboxed());
+        rig.apply(activeCheck("c", "example.com/c"), runtimeClass("overhead: {podFixed: {cpu: 1}}"), sandboxed());
         assertThat(jobs.charged()).isEqualTo("2");
         rig.apply(runtimeClass("overhead: {podFixed: {cpu: 3}}"))
                 .editWorkload("j", "/status/admissionChecks/0", "state: Ready");
@@ -255,6 +251,27 @@ class EditedJobsTest {
                 .edit("jobsets", "j", "/status", "replicatedJobsStatus: [{name: driver, ready: 1}]");
         assertThat(rig.after(Duration.ofHours(1)).condition("j", "PodsReady")).isEqualTo("True/Started");
         rig.edit("jobsets", "j", "/status", "replicatedJobsStatus: [{name: driver, succeeded: 1}]");
+        assertThat(rig.condition("j", "PodsReady")).isEqualTo("False/WaitForRecovery");
+    }
+
+    @Test
+    void anIndexThatFailsForGoodInAJobSetsChildIsNotWaitedFor() {
+        given("waitForPodsReady: {timeout: 1m, recoveryTimeout: 1m}", "f cpu=4", "");
+        rig.apply(gangOfJobs("ns/j", 1, 3, ""));
+        rig.apply(label(
+                        ownedBy(
+                                with(
+                                        job("ns/child", "", 3, "cpu: 1"),
+                                        "/spec",
+                                        "completionMode: Indexed, suspend: false"),
+                                rig.get("jobsets", "j")),
+                        "jobset.sigs.k8s.io/replicatedjob-name",
+                        "main"))
+                .edit("jobs", "child", "/status", "ready: 2");
+        assertThat(rig.condition("j", "PodsReady")).isEqualTo("False/WaitForStart");
+        rig.edit("jobs", "child", "/status", "failedIndexes: '1'");
+        assertThat(rig.after(Duration.ofHours(1)).condition("j", "PodsReady")).isEqualTo("True/Started");
+        rig.edit("jobs", "child", "/status", "ready: 1");
         assertThat(rig.condition("j", "PodsReady")).isEqualTo("False/WaitForRecovery");
     }
 

@@ -395,6 +395,22 @@ class PodLedgerTest {
         assertThat(jobs.podsAfter(105)).isEmpty();
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"evicted", "edited"})
+    void aJobWhoseOperatorIgnoresItLosesItsPodsAndThenItsQuota(String how) {
+        runTwoPods();
+        if (how.equals("edited")) {
+            rig.edit("jobs", "j", "/spec", "parallelism: 5, completions: 5");
+        } else {
+            rig.edit("clusterqueues", "q", "/spec", "stopPolicy: HoldAndDrain");
+        }
+        assertThat(jobs.podsAfter(295)).containsExactly("a", "b");
+        assertThat(jobs.podsAfter(110)).isEmpty();
+        assertThat(jobs.charged()).isEqualTo("2");
+        jobs.podsAfter(30);
+        assertThat(jobs.charged()).isEqualTo("0");
+    }
+
     @Test
     void podsThatAStoppedJobLeavesBehindHoldItsQuotaAndAreThenStopped() {
         runTwoPods();

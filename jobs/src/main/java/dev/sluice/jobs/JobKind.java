@@ -65,6 +65,16 @@ public interface JobKind {
 
     boolean podsReady(JsonNode job);
 
+    /** The same, given the job's children that are {@link #isReadyWithFewerPods ready with fewer pods}. */
+    default boolean podsReady(JsonNode job, List<Meta> children) {
+        return podsReady(job);
+    }
+
+    /** Whether it is ready although it has fewer pods than it began with, which its owner's operator would not call ready. */
+    default boolean isReadyWithFewerPods(JsonNode job) {
+        return false;
+    }
+
     default Control control(Meta job) {
         return Control.OBJECT;
     }

@@ -19,10 +19,12 @@ public final class CachedJob implements Resource {
     private final JobKind kind;
     private final Meta metadata;
     private final byte[] body;
+    private final boolean readyWithFewerPods;
 
     CachedJob(JobKind kind, JsonNode job, Ownership ownership) {
         this.kind = kind;
         metadata = Meta.of(job);
+        readyWithFewerPods = metadata.controller().isPresent() && kind.isReadyWithFewerPods(job);
         kind.slim((ObjectNode) job);
         boolean ours = ownership.needsQueue(metadata)
                 || metadata.labels().containsKey(Keys.MANAGED)
@@ -41,5 +43,10 @@ public final class CachedJob implements Resource {
 
     public JsonNode json() {
         return Json.parse(body);
+    }
+
+    /** Known of a child too, whose body is not kept. */
+    public boolean isReadyWithFewerPods() {
+        return readyWithFewerPods;
     }
 }

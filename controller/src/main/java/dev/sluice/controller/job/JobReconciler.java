@@ -28,6 +28,7 @@ import dev.sluice.jobs.Template;
 import dev.sluice.jobs.Templates;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.scheduler.request.PodRequests;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
@@ -42,6 +43,10 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Gives a queued job one Workload, and lets the job run exactly while that Workload is admitted. */
 class JobReconciler extends Reconciler {
+    private static final Duration TIME_TO_REPORT = Duration.ofMinutes(2);
+
+    private record StatusDue(Key subject) {}
+
     final JsonNode json;
     final List<Workload> workloads;
     final WorkloadPods pods;
@@ -154,9 +159,29 @@ class JobReconciler extends Reconciler {
         boolean placed = workloads.stream()
                 .anyMatch(workload ->
                         workload.reservation().filter(Admission::hasDomains).isPresent());
-        return kind.isActive(json)
+        return (kind.isActive(json) && !hasStaleStatus())
                 || ((placed || control == JobKind.Control.PODS) && pods.isActive(key, context.timers()))
                 || (placed && isLeavingItsNode());
+    }
+
+    /** An operator that is down, or that finds the job invalid, never reports that it has stopped. */
+    private boolean hasStaleStatus() {
+        if (control != JobKind.Control.OBJECT || !kind.isHeld(json) || context.keepsQuota(key)) {
+            entry.staleStatus = null;
+            return false;
+        }
+        Instant now = context.timers().now();
+        if (entry.staleStatus == null || entry.staleStatus.generation() != job.generation()) {
+            entry.staleStatus = new Jobs.StaleStatus(job.generation(), now);
+        }
+        Instant due = entry.staleStatus.since().plus(TIME_TO_REPORT);
+        if (due.isAfter(now)) {
+            // Not through this reconciler, which the timer would keep in memory with its job.
+            Jobs jobs = context.jobs();
+            Key subject = key;
+            context.timers().set(new StatusDue(subject), due, () -> jobs.replan(subject));
+        }
+        return !due.isAfter(now);
     }
 
     /** Whatever the job says of itself, its quota is in use for as long as pods run under it. */
@@ -281,7 +306,9 @@ class JobReconciler extends Reconciler {
             // The pods that an elastic job has asked for and has no quota for yet are not due.
             boolean ready = control == JobKind.Control.PODS
                     ? pods.allReady(stored)
-                    : !held && (kind.podsReady(json) || (kind.isElastic(job) && pods.allReady(stored)));
+                    : !held
+                            && (kind.podsReady(json, context.jobs().readyChildrenOf(key))
+                                    || (kind.isElastic(job) && pods.allReady(stored)));
             var running = new JobState(null, false, ready, true, reclaimable);
             return held ? start(stored, running) : whileRunning(stored, running);
         }

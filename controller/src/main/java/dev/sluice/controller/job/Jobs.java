@@ -21,6 +21,7 @@ import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.owners.Payers;
 import dev.sluice.jobs.kinds.JobKinds;
+import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -37,6 +38,9 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Jobs implements Subjects {
     record EarlierRun(List<String> podSets, long seconds) {}
+
+    /** Since when one generation of a suspended job has had no pods, although its status says that it has. */
+    record StaleStatus(long generation, Instant since) {}
 
     /** A job, and what is remembered of it between reconciles. All of that may be lost in a restart. */
     static final class Entry {
@@ -55,6 +59,9 @@ public final class Jobs implements Subjects {
         /** Its last Workload that had a time limit, and how long it had run when that went. */
         @Nullable
         EarlierRun earlierRun;
+
+        @Nullable
+        StaleStatus staleStatus;
 
         /** The last warning, so that each is given once. */
         String complaint = "";
@@ -78,6 +85,9 @@ public final class Jobs implements Subjects {
 
     /** Queued jobs, by the UID of their owner. */
     private final Index<String> children = new Index<>();
+
+    /** The children that are ready with fewer pods, by their owner's subject. */
+    private final Map<Key, Map<Key, Meta>> readyChildren = new HashMap<>();
 
     /** Jobs, by the prebuilt Workload that they name. */
     private final Index<Key> adopters = new Index<>();
@@ -148,7 +158,8 @@ public final class Jobs implements Subjects {
                 .toList();
     }
 
-    private Optional<Key> ownerOf(Meta object) {
+    @Override
+    public Optional<Key> ownerOf(Meta object) {
         return object.controller()
                 .flatMap(owner -> ownership
                         .kindOf(owner)
@@ -198,6 +209,24 @@ public final class Jobs implements Subjects {
             }
         }
         replanIfSizedBy(requireNonNull(after == null ? before : after));
+        noteReadiness(before, false);
+        noteReadiness(after, true);
+    }
+
+    private void noteReadiness(@Nullable CachedJob child, boolean present) {
+        if (child == null || !child.isReadyWithFewerPods()) {
+            return;
+        }
+        ownerOf(child.metadata()).ifPresent(subject -> {
+            Map<Key, Meta> ready = readyChildren.computeIfAbsent(subject, absent -> new HashMap<>());
+            ready.compute(child.key(), (key, old) -> present ? child.metadata() : null);
+            readyChildren.remove(subject, Map.of());
+            replan.accept(subject);
+        });
+    }
+
+    List<Meta> readyChildrenOf(Key subject) {
+        return List.copyOf(readyChildren.getOrDefault(subject, Map.of()).values());
     }
 
     private List<Key> subjectsOf(CachedJob job) {

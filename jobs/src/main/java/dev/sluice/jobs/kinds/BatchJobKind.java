@@ -27,6 +27,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** A {@code batch/v1} Job. */
 final class BatchJobKind implements JobKind {
     private static final String TEMPLATE = "/spec/template";
+    private static final Pattern INDEX_RANGE = Pattern.compile("([0-9]{1,10})(?:-([0-9]{1,10}))?");
     private static final String LABELS = TEMPLATE + "/metadata/labels";
     /** The API server adds these and requires them to stay. */
     private static final List<String> GENERATED_LABELS =
@@ -166,6 +167,15 @@ final class BatchJobKind implements JobKind {
     }
 
     @Override
+    public boolean isReadyWithFewerPods(JsonNode job) {
+        return (long) job.at("/status/ready").intValue(0)
+                                + job.at("/status/succeeded").intValue(0)
+                        < count(job)
+                && ending(job).isEmpty()
+                && podsReady(job);
+    }
+
+    @Override
     public List<WorkloadStatus.ReclaimablePods> reclaimablePods(JsonNode job) {
         long spare = count(job) - due(job);
         return parallelism(job) > 1 && spare > 0
@@ -175,7 +185,7 @@ final class BatchJobKind implements JobKind {
 
     /** Counts in a list such as {@code 1,3-5}. The API server keeps completed and failed indexes apart. */
     private static long indexesBelow(String list, int limit) {
-        return Pattern.compile("([0-9]{1,10})(?:-([0-9]{1,10}))?")
+        return INDEX_RANGE
                 .matcher(list)
                 .results()
                 .mapToLong(range ->

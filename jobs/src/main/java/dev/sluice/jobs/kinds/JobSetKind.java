@@ -16,6 +16,7 @@ import tools.jackson.databind.JsonNode;
 
 /** A JobSet: one pod set for each of its replicated Jobs. */
 final class JobSetKind implements JobKind {
+    private static final String STEP = "jobset.sigs.k8s.io/replicatedjob-name";
     private static final String JOBS = "/spec/replicatedJobs";
 
     @Override
@@ -63,7 +64,7 @@ final class JobSetKind implements JobKind {
     public Optional<String> templateOfChild(JsonNode job, Meta child) {
         return templates(job).stream()
                 .filter(template ->
-                        template.podSet().name().equals(child.labels().get("jobset.sigs.k8s.io/replicatedjob-name")))
+                        template.podSet().name().equals(child.labels().get(STEP)))
                 .map(Template::pointer)
                 .findFirst();
     }
@@ -80,10 +81,20 @@ final class JobSetKind implements JobKind {
 
     @Override
     public boolean podsReady(JsonNode job) {
+        return podsReady(job, List.of());
+    }
+
+    @Override
+    public boolean podsReady(JsonNode job, List<Meta> children) {
         return job.at(JOBS)
                 .valueStream()
                 .filter(entry -> isDue(job, entry))
-                .allMatch(entry -> hasReached(job, entry, "Ready"));
+                .allMatch(entry -> reached(job, entry, "Ready")
+                                + children.stream()
+                                        .filter(child -> Json.text(entry, "name")
+                                                .equals(child.labels().get(STEP)))
+                                        .count()
+                        >= replicas(entry));
     }
 
     /** JobSet creates a step's Jobs only once those that it depends on have come far enough. */
@@ -93,12 +104,11 @@ final class JobSetKind implements JobKind {
                 .allMatch(dependency -> job.at(JOBS)
                         .valueStream()
                         .filter(other -> other.path("name").equals(dependency.path("name")))
-                        .allMatch(other -> hasReached(job, other, Json.text(dependency, "status"))));
+                        .allMatch(other -> reached(job, other, Json.text(dependency, "status")) >= replicas(other)));
     }
 
-    private static boolean hasReached(JsonNode job, JsonNode entry, String status) {
-        return jobsOf(job, entry, "succeeded") + (status.equals("Complete") ? 0 : jobsOf(job, entry, "ready"))
-                >= replicas(entry);
+    private static long reached(JsonNode job, JsonNode entry, String status) {
+        return jobsOf(job, entry, "succeeded") + (status.equals("Complete") ? 0 : jobsOf(job, entry, "ready"));
     }
 
     private static long jobsOf(JsonNode job, JsonNode entry, String figure) {

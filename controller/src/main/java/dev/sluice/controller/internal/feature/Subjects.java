@@ -2,6 +2,7 @@ package dev.sluice.controller.internal.feature;
 
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.internal.pods.WorkloadPods;
 import java.util.List;
@@ -14,6 +15,9 @@ public interface Subjects {
 
     /** The Workload's own name if no job is known to have it. */
     Key subjectOf(Key workload);
+
+    /** The subject of the job that controls this object, whether or not that job exists. */
+    Optional<Key> ownerOf(Meta object);
 
     Optional<CachedJob> find(Key workload);
 

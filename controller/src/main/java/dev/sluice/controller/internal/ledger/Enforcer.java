@@ -100,8 +100,12 @@ final class Enforcer {
         });
         cluster.jobKinds()
                 .forEach(kind -> cluster.jobs(kind).subscribe((key, before, after) -> {
-                    // Whether a job has stopped or ended matters only to one that is under suspicion.
-                    if (after != null && !suspected.isEmpty()) {
+                    // An edit may have suspended it. Its status matters only if it is under suspicion.
+                    if (after != null
+                            && (!suspected.isEmpty()
+                                    || (before != null
+                                            && before.metadata().generation()
+                                                    != after.metadata().generation()))) {
                         audit(JobWorkloads.keyOf(kind, after.metadata()));
                     }
                 }));
@@ -116,12 +120,8 @@ final class Enforcer {
     private Key subjectOf(Key key, @Nullable Workload before, @Nullable Workload after) {
         return after != null
                 ? loop.jobs().subjectOf(key)
-                : requireNonNull(before)
-                        .metadata()
-                        .controller()
-                        .flatMap(owner -> cluster.ownership()
-                                .kindOf(owner)
-                                .map(kind -> JobWorkloads.keyOf(kind, key.namespace(), owner)))
+                : loop.jobs()
+                        .ownerOf(requireNonNull(before).metadata())
                         .filter(subject -> loop.jobs().find(subject).isPresent())
                         .orElse(key);
     }
