@@ -119,6 +119,35 @@ webhooks:
       - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
       - {operations: [CREATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
       - {operations: [CREATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
+  # A child that loses its owner may need the default queue from then on.
+  - name: orphans.sluice.dev
+    admissionReviewVersions: [v1]
+    sideEffects: None
+    clientConfig:
+      service: {namespace: sluice-system, name: sluice-webhook-service, path: /mutate}
+    failurePolicy: Ignore
+    timeoutSeconds: 2
+    namespaceSelector:
+      matchExpressions:
+        - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
+    objectSelector:
+      matchExpressions:
+        - {key: kueue.x-k8s.io/queue-name, operator: DoesNotExist}
+    matchConditions:
+      - name: other-owner
+        expression: >-
+          has(oldObject.metadata.ownerReferences)
+          && object.metadata.?ownerReferences != oldObject.metadata.?ownerReferences
+    rules:
+      - {operations: [UPDATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
+      - {operations: [UPDATE], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
+      - {operations: [UPDATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
+      - {operations: [UPDATE], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
+      - {operations: [UPDATE], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
+      - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
+      - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [UPDATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+      - {operations: [UPDATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
   - name: stamp.sluice.dev
     admissionReviewVersions: [v1]
     sideEffects: None

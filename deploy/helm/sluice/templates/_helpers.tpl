@@ -21,7 +21,11 @@ namespaceSelector:
 {{- define "sluice.jobRules" -}}
 rules:
       - {operations: [{{ . }}], apiGroups: [""], apiVersions: [v1], resources: [pods{{ if eq . "UPDATE" }}, pods/resize{{ end }}]}
-      - {operations: [{{ . }}], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
+      {{ include "sluice.rulesBeyondPods" . }}
+{{- end }}
+
+{{- define "sluice.rulesBeyondPods" -}}
+- {operations: [{{ . }}], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
       - {operations: [{{ . }}], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
       - {operations: [{{ . }}], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
       - {operations: [{{ . }}], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}

@@ -61,6 +61,22 @@ webhooks:
             && object.metadata.ownerReferences.exists(owner, owner.kind == 'Job' && owner.apiVersion == 'batch/v1'
               && has(owner.controller) && owner.controller))
     {{ include "sluice.jobRules" "CREATE" }}
+  # A child that loses its owner may need the default queue from then on.
+  - name: orphans.sluice.dev
+    {{ include "sluice.call" "/mutate" }}
+    failurePolicy: Ignore
+    timeoutSeconds: 2
+    {{ include "sluice.outsideSystemNamespaces" . }}
+    objectSelector:
+      matchExpressions:
+        - {key: kueue.x-k8s.io/queue-name, operator: DoesNotExist}
+    matchConditions:
+      - name: other-owner
+        expression: >-
+          has(oldObject.metadata.ownerReferences)
+          && object.metadata.?ownerReferences != oldObject.metadata.?ownerReferences
+    rules:
+      {{ include "sluice.rulesBeyondPods" "UPDATE" }}
   - name: stamp.sluice.dev
     {{ include "sluice.call" "/mutate" }}
     failurePolicy: Fail

@@ -44,6 +44,12 @@ record EditGuard(Ownership ownership, ClusterFacts facts) {
         }
         if (gatedByUs) {
             judgeQueued(kind, review, job, true, findings);
+        } else if (!pod && leavesItsPayer(kind, review, job)) {
+            // This is often the garbage collector's edit, which must not be refused.
+            job.withObject("/metadata/labels").put(Keys.QUEUE_NAME, Keys.DEFAULT_NAME);
+            if (kind.isHeld(review.old())) {
+                kind.hold(job);
+            }
         } else if (isTopLevel(kind, review, job, findings) && ownership.isEnabled(kind)) {
             judgeQueued(kind, review, job, false, findings);
         }
@@ -77,6 +83,24 @@ record EditGuard(Ownership ownership, ClusterFacts facts) {
         } catch (InvalidInputException ownerGone) {
             return Optional.empty();
         }
+    }
+
+    /** Whether a child that ran on another job's quota, and so got by the default queue, now has nobody to pay for it. */
+    private boolean leavesItsPayer(JobKind kind, Review review, ObjectNode job) {
+        Meta old = Meta.of(review.old());
+        Meta edited = Meta.of(job);
+        return !edited.controller().equals(old.controller())
+                && ownership.isEnabled(kind)
+                && kind.control(edited) == JobKind.Control.OBJECT
+                && !ownership.needsQueue(old)
+                && !ownership.needsQueue(edited)
+                && facts.hasLocalQueue(new Key(review.namespace(), Keys.DEFAULT_NAME))
+                && ownersOf(kind, review.old(), review)
+                        .map(OwnerChain::hasQueuedAncestor)
+                        .orElse(true)
+                && ownersOf(kind, job, review)
+                        .filter(OwnerChain::hasQueuedAncestor)
+                        .isEmpty();
     }
 
     /** Also judges a child's edit, and brings one that is being resumed into line with its parent. */

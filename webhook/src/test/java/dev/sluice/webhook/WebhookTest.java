@@ -400,6 +400,34 @@ class WebhookTest {
         assertThat(patched(underAJob, review(underAJob, waiting, "user"))).isEqualTo(ownedBy(waiting, QUEUED_JOB));
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "easy, ray, '', default",
+        "easy, ray, free, default",
+        "easy, gone, '', default",
+        "easy, ray, ray, ",
+        "easy, free, '', ",
+        "ns, ray, '', "
+    })
+    void aChildThatLosesItsPayerJoinsTheDefaultQueueAndStaysHeld(String namespace, String from, String to, String queue)
+            throws Exception {
+        Map<String, ObjectNode> owners = Map.of(
+                "ray",
+                RAY_JOB,
+                "free",
+                UNQUEUED_JOB,
+                "gone",
+                with(job("ns/gone", "q", 1, ""), "/metadata", "uid: gone"));
+        ObjectNode old =
+                ownedBy(with(job(namespace + "/child", "", 1, ""), "/spec", "suspend: true"), owners.get(from));
+        ObjectNode edited = with(job(namespace + "/child", "", 1, ""), "/spec", "suspend: false");
+        JsonNode response = review(to.isEmpty() ? edited : ownedBy(edited, owners.get(to)), old, "user");
+        ObjectNode stored = response.has("patch") ? patched(edited, response) : edited;
+        assertThat(response.path("allowed").booleanValue()).isTrue();
+        assertThat(Meta.of(stored).labels().get(Keys.QUEUE_NAME)).isEqualTo(queue);
+        assertThat(stored.at("/spec/suspend").booleanValue()).isEqualTo(queue != null);
+    }
+
     @Test
     void whatAnOwnerDoesNotPayForIsQueuedByItselfInTheSameQueue() throws Exception {
         ObjectNode driver = owner(created(pod("ns/driver", "q", "cpu: 1")));
