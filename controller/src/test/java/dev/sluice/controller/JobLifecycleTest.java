@@ -151,7 +151,8 @@ class JobLifecycleTest {
         rig.apply(urgent(), job("ns/other", "q", 1, "cpu: 1"))
                 .after(Duration.ofSeconds(1))
                 .apply(job("ns/stuck", "q", 1, "cpu: 1"));
-        List.of("other", "stuck").forEach(name -> rig.edit("jobs", name, "/status", "active: 1"));
+        List.of("other", "stuck")
+                .forEach(name -> new JobRig(rig.edit("jobs", name, "/status", "active: 1")).start(name, name + "-0"));
         assertThat(rig.apply(label(job("ns/high", "q", 1, "cpu: 1"), Keys.PRIORITY_CLASS, "urgent"))
                         .after(Duration.ofSeconds(58))
                         .runs("other"))
@@ -160,6 +161,7 @@ class JobLifecycleTest {
         assertThat(rig.after(Duration.ofSeconds(2)).runs("other")).isFalse();
         assertThat(rig.workload("high").condition("QuotaReserved").orElseThrow().message())
                 .contains("still holding quota: " + rig.workload("stuck").key());
+        rig.stored.delete(rig.get("pods", "other-0"));
         assertThat(rig.edit("jobs", "other", "/status", "active: 0").runs("high"))
                 .isTrue();
     }

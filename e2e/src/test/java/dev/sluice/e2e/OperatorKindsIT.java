@@ -5,6 +5,7 @@ import static dev.sluice.api.JobManifests.leaderWorkerSet;
 import static dev.sluice.api.JobManifests.mpiJob;
 import static dev.sluice.api.JobManifests.pyTorchJob;
 import static dev.sluice.api.Manifests.annotate;
+import static dev.sluice.api.Manifests.localQueue;
 import static dev.sluice.api.Manifests.with;
 import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -111,5 +112,28 @@ class OperatorKindsIT {
         team.kubectl("scale", "leaderworkerset/" + name, "--replicas=1").ok();
         team.expectState("2", 2, 0);
         eventually(() -> assertThat(team.workloads()).hasSize(1));
+    }
+
+    @Test
+    void theChildOfADeletedJobSetJoinsTheDefaultQueue() {
+        team.withQueue("cpu=0", "")
+                .apply(localQueue("TEAM/default", "TEAM"), jobSet("TEAM/j"))
+                .expectAt("job/j-driver-0", "/spec/suspend", "true");
+        team.kubectl("delete", "jobset/j", "--cascade=orphan").ok();
+        team.patch("job/j-driver-0", "spec: {suspend: false}");
+        team.expect("j-driver-0", "QuotaReserved=False/ExceedsMaxQuota");
+        team.expectAt("job/j-driver-0", "/spec/suspend", "true");
+    }
+
+    @Test
+    void aJobSetWhoseOperatorIsStuckIsStillEvicted() {
+        team.withQueue("cpu=3", "")
+                .apply(localQueue("TEAM/default", "TEAM"), jobSet("TEAM/j"))
+                .expectRunningPods(3);
+        // From here on the operator fails to create this Job again, and does nothing else.
+        team.patch("job/j-driver-0", "metadata: {ownerReferences: null}");
+        team.patch("clusterqueue/TEAM", "spec: {stopPolicy: HoldAndDrain}");
+        team.expectRunningPods(0);
+        team.expectAt("clusterqueue/TEAM", "/status/reservingWorkloads", "0");
     }
 }

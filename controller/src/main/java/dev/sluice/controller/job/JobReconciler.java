@@ -43,7 +43,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Gives a queued job one Workload, and lets the job run exactly while that Workload is admitted. */
 class JobReconciler extends Reconciler {
-    private static final Duration TIME_TO_REPORT = Duration.ofMinutes(2);
+    private static final Duration TIME_TO_REPORT = Duration.ofSeconds(30);
 
     private record StatusDue(Key subject) {}
 

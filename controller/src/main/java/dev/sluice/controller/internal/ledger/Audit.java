@@ -136,9 +136,13 @@ final class Audit {
         return admitted.stream().filter(Admissions::runs).findFirst();
     }
 
-    Duration patience(Cause cause) {
+    /** {@code lostQuota} is whether quota was taken from it, as a deactivation does at once, and not merely never seen. */
+    Duration patience(Cause cause, boolean lostQuota) {
         if (cause != Cause.LEFTOVER) {
             return cause.patience;
+        }
+        if (lostQuota) {
+            return Cause.UNADMITTED.patience;
         }
         Duration lingers = requireNonNull(job).kind().lingers(json());
         // Someone else needs the quota of one that has been evicted.

@@ -42,7 +42,10 @@ final class Enforcer {
 
     /** What is remembered of a subject while it has pods. */
     private static final class Account {
+        /** Whether it was admitted while it had these pods, or may have been before Sluice started. */
         boolean hadQuota;
+
+        boolean seenWithQuota;
 
         /** Whether its quota waits for its pods to go. */
         boolean awaited;
@@ -65,6 +68,7 @@ final class Enforcer {
     private final LoopServices loop;
     private final PodLedger ledger;
     private final PodStopper stopper;
+    private final ChildSuspender suspender;
     private final RefusedPods refusedPods;
     private final Planner planner = this::plan;
     private final Map<Key, Account> accounts = new HashMap<>();
@@ -83,6 +87,7 @@ final class Enforcer {
         this.loop = loop;
         ledger = new PodLedger(cluster, loop, this::podsChanged);
         stopper = new PodStopper(cluster.boundPods, loop, this::audit);
+        suspender = new ChildSuspender(cluster, loop, this::audit);
         refusedPods = new RefusedPods(loop);
         bans = new OwnerBans(loop.timers());
         orphanedChildren = new OrphanedChildren(loop, ledger);
@@ -139,6 +144,7 @@ final class Enforcer {
         boolean hasPods = !ledger.lotsOf(subject).isEmpty();
         refusedPods.note(subject, hasPods);
         if (hasPods) {
+            orphanedChildren.hasOwnPods(subject);
             Account account = accounts.computeIfAbsent(subject, absent -> new Account());
             account.hadQuota |= starting;
             account.clear &= gone != null;
@@ -148,6 +154,7 @@ final class Enforcer {
         Account account = accounts.remove(subject);
         if (suspected.remove(subject)) {
             loop.timers().cancel(new Deadline(subject));
+            suspender.forget(subject);
             stopper.stop(subject, Map.of(), (pod, cause) -> {});
         }
         if (account != null && account.awaited) {
@@ -186,6 +193,7 @@ final class Enforcer {
             return Optional.empty();
         }
         account.hadQuota |= audit.hasQuota();
+        account.seenWithQuota |= audit.hasQuota();
         Map<Key, Cause> due = overdue(subject, account, audit);
         String queue = audit.suspects.isEmpty() && audit.corrections.isEmpty() ? "" : queueOf(subject, audit);
         boolean onlyReports = Optional.ofNullable(cluster.clusterQueues.get(queue))
@@ -209,7 +217,9 @@ final class Enforcer {
                 .filter(due::containsKey)
                 .forEach(pod -> bans.ban(subject, pod, lot.profile.owner(), requireNonNull(due.get(pod)))));
         return stopper.stop(subject, due, (pod, cause) -> tell(subject, queue, pod, cause, "stopped", "was stopped"))
-                .or(() -> charges ? Optional.of(recordSizes(subject, queue, audit)) : reseating(subject, audit));
+                .or(() -> charges ? Optional.of(recordSizes(subject, queue, audit)) : reseating(subject, audit))
+                .or(() -> suspender.next(
+                        subject, audit.running, account.since == null ? null : account.since.get(Cause.SLOW_TO_STOP)));
     }
 
     /** Hands an adopted pod to its new job's reconciler. That would stop it at once, so this waits until the job runs. */
@@ -241,7 +251,7 @@ final class Enforcer {
             Cause cause = entry.getKey();
             Instant first = account.since == null ? now : account.since.getOrDefault(cause, now);
             since.put(cause, first);
-            Instant deadline = first.plus(audit.patience(cause));
+            Instant deadline = first.plus(audit.patience(cause, account.seenWithQuota && !audit.hasQuota()));
             if (deadline.isAfter(now)) {
                 next = deadline.isBefore(next) ? deadline : next;
             } else {

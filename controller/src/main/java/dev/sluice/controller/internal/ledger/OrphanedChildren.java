@@ -38,6 +38,14 @@ final class OrphanedChildren {
         return true;
     }
 
+    /** Pods count under the child itself once nobody else pays for them. */
+    void hasOwnPods(Key subject) {
+        if (lastRunning.remove(subject) != null) {
+            loop.timers().cancel(new Recheck(subject));
+            loop.jobs().replan(subject);
+        }
+    }
+
     /** A job that takes the place of a deleted one of its name is no child of that, and needs quota of its own. */
     private boolean runsOnAnothersQuota(Key subject) {
         return loop.jobs().find(subject).stream()
