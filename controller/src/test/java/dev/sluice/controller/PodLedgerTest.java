@@ -247,8 +247,7 @@ class PodLedgerTest {
         assertThat(rig.runs("next")).isTrue();
     }
 
-    @Test
-    void theClusterOfARayJobKeepsItsQuotaForItsTimeToLive() {
+    private void endARayJobThatKeepsItsCluster() {
         rig.apply(
                 with(rayJob("ns/r", "q", "cpu: 1"), "/spec", "submissionMode: HTTPMode, ttlSecondsAfterFinished: 600"));
         ObjectNode cluster = ResourceType.RAY_CLUSTER
@@ -257,6 +256,24 @@ class PodLedgerTest {
         jobs.add(JobRig.podOf(
                 rig.stored.put(ownedBy(cluster, rig.get("rayjobs", "r"))), "/spec/headGroupSpec/template", "head"));
         rig.edit("rayjobs", "r", "/status", "jobDeploymentStatus: Complete, jobStatus: SUCCEEDED");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void leftoversGetNoTimeOnceTheirQuotaHasBeenTakenAway(boolean deleted) {
+        endARayJobThatKeepsItsCluster();
+        String workload = rig.workload("r").key().name();
+        if (deleted) {
+            jobs.delete("workloads", workload);
+        } else {
+            rig.edit("workloads", workload, "/spec", "active: false");
+        }
+        assertThat(jobs.podsAfter(3)).isEmpty();
+    }
+
+    @Test
+    void theClusterOfARayJobKeepsItsQuotaForItsTimeToLive() {
+        endARayJobThatKeepsItsCluster();
         assertThat(jobs.podsAfter(600)).containsExactly("head");
         assertThat(jobs.charged()).isEqualTo("2");
         jobs.delete("pods", "head");
@@ -316,6 +333,18 @@ class PodLedgerTest {
                         rig.runs("next"),
                         rig.get("rayclusters", "c").at("/spec/suspend").asBoolean(false)))
                 .containsOnly(true);
+    }
+
+    @Test
+    void anOrphanedChildIsStoppedAsSoonAsItsOwnersQuotaGoes() {
+        rig.apply(gangOfJobs("ns/set", 1, 1, ""));
+        ObjectNode child = rig.stored.put(
+                label(with(jobs.childOf("set", "child"), "/spec", "suspend: false"), Keys.QUEUE_NAME, "absent"));
+        jobs.add(JobRig.podOf(child, "/spec/template", "a")).remove("jobs", "child", "/metadata", "ownerReferences");
+        assertNoAlarm("a");
+        assertThat(rig.get("jobs", "child").at("/spec/suspend").booleanValue()).isFalse();
+        rig.edit("workloads", rig.workload("set").key().name(), "/spec", "active: false");
+        assertThat(rig.get("jobs", "child").at("/spec/suspend").booleanValue()).isTrue();
     }
 
     @Test
@@ -405,10 +434,29 @@ class PodLedgerTest {
             rig.edit("clusterqueues", "q", "/spec", "stopPolicy: HoldAndDrain");
         }
         assertThat(jobs.podsAfter(295)).containsExactly("a", "b");
-        assertThat(jobs.podsAfter(110)).isEmpty();
+        assertThat(jobs.podsAfter(20)).isEmpty();
         assertThat(jobs.charged()).isEqualTo("2");
         jobs.podsAfter(30);
         assertThat(jobs.charged()).isEqualTo("0");
+    }
+
+    @Test
+    void theChildrenOfAJobSetWhoseOperatorIsStuckAreSuspendedAndTheirPodsLeftToThem() {
+        rig.apply(gangOfJobs("ns/set", 1, 2, ""))
+                .edit("jobsets", "set", "/status", "replicatedJobsStatus: [{name: main, active: 1}]");
+        ObjectNode child = rig.stored.put(label(
+                with(jobs.childOf("set", "child"), "/spec", "suspend: false"),
+                "jobset.sigs.k8s.io/replicatedjob-name",
+                "main"));
+        jobs.add(JobRig.podOf(child, "/spec/template", "a"));
+        rig.apply(workload("ns/urgent", "q", 9, podSet("main", 4, "cpu: 1")));
+        jobs.podsAfter(2);
+        assertThat(rig.get("jobs", "child").at("/spec/suspend").booleanValue()).isFalse();
+        assertThat(jobs.podsAfter(2)).containsExactly("a");
+        assertThat(rig.get("jobs", "child").at("/spec/suspend").booleanValue()).isTrue();
+        jobs.delete("pods", "a");
+        jobs.podsAfter(31);
+        assertThat(rig.workload("urgent").is("Admitted")).isTrue();
     }
 
     @Test
