@@ -24,6 +24,9 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.internal.ledger.QuotaEnforcement;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.time.Duration;
 import java.util.Deque;
@@ -345,6 +348,28 @@ class PodLedgerTest {
         assertThat(rig.get("jobs", "child").at("/spec/suspend").booleanValue()).isFalse();
         rig.edit("workloads", rig.workload("set").key().name(), "/spec", "active: false");
         assertThat(rig.get("jobs", "child").at("/spec/suspend").booleanValue()).isTrue();
+    }
+
+    @Test
+    void aSeatedPodStillCountsWhenItsOwnerLeavesTheJob() {
+        rig.apply(annotate(
+                with(rayJob("ns/r", "q", "cpu: 1"), "/spec", "submissionMode: HTTPMode"), Keys.ELASTIC, "true"));
+        ObjectNode cluster = rig.stored.put(ownedBy(
+                ResourceType.RAY_CLUSTER
+                        .named(key("ns/c"))
+                        .set("spec", rig.get("rayjobs", "r").at("/spec/rayClusterSpec")),
+                rig.get("rayjobs", "r")));
+        ObjectNode head =
+                label(JobRig.podOf(cluster, "/spec/headGroupSpec/template", "head"), "ray.io/node-type", "head");
+        Pods.seat(
+                head,
+                new Ownership.Ancestor(
+                        JobKinds.of(rig.get("rayjobs", "r")).orElseThrow(), Meta.of(rig.get("rayjobs", "r"))),
+                new JobKind.Seat("", "head"));
+        jobs.add(head).remove("rayclusters", "c", "/metadata", "ownerReferences");
+        assertThat(jobs.podsAfter(10)).containsExactly("head");
+        rig.edit("workloads", rig.workload("r").key().name(), "/spec", "active: false");
+        assertThat(jobs.podsAfter(3)).isEmpty();
     }
 
     @Test

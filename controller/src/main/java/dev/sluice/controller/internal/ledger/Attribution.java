@@ -57,7 +57,12 @@ final class Attribution {
             return new Result(orphan, false, null, null);
         }
         if (payer == null) {
-            return new Result(pod.owner() == null ? byMarks(pod) : null, false, missing, null);
+            // Only the webhook gives a seat. The other marks may have been copied into the template of an unqueued job.
+            boolean marksHold = pod.owner() == null
+                    || (missing == null
+                            && jobs.find(new Key(pod.namespace(), pod.runsUnder()))
+                                    .isPresent());
+            return new Result(marksHold ? byMarks(pod) : null, false, missing, null);
         }
         Key subject = subjectUnder(payer, pod);
         if (subject == null) {
