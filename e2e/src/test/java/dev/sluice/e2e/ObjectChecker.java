@@ -241,6 +241,19 @@ final class ObjectChecker {
                 .contains(text(job, "/metadata/uid"));
     }
 
+    /** An object and its owners, up to one that could not have made the object below it, and so does not pay for that. */
+    private static List<JsonNode> payersOf(JsonNode object, List<JsonNode> owners) {
+        var chain = new ArrayList<>(List.of(object));
+        for (JsonNode owner : owners) {
+            if (text(owner, "/kind").matches("Job|StatefulSet")
+                    && !text(chain.get(chain.size() - 1), "/kind").equals("Pod")) {
+                break;
+            }
+            chain.add(owner);
+        }
+        return chain;
+    }
+
     /** 3. The pods on nodes ask for no more than is reserved: in each namespace, and under each job that has Workloads. */
     Set<String> excesses() {
         var asked = new HashMap<String, Sums>();
@@ -254,7 +267,7 @@ final class ObjectChecker {
                             namespace,
                             absent -> usage(workload ->
                                     text(workload, "/metadata/namespace").equals(namespace)));
-                    Stream.concat(Stream.of(pod), owners.stream())
+                    payersOf(pod, owners).stream()
                             .filter(job -> all("Workload")
                                     .anyMatch(workload -> !is(workload, "Finished") && isOwnedBy(workload, job)))
                             .findFirst()
@@ -381,7 +394,8 @@ final class ObjectChecker {
         boolean byOperator = !text(job, "/metadata/name").matches("[a-z]+[0-9](-[0-9])?")
                 && !text(job, "/kind").equals("Pod");
         if (byOperator
-                && ownersOf(job).orElse(List.of()).stream()
+                && payersOf(job, ownersOf(job).orElse(List.of())).stream()
+                        .skip(1)
                         .anyMatch(owner ->
                                 all("Workload").anyMatch(other -> holdsQuota(other) && isOwnedBy(other, owner)))) {
             found.add("3: " + nameOf(job) + " is charged beside its parent");
