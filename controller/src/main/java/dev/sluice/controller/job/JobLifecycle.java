@@ -74,7 +74,6 @@ public final class JobLifecycle {
             WorkloadMetrics metrics,
             Timers timers,
             List<Feature> features) {
-
         context = new JobContext(configuration, cluster, jobs, events, metrics, timers, features);
         this.cluster = cluster;
         this.jobs = jobs;

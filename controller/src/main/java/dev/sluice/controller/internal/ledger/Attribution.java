@@ -58,11 +58,8 @@ final class Attribution {
         }
         if (payer == null) {
             // Only the webhook gives a seat. The other marks may have been copied into the template of an unqueued job.
-            boolean marksHold = pod.owner() == null
-                    || (missing == null
-                            && jobs.find(new Key(pod.namespace(), pod.runsUnder()))
-                                    .isPresent());
-            return new Result(marksHold ? byMarks(pod) : null, false, missing, null);
+            Key marked = pod.owner() == null ? byMarks(pod) : missing == null ? bySeat(pod) : null;
+            return new Result(marked, false, missing, null);
         }
         Key subject = subjectUnder(payer, pod);
         if (subject == null) {
@@ -173,10 +170,15 @@ final class Attribution {
                 .isPresent();
     }
 
-    private @Nullable Key byMarks(PodProfile pod) {
+    private @Nullable Key bySeat(PodProfile pod) {
         var seat = new Key(pod.namespace(), pod.runsUnder());
-        if (jobs.find(seat).isPresent()) {
-            return jobs.subjectOf(seat);
+        return jobs.find(seat).isPresent() ? jobs.subjectOf(seat) : null;
+    }
+
+    private @Nullable Key byMarks(PodProfile pod) {
+        Key seated = bySeat(pod);
+        if (seated != null) {
+            return seated;
         }
         var key = new Key(pod.namespace(), pod.chain());
         Workload named = cluster.workloads.get(key);

@@ -60,13 +60,15 @@ final class ChildSuspender {
             return Optional.empty();
         }
         JsonNode json = job.json();
+        if (!job.kind().isHeld(json)) {
+            return Optional.empty();
+        }
         Set<String> done = written.computeIfAbsent(subject, absent -> new HashSet<>());
         // Only an operator that keeps its children across a suspension will resume them.
         return running.stream()
                 .flatMap(lot -> ownerOf(lot.profile).stream())
                 .filter(child -> !done.contains(child.metadata().uid())
                         && loop.jobs().ownerOf(child.metadata()).equals(Optional.of(subject))
-                        && job.kind().isHeld(json)
                         && job.kind().templateOfChild(json, child.metadata()).isPresent())
                 .findFirst()
                 .map(child -> suspension(child, done));

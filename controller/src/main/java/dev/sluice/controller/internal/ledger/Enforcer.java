@@ -144,7 +144,7 @@ final class Enforcer {
         boolean hasPods = !ledger.lotsOf(subject).isEmpty();
         refusedPods.note(subject, hasPods);
         if (hasPods) {
-            orphanedChildren.hasOwnPods(subject);
+            orphanedChildren.remove(subject);
             Account account = accounts.computeIfAbsent(subject, absent -> new Account());
             account.hadQuota |= starting;
             account.clear &= gone != null;

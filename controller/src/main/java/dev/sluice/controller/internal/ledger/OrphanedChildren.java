@@ -38,8 +38,8 @@ final class OrphanedChildren {
         return true;
     }
 
-    /** Pods count under the child itself once nobody else pays for them. */
-    void hasOwnPods(Key subject) {
+    /** For a child under which pods now count, since nobody else pays for them any more. */
+    void remove(Key subject) {
         if (lastRunning.remove(subject) != null) {
             loop.timers().cancel(new Recheck(subject));
             loop.jobs().replan(subject);
