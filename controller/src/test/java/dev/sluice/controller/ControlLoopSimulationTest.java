@@ -26,7 +26,6 @@ import dev.sluice.scheduler.rules.RandomCluster;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.Random;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -150,7 +149,7 @@ class ControlLoopSimulationTest {
     private void step() {
         int kind = random.nextInt(200);
         if (!nodes.isEmpty() && random.nextInt(15) == 0) {
-            pick(nodes).ifPresent(this::failOrRestoreNode);
+            draw.pick(nodes).ifPresent(this::failOrRestoreNode);
         } else if (kind < 16) {
             submit();
         } else if (kind < 30) {
@@ -159,11 +158,12 @@ class ControlLoopSimulationTest {
             runOperators(false);
         } else if (kind < 120) {
             IntStream.range(0, 3)
-                    .forEach(i -> pick(List.copyOf(rig.undelivered.keySet())).ifPresent(rig::deliver));
+                    .forEach(i ->
+                            draw.pick(List.copyOf(rig.undelivered.keySet())).ifPresent(rig::deliver));
         } else if (kind < 193) {
-            IntStream.range(0, 3).forEach(i -> pick(rig.inFlight).ifPresent(this::answerOrFail));
+            IntStream.range(0, 3).forEach(i -> draw.pick(rig.inFlight).ifPresent(this::answerOrFail));
         } else if (kind < 197) {
-            pick(late).filter(late::remove).ifPresent(rig.stored::handle);
+            draw.pick(late).filter(late::remove).ifPresent(rig.stored::handle);
         } else if (kind < 199) {
             rig.relist(draw.oneOf("workloads", "jobs", "pods", "rayclusters", "pipelineruns"));
         } else {
@@ -175,10 +175,6 @@ class ControlLoopSimulationTest {
             late.clear();
             rig.restart();
         }
-    }
-
-    private <T> Optional<T> pick(List<T> list) {
-        return list.isEmpty() ? Optional.empty() : Optional.of(list.get(random.nextInt(list.size())));
     }
 
     private void submit() {
@@ -210,34 +206,34 @@ class ControlLoopSimulationTest {
     private void actAsUser() {
         switch (random.nextInt(9)) {
             case 8 ->
-                pick(rig.all("pods"))
+                draw.pick(rig.all("pods"))
                         .filter(pod -> Meta.of(pod).annotations().containsKey(Keys.WORKLOAD)
                                 && !Meta.of(pod).labels().containsKey(Keys.MANAGED))
                         .ifPresent(this::forgePod);
             case 5, 6, 7 ->
-                pick(elasticJobs())
+                draw.pick(elasticJobs())
                         .ifPresent(job -> rig.stored.put(
                                 with(job.deepCopy(), "/spec", "parallelism: " + draw.oneOf(1, 2, 3, 4))));
             case 0 ->
-                pick(rig.all(draw.oneOf("workloads", "jobs", "pods", "rayclusters", "pipelineruns")))
+                draw.pick(rig.all(draw.oneOf("workloads", "jobs", "pods", "rayclusters", "pipelineruns")))
                         .ifPresent(rig.stored::delete);
             case 1 ->
-                pick(rig.all("jobs"))
+                draw.pick(rig.all("jobs"))
                         .filter(job -> job.at("/status/active").intValue(0) > 0)
                         .ifPresent(job -> rig.stored.put(with(
                                 job.deepCopy(),
                                 "/status",
                                 "active: 0, conditions: [{type: Complete, status: 'True'}]")));
             case 2 ->
-                pick(rig.all("pods"))
+                draw.pick(rig.all("pods"))
                         .filter(pod -> pod.at("/spec/schedulingGates").isEmpty())
                         .ifPresent(pod -> rig.stored.put(with(pod.deepCopy(), "/status", "phase: Succeeded")));
             case 3 ->
-                pick(rig.all("workloads"))
+                draw.pick(rig.all("workloads"))
                         .ifPresent(workload ->
                                 rig.stored.put(with(workload.deepCopy(), "/spec", "priority: " + random.nextInt(4))));
             default ->
-                pick(rig.all("workloads"))
+                draw.pick(rig.all("workloads"))
                         .ifPresent(workload -> rig.stored.put(with(
                                 workload.deepCopy(),
                                 "/spec",

@@ -250,12 +250,16 @@ class PodLedgerTest {
         assertThat(rig.runs("next")).isTrue();
     }
 
+    private ObjectNode clusterOfTheRayJob() {
+        return ResourceType.RAY_CLUSTER
+                .named(key("ns/c"))
+                .set("spec", rig.get("rayjobs", "r").at("/spec/rayClusterSpec"));
+    }
+
     private void endARayJobThatKeepsItsCluster() {
         rig.apply(
                 with(rayJob("ns/r", "q", "cpu: 1"), "/spec", "submissionMode: HTTPMode, ttlSecondsAfterFinished: 600"));
-        ObjectNode cluster = ResourceType.RAY_CLUSTER
-                .named(key("ns/c"))
-                .set("spec", rig.get("rayjobs", "r").at("/spec/rayClusterSpec"));
+        ObjectNode cluster = clusterOfTheRayJob();
         jobs.add(JobRig.podOf(
                 rig.stored.put(ownedBy(cluster, rig.get("rayjobs", "r"))), "/spec/headGroupSpec/template", "head"));
         rig.edit("rayjobs", "r", "/status", "jobDeploymentStatus: Complete, jobStatus: SUCCEEDED");
@@ -308,12 +312,7 @@ class PodLedgerTest {
         rig.apply(
                 with(rayJob("ns/r", "q", "cpu: 1"), "/spec", "submissionMode: HTTPMode"),
                 job("ns/next", "q", 4, "cpu: 1"));
-        ObjectNode cluster = label(
-                ResourceType.RAY_CLUSTER
-                        .named(key("ns/c"))
-                        .set("spec", rig.get("rayjobs", "r").at("/spec/rayClusterSpec")),
-                Keys.QUEUE_NAME,
-                "q");
+        ObjectNode cluster = label(clusterOfTheRayJob(), Keys.QUEUE_NAME, "q");
         jobs.add(JobRig.podOf(
                 rig.stored.put(ownedBy(cluster, rig.get("rayjobs", "r"))), "/spec/headGroupSpec/template", "head"));
         String workload = rig.workload("r").key().name();
@@ -354,11 +353,7 @@ class PodLedgerTest {
     void aSeatedPodStillCountsWhenItsOwnerLeavesTheJob() {
         rig.apply(annotate(
                 with(rayJob("ns/r", "q", "cpu: 1"), "/spec", "submissionMode: HTTPMode"), Keys.ELASTIC, "true"));
-        ObjectNode cluster = rig.stored.put(ownedBy(
-                ResourceType.RAY_CLUSTER
-                        .named(key("ns/c"))
-                        .set("spec", rig.get("rayjobs", "r").at("/spec/rayClusterSpec")),
-                rig.get("rayjobs", "r")));
+        ObjectNode cluster = rig.stored.put(ownedBy(clusterOfTheRayJob(), rig.get("rayjobs", "r")));
         ObjectNode head =
                 label(JobRig.podOf(cluster, "/spec/headGroupSpec/template", "head"), "ray.io/node-type", "head");
         Pods.seat(

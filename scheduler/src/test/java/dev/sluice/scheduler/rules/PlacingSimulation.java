@@ -122,7 +122,7 @@ final class PlacingSimulation {
         }
         for (int wave = 0; !victims().isEmpty(); wave++) {
             assertThat(wave).as("waves of eviction with no new input").isLessThan(MAX_WAVES_OF_EVICTION);
-            any(victims()).ifPresent(held -> enqueue(held.ticket()));
+            draw.pick(victims()).ifPresent(held -> enqueue(held.ticket()));
             decide();
         }
     }
@@ -135,10 +135,6 @@ final class PlacingSimulation {
         return where(held -> held.evictedAt() != null);
     }
 
-    private <T> Optional<T> any(List<T> list) {
-        return list.isEmpty() ? Optional.empty() : Optional.of(list.get(random.nextInt(list.size())));
-    }
-
     private void happen() {
         int kind = random.nextInt(100);
         if (kind < 50) {
@@ -146,12 +142,12 @@ final class PlacingSimulation {
         } else if (kind < 65) {
             victims().forEach(held -> enqueue(held.ticket()));
         } else if (kind < 80) {
-            any(where(held -> held.admittedAt() == null && held.evictedAt() == null))
+            draw.pick(where(held -> held.admittedAt() == null && held.evictedAt() == null))
                     .ifPresent(this::answerCheck);
         } else if (kind < 92) {
-            any(where(held -> true)).ifPresent(this::finish);
+            draw.pick(where(held -> true)).ifPresent(this::finish);
         } else if (kind < 98) {
-            any(List.copyOf(nodes.values())).ifPresent(this::resize);
+            draw.pick(List.copyOf(nodes.values())).ifPresent(this::resize);
         } else {
             engine = newEngine();
         }

@@ -12,6 +12,7 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.Keys;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.SplittableRandom;
 import java.util.function.LongConsumer;
@@ -59,6 +60,10 @@ public final class RandomCluster {
     @SafeVarargs
     public final <T> T oneOf(T... choices) {
         return choices[random.nextInt(choices.length)];
+    }
+
+    public <T> Optional<T> pick(List<T> list) {
+        return list.isEmpty() ? Optional.empty() : Optional.of(list.get(random.nextInt(list.size())));
     }
 
     public Configuration configuration() {
