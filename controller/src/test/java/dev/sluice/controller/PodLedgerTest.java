@@ -17,6 +17,7 @@ import static dev.sluice.api.Manifests.yaml;
 import static dev.sluice.api.TopologyManifests.gangOfJobs;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -364,6 +365,17 @@ class PodLedgerTest {
         jobs.add(head).remove("rayclusters", "c", "/metadata", "ownerReferences");
         assertThat(jobs.podsAfter(10)).containsExactly("head");
         rig.edit("workloads", rig.workload("r").key().name(), "/spec", "active: false");
+        assertThat(jobs.podsAfter(3)).isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"statefulset-s-0a1b2, 28", "leaderworkerset-l-0-0a1b2, 1"})
+    void onlyANamesakeGetsTimeToFindQuotaForThePodsThatItAdopts(String former, int seconds) {
+        rig.apply(JobManifests.statefulSet("ns/s", 99));
+        ObjectNode pod = JobRig.podOf(rig.get("statefulsets", "s"), "/spec/template", "s-0");
+        label(annotate(annotate(pod, Keys.RUNS_UNDER, former), Keys.WORKLOAD, former), Keys.MANAGED, "true");
+
+        assertThat(jobs.add(pod).podsAfter(seconds)).containsExactly("s-0");
         assertThat(jobs.podsAfter(3)).isEmpty();
     }
 

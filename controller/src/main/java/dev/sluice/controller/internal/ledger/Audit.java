@@ -172,7 +172,12 @@ final class Audit {
     /** Empty while an evicted run, which keeps its quota meanwhile, goes through its finally tasks. */
     private Optional<Cause> whyUnpaid(PodLedger.Lot lot, boolean hadQuota) {
         if (isAdopted(lot)) {
-            return Optional.of(Cause.ADOPTED);
+            // Only a namesake inherits a place in the queue. A child that has left its job waits like any other.
+            Key former = new Key(subject.namespace(), lot.profile.runsUnder());
+            return Optional.of(
+                    OrphanedWorkloads.stemOf(former).equals(OrphanedWorkloads.stemOf(subject))
+                            ? Cause.ADOPTED
+                            : Cause.UNADMITTED);
         }
         if (!hadQuota || !lot.place.owned()) {
             return Optional.of(Cause.UNADMITTED);
