@@ -5,6 +5,7 @@ import com.fasterxml.jackson.annotation.JsonSetter;
 import com.fasterxml.jackson.annotation.Nulls;
 import dev.sluice.api.meta.Names;
 import java.io.OutputStream;
+import java.nio.charset.StandardCharsets;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.Collection;
@@ -13,6 +14,9 @@ import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import tools.jackson.core.JacksonException;
+import tools.jackson.core.StreamReadConstraints;
+import tools.jackson.core.exc.StreamConstraintsException;
+import tools.jackson.core.json.JsonFactory;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.cfg.MutableConfigOverride;
@@ -31,6 +35,17 @@ public final class Json {
             .withConfigOverride(List.class, override -> absentMeansEmpty(override, Nulls.FAIL))
             // The API server, too, drops a key whose value is null.
             .withConfigOverride(Map.class, override -> absentMeansEmpty(override, Nulls.SKIP))
+            .build();
+
+    /** Longer than any label's key. */
+    private static final int LONGEST_USUAL_NAME = 400;
+
+    private static final JsonMapper USUAL_READER = JsonMapper.builder(JsonFactory.builder()
+                    .streamReadConstraints(StreamReadConstraints.builder()
+                            .maxNameLength(LONGEST_USUAL_NAME)
+                            .maxNestingDepth(UnusualJson.DEEPEST_READ)
+                            .build())
+                    .build())
             .build();
 
     private Json() {}
@@ -52,11 +67,20 @@ public final class Json {
         return MAPPER.createArrayNode();
     }
 
+    /** Takes whatever the API server can store. */
     public static JsonNode parse(byte[] json) {
         try {
-            return MAPPER.readTree(json);
+            return treeOf(json);
         } catch (JacksonException e) {
             throw new InvalidInputException("not valid JSON: " + e.getOriginalMessage(), e);
+        }
+    }
+
+    private static JsonNode treeOf(byte[] json) {
+        try {
+            return USUAL_READER.readTree(json);
+        } catch (StreamConstraintsException unusual) {
+            return UnusualJson.parse(new String(json, StandardCharsets.UTF_8));
         }
     }
 
