@@ -1,5 +1,7 @@
 package dev.sluice.jobs;
 
+import dev.sluice.api.internal.JsonWeight;
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Layout;
 import dev.sluice.api.kueue.PodSet;
@@ -26,6 +28,9 @@ public final class JobRules {
 
     /** {@code old} is missing on creation. */
     public static void check(JobKind kind, JsonNode job, JsonNode old, Findings findings) {
+        JsonWeight.excessOf(job).ifPresent(excess -> {
+            throw new InvalidInputException(excess);
+        });
         Meta metadata = Meta.of(job);
         Ownership.queueName(metadata)
                 .ifPresent(

@@ -3,6 +3,7 @@ package dev.sluice.api.validation;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.conversion.TopologyDomains;
+import dev.sluice.api.internal.PodSpecLimits;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
@@ -20,6 +21,7 @@ import dev.sluice.api.quantity.Quantity;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -71,6 +73,11 @@ public final class WorkloadRules {
         findings.requireLabels(Json.textMap(template.at("/metadata/labels")), path + ".metadata.labels");
         SluiceAnnotations.checkPlacement(Json.textMap(template.at("/metadata/annotations")), path + ".", findings);
         JsonNode spec = template.path("spec");
+        Optional<String> excess = PodSpecLimits.excessOf(spec);
+        if (excess.isPresent()) {
+            findings.error(path + ".spec: " + excess.get());
+            return;
+        }
         for (String list : List.of("initContainers", "containers")) {
             Findings.each(
                     spec.path(list).valueStream().toList(),
