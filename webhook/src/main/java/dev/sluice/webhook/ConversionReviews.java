@@ -22,7 +22,7 @@ final class ConversionReviews {
         ObjectNode response = answer.putObject("response").put("uid", Json.text(request, "uid"));
         try {
             for (JsonNode object : request.path("objects")) {
-                Conversion.convert(Json.objectAt(object, ""), Json.text(request, "desiredAPIVersion"));
+                Conversion.convertStored(Json.objectAt(object, ""), Json.text(request, "desiredAPIVersion"));
             }
             response.set("convertedObjects", request.path("objects"));
             response.putObject("result").put("status", "Success");

@@ -2,6 +2,7 @@ package dev.sluice.api.conversion;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.FlavorFungibility;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.TopologyAssignment;
@@ -10,6 +11,7 @@ import dev.sluice.api.meta.ResourceType;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -42,6 +44,18 @@ public final class Conversion {
 
     /** Converts the object in place. */
     public static void convert(ObjectNode object, String apiVersion) {
+        convert(object, apiVersion, false);
+    }
+
+    /**
+     * The same for a stored object, whose failure would fail the whole list that it is in. A malformed topology
+     * assignment becomes one with no domains, which the schema or the webhook still refuses in a write.
+     */
+    public static void convertStored(ObjectNode object, String apiVersion) {
+        convert(object, apiVersion, true);
+    }
+
+    private static void convert(ObjectNode object, String apiVersion, boolean stored) {
         String from = Json.text(object, "apiVersion");
         Kind kind = Kind.named(Json.text(object, "kind"))
                 .filter(known -> List.of(OLD, NEW).containsAll(List.of(from, apiVersion)))
@@ -68,8 +82,16 @@ public final class Conversion {
             case WORKLOAD -> {
                 if (up) {
                     upgradeWorkload(object);
+                    replaceTopologyAssignments(
+                            object,
+                            old -> Json.decode(old, TopologyDomains.class).compact(),
+                            stored ? "{slices: [{domainCount: 0}]}" : null);
                 } else {
                     downgradeWorkload(object);
+                    replaceTopologyAssignments(
+                            object,
+                            compact -> TopologyDomains.expand(Json.decode(compact, TopologyAssignment.class)),
+                            stored ? "{domains: []}" : null);
                 }
             }
             default -> {}
@@ -102,8 +124,6 @@ public final class Conversion {
         if (source != null && !name.isEmpty()) {
             spec.set("priorityClassRef", Json.tree(Workload.PriorityClassRef.of(source, name)));
         }
-        replaceTopologyAssignments(
-                workload, old -> Json.decode(old, TopologyDomains.class).compact());
     }
 
     private static void downgradeWorkload(ObjectNode workload) {
@@ -122,14 +142,22 @@ public final class Conversion {
         spec.path("podSets")
                 .forEach(podSet ->
                         Json.objectAt(podSet, "/topologyRequest").remove("podsetSliceRequiredTopologyConstraints"));
-        replaceTopologyAssignments(
-                workload, compact -> TopologyDomains.expand(Json.decode(compact, TopologyAssignment.class)));
     }
 
-    private static void replaceTopologyAssignments(ObjectNode workload, Function<JsonNode, Object> convert) {
+    /** A malformed one gets its levels and {@code ifMalformed}, or is refused if that is null. */
+    private static void replaceTopologyAssignments(
+            ObjectNode workload, Function<JsonNode, Object> convert, @Nullable String ifMalformed) {
         for (JsonNode assignment : workload.at("/status/admission/podSetAssignments")) {
             if (assignment instanceof ObjectNode object && object.hasNonNull("topologyAssignment")) {
-                object.set("topologyAssignment", Json.tree(convert.apply(object.path("topologyAssignment"))));
+                JsonNode domains = object.path("topologyAssignment");
+                try {
+                    object.set("topologyAssignment", Json.tree(convert.apply(domains)));
+                } catch (InvalidInputException malformed) {
+                    if (ifMalformed == null) {
+                        throw malformed;
+                    }
+                    object.set("topologyAssignment", Yaml.parse(ifMalformed).set("levels", domains.get("levels")));
+                }
             }
         }
     }

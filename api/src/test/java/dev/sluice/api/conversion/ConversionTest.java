@@ -103,4 +103,18 @@ class ConversionTest {
                         "levels: [a], slices: [{domainCount: 2000000000, podCounts: {universal: 1}, valuesPerLevel: [{universal: x}]}]"));
         assertThatThrownBy(() -> converted(bomb, "v1beta1")).isInstanceOf(InvalidInputException.class);
     }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            v1beta2 | levels: [a], slices: [{domainCount: 9}]        | v1beta1 | levels: [a], domains: []
+            v1beta1 | levels: [a], domains: [{values: [], count: 1}] | v1beta2 | levels: [a], slices: [{domainCount: 0}]
+            """)
+    void aStoredObjectWithMalformedDomainsIsConvertedWithoutThem(
+            String from, String given, String to, String expected) {
+        ObjectNode workload = object("Workload", from, assignment(given));
+
+        Conversion.convertStored(workload, "kueue.x-k8s.io/" + to);
+
+        assertThat(workload).isEqualTo(object("Workload", to, assignment(expected)));
+    }
 }
