@@ -18,6 +18,7 @@ import java.security.Signature;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
+import java.security.interfaces.EdECKey;
 import java.security.spec.PKCS8EncodedKeySpec;
 import java.time.Duration;
 import java.time.Instant;
@@ -167,8 +168,11 @@ public record Credential(X509Certificate certificate, PrivateKey key) {
     private static Credential matched(X509Certificate certificate, PrivateKey key) throws GeneralSecurityException {
         Signature signature = Signature.getInstance(algorithmOf(key));
         signature.initSign(key);
+        // Ed25519 verifies no empty message.
+        signature.update((byte) 1);
         byte[] signed = signature.sign();
         signature.initVerify(certificate.getPublicKey());
+        signature.update((byte) 1);
         if (!signature.verify(signed)) {
             throw new InvalidInputException("the key does not belong to the certificate");
         }
@@ -176,6 +180,9 @@ public record Credential(X509Certificate certificate, PrivateKey key) {
     }
 
     private static String algorithmOf(PrivateKey key) {
+        if (key instanceof EdECKey edwards) {
+            return edwards.getParams().getName();
+        }
         return key.getAlgorithm().equals("RSA") ? "SHA256withRSA" : "SHA256withECDSA";
     }
 
