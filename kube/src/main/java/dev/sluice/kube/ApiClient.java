@@ -1,36 +1,26 @@
 package dev.sluice.kube;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
-import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.internal.connection.Connection;
+import dev.sluice.kube.internal.connection.Kubeconfig;
+import dev.sluice.kube.internal.connection.Transport;
+import dev.sluice.kube.internal.health.Progress;
 import io.fabric8.kubernetes.client.Config;
 import io.fabric8.kubernetes.client.http.AsyncBody;
-import io.fabric8.kubernetes.client.http.HttpClient;
 import io.fabric8.kubernetes.client.http.HttpRequest;
 import io.fabric8.kubernetes.client.http.HttpResponse;
-import io.fabric8.kubernetes.client.vertx5.Vertx5HttpClientFactory;
 import io.vertx.core.Vertx;
-import io.vertx.core.http.HttpVersion;
-import io.vertx.core.http.PoolOptions;
-import io.vertx.core.http.WebSocketClientOptions;
-import io.vertx.ext.web.client.WebClientOptions;
-import java.io.ByteArrayInputStream;
-import java.io.IOException;
 import java.net.URLEncoder;
 import java.nio.ByteBuffer;
-import java.nio.file.Files;
 import java.nio.file.Path;
-import java.security.cert.CertificateException;
-import java.security.cert.CertificateFactory;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.Base64;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -39,87 +29,38 @@ import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.node.ObjectNode;
 
 /**
- * Raw JSON calls over fabric8's transport, which brings kubeconfigs, credential plugins and token refresh. Its typed
- * client is not used: it blocks, and a round trip through its models changes fields that are not ours.
+ * Raw JSON calls over fabric8's transport. Its typed client is not used: it blocks, and a round trip through its models
+ * changes fields that are not ours.
  */
 public final class ApiClient implements AutoCloseable {
-    private static final Duration TIMEOUT = Duration.ofSeconds(30);
-
     private final Vertx vertx;
-    private final HttpClient http;
-    private final String server;
-    private final String namespace;
-    private final Config config;
+    private final Connection connection;
+    private final Transport transport;
     private final String token;
+    private final Progress progress = new Progress(System::nanoTime);
 
     public ApiClient(Vertx vertx, Config config) {
-        this.vertx = vertx;
-        this.config = config;
-        token = "";
-        server = config.getMasterUrl().replaceAll("/$", "");
-        namespace = requireNonNullElse(config.getNamespace(), "default");
-        // fabric8 would also repeat a POST whose reply was lost. Callers know better what is safe to repeat.
-        config.setRequestRetryBackoffLimit(0);
-        config.setUserAgent("sluice");
-        matchKeyAlgorithm(config);
-        boolean secure = server.startsWith("https:");
-        http = new Vertx5HttpClientFactory(vertx) {
-            @Override
-            protected void additionalConfig(WebClientOptions web, WebSocketClientOptions sockets, PoolOptions pool) {
-                if (secure) {
-                    web.setProtocolVersion(HttpVersion.HTTP_2).setUseAlpn(true);
-                    pool.setHttp2MaxSize(2);
-                }
-            }
-        }.newBuilder(config).build();
+        this(vertx, Connection.of(config));
     }
 
-    private ApiClient(ApiClient shared, String token) {
+    ApiClient(Vertx vertx, Connection connection) {
+        this(vertx, connection, new Transport(vertx, connection), "");
+    }
+
+    private ApiClient(Vertx vertx, Connection connection, Transport transport, String token) {
+        this.vertx = vertx;
+        this.connection = connection;
+        this.transport = transport;
         this.token = token;
-        vertx = shared.vertx;
-        http = shared.http;
-        server = shared.server;
-        namespace = shared.namespace;
-        config = shared.config;
     }
 
     /** Makes clients for the same cluster that have nothing but a caller's token. They share their connections, and are never closed. */
     public Function<String, ApiClient> forTokens() {
-        Config bare = Config.empty();
-        bare.setMasterUrl(config.getMasterUrl());
-        bare.setNamespace(namespace);
-        bare.setCaCertData(config.getCaCertData());
-        bare.setCaCertFile(config.getCaCertFile());
-        bare.setTrustCerts(config.isTrustCerts());
-        bare.setDisableHostnameVerification(config.isDisableHostnameVerification());
-        bare.setTlsServerName(config.getTlsServerName());
-        bare.setHttpsProxy(config.getHttpsProxy());
-        bare.setNoProxy(config.getNoProxy());
-        var anonymous = new ApiClient(vertx, bare);
-        return bearer -> new ApiClient(anonymous, bearer);
-    }
-
-    /** fabric8 takes every PKCS #8 key for RSA. The certificate says what it really is. */
-    private static void matchKeyAlgorithm(Config config) {
-        String data = requireNonNullElse(config.getClientCertData(), "");
-        String file = requireNonNullElse(config.getClientCertFile(), "");
-        if (data.isEmpty() && file.isEmpty()) {
-            return;
-        }
-        try {
-            byte[] pem = data.isEmpty()
-                    ? Files.readAllBytes(Path.of(file))
-                    : Base64.getMimeDecoder().decode(data);
-            config.setClientKeyAlgo(CertificateFactory.getInstance("X.509")
-                    .generateCertificate(new ByteArrayInputStream(pem))
-                    .getPublicKey()
-                    .getAlgorithm());
-        } catch (CertificateException | IOException | IllegalArgumentException e) {
-            throw new InvalidInputException("cannot read the client certificate: " + e, e);
-        }
+        Connection anonymous = connection.anonymous();
+        var shared = new Transport(vertx, anonymous);
+        return bearer -> new ApiClient(vertx, anonymous, shared, bearer);
     }
 
     /** With no file, uses {@code KUBECONFIG}, the user's own file, or the pod's service account. */
@@ -129,51 +70,12 @@ public final class ApiClient implements AutoCloseable {
 
     /** With no context, uses the current one. */
     public static ApiClient connect(Vertx vertx, @Nullable Path kubeconfig, @Nullable String chosen) {
-        if (kubeconfig == null) {
-            Config config = Config.autoConfigure(chosen);
-            if (chosen != null
-                    && config.getContexts().stream().noneMatch(context -> chosen.equals(context.getName()))) {
-                throw new InvalidInputException("the kubeconfig has no context \"" + chosen + "\"");
-            }
-            if (config.getCurrentContext() == null
-                    && System.getenv("KUBERNETES_SERVICE_HOST") == null
-                    && System.getenv("KUBERNETES_MASTER") == null) {
-                throw new InvalidInputException("found no cluster. Set KUBECONFIG, or give --kubeconfig");
-            }
-            return new ApiClient(vertx, config);
-        }
-        return InvalidInputException.at(kubeconfig.toString(), () -> {
-            ObjectNode tree = Yaml.parse(Yaml.readText(kubeconfig));
-            if (chosen != null
-                    && !tree.path("contexts").findValuesAsString("name").contains(chosen)) {
-                throw new InvalidInputException("there is no context \"" + chosen + "\"");
-            }
-            String context = requireNonNullElse(chosen, Json.text(tree, "current-context"));
-            tree.put("current-context", context);
-            if (!tree.path("contexts").findValuesAsString("name").contains(context)
-                    || tree.path("clusters").findValues("server").isEmpty()) {
-                throw new InvalidInputException("not a kubeconfig whose current-context names a context with a server");
-            }
-            anchorPaths(tree, requireNonNull(kubeconfig.toAbsolutePath().getParent()));
-            try {
-                return new ApiClient(vertx, Config.fromKubeconfig(tree.toString()));
-            } catch (RuntimeException e) {
-                throw new InvalidInputException("cannot use this kubeconfig: " + rootMessage(e), e);
-            }
-        });
+        return new ApiClient(vertx, Kubeconfig.connection(kubeconfig, chosen, System.getenv()));
     }
 
-    /** A kubeconfig's paths are relative to its folder, which fabric8 cannot know of a text that we have decoded. */
-    private static void anchorPaths(JsonNode kubeconfig, Path folder) {
-        for (String field :
-                List.of("certificate-authority", "client-certificate", "client-key", "tokenFile", "command")) {
-            for (JsonNode parent : kubeconfig.findParents(field)) {
-                String path = Json.text(parent, field);
-                if (!path.isEmpty() && (!field.equals("command") || path.contains("/"))) {
-                    ((ObjectNode) parent).put(field, folder.resolve(path).toString());
-                }
-            }
-        }
+    /** Of the watches on this client, and of whatever else reports there. */
+    public Progress progress() {
+        return progress;
     }
 
     public Vertx vertx() {
@@ -182,24 +84,44 @@ public final class ApiClient implements AutoCloseable {
 
     /** That of the context, or {@code default}. */
     public String namespace() {
-        return namespace;
+        return connection.namespace();
     }
 
     public String server() {
-        return server;
+        return connection.server();
     }
 
     /** The future never fails: a call that gets no answer is a reply with code 0. */
     public CompletableFuture<Reply> send(Request request) {
-        HttpRequest.Builder builder = builder(request.path());
-        if (request.body() != null) {
-            builder.method(
-                    request.method(), request.contentType(), request.body().toString());
-        }
-        return http.sendAsync(builder.build(), byte[].class)
-                .orTimeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS)
-                .thenApply(ApiClient::replyOf)
-                .exceptionally(failure -> Reply.none("no answer from " + server + ": " + rootMessage(failure)));
+        return transport
+                .send(request.path(), builder -> {
+                    authorize(builder);
+                    if (request.body() != null) {
+                        builder.method(
+                                request.method(),
+                                request.contentType(),
+                                request.body().toString());
+                    }
+                })
+                .orTimeout(Transport.TIMEOUT.toSeconds(), TimeUnit.SECONDS)
+                .thenApply(response -> replyOf(
+                        response.code(),
+                        requireNonNullElse(response.body(), new byte[0]),
+                        requireNonNullElse(response.header("Retry-After"), "")))
+                .exceptionally(this::noReply);
+    }
+
+    private Reply noReply(Throwable failure) {
+        return Reply.none("no answer from " + server() + ": " + rootMessage(failure));
+    }
+
+    /** Gets one page of a list, and hands on each item as it comes, on an event loop. The reply has the rest. */
+    CompletableFuture<Reply> page(String path, Consumer<byte[]> onItem) {
+        var splitter = new ListSplitter(onItem);
+        return new Download(this, path, Transport.TIMEOUT, splitter::accept)
+                .ended
+                .thenApply(code -> replyOf(code, splitter.rest(), ""))
+                .exceptionally(this::noReply);
     }
 
     /** Blocks. For start-up, not for event loops. */
@@ -222,13 +144,37 @@ public final class ApiClient implements AutoCloseable {
 
     /** Blocks, and reads in pages. */
     public void forEach(ResourceType type, String within, String labelSelector, Consumer<JsonNode> action) {
-        String page = "";
-        do {
-            JsonNode list = call(Request.get(type.collection(within) + "?limit=500&labelSelector="
-                    + URLEncoder.encode(labelSelector, UTF_8) + "&continue=" + URLEncoder.encode(page, UTF_8)));
+        pages(type, within, labelSelector, path -> {
+            JsonNode list = call(Request.get(path));
             list.path("items").forEach(action);
+            return list;
+        });
+    }
+
+    /**
+     * The same with one object in memory at a time, and so with an action that runs on an event loop and must not block.
+     * Returns the version of the list.
+     */
+    public String scan(ResourceType type, String within, String labelSelector, Consumer<JsonNode> action) {
+        return pages(type, within, labelSelector, path -> {
+            Reply reply = page(path, item -> action.accept(Json.parse(item))).join();
+            if (!reply.ok() || !reply.body().path("metadata").isObject()) {
+                throw new ApiException(Request.get(path), reply);
+            }
+            return reply.body();
+        });
+    }
+
+    private static String pages(
+            ResourceType type, String within, String labelSelector, Function<String, JsonNode> reader) {
+        String page = "";
+        JsonNode list;
+        do {
+            list = reader.apply(type.collection(within) + "?limit=500&labelSelector="
+                    + URLEncoder.encode(labelSelector, UTF_8) + "&continue=" + URLEncoder.encode(page, UTF_8));
             page = Json.textAt(list, "/metadata/continue");
         } while (!page.isEmpty());
+        return Json.textAt(list, "/metadata/resourceVersion");
     }
 
     public List<JsonNode> list(ResourceType type, String within, String labelSelector) {
@@ -240,28 +186,24 @@ public final class ApiClient implements AutoCloseable {
     /** The body flows only as it is asked for. */
     public CompletableFuture<HttpResponse<AsyncBody>> stream(
             String path, AsyncBody.Consumer<List<ByteBuffer>> consumer) {
-        return http.consumeBytes(builder(path).forStreaming().build(), consumer);
+        return transport.stream(path, this::authorize, consumer);
     }
 
-    private HttpRequest.Builder builder(String path) {
-        HttpRequest.Builder builder = http.newHttpRequestBuilder()
-                .uri(server + path)
-                .header("Accept", "application/json")
-                .timeout(TIMEOUT.toSeconds(), TimeUnit.SECONDS);
-        return token.isEmpty() ? builder : builder.header("Authorization", "Bearer " + token);
+    private void authorize(HttpRequest.Builder request) {
+        if (!token.isEmpty()) {
+            request.header("Authorization", "Bearer " + token);
+        }
     }
 
-    private static Reply replyOf(HttpResponse<byte[]> response) {
-        byte[] bytes = requireNonNullElse(response.body(), new byte[0]);
+    private static Reply replyOf(int code, byte[] bytes, String wait) {
         JsonNode body;
         try {
             body = Json.parse(bytes);
         } catch (InvalidInputException notJson) {
             body = Json.object().put("message", Names.cut(new String(bytes, UTF_8).strip(), 200));
         }
-        String wait = requireNonNullElse(response.header("Retry-After"), "");
-        return new Reply(
-                response.code(), body, Duration.ofSeconds(wait.matches("[0-9]{1,3}") ? Integer.parseInt(wait) : 0));
+
+        return new Reply(code, body, Duration.ofSeconds(wait.matches("[0-9]{1,3}") ? Integer.parseInt(wait) : 0));
     }
 
     static String rootMessage(Throwable failure) {
@@ -272,6 +214,6 @@ public final class ApiClient implements AutoCloseable {
 
     @Override
     public void close() {
-        http.close();
+        transport.close();
     }
 }

@@ -2,7 +2,6 @@ package dev.sluice.kube;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
@@ -69,8 +68,8 @@ public final class Changes implements Watcher.Listener {
                 known.put(key, Json.decode(identity, Meta.class));
             }
             onChange.accept(object, deleted);
-        } catch (InvalidInputException e) {
-            LOG.atWarn().addKeyValue("object", key).log("Ignoring it: {}", e.reason());
+        } catch (RuntimeException e) {
+            LOG.atWarn().addKeyValue("object", key).log("Ignoring it: {}", e.getMessage());
         }
     }
 }

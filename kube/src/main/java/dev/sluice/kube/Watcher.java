@@ -1,26 +1,27 @@
 package dev.sluice.kube;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.concurrent.CompletableFuture.completedFuture;
 import static java.util.stream.Collectors.joining;
 
-import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
-import io.fabric8.kubernetes.client.http.AsyncBody;
+import dev.sluice.kube.internal.health.Progress;
 import java.io.ByteArrayOutputStream;
 import java.net.URLEncoder;
-import java.nio.ByteBuffer;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
 
 /**
  * Lists a collection, then follows it for ever. Unlike fabric8's informer it starts from a consistent list, keeps no
@@ -29,15 +30,21 @@ import tools.jackson.databind.JsonNode;
 public final class Watcher implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(Watcher.class);
     private static final int PAGE_SIZE = 500;
-    private static final int WATCH_SECONDS = 300;
+    /** A quiet watch shows that it is alive only by ending, so each is short. */
+    private static final int WATCH_SECONDS = 30;
+    /** After a failure, so that the recovery shows at once. */
+    private static final int TRIAL_WATCH_SECONDS = 2;
+
+    private static final int SECONDS_OVERDUE = 10;
     private static final long ABSENT_KIND_POLL_MILLIS = 1000;
+    private static final long UNNEEDED_KIND_POLL_MILLIS = 30_000;
     private static final long MAX_RETRY_MILLIS = 5000;
     // Routine while the API server fills its cache for a new kind, so it is retried without a warning.
     private static final int THROTTLED = 429;
 
     /** Called on an event loop, one call at a time. */
     public interface Listener {
-        /** One page of a list. A list that fails starts over with a new first page. */
+        /** A part of a list, which may be empty. A list that fails starts over with a new first part. */
         void listed(Iterable<JsonNode> objects, boolean firstPage);
 
         /** The list is whole: any object that was not in it is gone. The version is empty if the kind is not served. */
@@ -49,14 +56,18 @@ public final class Watcher implements AutoCloseable {
     private final ApiClient client;
     private final String path;
     private final String query;
+    private final String name;
     private final Listener listener;
     private volatile boolean closed;
-    private volatile @Nullable AsyncBody stream;
+    private volatile @Nullable Download stream;
     // Each step starts the next, so these are never used by two threads at once.
     private volatile String version = "";
     private volatile long retryMillis;
     private volatile boolean absent;
     private volatile boolean optional;
+    private volatile boolean quiet;
+    private volatile boolean failed;
+    private volatile boolean started;
 
     /** {@code selector} is {@code labelSelector} or {@code fieldSelector} mapped to its value, or nothing. */
     public Watcher(ApiClient client, String collectionPath, Map<String, String> selector, Listener listener) {
@@ -66,6 +77,7 @@ public final class Watcher implements AutoCloseable {
                 .map(entry -> "&" + entry.getKey() + "=" + URLEncoder.encode(entry.getValue(), UTF_8))
                 .collect(joining());
         this.listener = listener;
+        name = "the watch of " + collectionPath;
     }
 
     /** Follows one object, and says only that it may have changed. */
@@ -96,127 +108,147 @@ public final class Watcher implements AutoCloseable {
         return this;
     }
 
+    /** For a kind that an installation need give no right to. Being refused is then no news. */
+    public Watcher quietIfForbidden() {
+        quiet = true;
+        return emptyIfForbidden();
+    }
+
     public void start() {
         if (closed) {
             return;
         }
+        if (!started) {
+            started = true;
+            progressed();
+        }
         if (version.isEmpty()) {
-            list(page(""), true);
+            list("", new AtomicBoolean(true));
         } else {
             watch();
         }
     }
 
-    private CompletableFuture<Reply> page(String token) {
-        return client.send(Request.get(path + "?limit=" + PAGE_SIZE + query
-                + (token.isEmpty() ? "" : "&continue=" + URLEncoder.encode(token, UTF_8))));
+    private synchronized void progressed() {
+        if (!closed) {
+            client.progress().report(this, name, Progress.PATIENCE);
+        }
     }
 
-    private void list(CompletableFuture<Reply> page, boolean first) {
-        then(page, reply -> {
+    private void list(String token, AtomicBoolean first) {
+        String url = path + "?limit=" + PAGE_SIZE + query
+                + (token.isEmpty() ? "" : "&continue=" + URLEncoder.encode(token, UTF_8));
+        then(client.page(url, item -> onItem(item, first)), reply -> {
             if (closed) {
                 return;
             }
             if (reply.code() == 404) {
-                awaitKind();
+                awaitKind(ABSENT_KIND_POLL_MILLIS);
             } else if (reply.code() == 403 && optional) {
-                if (!absent) {
+                if (!absent && !quiet) {
                     LOG.warn(
                             "Cannot watch {}, and will go on without it until that is allowed: {}",
                             path,
                             reply.problem());
                 }
-                awaitKind();
+                awaitKind(quiet ? UNNEEDED_KIND_POLL_MILLIS : ABSENT_KIND_POLL_MILLIS);
             } else if (!reply.ok() || !reply.body().path("metadata").isObject()) {
                 retry(reply.code() == THROTTLED ? "" : reply.problem());
             } else {
                 absent = false;
-                String token = Json.textAt(reply.body(), "/metadata/continue");
-                // The server works on the next page while this one is decoded.
-                CompletableFuture<Reply> next = token.isEmpty() ? null : page(token);
-                listener.listed(reply.body().path("items"), first);
-                if (next == null) {
+                progressed();
+                listener.listed(List.of(), first.getAndSet(false));
+                String next = Json.textAt(reply.body(), "/metadata/continue");
+                if (next.isEmpty()) {
                     version = Json.textAt(reply.body(), "/metadata/resourceVersion");
                     listener.listEnded(version);
                     start();
                 } else {
-                    list(next, false);
+                    list(next, first);
                 }
             }
         });
     }
 
+    private void onItem(byte[] item, AtomicBoolean first) {
+        progressed();
+        alone(item, object -> listener.listed(List.of(object), first.getAndSet(false)));
+    }
+
+    /** Whatever one object does to the parser or the listener, the next is still heard of. */
+    private void alone(byte[] bytes, Consumer<JsonNode> handler) {
+        JsonNode json = MissingNode.getInstance();
+        try {
+            json = Json.parse(bytes);
+            if (!closed) {
+                handler.accept(json);
+            }
+        } catch (RuntimeException e) {
+            LOG.atWarn()
+                    .addKeyValue("object", Key.of(json.has("object") ? json.path("object") : json))
+                    .log("Skipping an unreadable object of {}: {}", path, ApiClient.rootMessage(e));
+        }
+    }
+
     /** A kind whose CRD is not installed has no objects, until it is. */
-    private void awaitKind() {
+    private void awaitKind(long pollMillis) {
+        progressed();
         if (!absent) {
             absent = true;
             listener.listed(List.of(), true);
             listener.listEnded("");
         }
-        client.vertx().setTimer(ABSENT_KIND_POLL_MILLIS, timer -> start());
+        client.vertx().setTimer(pollMillis, timer -> start());
     }
 
     private void watch() {
         var line = new ByteArrayOutputStream();
-        String url = path + "?watch=true&allowWatchBookmarks=true&timeoutSeconds=" + WATCH_SECONDS + "&resourceVersion="
+        int seconds = failed ? TRIAL_WATCH_SECONDS : WATCH_SECONDS;
+        String url = path + "?watch=true&allowWatchBookmarks=true&timeoutSeconds=" + seconds + "&resourceVersion="
                 + URLEncoder.encode(version, UTF_8) + query;
         long began = System.nanoTime();
-        CompletableFuture<Integer> ended = client.stream(url, (chunks, body) -> {
-                    chunks.forEach(chunk -> split(chunk, line));
-                    body.consume();
-                })
-                .thenCompose(response -> {
-                    stream = response.body();
-                    if (closed || !response.isSuccessful()) {
-                        response.body().cancel();
-                        return completedFuture(response.code());
-                    }
-                    response.body().consume();
-                    return response.body().done().thenApply(done -> response.code());
-                })
-                // The server ends every watch in time, so one that lasts longer has lost its connection.
-                .orTimeout(WATCH_SECONDS + 30, TimeUnit.SECONDS);
-        then(ended, code -> {
-            if (code == 404 || code == 410) {
+        var download = new Download(
+                client, url, Duration.ofSeconds((long) seconds + SECONDS_OVERDUE), bytes -> split(bytes, line));
+        stream = download;
+        if (closed) {
+            download.cancel();
+        }
+        failed = true;
+        then(download.ended, code -> {
+            if (code == 404 || code == 410 || (code == 403 && optional)) {
                 version = "";
             }
             if (code == 200 && System.nanoTime() - began > TimeUnit.SECONDS.toNanos(1)) {
                 retryMillis = 0;
+                failed = false;
+                progressed();
             }
             retry(code == 200 || code == THROTTLED || version.isEmpty() ? "" : "HTTP " + code);
         });
     }
 
     /** Splits bytes, not text, because a chunk may end inside a character. */
-    private void split(ByteBuffer chunk, ByteArrayOutputStream line) {
-        byte[] bytes = new byte[chunk.remaining()];
-        chunk.get(bytes);
+    private void split(byte[] bytes, ByteArrayOutputStream line) {
         int from = 0;
         for (int i = 0; i < bytes.length; i++) {
             if (bytes[i] == '\n') {
                 line.write(bytes, from, i - from);
                 from = i + 1;
-                onEvent(line.toByteArray());
+                alone(line.toByteArray(), this::onEvent);
                 line.reset();
             }
         }
         line.write(bytes, from, bytes.length - from);
     }
 
-    private void onEvent(byte[] line) {
-        JsonNode event;
-        try {
-            event = Json.parse(line);
-        } catch (InvalidInputException unreadable) {
-            LOG.warn("Skipping an unreadable event of {}: {}", path, unreadable.reason());
-            return;
-        }
+    private void onEvent(JsonNode event) {
         JsonNode object = event.path("object");
         String type = Json.text(event, "type");
         if (type.equals("ERROR")) {
             // The server closes the stream after an error. Listing again is right for all of them, and needed for 410.
             version = "";
-        } else if (!type.isEmpty() && !closed) {
+        } else if (!type.isEmpty()) {
+            progressed();
             version = Json.textAt(object, "/metadata/resourceVersion");
             if (!type.equals("BOOKMARK")) {
                 listener.changed(object, type.equals("DELETED"));
@@ -226,7 +258,6 @@ public final class Watcher implements AutoCloseable {
 
     private <T> void then(CompletableFuture<T> step, Consumer<T> next) {
         Futures.logFailure(step.thenAccept(next).exceptionally(failure -> {
-            cancelStream();
             retry(ApiClient.rootMessage(failure));
             return null;
         }));
@@ -244,16 +275,12 @@ public final class Watcher implements AutoCloseable {
         client.vertx().setTimer(delay, timer -> start());
     }
 
-    private void cancelStream() {
-        AsyncBody open = stream;
-        if (open != null) {
-            open.cancel();
-        }
-    }
-
     @Override
     public void close() {
-        closed = true;
-        cancelStream();
+        synchronized (this) {
+            closed = true;
+            client.progress().forget(this);
+        }
+        Optional.ofNullable(stream).ifPresent(Download::cancel);
     }
 }

@@ -94,6 +94,19 @@ class WatcherTest {
     }
 
     @Test
+    void anOddObjectInAListOrAWatchHidesNoOther() {
+        String odd = "{\"metadata\":{\"name\":\"odd\"},\"" + "k".repeat(60_000) + "\":" + "[".repeat(9000)
+                + "]".repeat(9000) + "}";
+        api.reply(
+                        200,
+                        "{\"items\":[" + odd
+                                + ",{broken},{\"metadata\":{\"name\":\"a\"}}],\"metadata\":{\"resourceVersion\":\"5\"}}")
+                .reply(200, "{\"type\":\"DELETED\",\"object\":" + odd + "}\n");
+
+        expect("first page odd", "next page a", "listed@5", "deleted odd");
+    }
+
+    @Test
     void picksUpAKindThatIsInstalledLater() {
         api.reply(404, "404 page not found").reply(200, page("a", "resourceVersion: '2'"));
         expect("listed@", "first page a", "listed@2");
