@@ -5,12 +5,14 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.kube.internal.serving.ConnectionLimit;
+import dev.sluice.kube.internal.serving.Requests;
+import dev.sluice.kube.internal.tls.Pem;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.ClientAuth;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
-import io.vertx.core.net.PemKeyCertOptions;
 import io.vertx.core.net.TrustOptions;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
@@ -26,6 +28,8 @@ import org.slf4j.LoggerFactory;
 public final class Http {
     private static final Logger LOG = LoggerFactory.getLogger(Http.class);
     private static final int IDLE_SECONDS = 120;
+    /** The API server passes on each of a user's groups as a header. */
+    private static final int MAX_HEADER_BYTES = 128 << 10;
 
     private Http() {}
 
@@ -68,8 +72,8 @@ public final class Http {
     }
 
     private static void answer(RoutingContext context, StatusException failure) {
-        if (!context.response().headWritten()) {
-            context.response().setStatusCode(failure.code());
+        if (!context.response().headWritten() && !context.response().closed()) {
+            Requests.refuse(context, failure.code());
             json(context, Json.bytes(failure.status()));
         }
     }
@@ -79,15 +83,13 @@ public final class Http {
     }
 
     public static HttpServerOptions plain() {
-        return new HttpServerOptions().setIdleTimeout(IDLE_SECONDS);
+        HttpServerOptions options =
+                new HttpServerOptions().setIdleTimeout(IDLE_SECONDS).setMaxHeaderSize(MAX_HEADER_BYTES);
+        return options.setInitialSettings(options.getInitialSettings().setMaxHeaderListSize(MAX_HEADER_BYTES));
     }
 
     public static HttpServerOptions tls(String certificatePem, String keyPem) {
-        return plain().setSsl(true)
-                .setUseAlpn(true)
-                .setKeyCertOptions(new PemKeyCertOptions()
-                        .setCertValue(Buffer.buffer(certificatePem))
-                        .setKeyValue(Buffer.buffer(keyPem)));
+        return plain().setSsl(true).setUseAlpn(true).setKeyCertOptions(Pem.presenting(certificatePem, keyPem));
     }
 
     /**
@@ -117,9 +119,14 @@ public final class Http {
     /** Blocks until the server listens. */
     public static HttpServer listen(
             Vertx vertx, String purpose, Configuration.Address address, HttpServerOptions options, Router router) {
+        var connections = new ConnectionLimit();
         try {
             return vertx.createHttpServer(options)
-                    .requestHandler(router)
+                    .connectionHandler(connections::opened)
+                    .requestHandler(request -> {
+                        connections.used(request.connection());
+                        router.handle(request);
+                    })
                     .listen(address.port(), address.host())
                     .toCompletionStage()
                     .toCompletableFuture()

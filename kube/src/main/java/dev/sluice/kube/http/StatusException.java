@@ -34,6 +34,7 @@ public final class StatusException extends RuntimeException {
             case 404 -> "NotFound";
             case 405 -> "MethodNotAllowed";
             case 406 -> "NotAcceptable";
+            case 408 -> "Timeout";
             case 413 -> "RequestEntityTooLarge";
             case 415 -> "UnsupportedMediaType";
             case 429 -> "TooManyRequests";
