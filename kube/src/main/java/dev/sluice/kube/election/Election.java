@@ -3,12 +3,12 @@ package dev.sluice.kube.election;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
-import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.Watcher;
+import dev.sluice.kube.internal.rivals.KueueNamespaces;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.ZoneOffset;
@@ -18,6 +18,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -50,6 +51,7 @@ public final class Election implements AutoCloseable {
     private final Configuration.Leadership terms;
     private final String identity;
     private final Candidate candidate;
+    private final Supplier<Optional<String>> unfit;
     private final Semaphore news = new Semaphore(0);
     private final Rivals rivals;
     private final List<Watcher> watchers;
@@ -64,12 +66,25 @@ public final class Election implements AutoCloseable {
 
     /** No two live processes may have the same identity. One that restarts may keep it, and then need not wait. */
     public Election(ApiClient client, Configuration.Leadership terms, String identity, Candidate candidate) {
+        this(client, terms, identity, candidate, new KueueNamespaces(List.of()), client.progress()::stall);
+    }
+
+    /** For as long as {@code unfit} gives a reason, this replica gives up the lease and does not stand. */
+    public Election(
+            ApiClient client,
+            Configuration.Leadership terms,
+            String identity,
+            Candidate candidate,
+            KueueNamespaces kueues,
+            Supplier<Optional<String>> unfit) {
+        this.unfit = unfit;
         this.client = client;
         this.terms = terms;
         this.identity = identity;
         this.candidate = candidate;
-        rivals = new Rivals(terms.lease(), news::release);
+        rivals = new Rivals(terms.lease(), kueues, news::release);
         watchers = List.of(
+                new Watcher(client, KueueNamespaces.WEBHOOKS.collection(""), Map.of(), kueues).emptyIfForbidden(),
                 new Watcher(
                         client,
                         LEASE.collection(""),
@@ -122,10 +137,13 @@ public final class Election implements AutoCloseable {
         if (leading && !holds()) {
             stepDown("its lease could not be renewed in time");
         }
-        Optional<Key> rival = rivals.live();
-        if (rival.isPresent() || !rivals.listed()) {
+        Optional<String> obstacle = rivals.live()
+                .map(lease -> "Kueue holds the Lease " + lease)
+                .or(() -> Optional.of("Kueue's Lease cannot be listed").filter(why -> !rivals.listed()))
+                .or(unfit);
+        if (obstacle.isPresent()) {
             release();
-            report(rival.map(lease -> "Kueue holds the Lease " + lease).orElse("Kueue's Lease cannot be listed"));
+            report(obstacle.get());
         } else if (held == null || write(held).code() / 100 == 4) {
             stand();
         }

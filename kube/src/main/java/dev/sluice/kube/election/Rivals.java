@@ -3,8 +3,10 @@ package dev.sluice.kube.election;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.kube.Watcher;
+import dev.sluice.kube.internal.rivals.KueueNamespaces;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.format.DateTimeParseException;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
@@ -12,7 +14,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import tools.jackson.databind.JsonNode;
 
-/** Kueue's leases, in whichever namespace. Two schedulers would give out the same quota. */
+/** Kueue's leases, in the namespaces where an administrator has put it. Two schedulers would give out the same quota. */
 public final class Rivals implements Watcher.Listener {
     public static final String KUEUES_LEASE = "c1f6bfd2.kueue.x-k8s.io";
 
@@ -22,24 +24,32 @@ public final class Rivals implements Watcher.Listener {
     private record Sighting(String version, long expiry) {}
 
     private final Key own;
+    private final KueueNamespaces trusted;
     private final Runnable news;
     private final Map<Key, Sighting> leases = new ConcurrentHashMap<>();
     private final CompletableFuture<Boolean> listed = new CompletableFuture<>();
 
-    Rivals(Key own, Runnable news) {
+    Rivals(Key own, KueueNamespaces trusted, Runnable news) {
+        this.trusted = trusted;
         this.own = own;
         this.news = news;
     }
 
     /** Whether a lease could be live, judged from one look at it. */
     public static boolean mayBeHeld(JsonNode lease, Instant now) {
-        String renewed = Json.textAt(lease, "/spec/renewTime");
         return !Json.textAt(lease, "/spec/holderIdentity").isEmpty()
-                && (renewed.isEmpty()
-                        || Instant.parse(renewed)
-                                .plus(durationOf(lease))
-                                .plus(CLOCK_SKEW)
-                                .isAfter(now));
+                && renewalOf(lease, now)
+                        .plus(durationOf(lease))
+                        .plus(CLOCK_SKEW)
+                        .isAfter(now);
+    }
+
+    private static Instant renewalOf(JsonNode lease, Instant unknown) {
+        try {
+            return Instant.parse(Json.textAt(lease, "/spec/renewTime"));
+        } catch (DateTimeParseException absent) {
+            return unknown;
+        }
     }
 
     private static Duration durationOf(JsonNode lease) {
@@ -70,23 +80,29 @@ public final class Rivals implements Watcher.Listener {
                         : new Sighting(
                                 version,
                                 System.nanoTime() + (held ? durationOf(lease).toNanos() : -1)));
-        news.run();
+        if (deleted) {
+            leases.remove(Key.of(lease));
+        }
+        if (trusted.contains(Key.of(lease).namespace())) {
+            news.run();
+        }
     }
 
     void awaitList(Duration patience) {
-        listed.copy()
-                .completeOnTimeout(false, patience.toMillis(), TimeUnit.MILLISECONDS)
+        CompletableFuture.allOf(listed, trusted.listed())
+                .completeOnTimeout(null, patience.toMillis(), TimeUnit.MILLISECONDS)
                 .join();
     }
 
     boolean listed() {
-        return listed.isDone();
+        return listed.isDone() && trusted.listed().isDone();
     }
 
     Optional<Key> live() {
         return leases.entrySet().stream()
                 .filter(lease -> System.nanoTime() - lease.getValue().expiry < 0)
                 .map(Map.Entry::getKey)
+                .filter(lease -> trusted.contains(lease.namespace()))
                 .findFirst();
     }
 }
