@@ -64,6 +64,12 @@ groups:
         labels: {severity: info}
         annotations:
           summary: '{{ $value }} workloads in {{ $labels.cluster_queue }} can never start. "sluice pending -A" says why.'
+      - alert: SluiceObjectsSetAside
+        expr: sum by (kind, cause) (sluice_set_aside_objects{cause!="unmeasurable"}) > 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: 'Sluice goes on without {{ $value }} of kind {{ $labels.kind }} ({{ $labels.cause }}). Their SetAside events say why.'
       - alert: SluiceEvictionStorm
         expr: |
           sum by (cluster_queue) (increase(kueue_evicted_workloads_total[15m])) > 20

@@ -5,7 +5,6 @@ import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.kube.ApiClient;
-import dev.sluice.kube.ApiException;
 import io.micrometer.core.instrument.Tags;
 import java.time.Duration;
 import java.util.List;
@@ -68,7 +67,8 @@ final class SelfCheck implements AutoCloseable {
                 record("books", loop.checkBooks());
                 meters.count(Meters.PROCESS, "sluice_self_checks", Tags.empty());
             });
-        } catch (ApiException e) {
+        } catch (RuntimeException e) {
+            // One that escaped would end the schedule.
             LOG.warn("Cannot check the books this time: {}", e.getMessage());
         } catch (InterruptedException closing) {
             Thread.currentThread().interrupt();

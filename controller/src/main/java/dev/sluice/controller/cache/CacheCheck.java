@@ -4,11 +4,9 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
 import dev.sluice.kube.ApiClient;
-import dev.sluice.kube.Request;
-import java.net.URLEncoder;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -22,28 +20,28 @@ import tools.jackson.databind.JsonNode;
 public final class CacheCheck {
     private final Store<?> store;
     private final Map<Key, String> listed = new HashMap<>();
-    private String version = "";
+    private final String version;
 
     /** Blocks while it lists. */
     public CacheCheck(Store<?> store, ApiClient client) {
         this.store = store;
-        String page = "";
-        do {
-            JsonNode list = client.call(Request.get(store.type().collection("") + "?limit=500&continue="
-                    + URLEncoder.encode(page, StandardCharsets.UTF_8)));
-            list.path("items")
-                    .forEach(object -> listed.put(Key.of(object), Json.textAt(object, "/metadata/resourceVersion")));
-            version = Json.textAt(list, "/metadata/resourceVersion");
-            page = Json.textAt(list, "/metadata/continue");
-        } while (!page.isEmpty());
+        version = client.scan(
+                store.type(),
+                "",
+                "",
+                object -> listed.put(Key.of(object), Json.textAt(object, "/metadata/resourceVersion")));
     }
 
     /** Blocks while it reads the suspects again, and returns a repair for each. A repair says whether it changed anything. */
     public List<BooleanSupplier> repairs(ApiClient client) {
         var suspects = new TreeSet<>(listed.keySet());
+        suspects.removeIf(key -> Optional.ofNullable(store.metadataOf(key))
+                .filter(seen -> seen.resourceVersion().equals(listed.get(key)))
+                .isPresent());
         for (Resource held : store.all()) {
             String wanted = listed.get(held.key());
-            int age = Store.AGE.compare(held.metadata().resourceVersion(), requireNonNullElse(wanted, version));
+            Meta seen = requireNonNullElse(store.metadataOf(held.key()), held.metadata());
+            int age = Store.AGE.compare(seen.resourceVersion(), requireNonNullElse(wanted, version));
             if (wanted == null ? age <= 0 : age < 0) {
                 suspects.add(held.key());
             } else {
@@ -52,7 +50,7 @@ public final class CacheCheck {
         }
         var repairs = new ArrayList<BooleanSupplier>();
         for (Key key : suspects) {
-            Resource held = store.get(key);
+            Meta held = store.metadataOf(key);
             Optional<JsonNode> stored = client.find(store.type().path(key));
             if (stored.map(object -> Store.AGE.compare(Json.textAt(object, "/metadata/resourceVersion"), version) <= 0)
                     .orElse(held != null)) {

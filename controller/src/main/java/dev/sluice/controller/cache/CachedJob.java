@@ -16,6 +16,8 @@ import tools.jackson.databind.node.ObjectNode;
 public final class CachedJob implements Resource {
     private static final byte[] NO_BODY = "{}".getBytes(UTF_8);
 
+    private static final int LONGEST_FOREIGN_ANNOTATION = 512;
+
     private final JobKind kind;
     private final Meta metadata;
     private final byte[] body;
@@ -23,13 +25,23 @@ public final class CachedJob implements Resource {
 
     CachedJob(JobKind kind, JsonNode job, Ownership ownership) {
         this.kind = kind;
-        metadata = Meta.of(job);
-        readyWithFewerPods = metadata.controller().isPresent() && kind.isReadyWithFewerPods(job);
+        Meta whole = Meta.of(job);
+        readyWithFewerPods = whole.controller().isPresent() && kind.isReadyWithFewerPods(job);
         kind.slim((ObjectNode) job);
-        boolean ours = ownership.needsQueue(metadata)
-                || metadata.labels().containsKey(Keys.MANAGED)
-                || metadata.finalizers().contains(Keys.MANAGED);
+        boolean ours = ownership.needsQueue(whole)
+                || whole.labels().containsKey(Keys.MANAGED)
+                || whole.finalizers().contains(Keys.MANAGED);
         body = ours && !(kind instanceof ForeignKind) ? Json.bytes(job) : NO_BODY;
+        // No long annotation is read of a job that is not queued, and they may be 256 KiB.
+        boolean cut = !ours
+                && Json.objectAt(job, "/metadata/annotations")
+                        .properties()
+                        .removeIf(entry -> entry.getValue().asString("").length() > LONGEST_FOREIGN_ANNOTATION);
+        metadata = cut ? Meta.of(job) : whole;
+    }
+
+    int size() {
+        return body.length;
     }
 
     public JobKind kind() {

@@ -2,6 +2,8 @@ package dev.sluice.controller.cache;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.api.internal.PodSpecLimits;
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.AdmissionCheck;
@@ -9,6 +11,7 @@ import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Topology;
 import dev.sluice.api.kueue.Workload;
@@ -18,6 +21,8 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.controller.internal.isolation.HeapBudget;
+import dev.sluice.controller.internal.isolation.SetAsideObjects;
 import dev.sluice.controller.internal.quota.FlavorEdits;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
@@ -29,8 +34,10 @@ import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** The cluster cache. A store for each kind that Sluice reads. */
@@ -48,6 +55,9 @@ public final class Cluster {
 
     public record PriorityClass(Meta metadata, int value, boolean globalDefault) implements Resource {}
 
+    public final SetAsideObjects setAside = new SetAsideObjects();
+    public final HeapBudget heap = new HeapBudget();
+
     private final List<Store<?>> stores = new ArrayList<>();
     private final Map<JobKind, Store<CachedJob>> jobs = new LinkedHashMap<>();
 
@@ -59,8 +69,12 @@ public final class Cluster {
     public final Store<ResourceFlavor> flavors = store(Kind.RESOURCE_FLAVOR.type(), ResourceFlavor.class);
     public final Store<ClusterQueue> clusterQueues = store(Kind.CLUSTER_QUEUE.type(), ClusterQueue.class);
     public final Store<LocalQueue> localQueues = store(Kind.LOCAL_QUEUE.type(), LocalQueue.class);
-    public final Store<Workload> workloads =
-            store(Kind.WORKLOAD.type(), Map.of(), false, json -> interner.share(Json.decode(json, Workload.class)));
+    public final Store<Workload> workloads = store(
+            Kind.WORKLOAD.type(),
+            Map.of(),
+            Store.Need.REQUIRED,
+            new ObjectReader.Reducer(StandIns::workload, true),
+            this::workloadOf);
     public final Store<WorkloadPriorityClass> workloadPriorityClasses =
             store(Kind.WORKLOAD_PRIORITY_CLASS.type(), WorkloadPriorityClass.class);
     public final Store<Cohort> cohorts = store(Kind.COHORT.type(), Cohort.class);
@@ -70,25 +84,22 @@ public final class Cluster {
     public final Store<PriorityClass> priorityClasses = store(ResourceType.PRIORITY_CLASS, PriorityClass.class);
     public final Store<LimitRange> limitRanges = store(
             ResourceType.LIMIT_RANGE,
-            Map.of(),
-            false,
             json -> new LimitRange(Meta.of(json), Json.decodeAll(json.at("/spec/limits"), LimitRangeItem.class)));
     public final Store<RuntimeClass> runtimeClasses = store(
             ResourceType.RUNTIME_CLASS,
-            Map.of(),
-            false,
             json -> new RuntimeClass(
                     Meta.of(json),
                     Quantity.parseAll(json.at("/overhead/podFixed")),
                     Placement.of(json.path("scheduling"))));
 
     /** These are many, and so are watched only once there is a Topology. */
-    public final Store<CachedNode> nodes = store(ResourceType.NODE, Map.of(), false, CachedNode::of);
+    public final Store<CachedNode> nodes = store(ResourceType.NODE, CachedNode::of);
 
     public final Store<BoundPod> boundPods = store(
             ResourceType.POD,
             Map.of("fieldSelector", BoundPod.UNENDED),
-            false,
+            Store.Need.REQUIRED,
+            new ObjectReader.Reducer(StandIns::pod, false),
             json -> BoundPod.of(json, this.boundPods.get(Key.of(json)), ownership(), podParts));
 
     public final FlavorEdits flavorEdits = new FlavorEdits();
@@ -107,8 +118,8 @@ public final class Cluster {
                     store(
                             kind.type(),
                             kind.watchSelector().isEmpty() ? Map.of() : Map.of("labelSelector", kind.watchSelector()),
-                            // With no sight of pods, their groups' Workloads would look abandoned.
-                            !kind.type().equals(ResourceType.POD),
+                            needOf(kind),
+                            new ObjectReader.Reducer(StandIns::job, true),
                             json -> new CachedJob(kind, json, ownership)));
         }
         ownership.knownKinds().stream()
@@ -118,8 +129,27 @@ public final class Cluster {
                 .forEach(source -> documents.add(store(
                         source.type(),
                         source.name().isEmpty() ? Map.of() : Map.of("fieldSelector", "metadata.name=" + source.name()),
-                        true,
+                        Store.Need.WANTED,
+                        null,
                         Document::new)));
+    }
+
+    private Store.Need needOf(JobKind kind) {
+        // With no sight of pods, their groups' Workloads would look abandoned.
+        if (kind.type().equals(ResourceType.POD)) {
+            return Store.Need.REQUIRED;
+        }
+        return ownership.isIntegrated(kind) ? Store.Need.WANTED : Store.Need.UNNEEDED;
+    }
+
+    private Workload workloadOf(JsonNode json) {
+        Workload workload = Json.decode(json, Workload.class);
+        for (PodSet podSet : workload.spec().podSets()) {
+            PodSpecLimits.excessOf(podSet.podSpec()).ifPresent(excess -> {
+                throw new InvalidInputException("its pod set " + podSet.name() + " " + excess);
+            });
+        }
+        return interner.share(workload);
     }
 
     /**
@@ -128,21 +158,35 @@ public final class Cluster {
      */
     public <T extends Resource> Store<T> watch(
             ResourceType type, Map<String, String> selector, Function<JsonNode, T> decoder) {
-        return store(type, selector, true, decoder);
+        return store(type, selector, Store.Need.WANTED, null, decoder);
+    }
+
+    /** The same for a kind that only the jobs of some kinds need. Unless one of those is queued, it need not be readable. */
+    public <T extends Resource> Store<T> watchFor(
+            List<JobKind> kinds, ResourceType type, Map<String, String> selector, Function<JsonNode, T> decoder) {
+        return store(
+                type,
+                selector,
+                kinds.stream().anyMatch(ownership::isEnabled) ? Store.Need.WANTED : Store.Need.UNNEEDED,
+                null,
+                decoder);
     }
 
     private <T extends Resource> Store<T> store(ResourceType type, Class<T> record) {
-        return store(type, Map.of(), false, json -> Json.decode(json, record));
+        return store(type, json -> Json.decode(json, record));
+    }
+
+    private <T extends Resource> Store<T> store(ResourceType type, Function<JsonNode, T> decoder) {
+        return store(type, Map.of(), Store.Need.REQUIRED, null, decoder);
     }
 
     private <T extends Resource> Store<T> store(
-            ResourceType type, Map<String, String> selector, boolean optional, Function<JsonNode, T> decoder) {
-        var store = new Store<T>(type, selector, optional, json -> {
-            // These two are often larger than the rest of the object, and never read.
-            Json.objectAt(json, "/metadata").remove("managedFields");
-            Json.objectAt(json, "/metadata/annotations").remove("kubectl.kubernetes.io/last-applied-configuration");
-            return decoder.apply(json);
-        });
+            ResourceType type,
+            Map<String, String> selector,
+            Store.Need need,
+            ObjectReader.@Nullable Reducer reducer,
+            Function<JsonNode, T> decoder) {
+        var store = new Store<>(type, selector, need, new ObjectReader<>(type, decoder, reducer, heap), setAside);
         stores.add(store);
         return store;
     }
@@ -175,6 +219,20 @@ public final class Cluster {
 
     public Store<CachedJob> jobs(JobKind kind) {
         return requireNonNull(jobs.get(kind), kind.framework());
+    }
+
+    /** An owner from the cache. One of a kind that is neither queued nor in sight is taken to be there, and to have no owner itself. */
+    public Optional<Meta> owner(JobKind kind, Key key, String uid) {
+        if (!ownership.isIntegrated(kind) && jobs(kind).isOutOfSight()) {
+            return Optional.of(Meta.of(Json.object()
+                    .set(
+                            "metadata",
+                            Json.object()
+                                    .put("name", key.name())
+                                    .put("namespace", key.namespace())
+                                    .put("uid", uid))));
+        }
+        return Optional.ofNullable(jobs(kind).get(key)).map(CachedJob::metadata);
     }
 
     /** The ClusterQueue that a LocalQueue names, or the empty string. */

@@ -20,6 +20,10 @@ public final class Document implements Resource {
         return metadata;
     }
 
+    int size() {
+        return body.length;
+    }
+
     public JsonNode json() {
         return Json.parse(body);
     }

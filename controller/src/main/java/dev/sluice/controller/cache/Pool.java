@@ -1,5 +1,6 @@
 package dev.sluice.controller.cache;
 
+import java.lang.ref.WeakReference;
 import java.util.LinkedHashMap;
 import java.util.Map;
 import java.util.function.UnaryOperator;
@@ -11,7 +12,8 @@ import java.util.function.UnaryOperator;
 public final class Pool {
     private static final int SIZE = 4096;
 
-    private final Map<Object, Object> latest = new LinkedHashMap<>(16, 0.75f, true);
+    /** By hash code. They are held weakly, or the pool would keep thousands of large values that nobody needs. */
+    private final Map<Integer, WeakReference<Object>> latest = new LinkedHashMap<>(16, 0.75f, true);
 
     public <T> T shared(T value) {
         return shared(value, same -> same);
@@ -20,10 +22,12 @@ public final class Pool {
     /** {@code ifNew} makes the equal value that is kept, and may share its parts. */
     @SuppressWarnings("unchecked") // Only equal values are exchanged.
     synchronized <T> T shared(T value, UnaryOperator<T> ifNew) {
-        T known = (T) latest.get(value);
-        if (known == null) {
+        Integer hash = value.hashCode();
+        WeakReference<Object> slot = latest.get(hash);
+        T known = slot == null ? null : (T) slot.get();
+        if (known == null || !known.equals(value)) {
             known = ifNew.apply(value);
-            latest.put(known, known);
+            latest.put(hash, new WeakReference<>(known));
             if (latest.size() > SIZE) {
                 latest.remove(latest.keySet().iterator().next());
             }

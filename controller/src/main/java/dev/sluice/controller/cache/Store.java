@@ -2,10 +2,12 @@ package dev.sluice.controller.cache;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.controller.internal.isolation.SetAsideObjects;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Watcher;
 import java.util.ArrayList;
@@ -15,14 +17,13 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
-import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -38,27 +39,46 @@ public final class Store<T extends Resource> {
         void changed(Key key, @Nullable T before, @Nullable T after);
     }
 
+    /** What it means if the kind may not be read. */
+    enum Need {
+        /** Nothing is decided until it may. */
+        REQUIRED,
+        /** The store is empty, with a warning. */
+        WANTED,
+        /** The store is empty: the installation need give no right to it. */
+        UNNEEDED
+    }
+
     private static final Logger LOG = LoggerFactory.getLogger(Store.class);
     /** Versions are decimal numbers of any length. */
     static final Comparator<String> AGE =
             Comparator.comparingInt(String::length).thenComparing(Comparator.naturalOrder());
 
     private final ResourceType type;
-    private final Function<JsonNode, T> decoder;
+    private final ObjectReader<T> reader;
     private final Map<String, String> selector;
-    private final boolean optional;
+    private final Need need;
+    private final SetAsideObjects setAside;
+    private final Map<Key, SetAsideObjects.Entry> problems = new ConcurrentHashMap<>();
     private final Map<Key, T> objects = new ConcurrentHashMap<>();
     private final List<Listener<T>> listeners = new ArrayList<>();
     private String watchedUpTo = "";
     private String newestChange = "";
     private int lists;
     private volatile boolean synced;
+    private volatile boolean outOfSight;
 
-    Store(ResourceType type, Map<String, String> selector, boolean optional, Function<JsonNode, T> decoder) {
+    Store(
+            ResourceType type,
+            Map<String, String> selector,
+            Need need,
+            ObjectReader<T> reader,
+            SetAsideObjects setAside) {
         this.type = type;
         this.selector = selector;
-        this.optional = optional;
-        this.decoder = decoder;
+        this.need = need;
+        this.reader = reader;
+        this.setAside = setAside;
     }
 
     public ResourceType type() {
@@ -67,6 +87,20 @@ public final class Store<T extends Resource> {
 
     public boolean synced() {
         return synced;
+    }
+
+    /** Whether the kind is not served, or may not be read. */
+    boolean isOutOfSight() {
+        return outOfSight;
+    }
+
+    /** The objects that are set aside until there is memory for them. */
+    public List<Key> lackingRoom() {
+        return problems.values().stream()
+                .filter(problem -> problem.cause() == SetAsideObjects.Cause.NO_MEMORY)
+                .map(problem -> problem.object().key())
+                .sorted()
+                .toList();
     }
 
     int lists() {
@@ -97,154 +131,213 @@ public final class Store<T extends Resource> {
     /** Tells the listener of every object present, by name, and then of every change, after the earlier listeners. */
     public void subscribe(Listener<T> subscriber) {
         listeners.add(subscriber);
-        new TreeMap<>(objects).forEach((key, object) -> subscriber.changed(key, null, object));
+        new TreeMap<>(objects).forEach((key, object) -> tell(List.of(subscriber), key, null, object));
     }
 
     public Watcher watcher(ApiClient client, Executor writer) {
         var watcher = new Watcher(client, type.collection(""), selector, listener(writer));
-        return optional ? watcher.emptyIfForbidden() : watcher;
+        return switch (need) {
+            case REQUIRED -> watcher;
+            case WANTED -> watcher.emptyIfForbidden();
+            case UNNEEDED -> watcher.quietIfForbidden();
+        };
     }
 
     /** Decodes on the watch's thread, and hands the results to the writing one. */
     public Watcher.Listener listener(Executor writer) {
         return new Watcher.Listener() {
-            private List<T> listed = new ArrayList<>();
+            private List<ObjectReader.Reading<T>> listed = new ArrayList<>();
 
             @Override
             public void listed(Iterable<JsonNode> page, boolean firstPage) {
                 listed = firstPage ? new ArrayList<>() : listed;
-                page.forEach(object -> decode(object).ifPresent(listed::add));
+                page.forEach(object -> listed.add(decodeUnlessHeld(object)));
             }
 
             @Override
             public void listEnded(String version) {
-                List<T> all = listed;
+                List<ObjectReader.Reading<T>> all = listed;
                 listed = new ArrayList<>();
                 writer.execute(() -> replace(all, version));
             }
 
             @Override
             public void changed(JsonNode json, boolean deleted) {
-                decodeUnlessHeld(json).ifPresent(object -> writer.execute(() -> watched(object, deleted)));
+                ObjectReader.Reading<T> reading = deleted
+                        ? new ObjectReader.Reading<>(StandIns.identityOf(json), null, null)
+                        : decodeUnlessHeld(json);
+                writer.execute(() -> watched(reading));
             }
         };
     }
 
     /** Each of our writes comes back twice, as a reply and on the watch. */
-    private Optional<T> decodeUnlessHeld(JsonNode json) {
+    private ObjectReader.Reading<T> decodeUnlessHeld(JsonNode json) {
         T held = objects.get(Key.of(json));
         return held != null
+                        && !problems.containsKey(held.key())
                         && held.metadata().resourceVersion().equals(Json.text(json.path("metadata"), "resourceVersion"))
                         && held.metadata().uid().equals(Json.text(json.path("metadata"), "uid"))
-                ? Optional.of(held)
+                ? new ObjectReader.Reading<>(held.metadata(), held, null)
                 : decode(json);
     }
 
-    private Optional<T> decode(JsonNode json) {
-        try {
-            return Optional.of(decoder.apply(json));
-        } catch (InvalidInputException e) {
-            LOG.atWarn()
-                    .addKeyValue("kind", type.kind())
-                    .addKeyValue("object", Key.of(json))
-                    .log("Ignoring it: {}", e.reason());
-            return Optional.empty();
-        }
+    private ObjectReader.Reading<T> decode(JsonNode json) {
+        return reader.read(json, objects.containsKey(Key.of(json)) && !problems.containsKey(Key.of(json)));
     }
 
-    private void replace(List<T> all, String version) {
+    /** Of the latest version that has been seen, be it readable or not. */
+    @Nullable
+    Meta metadataOf(Key key) {
+        SetAsideObjects.Entry problem = problems.get(key);
+        T held = objects.get(key);
+        return problem != null ? problem.object() : held == null ? null : held.metadata();
+    }
+
+    private void replace(List<ObjectReader.Reading<T>> all, String version) {
         // After etcd is restored from a backup, versions start lower, and what we hold is from a lost future.
         boolean rewound = AGE.compare(version, watchedUpTo) < 0;
-        Predicate<T> superseded = held -> rewound || !isNewer(held, version);
-        Set<Key> present = all.stream().map(Resource::key).collect(Collectors.toSet());
-        objects.values().stream()
-                .filter(held -> !present.contains(held.key()) && superseded.test(held))
+        Predicate<Key> superseded = key -> rewound || !isNewer(metadataOf(key), version);
+        Set<Key> present = all.stream().map(each -> each.metadata().key()).collect(Collectors.toSet());
+        Stream.concat(objects.keySet().stream(), problems.keySet().stream())
+                .filter(key -> !present.contains(key) && superseded.test(key))
                 .toList()
-                .forEach(held -> set(held.key(), null));
-        for (T object : all) {
-            T held = objects.get(object.key());
-            if (held == null || superseded.test(held)) {
-                set(object.key(), object);
-            }
-        }
+                .forEach(this::remove);
+        all.stream().filter(each -> superseded.test(each.metadata().key())).forEach(this::accept);
+        reader.releaseAllBut(objects.keySet());
         watchedUpTo = version;
+        outOfSight = version.isEmpty();
         lists++;
         synced = true;
     }
 
-    private void watched(T object, boolean deleted) {
-        watchedUpTo = object.metadata().resourceVersion();
-        T held = objects.get(object.key());
-        if (held == null || !isNewer(held, watchedUpTo)) {
-            set(object.key(), deleted ? null : object);
+    private void watched(ObjectReader.Reading<T> reading) {
+        watchedUpTo = reading.metadata().resourceVersion();
+        if (!isNewer(metadataOf(reading.metadata().key()), watchedUpTo)) {
+            accept(reading);
         }
     }
 
     /** Takes an object from a reply. One that the watch has already seen go is not brought back. */
     public void read(JsonNode json) {
-        decodeUnlessHeld(json).ifPresent(object -> {
-            T held = objects.get(object.key());
-            if (held == null
-                    ? isNewer(object, watchedUpTo)
-                    : !isNewer(held, object.metadata().resourceVersion())) {
-                set(object.key(), object);
-            }
-        });
+        String version = Json.textAt(json, "/metadata/resourceVersion");
+        Meta held = metadataOf(Key.of(json));
+        if (held == null ? AGE.compare(version, watchedUpTo) > 0 : !isNewer(held, version)) {
+            accept(decodeUnlessHeld(json));
+        }
     }
 
     /** Takes an object from a file. One that cannot be decoded is an {@link InvalidInputException}. */
     public void load(JsonNode json) {
-        T object = decoder.apply(json);
-        set(object.key(), object);
+        T object = reader.decode(json);
+        accept(new ObjectReader.Reading<>(object.metadata(), object, null));
     }
 
     /** Puts what is stored in place of what is held, unless the watch has moved on meanwhile. Returns whether it did. */
-    boolean correct(Key key, @Nullable Resource held, @Nullable JsonNode stored) {
-        T right = stored == null ? null : decode(stored).orElse(null);
-        if (!Objects.equals(objects.get(key), held) || Objects.equals(held, right)) {
+    boolean correct(Key key, @Nullable Meta held, @Nullable JsonNode stored) {
+        String right = stored == null ? null : Json.textAt(stored, "/metadata/resourceVersion");
+        if (!Objects.equals(metadataOf(key), held)
+                || Objects.equals(held == null ? null : held.resourceVersion(), right)) {
             return false;
         }
         LOG.atWarn()
                 .addKeyValue("kind", type.kind())
                 .addKeyValue("object", key)
                 .log("The cache differed from the API server, and has been repaired");
-        set(key, right);
+        if (stored == null) {
+            remove(key);
+        } else {
+            accept(decode(stored));
+        }
         return true;
     }
 
     /** A read has found nothing where the cache had this object, if it had one. */
     public void missing(@Nullable Meta gone) {
-        T held = gone == null ? null : objects.get(gone.key());
-        if (gone != null && held != null && held.metadata().uid().equals(gone.uid())) {
-            set(gone.key(), null);
+        Meta held = gone == null ? null : metadataOf(gone.key());
+        if (gone != null && held != null && held.uid().equals(gone.uid())) {
+            remove(gone.key());
         }
     }
 
-    private boolean isNewer(T object, String version) {
-        return AGE.compare(object.metadata().resourceVersion(), version) > 0;
+    private static boolean isNewer(@Nullable Meta object, String version) {
+        return object != null && AGE.compare(object.resourceVersion(), version) > 0;
     }
 
-    private void set(Key key, @Nullable T after) {
+    private void remove(Key key) {
+        note(key, null);
+        reader.release(key);
+        T before = objects.remove(key);
+        if (before != null) {
+            tell(listeners, key, before, null);
+        }
+    }
+
+    /** A kind that has no stand-ins keeps the last version that could be read. */
+    private void accept(ObjectReader.Reading<T> reading) {
+        Key key = reading.metadata().key();
+        T after = reading.object();
+        if (after == null && reading.problem() == null) {
+            remove(key);
+            return;
+        }
+        if (isNewer(reading.metadata(), newestChange)) {
+            newestChange = reading.metadata().resourceVersion();
+        }
         T before = objects.get(key);
-        if (after != null && isNewer(after, newestChange)) {
-            newestChange = after.metadata().resourceVersion();
-        }
-        if (before != null
-                && (after == null
-                        || !after.metadata().uid().equals(before.metadata().uid()))) {
+        if (before != null && !before.metadata().uid().equals(reading.metadata().uid())) {
             objects.remove(key);
-            tell(key, before, null);
+            tell(listeners, key, before, null);
             before = null;
         }
-        if (after != null && (before == null || !before.metadata().equals(after.metadata()))) {
+        boolean wasSetAside = problems.containsKey(key);
+        note(key, reading.problem());
+        if (after != null
+                && (before == null
+                        || !before.metadata().equals(after.metadata())
+                        || wasSetAside != (reading.problem() != null))) {
             objects.put(key, after);
-            tell(key, before, after);
+            tell(listeners, key, before, after);
         }
     }
 
-    private void tell(Key key, @Nullable T before, @Nullable T after) {
-        for (Listener<T> listener : listeners) {
-            listener.changed(key, before, after);
+    private void note(Key key, SetAsideObjects.@Nullable Entry problem) {
+        SetAsideObjects.Entry earlier = problem == null ? problems.remove(key) : problems.put(key, problem);
+        if (problem != null) {
+            setAside.add(problem);
+        }
+        if (earlier != null && !earlier.equals(problem)) {
+            setAside.remove(earlier);
+        }
+    }
+
+    /** An object that a listener fails on would stop every restart too, so it gives way to its stand-in. */
+    private void tell(List<Listener<T>> audience, Key key, @Nullable T before, @Nullable T after) {
+        RuntimeException failure = null;
+        for (Listener<T> listener : audience) {
+            try {
+                listener.changed(key, before, after);
+            } catch (RuntimeException e) {
+                if (problems.containsKey(key)) {
+                    // The listener may have failed on the earlier version again, and there is nothing smaller to offer
+                    // it.
+                    LOG.atError().addKeyValue("object", key).setCause(e).log("Cannot account for it");
+                } else if (after == null) {
+                    throw e;
+                }
+                failure = e;
+            }
+        }
+        if (failure != null && after != null && !problems.containsKey(key)) {
+            ObjectReader.Reading<T> standIn = reader.standIn(
+                    after instanceof Workload
+                            ? Json.tree(after)
+                            : Json.object().set("metadata", Json.tree(after.metadata())),
+                    failure);
+            if (standIn.object() == null) {
+                remove(key);
+            }
+            accept(standIn);
         }
     }
 }

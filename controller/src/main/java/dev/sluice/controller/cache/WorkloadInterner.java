@@ -16,6 +16,9 @@ import tools.jackson.databind.node.ObjectNode;
  * down to the parts of their pod templates.
  */
 final class WorkloadInterner {
+    /** Each level hashes all that is below it. */
+    private static final int DEEPEST_SHARED = 12;
+
     private final Pool pool = new Pool();
 
     Workload share(Workload workload) {
@@ -57,18 +60,24 @@ final class WorkloadInterner {
 
     private PodSet share(PodSet podSet) {
         return new PodSet(
-                podSet.name(), share(podSet.template()), podSet.count(), podSet.minCount(), podSet.topologyRequest());
+                podSet.name(),
+                share(podSet.template(), 0),
+                podSet.count(),
+                podSet.minCount(),
+                podSet.topologyRequest());
     }
 
-    private JsonNode share(JsonNode tree) {
-        return pool.shared(tree, fresh -> {
-            if (fresh instanceof ObjectNode object) {
-                object.properties().forEach(field -> field.setValue(share(field.getValue())));
-            } else if (fresh instanceof ArrayNode array) {
-                IntStream.range(0, array.size()).forEach(i -> array.set(i, share(array.get(i))));
-            }
-            return fresh;
-        });
+    private JsonNode share(JsonNode tree, int depth) {
+        return depth > DEEPEST_SHARED
+                ? tree
+                : pool.shared(tree, fresh -> {
+                    if (fresh instanceof ObjectNode object) {
+                        object.properties().forEach(field -> field.setValue(share(field.getValue(), depth + 1)));
+                    } else if (fresh instanceof ArrayNode array) {
+                        IntStream.range(0, array.size()).forEach(i -> array.set(i, share(array.get(i), depth + 1)));
+                    }
+                    return fresh;
+                });
     }
 
     private WorkloadStatus share(WorkloadStatus status) {

@@ -16,6 +16,7 @@ import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.JobHandler;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.internal.feature.ManagedJob;
+import dev.sluice.controller.internal.isolation.SetAsideObjects;
 import dev.sluice.controller.internal.pods.Admissions;
 import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.internal.quota.TimeRun;
@@ -32,6 +33,7 @@ import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import io.micrometer.core.instrument.composite.CompositeMeterRegistry;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -137,6 +139,9 @@ public final class JobLifecycle {
             plan = planFor(subject, entry, workload);
             return plan;
         } finally {
+            if (entry != null) {
+                noteComplaint(subject, entry);
+            }
             if (entry == null
                     || entry.delayed
                     || !(entry.measuring
@@ -145,6 +150,22 @@ public final class JobLifecycle {
                                     .isPresent())) {
                 arrivals.stopExpecting(subject);
             }
+        }
+    }
+
+    private void noteComplaint(Key subject, Jobs.Entry entry) {
+        SetAsideObjects.Entry earlier = entry.unmeasurable;
+        entry.unmeasurable = null;
+        if (!entry.complaint.isEmpty() && jobs.workloadsOf(subject).isEmpty()) {
+            entry.unmeasurable = new SetAsideObjects.Entry(
+                    entry.job.kind().type(),
+                    entry.job.metadata().slim(Map.of()),
+                    SetAsideObjects.Cause.UNMEASURABLE,
+                    entry.complaint,
+                    false);
+            cluster.setAside.add(entry.unmeasurable);
+        } else if (earlier != null) {
+            cluster.setAside.remove(earlier);
         }
     }
 

@@ -2,6 +2,7 @@ package dev.sluice.controller.metrics;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.controller.internal.isolation.Gauges;
 import io.micrometer.core.instrument.Counter;
 import io.micrometer.core.instrument.DistributionSummary;
 import io.micrometer.core.instrument.Gauge;
@@ -63,6 +64,15 @@ public final class Meters {
         if (!current.isEmpty()) {
             gauges.put(owner, current);
         }
+    }
+
+    public void set(Object owner, Gauges gauge) {
+        set(
+                owner,
+                gauge.series().entrySet().stream()
+                        .map(each -> new Sample(
+                                gauge.name(), each.getKey(), each.getValue().doubleValue()))
+                        .toList());
     }
 
     /** The name is without {@code _total}. */

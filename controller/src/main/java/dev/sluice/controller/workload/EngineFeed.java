@@ -196,6 +196,7 @@ public final class EngineFeed {
                         .noneMatch(check ->
                                 check.state() == CheckState.State.Retry || check.state() == CheckState.State.Rejected)
                 && workload.admissionGates().isEmpty()
+                && !cluster.setAside.freezes(workload.metadata())
                 && !timers.isSet(new Bench(workload.key()));
     }
 

@@ -30,12 +30,13 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.SortedMap;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -51,7 +52,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
     private final Configuration configuration;
     private final Cluster cluster;
     private final Pool demands = new Pool();
-    private final Map<String, SortedMap<String, List<LimitRangeItem>>> limitRanges = new HashMap<>();
+    private final Map<String, SortedMap<String, List<LimitRangeItem>>> limitRanges = new ConcurrentHashMap<>();
 
     public WorkloadInputs(Configuration configuration, Cluster cluster) {
         this.configuration = configuration;
@@ -60,7 +61,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
 
     public void setLimitRange(Key key, Cluster.@Nullable LimitRange range) {
         SortedMap<String, List<LimitRangeItem>> ranges =
-                limitRanges.computeIfAbsent(key.namespace(), absent -> new TreeMap<>());
+                limitRanges.computeIfAbsent(key.namespace(), absent -> new ConcurrentSkipListMap<>());
         ranges.compute(key.name(), (name, old) -> range == null ? null : range.limits());
         if (ranges.isEmpty()) {
             limitRanges.remove(key.namespace());
@@ -99,6 +100,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                                 .equals(workload.metadata().controller()));
     }
 
+    /** Any thread may call this. */
     public Demand demand(Workload workload) {
         Demand whole = demands.shared(Demand.of(workload, this, configuration));
         return baseOf(workload, cluster)
@@ -166,10 +168,16 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                         .filter(time -> workload.is(Conditions.QUOTA_RESERVED))
                         .orElse(null),
                 REACTION_TIME.plusSeconds(Math.max(0, Math.min(grace, MAX_GRACE_SECONDS))),
-                !workload.standsForRun()
-                        || !workload.is(Conditions.ADMITTED)
-                        || preemptsStartedRuns(workload, admission),
+                isPreemptible(workload, admission),
                 bookings(workload, admission));
+    }
+
+    /** The eviction of one that is set aside would never be written. */
+    private boolean isPreemptible(Workload workload, Admission admission) {
+        return !cluster.setAside.freezes(workload.metadata())
+                && (!workload.standsForRun()
+                        || !workload.is(Conditions.ADMITTED)
+                        || preemptsStartedRuns(workload, admission));
     }
 
     /** The room that the admission records, less what a base slice has booked already. */

@@ -52,8 +52,10 @@ public final class Events {
                 .replaceAll("[-.]+$", "");
         String time =
                 Instant.EPOCH.plusNanos(stamp).truncatedTo(ChronoUnit.SECONDS).toString();
+        // Kubernetes keeps the events of cluster-scoped objects there.
+        String namespace = object.namespace().isEmpty() ? "default" : object.namespace();
         ObjectNode event = ResourceType.EVENT
-                .named(new Key(object.namespace(), prefix + "." + Long.toHexString(stamp)))
+                .named(new Key(namespace, prefix + "." + Long.toHexString(stamp)))
                 .put("type", severity)
                 .put("reason", reason)
                 .put("message", Names.cut(message, MAX_MESSAGE_BYTES))
@@ -68,7 +70,7 @@ public final class Events {
                         .put("namespace", object.namespace())
                         .put("name", object.name())
                         .put("uid", object.uid()));
-        return Request.post(ResourceType.EVENT.collection(object.namespace()), event);
+        return Request.post(ResourceType.EVENT.collection(namespace), event);
     }
 
     public boolean isEmpty() {

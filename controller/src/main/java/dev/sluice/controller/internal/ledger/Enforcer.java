@@ -22,6 +22,7 @@ import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Ownership;
 import io.micrometer.core.instrument.Tags;
+import java.time.Duration;
 import java.time.Instant;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -39,6 +40,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Audits each subject whose pods or quota have changed, and acts on what has outlasted its patience. */
 final class Enforcer {
     private static final String METRIC = "sluice_pods_beyond_quota";
+    private static final Duration WHILE_FROZEN = Duration.ofSeconds(5);
 
     /** What is remembered of a subject while it has pods. */
     private static final class Account {
@@ -186,6 +188,10 @@ final class Enforcer {
     private Optional<Write> plan(Key subject) {
         Account account = accounts.get(subject);
         if (account == null) {
+            return Optional.empty();
+        }
+        if (loop.jobs().isFrozen(subject)) {
+            loop.timers().set(new Deadline(subject), loop.timers().now().plus(WHILE_FROZEN), () -> audit(subject));
             return Optional.empty();
         }
         var audit = new Audit(configuration, cluster, loop, ledger, subject, account.hadQuota);
