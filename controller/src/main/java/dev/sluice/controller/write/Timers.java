@@ -2,6 +2,7 @@ package dev.sluice.controller.write;
 
 import java.time.Instant;
 import java.time.InstantSource;
+import java.time.temporal.ChronoUnit;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.Map;
@@ -25,6 +26,11 @@ public final class Timers {
 
     public Instant now() {
         return clock.instant();
+    }
+
+    /** The same time, for those who only compare it. */
+    public long nanos() {
+        return ChronoUnit.NANOS.between(Instant.EPOCH, now());
     }
 
     public void set(Object id, Instant at, Runnable action) {

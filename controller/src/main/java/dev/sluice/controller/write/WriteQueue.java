@@ -20,7 +20,6 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -61,7 +60,7 @@ public final class WriteQueue {
     private final Timers timers;
     private final Throttle throttle;
     private final Meters meters;
-    private final Set<Subject> marked = new LinkedHashSet<>();
+    private final PlanningQueue<Subject> marked;
     private final Map<Urgency, Map<Subject, Write>> planned = new EnumMap<>(Urgency.class);
     private final StatusWriteLimiter statusLimiter = new StatusWriteLimiter();
     private final Deque<Notice> events = new ArrayDeque<>();
@@ -83,6 +82,7 @@ public final class WriteQueue {
         this.loop = loop;
         this.timers = timers;
         this.meters = meters;
+        marked = new PlanningQueue<>(timers, subject -> subject.key.namespace());
         throttle = new Throttle(limit);
         countIfLost = reply -> {
             if (!reply.ok()) {
@@ -92,7 +92,7 @@ public final class WriteQueue {
     }
 
     public void mark(Planner planner, Key key) {
-        marked.add(new Subject(planner, key));
+        marked.mark(new Subject(planner, key));
     }
 
     public void addEvent(Request event) {
@@ -104,7 +104,7 @@ public final class WriteQueue {
         add(new Notice(event, "events", countIfLost));
     }
 
-    /** For a dry run. It goes among the events, and like them may never be sent. */
+    /** For a dry run or a read. It goes among the events, and like them may never be sent. */
     public void ask(ResourceType type, Request request, Consumer<Reply> then) {
         add(new Notice(() -> request, type.plural(), then));
     }
@@ -118,13 +118,11 @@ public final class WriteQueue {
     }
 
     public void plan() {
-        while (!marked.isEmpty()) {
-            Subject subject = marked.iterator().next();
-            marked.remove(subject);
+        marked.drain(subject -> {
             if (!busy.contains(subject)) {
                 plan(subject);
             }
-        }
+        });
     }
 
     public boolean isIdle() {
@@ -156,10 +154,15 @@ public final class WriteQueue {
         } catch (RuntimeException e) {
             // One bad object must not stop the others.
             LOG.atError().addKeyValue("object", subject.key).setCause(e).log("Cannot reconcile it, and will try again");
-            timers.set(subject, timers.now().plus(MAX_BACKOFF), () -> marked.add(subject));
+            timers.set(subject, timers.now().plus(MAX_BACKOFF), () -> marked.mark(subject));
             write = Optional.empty();
         }
         Urgency urgency = write.map(Write::urgency).orElse(null);
+        marked.setUnsent(
+                subject,
+                write.filter(next -> !next.urgency().onlyInforms())
+                        .map(next -> next.request().body())
+                        .orElse(null));
         // A subject that stays in its lane keeps its place there.
         planned.forEach((lane, writes) -> {
             if (lane != urgency) {
@@ -214,6 +217,11 @@ public final class WriteQueue {
         }
         Subject subject = lane(urgency).keySet().iterator().next();
         Write write = requireNonNull(lane(urgency).remove(subject));
+        marked.setUnsent(subject, null);
+        if (marked.isMarked(subject)) {
+            // Its plan is out of date, and the next has not had its turn.
+            return;
+        }
         busy.add(subject);
         Meta before = metadataOf(write);
         send(urgency, write.request(), write.store().type().plural(), reply -> {
@@ -321,9 +329,9 @@ public final class WriteQueue {
     private void release(Subject subject, Duration delay) {
         busy.remove(subject);
         if (delay.isZero()) {
-            marked.add(subject);
+            marked.mark(subject);
         } else {
-            timers.set(subject, timers.now().plus(delay), () -> marked.add(subject));
+            timers.set(subject, timers.now().plus(delay), () -> marked.mark(subject));
         }
     }
 

@@ -3,6 +3,8 @@ package dev.sluice.controller.internal.tekton.sizing;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.RoundRobin;
+import dev.sluice.api.internal.TimeShares;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.CachedJob;
@@ -12,11 +14,13 @@ import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.tekton.TektonKind;
+import java.time.Duration;
+import java.time.Instant;
 import java.util.HashMap;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -33,7 +37,8 @@ public final class RunSizes {
      */
     public record Latest(@Nullable RunSize size, boolean fresh) {}
 
-    private record Result(RunSize size, Map<SizingInput, Object> inputs, Map<Key, ResolutionRequests.Need> needs) {}
+    private record Result(
+            RunSize size, Map<SizingInput, Object> inputs, Map<Key, ResolutionRequests.Need> needs, Duration time) {}
 
     private static final class Entry {
         CachedJob run;
@@ -56,10 +61,11 @@ public final class RunSizes {
     private final Map<Key, Entry> entries = new HashMap<>();
     private final Index<SizingInput> readers = new Index<>();
 
-    /** Runs that hold quota go before the backlog, since that quota is idle while they wait. */
-    private final Set<Key> urgent = new LinkedHashSet<>();
+    /** Runs that hold quota go before the backlog, since that quota is idle while they wait. In each, namespaces take turns. */
+    private final RoundRobin<Key> urgent = new RoundRobin<>();
 
-    private final Set<Key> backlog = new LinkedHashSet<>();
+    private final RoundRobin<Key> backlog = new RoundRobin<>();
+    private final TimeShares shares = new TimeShares();
     private int underWay;
 
     public RunSizes(Configuration configuration, Cluster cluster, LoopServices loop) {
@@ -106,7 +112,7 @@ public final class RunSizes {
         Entry entry = entries.computeIfAbsent(subject, absent -> new Entry(run));
         entry.run = run;
         if (!entry.fresh && !entry.underWay) {
-            (holdsQuota ? urgent : backlog).add(subject);
+            (holdsQuota ? urgent : backlog).add(subject.namespace(), subject);
             dispatch();
         }
         return new Latest(entry.size, entry.fresh);
@@ -129,15 +135,24 @@ public final class RunSizes {
 
     private void dispatch() {
         while (underWay < MAX_UNDER_WAY && !(urgent.isEmpty() && backlog.isEmpty())) {
-            Key subject = (urgent.isEmpty() ? backlog : urgent).iterator().next();
-            urgent.remove(subject);
-            backlog.remove(subject);
+            long now = loop.timers().nanos();
+            Predicate<String> ready = namespace -> shares.mayRun(namespace, now);
+            Key subject = urgent.poll(ready).or(() -> backlog.poll(ready)).orElse(null);
+            if (subject == null) {
+                loop.timers().set(shares, loop.timers().now().plusMillis(100), this::dispatch);
+                return;
+            }
+            unqueue(subject);
             Entry entry = requireNonNull(entries.get(subject));
             CachedJob run = entry.run;
             entry.underWay = true;
             underWay++;
             loop.background().run(() -> measure(run), result -> {
                 underWay--;
+                shares.charge(
+                        subject.namespace(),
+                        result.time.toNanos(),
+                        loop.timers().nanos());
                 entry.underWay = false;
                 if (entry.equals(entries.get(subject))) {
                     accept(subject, entry, result);
@@ -148,8 +163,18 @@ public final class RunSizes {
     }
 
     private Result measure(CachedJob run) {
+        Instant began = loop.timers().now();
         var measurement = new RunMeasurement(configuration, cluster, requests, run.kind(), run.json());
-        return new Result(measurement.size(), measurement.inputs, measurement.needs);
+        return new Result(
+                measurement.size(),
+                measurement.inputs,
+                measurement.needs,
+                Duration.between(began, loop.timers().now()));
+    }
+
+    private void unqueue(Key subject) {
+        urgent.remove(subject.namespace(), subject);
+        backlog.remove(subject.namespace(), subject);
     }
 
     private void accept(Key subject, Entry entry, Result result) {
@@ -171,8 +196,7 @@ public final class RunSizes {
         Entry entry = entries.remove(subject);
         if (entry != null) {
             setInputs(subject, entry, Map.of());
-            urgent.remove(subject);
-            backlog.remove(subject);
+            unqueue(subject);
             requests.want(subject, Map.of());
         }
     }
