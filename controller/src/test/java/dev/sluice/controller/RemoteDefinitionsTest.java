@@ -12,10 +12,12 @@ import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.Manifests.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.catchThrowable;
 import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.tekton.Envelope;
 import java.time.Duration;
 import java.util.List;
@@ -218,5 +220,44 @@ class RemoteDefinitionsTest {
         rig.workerRuns = false;
         rig.apply(task("ns/t", "60"));
         assertThat(rig.background).hasSize(1);
+    }
+
+    private static ObjectNode acrossNamespaces(String task) {
+        return run("ns/r", remote("cluster", "kind=task", "namespace=catalog", "name=" + task));
+    }
+
+    @Test
+    void aTrialTellsNothingOfANamespaceThatItsUserMayNotRead() {
+        rig.apply(Rig.namespace("catalog"), task("catalog/there", "2"));
+
+        assertThat(Stream.of("there", "absent")
+                        .map(task -> catchThrowable(() -> rig.loop()
+                                        .candidate(key("ns/q"), acrossNamespaces(task), (type, namespace) -> false))
+                                .getMessage())
+                        .distinct())
+                .singleElement()
+                .asString()
+                .contains("unknown until it is created");
+        assertThat(rig.loop()
+                        .candidate(key("ns/q"), acrossNamespaces("there"), (type, namespace) -> true)
+                        .demand()
+                        .podSets()
+                        .get(0)
+                        .perPod())
+                .containsEntry("cpu", 2000L);
+    }
+
+    @Test
+    void whereTheClusterResolverLimitsNamespacesItIsTheOneToAnswer() {
+        rig.apply(
+                Rig.namespace("catalog"),
+                task("catalog/there", "2"),
+                ResourceType.CONFIG_MAP
+                        .named(key("tekton-pipelines-resolvers/cluster-resolver-config"))
+                        .set("data", yaml("blocked-namespaces: catalog")),
+                acrossNamespaces("there"));
+
+        assertThat(tekton.workloads("r")).isEmpty();
+        assertThat(tekton.unanswered()).hasSize(1);
     }
 }

@@ -7,6 +7,8 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
 import dev.sluice.kube.http.StatusException;
+import dev.sluice.kube.internal.serving.Requests;
+import dev.sluice.kube.internal.work.FairExecutor;
 import dev.sluice.scheduler.View;
 import dev.sluice.scheduler.forecast.Outlook;
 import dev.sluice.scheduler.order.Lineup;
@@ -36,13 +38,22 @@ public final class VisibilityApi {
     static final String POSITION_KIND = "PendingWorkloadPosition";
     static final String TRIAL = "trial";
 
+    private static final FairExecutor.Limits PAGES = new FairExecutor.Limits("pages", 2, 2, 64);
+    /** Each can take 100 MB while it is made. */
+    private static final FairExecutor.Limits LONG_PAGES = new FairExecutor.Limits("long pages", 1, 1, 4);
+
+    private final FairExecutor pages;
+    private final FairExecutor longPages;
     private final Access access;
     private final Supplier<Optional<View>> views;
 
     private final Outlook outlook;
     private final InstantSource clock;
 
-    private VisibilityApi(Access access, Supplier<Optional<View>> views, Outlook outlook, InstantSource clock) {
+    private VisibilityApi(
+            Vertx vertx, Access access, Supplier<Optional<View>> views, Outlook outlook, InstantSource clock) {
+        pages = new FairExecutor(vertx, PAGES);
+        longPages = new FairExecutor(vertx, LONG_PAGES);
         this.access = access;
         this.views = views;
         this.outlook = outlook;
@@ -57,10 +68,11 @@ public final class VisibilityApi {
     /** {@code views} is empty until the cluster has been read. */
     public static Router router(
             Vertx vertx, Access access, Supplier<Optional<View>> views, Outlook outlook, InstantSource clock) {
-        var api = new VisibilityApi(access, views, outlook, clock);
-        var trials = new Trials(vertx, outlook);
+        var api = new VisibilityApi(vertx, access, views, outlook, clock);
+        var trials = new Trials(vertx, access, outlook);
+        var bodies = new BodyBudget(Runtime.getRuntime().maxMemory() / 2);
         Router router = Http.router(vertx);
-        new BodyBudget(0).read(router.post(), Trials.MAX_JOB_BYTES);
+
         router.route().handler(access::authenticate).handler(VisibilityApi::requireJsonAccepted);
         Discovery.documents().forEach((path, document) -> {
             byte[] body = Json.bytes(document);
@@ -75,8 +87,11 @@ public final class VisibilityApi {
             String local = base + "/namespaces/:namespace/localqueues/:name/";
             var localQueues = new ResourceType(GROUP, version, "LocalQueue", "localqueues");
             api.route(router, local, localQueues);
-            router.post(local + TRIAL)
-                    .handler(context -> access.authorizeResource(context, localQueues, keyOf(context), TRIAL))
+            bodies.read(
+                            router.post(local + TRIAL)
+                                    .handler(context ->
+                                            access.authorizeResource(context, localQueues, keyOf(context), TRIAL)),
+                            Trials.MAX_JOB_BYTES)
                     .handler(context -> {
                         api.view();
                         trials.answer(context, localQueues.apiVersion(), keyOf(context));
@@ -102,9 +117,16 @@ public final class VisibilityApi {
     private void page(RoutingContext context, ResourceType type) {
         PageRange range = PageRange.parse(
                 context.queryParams().get("offset"), context.queryParams().get("limit"));
-        int offset = range.offset();
-        int limit = range.limit();
         Key key = keyOf(context);
+        boolean table = wantsTable(context);
+        (range.limit() <= PageRange.DEFAULT_LIMIT ? pages : longPages)
+                .answer(
+                        context,
+                        Requests.userOf(context),
+                        () -> render(type, key, range.offset(), range.limit(), table));
+    }
+
+    private byte[] render(ResourceType type, Key key, int offset, int limit, boolean table) {
         View view = view();
         List<Lineup.Position> page = (key.namespace().isEmpty()
                         ? view.clusterQueuePage(key.name(), offset, limit)
@@ -117,20 +139,10 @@ public final class VisibilityApi {
         int total = lineup.map(line -> key.namespace().isEmpty() ? line.size() : line.size(key))
                 .orElse(0);
         Reasons reasons = lineup.map(Lineup::reasons).orElse(Reasons.NONE);
-        boolean table = wantsTable(context);
-        Supplier<byte[]> render = () -> table
+        return table
                 ? Tables.render(Summaries.items(page, reasons, outlook.forecast(), clock.instant()), (int)
                         Math.max(0, (long) total - offset - page.size()))
                 : Summaries.render(type.apiVersion(), total, page, reasons, outlook.forecast(), clock.instant());
-        if (page.size() <= PageRange.DEFAULT_LIMIT) {
-            Http.json(context, render.get());
-        } else {
-            // The event loop also carries the watches, and must not wait for a long page.
-            context.vertx()
-                    .executeBlocking(render::get, false)
-                    .onSuccess(body -> Http.json(context, body))
-                    .onFailure(context::fail);
-        }
     }
 
     private View view() {

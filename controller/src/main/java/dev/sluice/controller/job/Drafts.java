@@ -1,6 +1,7 @@
 package dev.sluice.controller.job;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.JsonWeight;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -9,6 +10,7 @@ import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.Rules;
 import dev.sluice.controller.cache.Cluster;
@@ -26,6 +28,8 @@ import java.time.Instant;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiPredicate;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -52,6 +56,23 @@ public final class Drafts {
 
     /** One for each of its parts. A pod of a group stands for the whole group. */
     public List<Workload> of(JsonNode written, Key localQueue, Instant submittedAt) {
+        return drafts(written, localQueue, submittedAt, (type, namespace) -> true)
+                .toList();
+    }
+
+    /** That of the first part alone, for a user who {@code mayRead} some definitions in other namespaces. */
+    public Workload first(
+            JsonNode written, Key localQueue, Instant submittedAt, BiPredicate<ResourceType, String> mayRead) {
+        return drafts(written, localQueue, submittedAt, mayRead)
+                .findFirst()
+                .orElseThrow(() -> new InvalidInputException("the job has no replicas"));
+    }
+
+    private Stream<Workload> drafts(
+            JsonNode written, Key localQueue, Instant submittedAt, BiPredicate<ResourceType, String> mayRead) {
+        JsonWeight.excessOf(written).ifPresent(excess -> {
+            throw new InvalidInputException(excess);
+        });
         ObjectNode json = (ObjectNode) written.deepCopy();
         ObjectNode metadata = json.withObject("/metadata");
         String name = Json.text(metadata, "name").isEmpty()
@@ -68,7 +89,7 @@ public final class Drafts {
             json.withObject("/spec").put("queueName", localQueue.name());
             Rules.check(Kind.WORKLOAD, json, MissingNode.getInstance(), configuration, findings);
             findings.throwIfAny();
-            return List.of(Json.decode(json, Workload.class));
+            return Stream.of(Json.decode(json, Workload.class));
         }
         JobKind kind = kinds.adapterOf(json)
                 .orElseThrow(() -> new InvalidInputException(
@@ -86,31 +107,26 @@ public final class Drafts {
         JobRules.check(kind, json, MissingNode.getInstance(), findings);
         findings.throwIfAny();
         Meta job = Meta.of(json);
-        List<PodSet> podSets = podSets(kind, json, job);
-        return kind.parts(json).stream()
-                .map(part -> {
-                    ObjectNode workload = JobWorkloads.unowned(
-                            JobWorkloads.keyOf(kind, job, part),
-                            job,
-                            Reconciler.spec(cluster, job, podSets, true),
-                            List.of());
-                    JobWorkloads.adopt(workload, kind, job);
-                    workload.withObject("/metadata")
-                            .put("uid", job.uid() + part)
-                            .put("creationTimestamp", submittedAt.toString());
-                    return Json.decode(workload, Workload.class);
-                })
-                .toList();
+        List<PodSet> podSets = podSets(kind, json, job, mayRead);
+        return kind.parts(json).stream().map(part -> {
+            ObjectNode workload = JobWorkloads.unowned(
+                    JobWorkloads.keyOf(kind, job, part), job, Reconciler.spec(cluster, job, podSets, true), List.of());
+            JobWorkloads.adopt(workload, kind, job);
+            workload.withObject("/metadata")
+                    .put("uid", job.uid() + part)
+                    .put("creationTimestamp", submittedAt.toString());
+            return Json.decode(workload, Workload.class);
+        });
     }
 
-    private List<PodSet> podSets(JobKind kind, JsonNode json, Meta job) {
+    private List<PodSet> podSets(JobKind kind, JsonNode json, Meta job, BiPredicate<ResourceType, String> mayRead) {
         if (kind.control(job) == JobKind.Control.CHILDREN) {
             throw new InvalidInputException(
                     "what this " + kind.type().kind() + " creates is queued piece by piece, so give one such piece"
                             + (kind instanceof RunKind run ? ", or " + run.howToAdmitWhole() : ""));
         }
         return features.stream()
-                .flatMap(feature -> feature.draft(kind, json).stream())
+                .flatMap(feature -> feature.draft(kind, json, mayRead).stream())
                 .findFirst()
                 .orElseGet(() -> kind.templates(json).stream()
                         .map(Template::podSet)

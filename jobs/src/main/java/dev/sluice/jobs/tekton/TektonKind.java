@@ -63,7 +63,8 @@ public final class TektonKind implements JobKind, RunKind {
                 new Source(TektonLookup.PIPELINE, ""),
                 new Source(TektonLookup.STEP_ACTION, ""),
                 new Source(ResourceType.CONFIG_MAP, TektonLookup.DEFAULTS),
-                new Source(ResourceType.CONFIG_MAP, TektonLookup.FEATURE_FLAGS));
+                new Source(ResourceType.CONFIG_MAP, TektonLookup.FEATURE_FLAGS),
+                new Source(ResourceType.CONFIG_MAP, TektonLookup.CLUSTER_RESOLVER));
     }
 
     @Override

@@ -5,11 +5,13 @@ import static java.util.concurrent.CompletableFuture.completedFuture;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Watcher;
 import dev.sluice.kube.http.StatusException;
+import dev.sluice.kube.internal.serving.Requests;
 import io.vertx.core.Future;
 import io.vertx.core.http.HttpMethod;
 import io.vertx.core.http.HttpServerRequest;
@@ -17,6 +19,7 @@ import io.vertx.ext.web.RoutingContext;
 import java.security.cert.X509Certificate;
 import java.time.InstantSource;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
@@ -66,7 +69,11 @@ public final class Access implements Watcher.Listener {
     }
 
     public void authenticate(RoutingContext context) {
-        proceedAfter(context, identify(context.request()).thenAccept(user -> context.put(USER, user)));
+        Requests.pause(context);
+        proceedAfter(context, identify(context.request()).thenAccept(user -> {
+            context.put(USER, user);
+            Requests.setUser(context, user.name());
+        }));
     }
 
     private CompletableFuture<User> identify(HttpServerRequest request) {
@@ -79,8 +86,10 @@ public final class Access implements Watcher.Listener {
                 || header.substring(BEARER.length()).isBlank()) {
             throw new StatusException(401, "Unauthorized");
         }
-        return tokens.ask(Json.object()
-                        .put("token", header.substring(BEARER.length()).strip()))
+        return tokens.ask(
+                        request.remoteAddress().hostAddress(),
+                        Json.object()
+                                .put("token", header.substring(BEARER.length()).strip()))
                 .thenApply(status -> {
                     if (!status.path("authenticated").booleanValue(false)) {
                         throw new StatusException(401, "Unauthorized");
@@ -132,23 +141,52 @@ public final class Access implements Watcher.Listener {
                 "resource \"%s/%s\" in API group \"%s\" %s".formatted(type.plural(), subresource, type.group(), scope));
     }
 
+    /** Whether the request's user may get every object of a type in a namespace. */
+    public CompletableFuture<Boolean> mayGet(RoutingContext context, ResourceType type, String namespace) {
+        return allows(
+                context.get(USER),
+                "resourceAttributes",
+                Json.object()
+                        .put("verb", "get")
+                        .put("group", type.group())
+                        .put("resource", type.plural())
+                        .put("namespace", namespace));
+    }
+
+    /** Whether a user could admit any workload by writing its status, as a queue's own controller does. */
+    public CompletableFuture<Boolean> mayAdmit(String username, List<String> groups) {
+        return allows(
+                new User(username, "", groups, Map.of()),
+                "resourceAttributes",
+                Json.object()
+                        .put("verb", "update")
+                        .put("group", Kind.GROUP)
+                        .put("resource", Kind.WORKLOAD.type().plural())
+                        .put("subresource", "status"));
+    }
+
     private void authorize(RoutingContext context, String field, ObjectNode attributes, String what) {
         User user = context.get(USER);
-        // The API server allows this group everything. Asking would only put its availability probe at risk.
-        if (user.groups().contains("system:masters")) {
-            context.next();
-            return;
-        }
         String verb = context.request().method().equals(HttpMethod.POST) ? "create" : "get";
-        ObjectNode spec = Json.object().put("user", user.name()).put("uid", user.uid());
-        spec.set("groups", Json.tree(user.groups()))
-                .set("extra", Json.tree(user.extra()))
-                .set(field, attributes.put("verb", verb));
-        proceedAfter(context, permissions.ask(spec).thenAccept(status -> {
-            if (!status.path("allowed").booleanValue(false)) {
+        proceedAfter(context, allows(user, field, attributes.put("verb", verb)).thenAccept(allowed -> {
+            if (!allowed) {
                 throw new StatusException(403, "forbidden: User \"" + user.name() + "\" cannot " + verb + " " + what);
             }
         }));
+    }
+
+    private CompletableFuture<Boolean> allows(User user, String field, ObjectNode attributes) {
+        // The API server allows this group everything. Asking would only put its availability probe at risk.
+        if (user.groups().contains("system:masters")) {
+            return completedFuture(true);
+        }
+        ObjectNode spec = Json.object().put("user", user.name()).put("uid", user.uid());
+        spec.set("groups", Json.tree(user.groups()))
+                .set("extra", Json.tree(user.extra()))
+                .set(field, attributes);
+        return permissions
+                .ask(user.name(), spec)
+                .thenApply(status -> status.path("allowed").booleanValue(false));
     }
 
     private static void proceedAfter(RoutingContext context, CompletableFuture<?> check) {

@@ -3,6 +3,7 @@ package dev.sluice.controller.internal.feature;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.internal.pods.WorkloadPods;
@@ -10,6 +11,7 @@ import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.jobs.JobKind;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -52,8 +54,11 @@ public interface Feature {
         return Optional.empty();
     }
 
-    /** The pod sets of a job that is only tried or simulated. Any thread but the control thread may call this. */
-    default Optional<List<PodSet>> draft(JobKind kind, JsonNode job) {
+    /**
+     * The pod sets of a job that is only tried or simulated. They must tell nothing of other namespaces than what its user
+     * {@code mayRead}. Any thread but the control thread may call this.
+     */
+    default Optional<List<PodSet>> draft(JobKind kind, JsonNode job, BiPredicate<ResourceType, String> mayRead) {
         return Optional.empty();
     }
 

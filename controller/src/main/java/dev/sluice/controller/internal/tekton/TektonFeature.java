@@ -5,6 +5,7 @@ import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
@@ -27,6 +28,7 @@ import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.jobs.tekton.TektonKind;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -94,9 +96,9 @@ public final class TektonFeature implements Feature {
     }
 
     @Override
-    public Optional<List<PodSet>> draft(JobKind kind, JsonNode job) {
+    public Optional<List<PodSet>> draft(JobKind kind, JsonNode job, BiPredicate<ResourceType, String> mayRead) {
         return kind instanceof TektonKind
-                ? Optional.of(RunMeasurement.draft(configuration, cluster, kind, job))
+                ? Optional.of(RunMeasurement.draft(configuration, cluster, kind, job, mayRead))
                 : Optional.empty();
     }
 

@@ -60,7 +60,9 @@ final class Definitions {
         }
         // Without a namespace, the cluster resolver's own configuration decides.
         if (reference.resolver().equals("cluster")
-                && !reference.text("namespace").isEmpty()) {
+                && !reference.text("namespace").isEmpty()
+                && (reference.text("namespace").equals(namespace)
+                        || lookup.mayRead(type, reference.text("namespace")))) {
             return inCluster(type, new Key(reference.text("namespace"), reference.text("name")));
         }
         cost.charge(SizingCost.Limit.REFERENCES, 1);

@@ -14,9 +14,15 @@ public interface TektonLookup {
     ResourceType STEP_ACTION = new ResourceType("tekton.dev", "v1beta1", "StepAction", "stepactions");
     String DEFAULTS = "config-defaults";
     String FEATURE_FLAGS = "feature-flags";
+    String CLUSTER_RESOLVER = "cluster-resolver-config";
 
     /** A definition in the cluster, or a child run. */
     Optional<JsonNode> find(ResourceType type, Key key);
+
+    /** Whether the run's author may learn of such definitions in another namespace. If not, they count as remote. */
+    default boolean mayRead(ResourceType type, String namespace) {
+        return true;
+    }
 
     /** Whether a definition of this type that {@link #find} lacks is known not to exist. */
     default boolean seesAll(ResourceType type) {

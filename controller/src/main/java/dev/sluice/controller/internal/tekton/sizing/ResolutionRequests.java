@@ -19,6 +19,7 @@ import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.internal.tekton.RemoteReference;
+import dev.sluice.jobs.tekton.TektonKind;
 import dev.sluice.kube.Request;
 import java.time.Duration;
 import java.time.Instant;
@@ -94,7 +95,11 @@ final class ResolutionRequests {
     ResolutionRequests(Cluster cluster, LoopServices loop) {
         this.loop = loop;
         var answers = new Pool();
-        store = cluster.watch(Resolution.TYPE, Map.of("labelSelector", LABEL), json -> Resolution.of(json, answers));
+        store = cluster.watchFor(
+                List.of(TektonKind.PIPELINE_RUN, TektonKind.TASK_RUN),
+                Resolution.TYPE,
+                Map.of("labelSelector", LABEL),
+                json -> Resolution.of(json, answers));
     }
 
     void start(Consumer<Key> listener) {

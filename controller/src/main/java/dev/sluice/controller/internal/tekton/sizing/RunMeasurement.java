@@ -37,6 +37,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BiPredicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -47,7 +48,8 @@ import tools.jackson.databind.node.MissingNode;
 /** Measures one run from the cache, on any thread, and notes what it has read and what it lacks. */
 public final class RunMeasurement implements TektonLookup {
     private static final Logger LOG = LoggerFactory.getLogger(RunMeasurement.class);
-    private static final List<String> TEKTON_NAMESPACES = List.of("tekton-pipelines", "openshift-pipelines");
+    private static final List<String> TEKTON_NAMESPACES =
+            List.of("tekton-pipelines", "openshift-pipelines", "tekton-pipelines-resolvers");
 
     final Map<SizingInput, Object> inputs = new HashMap<>();
     final Map<Key, ResolutionRequests.Need> needs = new LinkedHashMap<>();
@@ -63,6 +65,7 @@ public final class RunMeasurement implements TektonLookup {
     private final LimitRangeItem containerRange;
     private final Map<String, JsonNode> settings = new HashMap<>();
     private @Nullable RemoteReference unfetched;
+    private BiPredicate<ResourceType, String> mayRead = (type, namespace) -> resolverTakesAnyNamespace();
 
     /** Without {@code requests}, nothing remote is fetched. */
     RunMeasurement(
@@ -91,8 +94,14 @@ public final class RunMeasurement implements TektonLookup {
     }
 
     /** For a run that does not exist, and so can have nothing fetched. */
-    public static List<PodSet> draft(Configuration configuration, Cluster cluster, JobKind kind, JsonNode run) {
+    public static List<PodSet> draft(
+            Configuration configuration,
+            Cluster cluster,
+            JobKind kind,
+            JsonNode run,
+            BiPredicate<ResourceType, String> mayRead) {
         var measurement = new RunMeasurement(configuration, cluster, null, kind, run);
+        measurement.mayRead = mayRead;
         RunSize size = measurement.size();
         RemoteReference remote = measurement.unfetched;
         List<String> missing = measurement.missingAnnotations();
@@ -193,6 +202,17 @@ public final class RunMeasurement implements TektonLookup {
         return note(type, key)
                 .find(cluster)
                 .map(found -> found instanceof CachedJob child ? child.json() : ((Document) found).json());
+    }
+
+    @Override
+    public boolean mayRead(ResourceType type, String namespace) {
+        return mayRead.test(type, namespace);
+    }
+
+    /** Where it does not, the resolver itself is asked, so that a run learns no more than Tekton would tell it. */
+    private boolean resolverTakesAnyNamespace() {
+        return Stream.of("allowed-namespaces", "blocked-namespaces")
+                .allMatch(key -> setting(CLUSTER_RESOLVER, key).isBlank());
     }
 
     /** A simulation need not be given the StepActions, which have no resources. */
