@@ -1,5 +1,6 @@
 package dev.sluice.console;
 
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Manifest;
@@ -16,6 +17,7 @@ import dev.sluice.api.text.TextTable;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.internal.outage.PolicyHold;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
@@ -78,6 +80,13 @@ public record JobActions(Reader reader, InstantSource clock) {
         Meta metadata = Meta.of(job.object());
         if (Ownership.queueName(metadata).isEmpty()) {
             return "is not queued: it has no label " + Keys.QUEUE_NAME + ".";
+        }
+        if (PolicyHold.marks(metadata)) {
+            String refusal = TextTable.printable(metadata.annotation(OutageKeys.REFUSAL));
+            return "was created while Sluice was down, and "
+                    + (refusal.isEmpty()
+                            ? "is held until Sluice has reviewed it."
+                            : "stays held until it is mended: " + refusal);
         }
         if (!goesOn(job)) {
             return "has no Workload yet." + lastWarning(metadata);

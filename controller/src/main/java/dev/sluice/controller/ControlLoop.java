@@ -3,11 +3,11 @@ package dev.sluice.controller;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
-import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Transition;
 import dev.sluice.controller.forecast.Forecaster;
@@ -36,6 +36,7 @@ import dev.sluice.controller.write.Planner;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.controller.write.Write;
 import dev.sluice.controller.write.WriteQueue;
+import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import dev.sluice.scheduler.Engine;
@@ -59,6 +60,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
@@ -221,22 +223,15 @@ public final class ControlLoop {
 
     /** Gathers what a trial needs, and returns the work, which may be done on any thread. */
     public Supplier<WhatIf> whatIf(Key localQueue, JsonNode job) {
-        return whatIf(draft(localQueue, job));
+        return whatIf(candidate(localQueue, job, (type, namespace) -> false));
     }
 
     /** Any thread may call this. It costs as much as the job is large, so the control thread should not. */
-    Workload draft(Key localQueue, JsonNode job) {
-        return drafts.of(job, localQueue, timers.now()).stream()
-                .findFirst()
-                .orElseThrow(() -> new InvalidInputException("the job has no replicas"));
-    }
-
-    Supplier<WhatIf> whatIf(Workload draft) {
-        engine.advanceTo(timers.now());
-        Key localQueue = draft.localQueue();
+    Waiter candidate(Key localQueue, JsonNode job, BiPredicate<ResourceType, String> mayRead) {
+        Workload draft = drafts.first(job, localQueue, timers.now(), mayRead);
         Ticket ticket = inputs.ticket(draft);
         // No stored Workload can have this name.
-        var candidate = new Waiter(
+        return new Waiter(
                 new Ticket(
                                 new Key(localQueue.namespace(), "?"),
                                 ticket.uid(),
@@ -247,6 +242,10 @@ public final class ControlLoop {
                                 List.of())
                         .timed(ticket.timing()),
                 inputs.demand(draft));
+    }
+
+    Supplier<WhatIf> whatIf(Waiter candidate) {
+        engine.advanceTo(timers.now());
         Snapshot snapshot = engine.snapshot();
         History known = history;
         return () -> WhatIf.of(snapshot, known, candidate);
@@ -310,6 +309,10 @@ public final class ControlLoop {
         cluster.jobKinds()
                 .forEach(kind -> cluster.jobs(kind).subscribe((key, before, after) -> jobs.jobChanged(before, after)));
         cluster.workloads.subscribe(this::workloadChanged);
+        cluster.setAside.subscribe((entry, added) -> cluster.jobKinds().stream()
+                .filter(kind -> entry.freezes() && kind.type().equals(entry.type()))
+                .flatMap(kind -> jobs.workloadsOf(JobWorkloads.keyOf(kind, entry.object())).stream())
+                .forEach(workload -> feed.refresh(workload.key())));
         features.forEach(Feature::start);
     }
 
@@ -392,6 +395,10 @@ public final class ControlLoop {
 
     /** A job and its Workloads take turns. On a tie the Workload goes first, so an eviction overtakes a start. */
     private Optional<Write> plan(Key key) {
+        if (jobs.isFrozen(key)) {
+            feed.arrivals().stopExpecting(key);
+            return Optional.empty();
+        }
         JobPlan job = jobLifecycle.plan(key, cluster.workloads.get(key));
         Stream<Write> own = jobs.workloadsOf(key).stream()
                 .flatMap(workload ->

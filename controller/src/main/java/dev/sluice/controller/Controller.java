@@ -1,8 +1,8 @@
 package dev.sluice.controller;
 
 import dev.sluice.api.config.Configuration;
-import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Watches;
 import dev.sluice.controller.forecast.Forecaster;
@@ -13,11 +13,13 @@ import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.election.Election;
+import dev.sluice.kube.internal.health.Progress;
 import dev.sluice.scheduler.View;
 import dev.sluice.scheduler.forecast.Forecast;
 import dev.sluice.scheduler.forecast.Outlook;
 import dev.sluice.scheduler.forecast.WhatIf;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.Waiter;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
@@ -31,6 +33,7 @@ import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -43,7 +46,9 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
 
     private static final Duration TIME_TO_DRAIN = Duration.ofSeconds(1);
     private static final int MAX_TASKS_PER_PASS = 1000;
-    private static final Duration LONGEST_SLEEP = Duration.ofMinutes(1);
+    private static final Duration LONGEST_SLEEP = Duration.ofSeconds(10);
+    /** The first pass takes in every object of the cluster. */
+    private static final Duration TIME_FOR_FIRST_PASS = Duration.ofMinutes(10);
 
     private final BlockingQueue<Runnable> tasks = new LinkedBlockingQueue<>();
     private final CompletableFuture<Void> synced = new CompletableFuture<>();
@@ -55,6 +60,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
         return background;
     });
     private final Forecaster forecaster;
+    private final Progress progress;
     private final InstantSource clock;
     private final Cluster cluster;
     private final ControlLoop loop;
@@ -66,6 +72,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
 
     public Controller(Configuration configuration, ApiClient client, InstantSource clock, Meters meters) {
         this.clock = clock;
+        progress = client.progress();
         cluster = new Cluster(KindRegistry.of(configuration).ownership());
         // A process that was paused wakes in the middle of a pass, so the term is checked for each request.
         loop = new ControlLoop(
@@ -143,8 +150,13 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
 
     @Override
     public WhatIf whatIf(Key localQueue, JsonNode job) {
-        Workload draft = loop.draft(localQueue, job);
-        return onLoop(() -> loop.whatIf(draft)).join().get();
+        return whatIf(localQueue, job, (type, namespace) -> false);
+    }
+
+    @Override
+    public WhatIf whatIf(Key localQueue, JsonNode job, BiPredicate<ResourceType, String> mayRead) {
+        Waiter candidate = loop.candidate(localQueue, job, mayRead);
+        return onLoop(() -> loop.whatIf(candidate)).join().get();
     }
 
     private <T> CompletableFuture<T> onLoop(Supplier<T> question) {
@@ -166,6 +178,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
             // An election that was won before any list began needs no second one.
             Stream.generate(tasks::poll).takeWhile(Objects::nonNull).forEach(Runnable::run);
             while (!Thread.currentThread().isInterrupted()) {
+                progress.report(this, "the control loop", synced.isDone() ? Progress.PATIENCE : TIME_FOR_FIRST_PASS);
                 watches.startNeeded();
                 loop.setLeading(catchUp.decides() && mayWrite.getAsBoolean());
                 Instant wake = Stream.concat(
@@ -181,7 +194,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
                     synced.complete(null);
                 }
                 Runnable task =
-                        tasks.poll(Duration.between(clock.instant(), wake).toMillis() + 1, TimeUnit.MILLISECONDS);
+                        tasks.poll(Duration.between(clock.instant(), wake).toNanos(), TimeUnit.NANOSECONDS);
                 for (int done = 1; task != null; task = done++ < MAX_TASKS_PER_PASS ? tasks.poll() : null) {
                     task.run();
                 }
@@ -191,6 +204,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
         } catch (RuntimeException | Error e) {
             stopped.completeExceptionally(e);
         }
+        progress.forget(this);
         stopped.complete(null);
     }
 

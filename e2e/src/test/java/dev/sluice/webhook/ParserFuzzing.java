@@ -139,6 +139,7 @@ public final class ParserFuzzing {
                 Json.text(object, "kind"),
                 "ns",
                 "user",
+                List.of(),
                 object,
                 MissingNode.getInstance());
         review.answer((edited, findings) -> GATEKEEPER.judge(review, edited, findings));

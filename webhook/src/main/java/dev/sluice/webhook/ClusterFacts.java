@@ -4,6 +4,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
@@ -34,9 +35,19 @@ public interface ClusterFacts extends Ownership.Owners {
         return Optional.empty();
     }
 
+    /** The same for one namespace, which may have used up its own share. */
+    default Optional<String> overload(String namespace) {
+        return overload();
+    }
+
     /** While it is, releasing jobs is its business. */
     default boolean kueueIsLive() {
         return false;
+    }
+
+    /** Whether this is a live Kueue. Everyone else is held to the rules meanwhile. */
+    default boolean isKueue(String username, List<String> groups) {
+        return kueueIsLive();
     }
 
     /** Lets the features edit a job that is being created, before it is held. */

@@ -12,8 +12,10 @@ import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.outage.PolicyHold;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.kube.http.StatusException;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
@@ -42,17 +44,21 @@ final class JobMutator {
     void judge(Review review, ObjectNode object, Findings findings) {
         if (review.isAbout(Kind.WORKLOAD.type()) && !facts.isSluice(review.username())) {
             if (review.isCreation()) {
-                facts.overload().ifPresent(findings::error);
+                facts.overload(review.namespace()).ifPresent(findings::error);
                 stamp(object);
-            } else {
+            } else if (!facts.isKueue(review.username(), review.groups())) {
                 new WorkloadGuard(ownership, facts).judgeUpdate(object, Meta.of(review.old()), findings);
             }
         }
         for (JobKind kind : ownership.knownKinds()) {
             if (review.isAbout(kind.type()) && !(kind instanceof ForeignKind)) {
                 if (review.isCreation()) {
+                    PolicyHold.undo(kind, object);
                     judgeCreation(kind, review, object, findings);
+                } else if (PolicyHold.marks(Meta.of(review.old()))) {
+                    judgeUnreviewed(kind, review, object);
                 } else {
+                    PolicyHold.unmark(object);
                     judgeUpdate(kind, review, object, findings);
                 }
             }
@@ -156,7 +162,7 @@ final class JobMutator {
                 review.old(),
                 queue.filter(key -> !queueMissing).map(facts::queueMarkers).orElse(Map.of()));
         if (kind.control(Meta.of(job)) != JobKind.Control.CHILDREN) {
-            facts.overload().ifPresent(findings::error);
+            facts.overload(review.namespace()).ifPresent(findings::error);
             stamp(job);
             kind.hold(job);
         }
@@ -172,10 +178,41 @@ final class JobMutator {
     private void judgeUpdate(JobKind kind, Review review, ObjectNode job, Findings findings) {
         // Nothing may stand between a deleted object and the removal of its finalizers.
         if (!facts.isSluice(review.username())
-                && !facts.kueueIsLive()
+                && !facts.isKueue(review.username(), review.groups())
                 && !Meta.of(job).deleting()
                 && inManagedNamespace(review)) {
             new EditGuard(ownership, facts).judge(kind, review, job, findings);
+        }
+    }
+
+    /** A job that a policy held while Sluice was down is reviewed when Sluice itself asks, by taking the mark off. */
+    private void judgeUnreviewed(JobKind kind, Review review, ObjectNode job) {
+        if (Meta.of(job).deleting()) {
+            return;
+        }
+        if (!facts.isSluice(review.username())) {
+            PolicyHold.keep(kind, job, review.old());
+        } else if (!PolicyHold.marks(Meta.of(job))) {
+            facts.overload(review.namespace()).ifPresent(why -> {
+                throw new StatusException(429, why);
+            });
+            takeUp(kind, review, job);
+        }
+    }
+
+    /** A refusal is stored on the job, which stays held until its author edits it. */
+    private void takeUp(JobKind kind, Review review, ObjectNode job) {
+        String stamp = Meta.of(job).annotation(Keys.SUBMITTED_AT);
+        PolicyHold.keep(kind, job, review.old());
+        ObjectNode reviewed = job.deepCopy();
+        PolicyHold.undo(kind, reviewed);
+        var verdict = new Findings();
+        Review.collect(verdict, () -> judgeCreation(kind, review.asCreation(reviewed), reviewed, verdict));
+        if (verdict.errors().isEmpty()) {
+            PolicyHold.fitToStored(reviewed, review.old(), stamp);
+            job.removeAll().setAll(reviewed);
+        } else {
+            PolicyHold.refuse(job, String.join("; ", verdict.errors()));
         }
     }
 

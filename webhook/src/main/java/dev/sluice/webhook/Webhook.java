@@ -10,6 +10,7 @@ import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.validation.Rules;
 import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
+import dev.sluice.kube.internal.work.FairExecutor;
 import io.vertx.core.Handler;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
@@ -17,7 +18,10 @@ import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
 import java.time.InstantSource;
+import java.util.List;
 import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -32,25 +36,61 @@ public final class Webhook {
     /** Answering so little takes less than handing it to another thread would. */
     private static final int SMALL_BYTES = 32 << 10;
 
-    private Webhook() {}
+    private static final int LARGE_BYTES = 256 << 10;
+
+    /** Most of these threads wait for the API server, or for the cache to fill. */
+    private static final FairExecutor.Limits REVIEWS = new FairExecutor.Limits("reviews", 20, 8, 1000);
+
+    private static final FairExecutor.Limits LARGE_REVIEWS = new FairExecutor.Limits("large reviews", 2, 1, 8);
+
+    /** The API server names it before the object, so a review can take its turn before it is parsed. */
+    private static final Pattern NAMESPACE = Pattern.compile("\"namespace\":\"([-a-z0-9]+)\"");
+
+    private static final int HEAD_BYTES = 2048;
+
+    private final FairExecutor reviews;
+    private final FairExecutor largeReviews;
+
+    private Webhook(Vertx vertx) {
+        reviews = new FairExecutor(vertx, REVIEWS);
+        largeReviews = new FairExecutor(vertx, LARGE_REVIEWS);
+    }
 
     public static Router router(Vertx vertx, Configuration configuration, ClusterFacts facts, InstantSource clock) {
+        var webhook = new Webhook(vertx);
         var mutator = new JobMutator(configuration, facts, clock);
         Router router = Http.router(vertx);
         var budget = new BodyBudget(Runtime.getRuntime().maxMemory());
         // An owner that is not in the cache yet is read from the API server, so this one may block.
-        serve(budget.read(post(router, "/mutate"), MAX_REVIEW_BYTES), 0, body -> {
-            Review review = Review.parse(body);
-            return review.answer((object, findings) -> mutator.judge(review, object, findings));
-        });
-        serve(budget.read(post(router, "/validate"), MAX_REVIEW_BYTES), SMALL_BYTES, body -> {
-            Review review = Review.parse(body);
-            return review.answer((object, findings) -> Kind.named(review.kind())
-                    .filter(kind -> review.isAbout(kind.type()) && changesContent(review))
-                    .ifPresent(kind -> Rules.check(kind, object, review.old(), configuration, findings)));
-        });
-        serve(budget.read(post(router, "/convert"), MAX_CONVERSION_BYTES), SMALL_BYTES, ConversionReviews::answer);
+        // A release that knows nothing of the outage policy lacks the second path, and so never answers for it.
+        for (String path : List.of("/mutate", "/review")) {
+            budget.read(post(router, path), MAX_REVIEW_BYTES)
+                    .handler(context -> webhook.review(
+                            context,
+                            review -> review.answer((object, findings) -> mutator.judge(review, object, findings))));
+        }
+        Function<Review, ObjectNode> validate = review -> review.answer((object, findings) -> Kind.named(review.kind())
+                .filter(kind -> review.isAbout(kind.type()) && changesContent(review))
+                .ifPresent(kind -> Rules.check(kind, object, review.old(), configuration, findings)));
+        budget.read(post(router, "/validate"), MAX_REVIEW_BYTES)
+                .handler(ifSmall(validate.compose(Review::parse)))
+                .handler(context -> webhook.review(context, validate));
+        budget.read(post(router, "/convert"), MAX_CONVERSION_BYTES)
+                .handler(ifSmall(ConversionReviews::answer))
+                .blockingHandler(
+                        context -> Http.json(context, answer(bodyOf(context), ConversionReviews::answer)), false);
         return router;
+    }
+
+    /** Namespaces take turns. Users could not, since one controller creates the pods of all. */
+    private void review(RoutingContext context, Function<Review, ObjectNode> judge) {
+        Buffer body = bodyOf(context);
+        Matcher namespace = NAMESPACE.matcher(body.getString(0, Math.min(body.length(), HEAD_BYTES)));
+        (body.length() < LARGE_BYTES ? reviews : largeReviews)
+                .answer(
+                        context,
+                        namespace.find() ? namespace.group(1) : "",
+                        () -> answer(body, judge.compose(Review::parse)));
     }
 
     /** An object that was stored before some rule existed must still be able to lose its finalizers. */
@@ -69,19 +109,21 @@ public final class Webhook {
         return router.post(path).consumes("application/json");
     }
 
-    /** A body of at least {@code inlineBytes} is answered off the event loop. */
-    private static void serve(Route route, int inlineBytes, Function<JsonNode, ObjectNode> answer) {
-        Handler<RoutingContext> respond = context -> {
-            Buffer body = requireNonNullElse(context.body().buffer(), Buffer.buffer());
-            Http.json(context, Json.bytes(answer.apply(Json.parse(body.getBytes()))));
+    private static Handler<RoutingContext> ifSmall(Function<JsonNode, ObjectNode> judge) {
+        return context -> {
+            if (bodyOf(context).length() < SMALL_BYTES) {
+                Http.json(context, answer(bodyOf(context), judge));
+            } else {
+                context.next();
+            }
         };
-        route.handler(context -> {
-                    if (Math.max(0, context.body().length()) < inlineBytes) {
-                        respond.handle(context);
-                    } else {
-                        context.next();
-                    }
-                })
-                .blockingHandler(respond, false);
+    }
+
+    private static Buffer bodyOf(RoutingContext context) {
+        return requireNonNullElse(context.body().buffer(), Buffer.buffer());
+    }
+
+    private static byte[] answer(Buffer body, Function<JsonNode, ObjectNode> judge) {
+        return Json.bytes(judge.apply(Json.parse(body.getBytes())));
     }
 }

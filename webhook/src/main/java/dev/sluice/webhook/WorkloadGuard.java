@@ -23,7 +23,7 @@ record WorkloadGuard(Ownership ownership, ClusterFacts facts) {
 
     void judgeUpdate(ObjectNode workload, Meta old, Findings findings) {
         Meta edited = Meta.of(workload);
-        if (edited.deleting() || facts.kueueIsLive()) {
+        if (edited.deleting()) {
             return;
         }
         if (!edited.annotations().containsKey(Keys.SUBMITTED_AT)

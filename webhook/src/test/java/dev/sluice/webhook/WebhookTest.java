@@ -19,6 +19,7 @@ import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 import dev.sluice.api.JobManifests;
 import dev.sluice.api.TopologyManifests;
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Keys;
@@ -29,6 +30,7 @@ import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.internal.outage.PolicyHold;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.http.Http;
 import io.fabric8.zjsonpatch.JsonPatch;
@@ -105,6 +107,16 @@ class WebhookTest {
                     .filter(owner -> Key.of(owner).equals(key))
                     .map(JsonNode.class::cast)
                     .findFirst();
+        }
+
+        @Override
+        public boolean kueueIsLive() {
+            return true;
+        }
+
+        @Override
+        public boolean isKueue(String username, List<String> groups) {
+            return username.equals("kueue");
         }
 
         @Override
@@ -604,5 +616,107 @@ class WebhookTest {
         assertThat(spec.path("nodeSelector").propertyNames())
                 .containsExactlyInAnyOrder("b", "alpha.jobset.sigs.k8s.io/namespaced-job");
         assertThat(spec.has("tolerations")).isFalse();
+    }
+
+    @Test
+    void whileKueueIsLiveOnlyKueueReleasesAJob() throws Exception {
+        ObjectNode held = created(job("ns/j", "q", 1, ""));
+        ObjectNode released = with(held.deepCopy(), "/spec", "suspend: false");
+
+        assertThat(review(released, held, "kueue").has("patch")).isFalse();
+        assertThat(patched(released, review(released, held, "user"))).isEqualTo(held);
+    }
+
+    /** As the outage policy does. */
+    private static ObjectNode heldByPolicy(ObjectNode written) {
+        ObjectNode job = label(written.deepCopy(), OutageKeys.UNREVIEWED, OutageKeys.HELD);
+        JobKind kind = JobKinds.of(job).orElseThrow();
+        if (kind.equals(JobKinds.POD)) {
+            Pods.gate(job, Keys.ADMISSION_GATE);
+        } else {
+            kind.hold(job);
+        }
+        return job;
+    }
+
+    private static ObjectNode takenUp(ObjectNode stored) throws Exception {
+        ObjectNode asked = annotate(stored.deepCopy(), Keys.SUBMITTED_AT, "2025-12-31T23:59:59.000000007Z");
+        PolicyHold.unmark(asked);
+        return afterReview(asked, stored, "sluice");
+    }
+
+    private static ObjectNode afterReview(ObjectNode object, JsonNode old, String user) throws Exception {
+        JsonNode response = review(object, old, user);
+        return response.has("patch") || !response.path("allowed").booleanValue() ? patched(object, response) : object;
+    }
+
+    /** Less what differs by the moment, or says the same as its absence. */
+    private static JsonNode essence(ObjectNode job) {
+        Json.objectAt(job, "/metadata/annotations").remove(Keys.SUBMITTED_AT);
+        job.withObject("/metadata")
+                .properties()
+                .removeIf(field ->
+                        field.getValue().isContainer() && field.getValue().isEmpty());
+        job.withObject("/spec")
+                .properties()
+                .removeIf(field ->
+                        List.of("false", "[]").contains(field.getValue().toString()));
+        return job;
+    }
+
+    static Stream<Arguments> submitted() {
+        return Stream.of(
+                argumentSet("a Job", job("ns/j", "q", 1, "")),
+                argumentSet("a pod", pod("ns/p", "q", "cpu: 1")),
+                argumentSet("a pod of a group", JobManifests.groupPod("ns/p", "g", 2, "cpu: 1")),
+                argumentSet("a queued Job's pod", ownedBy(pod("ns/p", "q", ""), QUEUED_JOB)),
+                argumentSet("a Job outside the managed namespaces", job("kube-system/j", "q", 1, "")),
+                argumentSet("a PyTorchJob", JobManifests.pyTorchJob("ns/t")),
+                argumentSet("a whole run", JobManifests.whole(JobManifests.pipelineRun("ns/r", "a:1"))),
+                argumentSet("a run that is queued pod by pod", JobManifests.pipelineRun("ns/r", "a:1")));
+    }
+
+    @ParameterizedTest
+    @MethodSource("submitted")
+    void theOutagePolicyChangesNothingInTheEndWhetherTheWebhookAnswersAtOnceOrLater(ObjectNode written)
+            throws Exception {
+        JsonNode plain = essence(afterReview(written.deepCopy(), null, "user"));
+
+        assertThat(essence(afterReview(heldByPolicy(written), null, "user"))).isEqualTo(plain);
+        assertThat(essence(takenUp(heldByPolicy(written)))).isEqualTo(plain);
+    }
+
+    @Test
+    void aLateReviewKeepsTheJobsPlaceOrStoresItsRefusal() throws Exception {
+        ObjectNode good = takenUp(heldByPolicy(job("ns/j", "q", 1, "")));
+        ObjectNode bad = takenUp(heldByPolicy(label(job("ns/j", "q", 1, ""), Keys.MAX_EXEC_TIME, "soon")));
+
+        assertThat(Meta.of(good).annotation(Keys.SUBMITTED_AT)).endsWith("59.000000007Z");
+        assertThat(Meta.of(bad).annotation(OutageKeys.REFUSAL)).contains("must be a positive whole number");
+        assertThat(Meta.of(bad).labels()).containsKey(OutageKeys.UNREVIEWED);
+        assertThat(bad.at("/spec/suspend").booleanValue()).isTrue();
+    }
+
+    @Test
+    void aUserCanNeitherTakeThePolicysLabelOffNorPutItOn() throws Exception {
+        ObjectNode marked = heldByPolicy(job("ns/j", "q", 1, ""));
+        ObjectNode running = with(created(job("ns/j", "q", 1, "")), "/spec", "suspend: false");
+
+        assertThat(afterReview(job("ns/j", "q", 1, ""), marked, "user")).isEqualTo(marked);
+        assertThat(afterReview(label(running.deepCopy(), OutageKeys.UNREVIEWED, "held"), running, "user"))
+                .isEqualTo(running);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            /spec/template/spec/initContainers | 1000   | 1001 containers
+            /spec/template/spec/tolerations    | 1001   | 1001 node selectors, tolerations and affinity rules
+            /spec/pad                          | 330000 | more than 24 MiB
+            """)
+    void aJobPastALimitIsRefusedWithIt(String list, int count, String cause) throws Exception {
+        ObjectNode job = job("ns/j", "q", 1, "");
+        IntStream.range(0, count).forEach(i -> job.withArray(list).addObject());
+
+        assertThat(refusalOf(job, null)).contains(cause);
     }
 }

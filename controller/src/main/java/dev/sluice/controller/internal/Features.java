@@ -4,6 +4,8 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.ledger.QuotaEnforcement;
+import dev.sluice.controller.internal.outage.DeferredReviews;
+import dev.sluice.controller.internal.setaside.SetAsideReporter;
 import dev.sluice.controller.internal.tekton.TektonFeature;
 import java.util.List;
 
@@ -12,6 +14,10 @@ public final class Features {
     private Features() {}
 
     public static List<Feature> all(Configuration configuration, Cluster cluster) {
-        return List.of(new TektonFeature(configuration, cluster), new QuotaEnforcement(configuration, cluster));
+        return List.of(
+                new TektonFeature(configuration, cluster),
+                new QuotaEnforcement(configuration, cluster),
+                new DeferredReviews(cluster),
+                new SetAsideReporter(cluster));
     }
 }

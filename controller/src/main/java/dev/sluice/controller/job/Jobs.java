@@ -12,6 +12,7 @@ import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Index;
 import dev.sluice.controller.internal.feature.Subjects;
+import dev.sluice.controller.internal.isolation.SetAsideObjects;
 import dev.sluice.controller.internal.pods.ManagedPod;
 import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.workload.Arrivals;
@@ -19,6 +20,7 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.internal.outage.PolicyHold;
 import dev.sluice.jobs.internal.owners.Payers;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.time.Instant;
@@ -65,6 +67,9 @@ public final class Jobs implements Subjects {
 
         /** The last warning, so that each is given once. */
         String complaint = "";
+
+        /** Set while that warning is why it has no Workload. */
+        SetAsideObjects.@Nullable Entry unmeasurable;
 
         /** Once set, later jobs no longer wait for this one's Workload. */
         boolean delayed;
@@ -144,6 +149,37 @@ public final class Jobs implements Subjects {
                 .toList();
     }
 
+    @Override
+    public boolean isFrozen(Key subject) {
+        if (cluster.setAside.isEmpty()) {
+            return false;
+        }
+        Entry entry = entries.get(subject);
+        return (entry != null && cluster.setAside.freezes(entry.job.metadata()))
+                || workloadsOf(subject).stream().anyMatch(workload -> cluster.setAside.freezes(workload.metadata()));
+    }
+
+    @Override
+    public void expect(Meta job, Instant submittedAt) {
+        expect(placeholderOf(job), job, submittedAt);
+    }
+
+    private void expect(Key workload, Meta job, Instant submittedAt) {
+        Ownership.queueName(job)
+                .ifPresent(queue -> arrivals.expect(
+                        workload, cluster.clusterQueueOf(new Key(job.namespace(), queue)), submittedAt));
+    }
+
+    @Override
+    public void stopExpecting(Meta job) {
+        arrivals.stopExpecting(placeholderOf(job));
+    }
+
+    /** No Workload can have this name. */
+    private static Key placeholderOf(Meta job) {
+        return new Key(job.namespace(), "?" + job.uid());
+    }
+
     /** The slices that build on this one's quota. */
     public List<Key> replacementsOf(Workload slice) {
         if (!slice.metadata().annotations().containsKey(Keys.SLICE_NAME)) {
@@ -195,7 +231,9 @@ public final class Jobs implements Subjects {
             for (Key subject : earlier) {
                 index(subject, before, false);
                 if (!kept.contains(subject)) {
-                    entries.remove(subject);
+                    Optional.ofNullable(entries.remove(subject))
+                            .map(gone -> gone.unmeasurable)
+                            .ifPresent(cluster.setAside::remove);
                     arrivals.stopExpecting(subject);
                     replan.accept(subject);
                     attached.get(subject).forEach(replan);
@@ -231,7 +269,8 @@ public final class Jobs implements Subjects {
 
     private List<Key> subjectsOf(CachedJob job) {
         JobKind kind = job.kind();
-        if (!follows(kind)) {
+        // A job that the webhook has not seen gets no Workload until it has.
+        if (!follows(kind) || PolicyHold.marks(job.metadata())) {
             return List.of();
         }
         return switch (kind.control(job.metadata())) {
@@ -252,11 +291,7 @@ public final class Jobs implements Subjects {
         entry.member = runsUnder.isEmpty() ? null : new ManagedPod(subject, runsUnder.get(), job, entry.member);
         index(subject, job, true);
         if (isNew && runsUnder.isEmpty() && cluster.workloads.get(subject) == null) {
-            Ownership.queueName(job.metadata())
-                    .ifPresent(queue -> arrivals.expect(
-                            subject,
-                            cluster.clusterQueueOf(new Key(subject.namespace(), queue)),
-                            JobWorkloads.submittedAt(job.metadata())));
+            expect(subject, job.metadata(), JobWorkloads.submittedAt(job.metadata()));
         }
         replan.accept(subject);
     }
@@ -377,14 +412,6 @@ public final class Jobs implements Subjects {
                 .isPresent()) {
             return Optional.empty();
         }
-        return Payers.of(
-                ownership,
-                kind.type(),
-                ownership.ancestors(
-                        job,
-                        job.namespace(),
-                        (owner, key, uid) -> Optional.ofNullable(
-                                        cluster.jobs(owner).get(key))
-                                .map(CachedJob::metadata)));
+        return Payers.of(ownership, kind.type(), ownership.ancestors(job, job.namespace(), cluster::owner));
     }
 }

@@ -5,6 +5,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.internal.pods.WorkloadPods;
+import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
 
@@ -22,6 +23,14 @@ public interface Subjects {
     Optional<CachedJob> find(Key workload);
 
     List<Workload> workloadsOf(Key subject);
+
+    /** Whether its job or one of its Workloads is set aside. Nothing is written for it then, and its quota stays charged. */
+    boolean isFrozen(Key subject);
+
+    /** Keeps the later Workloads of a job's queue from the engine, until {@link #stopExpecting}. */
+    void expect(Meta job, Instant submittedAt);
+
+    void stopExpecting(Meta job);
 
     /** The gated and released pods that name a subject. */
     WorkloadPods podsUnder(Key subject);

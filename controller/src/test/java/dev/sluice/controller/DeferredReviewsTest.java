@@ -1,0 +1,91 @@
+package dev.sluice.controller;
+
+import static dev.sluice.api.Manifests.annotate;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.label;
+import static dev.sluice.api.Manifests.rayCluster;
+import static dev.sluice.api.Manifests.with;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.internal.OutageKeys;
+import dev.sluice.api.json.Json;
+import dev.sluice.kube.Request;
+import java.time.Duration;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import tools.jackson.databind.node.ObjectNode;
+
+/** Jobs as the outage policy leaves them. The store's plain patch stands in for a webhook that finds nothing wrong. */
+class DeferredReviewsTest {
+    private final Rig rig = Rig.withQueue("", "f cpu=1", "queueingStrategy: StrictFIFO");
+
+    private void submitWhileDown(String... names) {
+        for (String name : names) {
+            ObjectNode job = name.startsWith("ray")
+                    ? rayCluster("ns/" + name, "q", "cpu: 9")
+                    : job("ns/" + name, "q", 1, "cpu: 9");
+            rig.stored.put(label(with(job, "/spec", "suspend: true"), OutageKeys.UNREVIEWED, OutageKeys.HELD));
+        }
+        rig.restart();
+    }
+
+    private List<String> order() {
+        return rig.pending("q").stream()
+                .map(key -> key.name().replaceAll("^[a-z]+-|-[0-9a-f]{5}$", ""))
+                .toList();
+    }
+
+    private static boolean reviews(Request request, String job) {
+        return request.method().equals("PATCH") && request.path().endsWith("/" + job);
+    }
+
+    @Test
+    void theyAreTakenUpInTheOrderOfTheirCreationWhateverTheirKindsAndNames() {
+        submitWhileDown("z", "ray2", "y", "x", "ray1", "w", "v");
+        rig.tick(Duration.ofSeconds(1));
+
+        rig.apply(job("ns/a", "q", 1, "cpu: 9"));
+
+        assertThat(order()).containsExactly("z", "ray2", "y", "x", "ray1", "w", "v", "a");
+    }
+
+    @Test
+    void oneThatCannotBeReviewedHoldsItsQueueUpOnlyAtTheStart() {
+        submitWhileDown("first", "second");
+        rig.interceptor = request -> reviews(request, "first") ? StoredObjects.reply(500, Json.object()) : null;
+
+        rig.after(Duration.ofSeconds(1)).after(Duration.ofSeconds(20));
+        assertThat(order()).isEmpty();
+        rig.after(Duration.ofSeconds(20));
+        assertThat(order()).containsExactly("second");
+
+        rig.interceptor = request -> null;
+        rig.after(Duration.ofSeconds(20));
+        assertThat(order()).containsExactly("first", "second");
+    }
+
+    @Test
+    void aRefusedOneIsReportedOnceAndReviewedAgainWhenItIsEdited() {
+        submitWhileDown("bad", "good");
+        rig.interceptor = request -> reviews(request, "bad")
+                ? StoredObjects.reply(
+                        200, rig.stored.put(annotate(rig.get("jobs", "bad"), OutageKeys.REFUSAL, "it is wrong")))
+                : null;
+
+        rig.settle().after(Duration.ofMinutes(5)).flushed();
+
+        assertThat(order()).containsExactly("good");
+        assertThat(rig.sent).filteredOn(request -> reviews(request, "bad")).hasSize(1);
+        assertThat(rig.stored.events)
+                .filteredOn(event -> Json.text(event, "reason").equals("Refused"))
+                .singleElement()
+                .satisfies(event -> assertThat(Json.text(event, "message")).endsWith("it is wrong"));
+
+        rig.interceptor = request -> null;
+        ObjectNode mended = rig.get("jobs", "bad");
+        mended.withObject("/metadata/annotations").remove(OutageKeys.REFUSAL);
+        rig.stored.put(mended);
+        rig.settle();
+        assertThat(order()).containsExactlyInAnyOrder("bad", "good");
+    }
+}
