@@ -20,7 +20,8 @@ import tools.jackson.databind.JsonNode;
  * new leader needs no catching up, and no pod is cached.
  */
 public final class Launcher implements AutoCloseable {
-    private static final int GROUPS_AT_ONCE = 4;
+    private static final int GROUPS_AT_ONCE = 8;
+    private static final int QUEUES_AT_ONCE = 2;
 
     private final ApiClient client;
     private final Waiting waiting = new Waiting();
@@ -39,7 +40,7 @@ public final class Launcher implements AutoCloseable {
                 clock);
         queues = new WorkQueue(
                 ResourceType.JOB_QUEUE,
-                1,
+                QUEUES_AT_ONCE,
                 new JobQueueReconciler(client, writer, waiting, groups::mark, clock)::reconcile,
                 leads,
                 clock);

@@ -3,6 +3,7 @@ package dev.sluice.launcher;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
@@ -48,7 +49,8 @@ final class TaskGroupReconciler {
     private Optional<Instant> reconcile(Key key, Map<Integer, String> refusals) {
         TaskGroup group = client.find(ResourceType.TASK_GROUP.path(key))
                 .map(TaskGroup::of)
-                .filter(found -> !found.metadata().deleting())
+                .filter(found -> !found.metadata().deleting()
+                        && !found.metadata().labels().containsKey(OutageKeys.UNREVIEWED))
                 .orElse(null);
         if (group == null) {
             return Optional.empty();

@@ -1,5 +1,6 @@
 package dev.sluice.launcher;
 
+import dev.sluice.api.internal.RoundRobin;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiException;
@@ -8,8 +9,6 @@ import java.time.Instant;
 import java.time.InstantSource;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Iterator;
-import java.util.LinkedHashSet;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -22,7 +21,10 @@ import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs a blocking step for each marked key, never two at once for one key, and only while this replica leads. */
+/**
+ * Runs a blocking step for each marked key, never two at once for one key, and only while this replica leads. Namespaces
+ * take turns, and none gets more than half of the threads.
+ */
 final class WorkQueue implements AutoCloseable {
     /** Returns when to look again if nothing changes meanwhile. */
     interface Reconciler {
@@ -41,7 +43,8 @@ final class WorkQueue implements AutoCloseable {
     private final InstantSource clock;
     private final int width;
     private final ScheduledThreadPoolExecutor threads;
-    private final Set<Key> marked = new LinkedHashSet<>();
+    private final RoundRobin<Key> marked = new RoundRobin<>();
+    private final Set<Key> markedWhileBusy = new HashSet<>();
     private final Set<Key> busy = new HashSet<>();
     private final Map<Key, Integer> failures = new HashMap<>();
     private final Map<Key, ScheduledFuture<?>> timers = new HashMap<>();
@@ -59,13 +62,18 @@ final class WorkQueue implements AutoCloseable {
     }
 
     synchronized void mark(Key key) {
-        marked.add(key);
-        dispatch();
+        if (busy.contains(key)) {
+            markedWhileBusy.add(key);
+        } else {
+            marked.add(key.namespace(), key);
+            dispatch();
+        }
     }
 
     /** So that a standby remembers no more keys than there are objects. */
     synchronized void forget(Key key) {
-        marked.remove(key);
+        marked.remove(key.namespace(), key);
+        markedWhileBusy.remove(key);
     }
 
     private synchronized void dispatch() {
@@ -75,13 +83,22 @@ final class WorkQueue implements AutoCloseable {
             }
             return;
         }
-        for (Iterator<Key> keys = marked.iterator(); keys.hasNext() && busy.size() < width; ) {
-            Key key = keys.next();
-            if (busy.add(key)) {
-                keys.remove();
-                threads.execute(() -> run(key));
+        while (busy.size() < width) {
+            Key key = marked.poll(this::hasRoom).orElse(null);
+            if (key == null) {
+                return;
             }
+            busy.add(key);
+            threads.execute(() -> run(key));
         }
+    }
+
+    private boolean hasRoom(String namespace) {
+        return 2
+                        * busy.stream()
+                                .filter(key -> key.namespace().equals(namespace))
+                                .count()
+                < width;
     }
 
     private void run(Key key) {
@@ -112,6 +129,9 @@ final class WorkQueue implements AutoCloseable {
         delay.ifPresent(
                 time -> timers.put(key, threads.schedule(() -> mark(key), time.toMillis() + 1, TimeUnit.MILLISECONDS)));
         busy.remove(key);
+        if (markedWhileBusy.remove(key)) {
+            marked.add(key.namespace(), key);
+        }
         dispatch();
     }
 

@@ -3,8 +3,10 @@ package dev.sluice.launcher.group;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -42,15 +44,23 @@ public record Node(
     /** Blocks. Anyone can copy a label, so the owner is checked too. */
     public static List<Node> allOf(TaskGroup group, ApiClient client) {
         Meta owner = group.metadata();
-        return client
-                .list(
-                        group.runsOnRay() ? ResourceType.RAY_JOB : ResourceType.POD,
-                        owner.namespace(),
-                        Marks.GROUP + "=" + owner.uid())
-                .stream()
-                .filter(node -> Marks.isOwnedBy(node, owner))
-                .map(group.runsOnRay() ? Node::ofRayJob : Node::ofPod)
-                .toList();
+        var nodes = new ArrayList<Node>();
+        client.scan(
+                group.runsOnRay() ? ResourceType.RAY_JOB : ResourceType.POD,
+                owner.namespace(),
+                Marks.GROUP + "=" + owner.uid(),
+                node -> {
+                    if (Marks.isOwnedBy(node, owner)) {
+                        // A pod's scripts are annotations, and a task may have a thousand pods. Only their presence
+                        // counts.
+                        Json.objectAt(node, "/metadata/annotations")
+                                .properties()
+                                .forEach(entry -> entry.setValue(
+                                        Json.tree(Names.cut(entry.getValue().asString(""), 16))));
+                        nodes.add(group.runsOnRay() ? ofRayJob(node) : ofPod(node));
+                    }
+                });
+        return nodes;
     }
 
     static Node ofPod(JsonNode pod) {

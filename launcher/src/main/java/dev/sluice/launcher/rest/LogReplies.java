@@ -8,20 +8,33 @@ import dev.sluice.launcher.group.TaskGroup;
 import io.vertx.core.http.HttpServerResponse;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Semaphore;
 
 /** Streams logs, each on a thread of its own, so that followers never use up the workers that answer other calls. */
 final class LogReplies {
-    private static final int MAX_AT_ONCE = 64;
+    private static final int MAX_AT_ONCE = 256;
+    private static final int MAX_PER_USER = 64;
     private static final Duration WAIT_FOR_START = Duration.ofMinutes(5);
 
-    private final Semaphore places = new Semaphore(MAX_AT_ONCE);
+    /** A name for each log that is being followed. */
+    private final List<String> followers = new ArrayList<>();
 
-    void start(Caller caller, TaskGroup job, HttpServerResponse response) {
-        if (!places.tryAcquire()) {
+    private synchronized void enter(String user) {
+        if (followers.size() >= MAX_AT_ONCE || Collections.frequency(followers, user) >= MAX_PER_USER) {
             throw new StatusException(429, "too many logs are being followed");
         }
+        followers.add(user);
+    }
+
+    private synchronized void leave(String user) {
+        followers.remove(user);
+    }
+
+    void start(Caller caller, TaskGroup job, HttpServerResponse response) {
+        enter(caller.user());
         new Thread(
                         () -> {
                             try {
@@ -32,7 +45,7 @@ final class LogReplies {
                                                 .putHeader("Content-Type", "text/plain; charset=utf-8")
                                                 .putHeader("X-Content-Type-Options", "nosniff"));
                             } finally {
-                                places.release();
+                                leave(caller.user());
                             }
                         },
                         "logs")

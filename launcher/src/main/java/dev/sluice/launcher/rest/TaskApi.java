@@ -9,6 +9,8 @@ import dev.sluice.kube.ApiException;
 import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
 import dev.sluice.kube.http.StatusException;
+import dev.sluice.kube.internal.serving.Requests;
+import dev.sluice.kube.internal.work.FairExecutor;
 import dev.sluice.launcher.client.Caller;
 import dev.sluice.launcher.client.Jobs;
 import dev.sluice.launcher.client.Submission;
@@ -17,7 +19,6 @@ import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.group.TaskGroup;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
-import io.vertx.core.http.HttpMethod;
 import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
@@ -34,7 +35,12 @@ public final class TaskApi {
     private static final Logger LOG = LoggerFactory.getLogger(TaskApi.class);
     private static final int MAX_BODY_BYTES = 1 << 20;
 
+    private static final FairExecutor.Limits CALLS = new FairExecutor.Limits("calls", 16, 4, 64);
+    private static final String CALLER = "caller";
+
     private final Router router;
+    private final FairExecutor calls;
+    private final BodyBudget bodies = new BodyBudget(Runtime.getRuntime().maxMemory());
     private final Callers callers;
     private final @Nullable String localQueue;
 
@@ -45,8 +51,7 @@ public final class TaskApi {
         router = Router.router(vertx);
         router.route().failureHandler(TaskApi::fail);
         List.of(400, 404, 405).forEach(code -> router.errorHandler(code, TaskApi::fail));
-        new BodyBudget(Runtime.getRuntime().maxMemory())
-                .read(router.routeWithRegex(HttpMethod.POST, "/(tasks/submit|volumes/create)"), MAX_BODY_BYTES);
+        calls = new FairExecutor(vertx, CALLS);
         router.get("/")
                 .handler(context -> Http.json(
                         context, Json.bytes(Json.object().put("status", "ok").put("service", "k8s-cli-api"))));
@@ -58,9 +63,26 @@ public final class TaskApi {
         return router;
     }
 
+    /** No byte of a body is read before its sender is known. */
+    private Route authenticated(Route route) {
+        return route.handler(context -> {
+            Requests.pause(context);
+            context.vertx()
+                    .executeBlocking(() -> callers.of(context.request()), false)
+                    .onSuccess(caller -> {
+                        Requests.setUser(context, caller.user());
+                        context.put(CALLER, caller).next();
+                    })
+                    .onFailure(context::fail);
+        });
+    }
+
     private void serve(Route route, BiFunction<Caller, RoutingContext, JsonNode> answer) {
-        route.blockingHandler(
-                context -> Http.json(context, Json.bytes(answer.apply(callers.of(context.request()), context))), false);
+        bodies.read(authenticated(route), MAX_BODY_BYTES)
+                .handler(context -> calls.answer(
+                        context,
+                        Requests.userOf(context),
+                        () -> Json.bytes(answer.apply(context.get(CALLER), context))));
     }
 
     private void addTasks() {
@@ -98,10 +120,10 @@ public final class TaskApi {
             return done("task_id", job.id(), "stopped", "Task " + job.id() + " stopped successfully");
         });
         var logs = new LogReplies();
-        router.get("/tasks/:id/logs")
+        bodies.read(authenticated(router.get("/tasks/:id/logs")), MAX_BODY_BYTES)
                 .blockingHandler(
                         context -> {
-                            Caller caller = callers.of(context.request());
+                            Caller caller = context.get(CALLER);
                             logs.start(caller, task(caller, context), context.response());
                         },
                         false);
@@ -200,8 +222,8 @@ public final class TaskApi {
             code = 500;
             body.put("detail", "internal error; see the server's log");
         }
-        if (!context.response().headWritten()) {
-            context.response().setStatusCode(code);
+        if (!context.response().headWritten() && !context.response().closed()) {
+            Requests.refuse(context, code);
             Http.json(context, Json.bytes(body));
         }
     }
