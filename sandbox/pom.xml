@@ -29,9 +29,11 @@
       <!-- The sandbox installs the very manifests that users apply. -->
       <resource>
         <directory>../deploy</directory>
-        <excludes>
-          <exclude>helm/**</exclude>
-        </excludes>
+        <includes>
+          <include>examples/**</include>
+          <include>manifests/**</include>
+          <include>helm/sluice/files/frameworks.yaml</include>
+        </includes>
         <targetPath>dev/sluice/sandbox/deploy</targetPath>
       </resource>
     </resources>

@@ -24,6 +24,13 @@ webhooks:
               .exists(key, key in object.metadata.annotations))
           || (request.kind.kind == 'Pod' && has(object.spec.schedulingGates)
             && object.spec.schedulingGates.exists(gate, gate.name == 'kueue.x-k8s.io/topology'))
+      - name: not-held-by-the-outage-policy
+        expression: >-
+          !(object.metadata.?labels[?'sluice.dev/unreviewed'].hasValue() && (request.kind.kind == 'Pod'
+            ? object.spec.?schedulingGates.orValue([]).exists(gate, gate.name == 'kueue.x-k8s.io/admission')
+            : request.kind.group == 'tekton.dev' ? object.spec.?status.orValue('') == request.kind.kind + 'Pending'
+            : request.kind.group == 'kubeflow.org' ? object.spec.?runPolicy.?suspend.orValue(false) == true
+            : object.spec.?suspend.orValue(false) == true))
     rules:
       - {operations: [CREATE], apiGroups: [""], apiVersions: [v1], resources: [pods]}
       - {operations: [CREATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
@@ -139,6 +146,59 @@ webhooks:
           has(oldObject.metadata.ownerReferences)
           && object.metadata.?ownerReferences != oldObject.metadata.?ownerReferences
     rules:
+      - {operations: [UPDATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
+      - {operations: [UPDATE], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
+      - {operations: [UPDATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
+      - {operations: [UPDATE], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
+      - {operations: [UPDATE], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
+      - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
+      - {operations: [UPDATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [UPDATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+      - {operations: [UPDATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
+  # What the outage policy has held gets by while Sluice is down, and keeps the policy's label.
+  - name: review.sluice.dev
+    admissionReviewVersions: [v1]
+    sideEffects: None
+    clientConfig:
+      service: {namespace: sluice-system, name: sluice-webhook-service, path: /review}
+    failurePolicy: Ignore
+    timeoutSeconds: 5
+    namespaceSelector:
+      matchExpressions:
+        - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
+    objectSelector:
+      matchExpressions:
+        - {key: sluice.dev/unreviewed, operator: Exists}
+    rules:
+      - {operations: [CREATE], apiGroups: [""], apiVersions: [v1], resources: [pods]}
+      - {operations: [CREATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
+      - {operations: [CREATE], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
+      - {operations: [CREATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
+      - {operations: [CREATE], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
+      - {operations: [CREATE], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
+      - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
+      - {operations: [CREATE], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [CREATE], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+      - {operations: [CREATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
+  # Sluice has such a job reviewed later, by taking the label off.
+  - name: late-review.sluice.dev
+    admissionReviewVersions: [v1]
+    sideEffects: None
+    clientConfig:
+      service: {namespace: sluice-system, name: sluice-webhook-service, path: /review}
+    failurePolicy: Fail
+    namespaceSelector:
+      matchExpressions:
+        - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
+    objectSelector:
+      matchExpressions:
+        - {key: sluice.dev/unreviewed, operator: Exists}
+    matchConditions:
+      - name: label-removed
+        expression: >-
+          !object.metadata.?labels[?'sluice.dev/unreviewed'].hasValue() && !has(object.metadata.deletionTimestamp)
+    rules:
+      - {operations: [UPDATE], apiGroups: [""], apiVersions: [v1], resources: [pods, pods/resize]}
       - {operations: [UPDATE], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
       - {operations: [UPDATE], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
       - {operations: [UPDATE], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}

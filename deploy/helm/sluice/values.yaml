@@ -11,7 +11,7 @@ priorityClassName: ""
 nodeSelector: {}
 tolerations: []
 
-# Kueue's configuration, less its apiVersion and kind.
+# Kueue's configuration, less its apiVersion and kind. Sluice gets rights only over the frameworks that are listed.
 config:
   integrations:
     frameworks:
@@ -40,6 +40,24 @@ createNamespace: false
 
 # Have cert-manager issue the certificate and publish its CA.
 certManager: false
+
+# Let labelled jobs be created, held, while Sluice is down. auto does so if the cluster has MutatingAdmissionPolicy.
+outagePolicies: auto
+
+# Both lists are NetworkPolicy peers. An empty list for metrics lets anyone reach that port, which still needs a token.
+networkPolicy:
+  enabled: false
+  apiServer: []
+  metrics: []
+
+# Answer admission reviews only to a client with a certificate from this CA (PEM), and with one of these common names
+# if there are any. First give the API server that certificate: see SECURITY.md.
+webhookClients:
+  ca: ""
+  names: []
+
+# Where a Kueue may run, beside kueue-system and the namespace that its webhooks name.
+kueueNamespaces: []
 
 serviceMonitor:
   enabled: false

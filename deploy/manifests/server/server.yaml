@@ -75,7 +75,9 @@ spec:
       containers:
         - name: sluice
           image: "sluice:0.1.0"
-          args: [serve, --config=/etc/sluice/config/config.yaml]
+          args:
+            - serve
+            - --config=/etc/sluice/config/config.yaml
           ports:
             - {name: webhook, containerPort: 9443}
             - {name: visibility, containerPort: 8082}

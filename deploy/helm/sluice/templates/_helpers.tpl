@@ -51,3 +51,36 @@ rules:
 - name: not-from-sluice
         expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
 {{- end }}
+
+{{/* The frameworks that are on, with commas between. */}}
+{{- define "sluice.frameworks" -}}
+{{- $integrations := .Values.config.integrations | default dict -}}
+{{- $own := ternary $integrations.frameworks (list "batch/job") (hasKey $integrations "frameworks") | default list -}}
+{{- concat $own (ternary (list) (list "external") (empty $integrations.externalFrameworks)) | uniq | sortAlpha | join "," -}}
+{{- end }}
+
+{{/* The entries of files/frameworks.yaml that apply, as JSON. */}}
+{{- define "sluice.grants" -}}
+{{- $on := include "sluice.frameworks" . | splitList "," -}}
+{{- $grants := list -}}
+{{- range .Files.Get "files/frameworks.yaml" | fromYamlArray -}}
+{{- $wanted := not .for -}}
+{{- range .for }}{{ $wanted = or $wanted (has . $on) }}{{ end -}}
+{{- if and $wanted (or (not .with) (has .with $on)) }}{{ $grants = append $grants . }}{{ end -}}
+{{- end -}}
+{{- toJson $grants -}}
+{{- end }}
+
+{{- define "sluice.isHeld" -}}
+(request.kind.kind == 'Pod'
+            ? object.spec.?schedulingGates.orValue([]).exists(gate, gate.name == 'kueue.x-k8s.io/admission')
+            : request.kind.group == 'tekton.dev' ? object.spec.?status.orValue('') == request.kind.kind + 'Pending'
+            : request.kind.group == 'kubeflow.org' ? object.spec.?runPolicy.?suspend.orValue(false) == true
+            : object.spec.?suspend.orValue(false) == true)
+{{- end }}
+
+{{- define "sluice.unreviewed" -}}
+objectSelector:
+      matchExpressions:
+        - {key: sluice.dev/unreviewed, operator: Exists}
+{{- end }}

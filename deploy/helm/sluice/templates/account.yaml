@@ -17,6 +17,8 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
   name: sluice
+  annotations:
+    sluice.dev/frameworks: {{ include "sluice.frameworks" . | quote }}
 rules:
   - apiGroups: [kueue.x-k8s.io]
     resources: [cohorts, localqueues, workloadpriorityclasses]
@@ -31,74 +33,6 @@ rules:
   - apiGroups: [kueue.x-k8s.io]
     resources: [clusterqueues/status, cohorts/status, localqueues/status, workloads/status]
     verbs: [update]
-  # Evicting a plain pod deletes it. Jobs are deleted only under objectRetentionPolicies.
-  - apiGroups: [""]
-    resources: [pods]
-    verbs: [get, list, watch, patch, delete]
-  - apiGroups: [batch]
-    resources: [jobs]
-    verbs: [get, list, watch, patch, delete]
-  - apiGroups: [ray.io]
-    resources: [rayclusters, rayjobs]
-    verbs: [get, list, watch, patch, delete]
-  - apiGroups: [jobset.x-k8s.io]
-    resources: [jobsets]
-    verbs: [get, list, watch, patch, delete]
-  - apiGroups: [kubeflow.org]
-    resources: [mpijobs, pytorchjobs]
-    verbs: [get, list, watch, patch, delete]
-  - apiGroups: [tekton.dev]
-    resources: [pipelineruns, taskruns]
-    verbs: [get, list, watch, patch, delete]
-  # The launcher. A policy holds the authors of these two kinds to what they could create themselves.
-  - apiGroups: [sluice.dev]
-    resources: [taskgroups]
-    verbs: [get, list, watch, patch, delete]
-  - apiGroups: [sluice.dev]
-    resources: [jobqueues]
-    verbs: [get, list, watch]
-  - apiGroups: [sluice.dev]
-    resources: [taskgroups/status, jobqueues/status]
-    verbs: [update]
-  - apiGroups: [""]
-    resources: [pods]
-    verbs: [create]
-  - apiGroups: [""]
-    resources: [services]
-    verbs: [get, create, delete]
-  - apiGroups: [ray.io]
-    resources: [rayclusters, rayjobs]
-    verbs: [create]
-  # These are queued through their pods or their children, and never written.
-  - apiGroups: [apps]
-    resources: [deployments, replicasets, statefulsets]
-    verbs: [get, list, watch]
-  - apiGroups: [leaderworkerset.x-k8s.io]
-    resources: [leaderworkersets]
-    verbs: [get, list, watch]
-  - apiGroups: [ray.io]
-    resources: [rayservices]
-    verbs: [get, list, watch]
-  # Tekton's runs are measured from these.
-  - apiGroups: [tekton.dev]
-    resources: [pipelines, stepactions, tasks]
-    verbs: [list, watch]
-  - apiGroups: [resolution.tekton.dev]
-    resources: [resolutionrequests]
-    verbs: [get, list, watch, create, delete]
-  - apiGroups: [""]
-    resources: [configmaps]
-    resourceNames: [config-defaults, feature-flags, tekton-kueue-config, tekton-kueue-config-in-force]
-    verbs: [list, watch]
-  - apiGroups: [ray.io]
-    resources: [rayjobs/status]
-    verbs: [patch]
-  - apiGroups: [""]
-    resources: [pods/status]
-    verbs: [patch]
-  - apiGroups: [batch]
-    resources: [jobs/status]
-    verbs: [patch]
   - apiGroups: [""]
     resources: [limitranges, namespaces]
     verbs: [get, list, watch]
@@ -127,6 +61,10 @@ rules:
     resources: [leases]
     resourceNames: [c1f6bfd2.kueue.x-k8s.io]
     verbs: [list, watch]
+  # Kueue's webhooks tell in which namespace that lease counts.
+  - apiGroups: [admissionregistration.k8s.io]
+    resources: [mutatingwebhookconfigurations]
+    verbs: [list, watch]
   # The patches publish the CA, to these objects and no others.
   - apiGroups: [admissionregistration.k8s.io]
     resources: [mutatingwebhookconfigurations, validatingwebhookconfigurations]
@@ -148,6 +86,12 @@ rules:
       - workloadpriorityclasses.kueue.x-k8s.io
       - workloads.kueue.x-k8s.io
     verbs: [get, list, watch, patch]
+  # The rest depend on the frameworks. The chart's files/frameworks.yaml gives the reasons.
+  {{- range include "sluice.grants" . | fromJsonArray }}
+  {{- range .rules }}
+  - {{ toJson . }}
+  {{- end }}
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
@@ -169,6 +113,7 @@ rules:
   - apiGroups: [coordination.k8s.io]
     resources: [leases]
     verbs: [get, list, watch, create, update]
+  {{- if has "tekton.dev/pipelinerun" (include "sluice.frameworks" . | splitList ",") }}
   # The last good version of tekton-kueue's rules. The right to create cannot be limited by name.
   - apiGroups: [""]
     resources: [configmaps]
@@ -177,6 +122,7 @@ rules:
     resources: [configmaps]
     resourceNames: [tekton-kueue-config-in-force]
     verbs: [get, patch, delete]
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding

@@ -10,6 +10,9 @@ metadata:
 data:
   config.yaml: |
     {{- toYaml $config | nindent 4 }}
+  {{- with (.Values.webhookClients).ca }}
+  webhook-client-ca.crt: {{ quote . }}
+  {{- end }}
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -29,6 +32,9 @@ spec:
         app.kubernetes.io/name: sluice
       annotations:
         checksum/config: {{ toYaml $config | sha256sum | quote }}
+        {{- with (.Values.webhookClients).ca }}
+        checksum/webhook-client-ca: {{ sha256sum . | quote }}
+        {{- end }}
     spec:
       serviceAccountName: sluice
       {{- range $field := list "imagePullSecrets" "priorityClassName" "nodeSelector" "tolerations" }}
@@ -50,7 +56,18 @@ spec:
       containers:
         - name: sluice
           image: {{ .Values.image | quote }}
-          args: [serve, --config=/etc/sluice/config/config.yaml]
+          args:
+            - serve
+            - --config=/etc/sluice/config/config.yaml
+            {{- if (.Values.webhookClients).ca }}
+            - --webhook-client-ca=/etc/sluice/config/webhook-client-ca.crt
+            {{- end }}
+            {{- range (.Values.webhookClients).names }}
+            - {{ printf "--webhook-client-name=%s" . | quote }}
+            {{- end }}
+            {{- range .Values.kueueNamespaces }}
+            - {{ printf "--kueue-namespace=%s" . | quote }}
+            {{- end }}
           ports:
             - {name: webhook, containerPort: 9443}
             - {name: visibility, containerPort: 8082}

@@ -13,6 +13,9 @@ webhooks:
       - name: marked
         expression: >-
           {{ include "sluice.isMarked" . }}
+      - name: not-held-by-the-outage-policy
+        expression: >-
+          !(object.metadata.?labels[?'sluice.dev/unreviewed'].hasValue() && {{ include "sluice.isHeld" . }})
     {{ include "sluice.jobRules" "CREATE" }}
   - name: keep-held.sluice.dev
     {{ include "sluice.call" "/mutate" }}
@@ -77,6 +80,25 @@ webhooks:
           && object.metadata.?ownerReferences != oldObject.metadata.?ownerReferences
     rules:
       {{ include "sluice.rulesBeyondPods" "UPDATE" }}
+  # What the outage policy has held gets by while Sluice is down, and keeps the policy's label.
+  - name: review.sluice.dev
+    {{ include "sluice.call" "/review" }}
+    failurePolicy: Ignore
+    timeoutSeconds: 5
+    {{ include "sluice.outsideSystemNamespaces" . }}
+    {{ include "sluice.unreviewed" . }}
+    {{ include "sluice.jobRules" "CREATE" }}
+  # Sluice has such a job reviewed later, by taking the label off.
+  - name: late-review.sluice.dev
+    {{ include "sluice.call" "/review" }}
+    failurePolicy: Fail
+    {{ include "sluice.outsideSystemNamespaces" . }}
+    {{ include "sluice.unreviewed" . }}
+    matchConditions:
+      - name: label-removed
+        expression: >-
+          !object.metadata.?labels[?'sluice.dev/unreviewed'].hasValue() && !has(object.metadata.deletionTimestamp)
+    {{ include "sluice.jobRules" "UPDATE" }}
   - name: stamp.sluice.dev
     {{ include "sluice.call" "/mutate" }}
     failurePolicy: Fail

@@ -26,6 +26,15 @@ final class ManifestsCommand implements Runnable {
             description = "Serve no v1beta1 where it would need converting. That takes load off the API server.")
     private boolean oneVersion;
 
+    @Option(
+            names = "--outage-policies",
+            paramLabel = "VERSION",
+            arity = "0..1",
+            fallbackValue = "v1",
+            description =
+                    "Also print the policies that take jobs while Sluice is down. The cluster needs MutatingAdmissionPolicy, in v1 (the default) or v1beta1.")
+    private @Nullable String outagePolicies;
+
     @Mixin
     private final ConfigOption config = new ConfigOption();
 
@@ -33,7 +42,10 @@ final class ManifestsCommand implements Runnable {
     public void run() {
         ConfigurationFile file = config.read(false);
         file.warnings().forEach(warning -> System.err.println("Warning: " + warning));
-        var installation = new Installation();
+        Installation installation = new Installation().limitedTo(file.configuration());
+        if (outagePolicies != null) {
+            installation.withOutagePolicies(outagePolicies);
+        }
         if (image != null) {
             installation.withServer(image);
             config.text().ifPresent(installation::withConfiguration);

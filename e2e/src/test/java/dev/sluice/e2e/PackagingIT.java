@@ -2,10 +2,12 @@ package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.Manifests;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.sandbox.Installation;
 import dev.sluice.sandbox.programs.GoBuild;
 import dev.sluice.sandbox.programs.GoModule;
 import java.io.IOException;
@@ -13,11 +15,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 /** The chart, through the real Helm, and the image. */
@@ -46,7 +51,7 @@ class PackagingIT {
                 .ok();
         try (Stream<Path> files = Files.walk(folder)) {
             assertThat(files.filter(Files::isRegularFile))
-                    .hasSize(7)
+                    .hasSize(8)
                     .allSatisfy(
                             file -> assertThat(ROOT.resolve("deploy/manifests").resolve(folder.relativize(file)))
                                     .as("stale; run deploy/helm/render")
@@ -83,5 +88,58 @@ class PackagingIT {
         assertThat(file.configuration().jobs().frameworks())
                 .containsExactlyInAnyOrderElementsOf(
                         Json.texts(ConfigurationFile.builtIn().at("/integrations/frameworks")));
+    }
+
+    private static List<JsonNode> render(String... flags) {
+        return Yaml.parseAll(Command.run(Stream.concat(
+                                Stream.of(helm, "template", "sluice", CHART, "-n", "sluice-system"), Stream.of(flags))
+                        .toArray(String[]::new))
+                .ok());
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "frameworks: [batch/job]",
+                "frameworks: []",
+                "frameworks: [sluice.dev/taskgroup, ray.io/rayjob, tekton.dev/taskrun]",
+                "frameworks: [pod], externalFrameworks: [Wrapper.v1.example.com]"
+            })
+    void theChartAndTheCommandGiveTheSameRightsAndPolicies(String integrations) {
+        Predicate<JsonNode> narrowed = object -> Json.text(object, "kind").matches("(Cluster)?Role|.*AdmissionPolicy");
+
+        assertThat(render(
+                        "--api-versions",
+                        "admissionregistration.k8s.io/v1beta1/MutatingAdmissionPolicy",
+                        "--set-json",
+                        "config.integrations=" + Manifests.yaml(integrations)))
+                .filteredOn(narrowed)
+                .containsExactlyInAnyOrderElementsOf(new Installation()
+                                .limitedTo(Manifests.configuration("integrations: {" + integrations + "}"))
+                                .withOutagePolicies("v1beta1")
+                                .objects()
+                                .stream()
+                                .filter(narrowed)
+                                .toList());
+    }
+
+    @Test
+    void theChartOffersANetworkPolicyAndClientCertificatesAndNoOutagePolicyToAnOlderCluster() {
+        List<JsonNode> objects = render(
+                "--set",
+                "networkPolicy.enabled=true,networkPolicy.apiServer[0].ipBlock.cidr=192.0.2.0/28,webhookClients.ca=PEM,webhookClients.names={apiserver}");
+
+        assertThat(objects).map(object -> Json.text(object, "kind")).doesNotContain("MutatingAdmissionPolicy");
+        assertThat(objects)
+                .anyMatch(object -> Json.textAt(object, "/spec/ingress/0/from/0/ipBlock/cidr")
+                        .equals("192.0.2.0/28"));
+        assertThat(objects)
+                .anyMatch(object ->
+                        Json.textAt(object, "/data/webhook-client-ca.crt").equals("PEM"));
+        assertThat(objects)
+                .flatMap(object -> Json.texts(object.at("/spec/template/spec/containers/0/args")))
+                .contains(
+                        "--webhook-client-ca=/etc/sluice/config/webhook-client-ca.crt",
+                        "--webhook-client-name=apiserver");
     }
 }

@@ -3,7 +3,9 @@ package dev.sluice.sandbox;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.conversion.Conversion;
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
@@ -30,6 +32,8 @@ public final class Installation {
     private final List<JsonNode> objects =
             FILES.stream().flatMap(file -> read(file).stream()).collect(Collectors.toCollection(ArrayList::new));
 
+    private FrameworkGrants grants = new FrameworkGrants(ConfigurationFile.FRAMEWORKS);
+
     private static List<JsonNode> read(String file) {
         return Yaml.parseAll(Bundled.text("deploy/manifests/" + file));
     }
@@ -46,6 +50,38 @@ public final class Installation {
         objects.stream()
                 .filter(ResourceType.CONFIG_MAP::describes)
                 .forEach(map -> map.withObject("/data").put("config.yaml", yaml));
+        return this;
+    }
+
+    /** Adds the policies that take jobs while Sluice is down, in the version of MutatingAdmissionPolicy that the cluster has. */
+    public Installation withOutagePolicies(String version) {
+        if (!OutageKeys.VERSIONS.contains(version)) {
+            throw new InvalidInputException("the version of MutatingAdmissionPolicy must be v1 or v1beta1");
+        }
+        for (JsonNode object : read("outage/outage.yaml")) {
+            if (Json.text(object, "kind").startsWith("Mutating")) {
+                ((ObjectNode) object)
+                        .put("apiVersion", OutageKeys.policies(version).apiVersion());
+            }
+            grants.applyTo(object);
+            objects.add(object);
+        }
+        return this;
+    }
+
+    /** Gives Sluice no rights over the kinds that it does not queue. Call it before the outage policies are added. */
+    public Installation limitedTo(Configuration configuration) {
+        return granting(FrameworkGrants.of(configuration));
+    }
+
+    /** The same for the frameworks that an installed ClusterRole names. */
+    public Installation limitedTo(List<String> frameworks) {
+        return granting(new FrameworkGrants(frameworks));
+    }
+
+    private Installation granting(FrameworkGrants chosen) {
+        grants = chosen;
+        objects.forEach(grants::applyTo);
         return this;
     }
 

@@ -3,7 +3,9 @@ package dev.sluice.sandbox;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Keys;
@@ -193,14 +195,19 @@ public final class Sandbox {
 
     /** Its Deployment is applied too, and its pods are simulated as any are. The real server runs beside the cluster. */
     private void startSluice(ApiClient client, String config) throws IOException, InterruptedException {
+        Configuration parsed = configuration.parsed().configuration();
+        Installation installation = new Installation()
+                .limitedTo(parsed)
+                .withServer("sluice")
+                .withConfiguration(Yaml.write(configuration.tree()));
+        OutageKeys.VERSIONS.stream()
+                .filter(version ->
+                        get(client, OutageKeys.policies(version).collection("")).ok())
+                .findFirst()
+                .ifPresent(installation::withOutagePolicies);
         controlPlane.apply(
                 "install.yaml",
-                new Installation()
-                        .withServer("sluice")
-                        .at(
-                                Ports.LOOPBACK,
-                                configuration.parsed().configuration().endpoints())
-                        .yaml());
+                installation.at(Ports.LOOPBACK, parsed.endpoints()).yaml());
         processes.waitUntil(
                 "the CRDs are served",
                 () -> Arrays.stream(Kind.values())

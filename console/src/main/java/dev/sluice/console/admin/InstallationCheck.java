@@ -3,6 +3,7 @@ package dev.sluice.console.admin;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Kind;
@@ -15,6 +16,7 @@ import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.election.Election;
 import dev.sluice.kube.election.Rivals;
+import dev.sluice.kube.internal.rivals.KueueNamespaces;
 import java.io.ByteArrayInputStream;
 import java.security.cert.CertificateException;
 import java.security.cert.CertificateFactory;
@@ -28,9 +30,11 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -39,6 +43,10 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
     private static final String NAMESPACE = ConfigurationFile.DEFAULT_NAMESPACE;
 
     public void run() {
+        run(KueueNamespaces.USUAL);
+    }
+
+    public void run(String kueueNamespace) {
         ApiClient client = reader.client();
         Map<String, JsonNode> installed = new LinkedHashMap<>();
         diagnosis.examine("Installation", "The webhooks, CRDs and APIServices are there", () -> {
@@ -76,7 +84,11 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
                         })));
         diagnosis.examine("Webhook", "It answers", this::checkWebhook);
         diagnosis.examine("Permissions", "The ServiceAccount has all that it needs", this::checkPermissions);
-        diagnosis.examine("Leader", "A replica leads, and Kueue is gone", this::checkLeader);
+        diagnosis.examine("Leader", "A replica leads, and Kueue is gone", () -> checkLeader(kueueNamespace));
+        diagnosis.examine(
+                "Outages",
+                "Labelled jobs can be created while Sluice is down, and wait for it",
+                this::checkOutagePolicies);
     }
 
     private void checkBundles(String name, JsonNode object) {
@@ -156,7 +168,39 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
                 .booleanValue(false);
     }
 
-    private void checkLeader() {
+    private void checkOutagePolicies() {
+        ApiClient client = reader.client();
+        String version = OutageKeys.VERSIONS.stream()
+                .filter(each -> client.find(OutageKeys.policies(each).collection("") + "?limit=1")
+                        .isPresent())
+                .findFirst()
+                .orElse(null);
+        String refused = "Labelled jobs are refused while Sluice is down";
+        if (version == null) {
+            diagnosis.add(Verdict.OK, "Outages", refused + ", since this cluster has no MutatingAdmissionPolicy");
+            return;
+        }
+        Map<Boolean, Set<String>> present = OutageKeys.parts().stream()
+                .filter(type -> type.version().equals(type.kind().startsWith("Mutating") ? version : "v1"))
+                .collect(Collectors.partitioningBy(
+                        type -> client.find(type.path(Key.of(OutageKeys.POLICY)))
+                                .isPresent(),
+                        Collectors.mapping(ResourceType::kind, Collectors.toCollection(TreeSet::new))));
+        if (requireNonNull(present.get(true)).isEmpty()) {
+            diagnosis.add(
+                    Verdict.OK,
+                    "Outages",
+                    refused + ". To take them, apply: sluice manifests --outage-policies=" + version);
+        } else {
+            requireNonNull(present.get(false))
+                    .forEach(kind ->
+                            diagnosis.add(Verdict.BROKEN, "Outages", kind + " " + OutageKeys.POLICY + " is missing"));
+        }
+    }
+
+    private void checkLeader(String kueueNamespace) {
+        var kueues = new KueueNamespaces(List.of(kueueNamespace));
+        kueues.listed(reader.client().list(KueueNamespaces.WEBHOOKS, "", ""), true);
         var leaders = new ArrayList<Key>();
         reader.client()
                 .call(Request.get(Election.LEASE.collection("") + "?fieldSelector=metadata.namespace!=kube-node-lease"))
@@ -165,7 +209,9 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
                     Key key = Key.of(lease);
                     if (Rivals.mayBeHeld(lease, now) && key.namespace().equals(NAMESPACE)) {
                         leaders.add(key);
-                    } else if (Rivals.mayBeHeld(lease, now) && key.name().equals(Rivals.KUEUES_LEASE)) {
+                    } else if (Rivals.mayBeHeld(lease, now)
+                            && key.name().equals(Rivals.KUEUES_LEASE)
+                            && kueues.contains(key.namespace())) {
                         diagnosis.add(
                                 Verdict.BROKEN,
                                 "Lease " + key,

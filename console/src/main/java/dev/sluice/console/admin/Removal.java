@@ -2,6 +2,7 @@ package dev.sluice.console.admin;
 
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.conversion.Conversion;
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Patches;
@@ -13,6 +14,7 @@ import dev.sluice.certs.Registrations;
 import dev.sluice.console.Reader;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Pods;
+import dev.sluice.jobs.internal.outage.PolicyHold;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
@@ -57,7 +59,10 @@ public final class Removal {
             throw new InvalidInputException(
                     "a Sluice that is not the Deployment " + SERVER + " still holds its Lease. Stop it first");
         }
-        // The APIServices go first: while one is unavailable, no namespace can finish deleting.
+        OutageKeys.parts().stream()
+                .filter(type -> forReal || type.version().equals("v1"))
+                .forEach(type -> delete(type, Key.of(OutageKeys.POLICY), true));
+        // The APIServices go before the rest: while one is unavailable, no namespace can finish deleting.
         Stream.of("APIService", "MutatingWebhookConfiguration", "ValidatingWebhookConfiguration")
                 .forEach(kind -> Registrations.ALL.forEach(
                         (name, type) -> delete(type, Key.of(name), type.kind().equals(kind))));
@@ -82,6 +87,7 @@ public final class Removal {
                 "",
                 pod -> edit(ResourceType.POD, pod, "Release", edited -> {
                     liftFinalizers(edited);
+                    PolicyHold.unmark(edited);
                     if (Pods.isGated(edited)) {
                         Pods.ungate(edited);
                     }

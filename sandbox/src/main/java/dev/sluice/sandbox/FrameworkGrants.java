@@ -1,0 +1,65 @@
+package dev.sluice.sandbox;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.InstallationKeys;
+import dev.sluice.api.internal.OutageKeys;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Key;
+import java.util.Collection;
+import java.util.List;
+import java.util.Set;
+import java.util.SortedSet;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+
+/** What an installation with some frameworks may do, and which kinds its outage policy holds. The chart reads the same table. */
+final class FrameworkGrants {
+    private static final String EXTERNAL = "external";
+    private static final List<JsonNode> TABLE = Yaml.parseAll(Bundled.text("deploy/helm/sluice/files/frameworks.yaml"));
+
+    private final SortedSet<String> frameworks;
+
+    FrameworkGrants(Collection<String> frameworks) {
+        this.frameworks = new TreeSet<>(frameworks);
+    }
+
+    static FrameworkGrants of(Configuration configuration) {
+        var grants = new FrameworkGrants(configuration.jobs().frameworks());
+        if (!configuration.jobs().external().isEmpty()) {
+            grants.frameworks.add(EXTERNAL);
+        }
+        return grants;
+    }
+
+    private Stream<JsonNode> entries() {
+        return TABLE.stream()
+                .filter(entry -> !entry.has("for")
+                        || Json.texts(entry.path("for")).stream().anyMatch(frameworks::contains))
+                .filter(entry -> !entry.has("with") || frameworks.contains(Json.text(entry, "with")));
+    }
+
+    /** Edits one of the plain manifests, which have every built-in framework. */
+    void applyTo(JsonNode object) {
+        String name = Key.of(object).name();
+        if (Json.text(object, "kind").equals("ClusterRole") && name.equals("sluice")) {
+            Set<JsonNode> optional = TABLE.stream()
+                    .flatMap(entry -> entry.path("rules").valueStream())
+                    .collect(Collectors.toSet());
+            ArrayNode rules = object.withArray("/rules").removeIf(optional::contains);
+            entries().forEach(entry -> entry.path("rules").forEach(rule -> rules.add(rule.deepCopy())));
+            object.withObject("/metadata/annotations").put(InstallationKeys.FRAMEWORKS, String.join(",", frameworks));
+        } else if (name.equals("sluice-certificates")
+                && !frameworks.contains("tekton.dev/pipelinerun")
+                && object.path("rules") instanceof ArrayNode rules) {
+            rules.removeIf(rule -> Json.textAt(rule, "/resources/0").equals("configmaps"));
+        } else if (name.equals(OutageKeys.POLICY)
+                && object.at("/spec/matchConstraints/resourceRules") instanceof ArrayNode kinds) {
+            kinds.removeIf(kind ->
+                    entries().noneMatch(entry -> entry.at("/holds/resources/0").equals(kind.at("/resources/0"))));
+        }
+    }
+}
