@@ -17,6 +17,7 @@ import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.http.StatusException;
+import dev.sluice.visibility.access.Access;
 import dev.sluice.webhook.ClusterFacts;
 import java.util.HashMap;
 import java.util.List;
@@ -35,11 +36,13 @@ final class CachedFacts implements ClusterFacts, WebhookFacts {
 
     private final Controller controller;
     private final ApiClient client;
+    private final Access access;
     private final String self;
     private final int maxWorkloads;
     private final BooleanSupplier kueueIsLive;
 
-    CachedFacts(Controller controller, ApiClient client, int maxWorkloads, BooleanSupplier kueueIsLive) {
+    CachedFacts(Controller controller, ApiClient client, Access access, int maxWorkloads, BooleanSupplier kueueIsLive) {
+        this.access = access;
         this.maxWorkloads = maxWorkloads;
         this.kueueIsLive = kueueIsLive;
         this.controller = controller;
@@ -128,8 +131,20 @@ final class CachedFacts implements ClusterFacts, WebhookFacts {
     }
 
     @Override
+    public Optional<String> overload(String namespace) {
+        return overload().or(() -> controller.cluster().heap.refusal(namespace, 0));
+    }
+
+    @Override
     public boolean kueueIsLive() {
         return kueueIsLive.getAsBoolean();
+    }
+
+    @Override
+    public boolean isKueue(String username, List<String> groups) {
+        return kueueIsLive()
+                && !isSluice(username)
+                && access.mayAdmit(username, groups).join();
     }
 
     @Override
@@ -139,10 +154,10 @@ final class CachedFacts implements ClusterFacts, WebhookFacts {
 
     @Override
     public Optional<Meta> find(JobKind kind, Key key, String uid) {
-        CachedJob cached = cluster().jobs(kind).get(key);
-        return cached != null && cached.metadata().uid().equals(uid)
-                ? Optional.of(cached.metadata())
-                : read(kind.type(), key).map(Meta::of);
+        return cluster()
+                .owner(kind, key, uid)
+                .filter(cached -> cached.uid().equals(uid))
+                .or(() -> read(kind.type(), key).map(Meta::of));
     }
 
     private Optional<JsonNode> read(ResourceType type, Key key) {

@@ -8,6 +8,8 @@ import dev.sluice.kube.ApiClient;
 import io.vertx.core.Vertx;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
@@ -42,6 +44,16 @@ final class ServeCommand implements Callable<Integer> {
             description = "How often the leader compares its books with the API objects. Default: 10m.")
     private String selfCheckPeriod = Controller.USUAL_SELF_CHECK_PERIOD.toMinutes() + "m";
 
+    @Option(
+            names = "--kueue-namespace",
+            paramLabel = "NAME",
+            description =
+                    "Stand by for a Kueue here too, beside kueue-system and where its webhooks point. May be repeated.")
+    private List<String> kueueNamespaces = new ArrayList<>();
+
+    @Mixin
+    private final WebhookClients webhookClients = new WebhookClients();
+
     @Mixin
     private final ConfigOption config = new ConfigOption();
 
@@ -58,6 +70,7 @@ final class ServeCommand implements Callable<Integer> {
         new Server(
                         file.configuration(),
                         new Server.Limits(maxWorkloads, period),
+                        new Server.Peers(webhookClients, kueueNamespaces),
                         () -> ApiClient.connect(vertx, kubeconfig))
                 .run();
         return 0;

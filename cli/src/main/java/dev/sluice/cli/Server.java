@@ -16,6 +16,7 @@ import dev.sluice.kube.Request;
 import dev.sluice.kube.Watcher;
 import dev.sluice.kube.election.Election;
 import dev.sluice.kube.http.Http;
+import dev.sluice.kube.internal.rivals.KueueNamespaces;
 import dev.sluice.launcher.Launcher;
 import dev.sluice.visibility.VisibilityApi;
 import dev.sluice.visibility.access.Access;
@@ -47,10 +48,15 @@ final class Server {
     /** {@code maxWorkloads} is the number beyond which new jobs are refused. */
     record Limits(int maxWorkloads, Duration selfCheckPeriod) {}
 
+    /** Whom the administrator has vouched for. */
+    record Peers(WebhookClients webhookClients, List<String> kueueNamespaces) {}
+
     private record Secured(HttpServer server, UnaryOperator<HttpServerOptions> extras) {}
 
     private final Configuration configuration;
     private final Limits limits;
+    private final Peers peers;
+    private final UnaryOperator<HttpServerOptions> webhookTls;
     private final Supplier<ApiClient> clients;
     private final ApiClient client;
     private final Vertx vertx;
@@ -58,7 +64,9 @@ final class Server {
     private final List<Secured> servers = new ArrayList<>();
     private volatile boolean serving;
 
-    Server(Configuration configuration, Limits limits, Supplier<ApiClient> clients) {
+    Server(Configuration configuration, Limits limits, Peers peers, Supplier<ApiClient> clients) {
+        this.peers = peers;
+        webhookTls = peers.webhookClients.tls();
         this.configuration = configuration;
         this.limits = limits;
         this.clients = clients;
@@ -69,25 +77,38 @@ final class Server {
     /** Returns only by failing. The API server may need our webhook to answer our own first list, so that serves first. */
     void run() {
         Configuration.Endpoints endpoints = configuration.endpoints();
+        // What users set off has connections of its own, and so has the election. Neither then delays a watch or a
+        // write.
+        ApiClient forUsers = clients.get();
+        ApiClient forElection = clients.get();
+        Supplier<Optional<String>> stall = () -> client.progress().stall().or(forElection.progress()::stall);
         if (endpoints.health() != null) {
-            Http.listen(vertx, "health checks", endpoints.health(), Http.plain(), health(endpoints));
+            Http.listen(
+                    vertx,
+                    "health checks",
+                    endpoints.health(),
+                    Http.plain(),
+                    new Probes(() -> serving, stall).router(vertx, endpoints));
         }
         var trust = new TrustKeeper(client, configuration, clock);
-        var access = new Access(client, clock);
+        var access = new Access(forUsers, clock);
         access.changed(client.call(Request.get(ResourceType.CONFIG_MAP.path(Access.TRUST))), false);
         var metrics = new MetricsRoute();
         var controller = new Controller(configuration, client, clock, metrics.meters);
         Configuration.Leadership terms = configuration.leadership();
-        Election election = terms == null ? null : new Election(clients.get(), terms, identity(), controller);
+        Election election = terms == null
+                ? null
+                : new Election(
+                        forElection, terms, identity(), controller, new KueueNamespaces(peers.kueueNamespaces), stall);
 
         var facts = new CachedFacts(
-                controller, client, limits.maxWorkloads, () -> election != null && election.kueueIsLive());
+                controller, forUsers, access, limits.maxWorkloads, () -> election != null && election.kueueIsLive());
         listen(
                 "the webhook",
                 endpoints.webhook(),
                 trust,
-                tls -> tls,
-                Webhook.router(vertx, configuration, facts, clock));
+                webhookTls,
+                peers.webhookClients.guard(Webhook.router(vertx, configuration, facts, clock)));
         listen(
                 "the visibility API",
                 endpoints.visibility(),
@@ -195,15 +216,5 @@ final class Server {
                 ? Optional.empty()
                 : Optional.of(new LabelSelector(
                         Map.of(), List.of(new LabelSelector.Requirement("kubernetes.io/metadata.name", "In", names))));
-    }
-
-    /** Readiness does not wait for the cache: filling it can need the conversion webhook, and so a ready pod. */
-    private Router health(Configuration.Endpoints endpoints) {
-        Router router = Http.router(vertx);
-        router.get(endpoints.livenessPath()).handler(context -> context.end("ok"));
-        router.get(endpoints.readinessPath())
-                .handler(context ->
-                        context.response().setStatusCode(serving ? 200 : 503).end(serving ? "ok" : "not serving"));
-        return router;
     }
 }
