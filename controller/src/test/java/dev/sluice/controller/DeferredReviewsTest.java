@@ -51,17 +51,17 @@ class DeferredReviewsTest {
 
     @Test
     void oneThatCannotBeReviewedHoldsItsQueueUpOnlyAtTheStart() {
-        submitWhileDown("first", "second");
-        rig.interceptor = request -> reviews(request, "first") ? StoredObjects.reply(500, Json.object()) : null;
+        submitWhileDown("older", "newer");
+        rig.interceptor = request -> reviews(request, "older") ? StoredObjects.reply(500, Json.object()) : null;
 
         rig.after(Duration.ofSeconds(1)).after(Duration.ofSeconds(20));
         assertThat(order()).isEmpty();
         rig.after(Duration.ofSeconds(20));
-        assertThat(order()).containsExactly("second");
+        assertThat(order()).containsExactly("newer");
 
         rig.interceptor = request -> null;
         rig.after(Duration.ofSeconds(20));
-        assertThat(order()).containsExactly("first", "second");
+        assertThat(order()).containsExactly("older", "newer");
     }
 
     @Test

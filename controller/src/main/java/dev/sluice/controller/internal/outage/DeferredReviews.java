@@ -23,6 +23,7 @@ import dev.sluice.kube.Reply;
 import io.micrometer.core.instrument.Tags;
 import java.time.Duration;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -47,7 +48,7 @@ public final class DeferredReviews implements Feature {
 
     private static final Duration EARLY_RETRY = Duration.ofMillis(500);
     private static final Duration LATE_RETRY = Duration.ofSeconds(15);
-    private static final int NANOS_PER_SECOND = 1_000_000_000;
+    private static final int MICROS_PER_SECOND = 1_000_000;
 
     private record Job(JobKind kind, Meta identity, Instant submittedAt) {}
 
@@ -92,7 +93,9 @@ public final class DeferredReviews implements Feature {
     private static Instant submissionOf(Meta job) {
         String version = job.resourceVersion();
         return job.creationTimestamp()
-                .plusNanos(version.matches("[0-9]{1,18}") ? Long.parseLong(version) % NANOS_PER_SECOND : 0);
+                .plus(
+                        version.matches("[0-9]{1,18}") ? Long.parseLong(version) % MICROS_PER_SECOND : 0,
+                        ChronoUnit.MICROS);
     }
 
     private static Key idOf(Meta job) {
