@@ -119,7 +119,7 @@ public final class VisibilityApi {
                 context.queryParams().get("offset"), context.queryParams().get("limit"));
         Key key = keyOf(context);
         boolean table = wantsTable(context);
-        (range.limit() <= PageRange.DEFAULT_LIMIT ? pages : longPages)
+        (Math.min(range.limit(), totalOf(view(), key)) <= PageRange.DEFAULT_LIMIT ? pages : longPages)
                 .answer(
                         context,
                         Requests.userOf(context),
@@ -133,16 +133,24 @@ public final class VisibilityApi {
                         : view.localQueuePage(key, offset, limit))
                 .orElseThrow(() -> new StatusException(
                         404, type.kind().toLowerCase(Locale.ROOT) + "." + GROUP + " \"" + key.name() + "\" not found"));
-        Optional<Lineup> lineup = key.namespace().isEmpty()
-                ? Optional.ofNullable(view.clusterQueues().get(key.name()))
-                : view.lineupOf(key);
-        int total = lineup.map(line -> key.namespace().isEmpty() ? line.size() : line.size(key))
-                .orElse(0);
-        Reasons reasons = lineup.map(Lineup::reasons).orElse(Reasons.NONE);
+        int total = totalOf(view, key);
+        Reasons reasons = lineupOf(view, key).map(Lineup::reasons).orElse(Reasons.NONE);
         return table
                 ? Tables.render(Summaries.items(page, reasons, outlook.forecast(), clock.instant()), (int)
                         Math.max(0, (long) total - offset - page.size()))
                 : Summaries.render(type.apiVersion(), total, page, reasons, outlook.forecast(), clock.instant());
+    }
+
+    private static Optional<Lineup> lineupOf(View view, Key queue) {
+        return queue.namespace().isEmpty()
+                ? Optional.ofNullable(view.clusterQueues().get(queue.name()))
+                : view.lineupOf(queue);
+    }
+
+    private static int totalOf(View view, Key queue) {
+        return lineupOf(view, queue)
+                .map(line -> queue.namespace().isEmpty() ? line.size() : line.size(queue))
+                .orElse(0);
     }
 
     private View view() {
