@@ -9,7 +9,6 @@ import dev.sluice.api.meta.Key;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
-import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -21,7 +20,7 @@ final class FrameworkGrants {
     private static final String EXTERNAL = "external";
     private static final List<JsonNode> TABLE = Yaml.parseAll(Bundled.text("deploy/helm/sluice/files/frameworks.yaml"));
 
-    private final SortedSet<String> frameworks;
+    private final Set<String> frameworks;
 
     FrameworkGrants(Collection<String> frameworks) {
         this.frameworks = new TreeSet<>(frameworks);

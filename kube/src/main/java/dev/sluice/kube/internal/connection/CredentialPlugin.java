@@ -3,6 +3,7 @@ package dev.sluice.kube.internal.connection;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import java.io.Console;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -43,7 +44,7 @@ final class CredentialPlugin {
         String mode = exec.text("interactiveMode");
         exec.require(
                 mode.matches("|Never|IfAvailable|Always"), "interactiveMode", "must be Never, IfAvailable or Always");
-        interactive = !mode.equals("Never") && System.console() != null;
+        interactive = !mode.equals("Never") && hasTerminal();
         exec.require(interactive || !mode.equals("Always"), "interactiveMode", "is Always, and there is no terminal");
         String program = exec.text("command");
         command = new ProcessBuilder(Stream.concat(
@@ -65,6 +66,18 @@ final class CredentialPlugin {
             describe(cluster, request.withObject("/spec/cluster"));
         }
         command.environment().put("KUBERNETES_EXEC_INFO", request.toString());
+    }
+
+    /** From Java 22 to 24 there is a console even with no terminal, and only a method that 17 lacks tells. */
+    @SuppressWarnings("SystemConsoleNull")
+    private static boolean hasTerminal() {
+        Console console = System.console();
+        try {
+            return console != null
+                    && Boolean.TRUE.equals(Console.class.getMethod("isTerminal").invoke(console));
+        } catch (ReflectiveOperationException olderJava) {
+            return true;
+        }
     }
 
     private static void describe(Fields cluster, ObjectNode info) {
