@@ -5,12 +5,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 /** {@code -Dsluice.fuzzSeconds=N} makes it search for longer. */
 @Tag("operators")
 class FuzzingIT {
     @Test
-    void noInputMakesAParserFailWithoutAReason() {
+    void noInputMakesAParserFailWithoutAReason(@TempDir Path grown) {
         Command jazzer = Command.run(
                 Path.of(System.getProperty("java.home"), "bin", "java").toString(),
                 "-cp",
@@ -22,9 +23,11 @@ class FuzzingIT {
                 "--keep_going=20",
                 "-artifact_prefix=target/",
                 "-seed=1",
-                "-max_len=200",
+                "-max_len=600",
                 "-timeout=10",
-                "-max_total_time=" + Integer.getInteger("sluice.fuzzSeconds", 20));
+                "-max_total_time=" + Integer.getInteger("sluice.fuzzSeconds", 20),
+                grown.toString(),
+                "src/test/resources/fuzz-corpus");
         assertThat(jazzer.errors()
                         .lines()
                         .filter(line -> line.startsWith("== Java") || line.startsWith("\tat dev.sluice"))
