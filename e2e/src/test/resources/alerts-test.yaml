@@ -24,6 +24,7 @@ tests:
       - {series: 'kueue_admitted_workloads_total{cluster_queue="well"}', values: 0+100x90}
       - {series: 'sluice_pods_beyond_quota_total{cluster_queue="forged",cause="surplus",action="stopped"}', values: _x60 1x30}
       - {series: 'sluice_pods_beyond_quota_total{cluster_queue="well",cause="oversized",action="charged"}', values: 0+1x90}
+      - {series: 'sluice_set_aside_objects{kind="Workload",namespace="a",name="odd",cause="unreadable"}', values: _x70 1x20}
     promql_expr_test:
       - expr: count by (alertname, cluster_queue) (ALERTS{alertstate="firing"})
         eval_time: 65m
@@ -41,3 +42,4 @@ tests:
           - {labels: '{alertname="SluiceRepairedItsBooks"}', value: 1}
           - {labels: '{alertname="SluiceCertificateExpiring"}', value: 1}
           - {labels: '{alertname="SluiceWritesFailing"}', value: 1}
+          - {labels: '{alertname="SluiceObjectsSetAside"}', value: 1}

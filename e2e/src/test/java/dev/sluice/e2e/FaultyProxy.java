@@ -20,6 +20,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
 
 /** Stands between Sluice and the sandbox's API server, and spoils a share of the writes. */
@@ -27,6 +28,10 @@ final class FaultyProxy {
     final int port;
     final AtomicInteger faults = new AtomicInteger();
     volatile double faultRate;
+
+    /** Watches whose URLs it matches are accepted, and then never get a byte or an end. */
+    volatile Predicate<String> starves = url -> false;
+
     private final Random random;
     private final HttpClient upstream;
     private final URI server;
@@ -51,6 +56,10 @@ final class FaultyProxy {
     }
 
     private void handle(HttpServerRequest request) {
+        if (request.getParam("watch") != null && starves.test(request.uri())) {
+            request.response().setChunked(true).writeHead();
+            return;
+        }
         boolean spoilt = !request.method().equals(HttpMethod.GET)
                 && !request.path().contains("reviews")
                 && random.nextDouble() < faultRate;

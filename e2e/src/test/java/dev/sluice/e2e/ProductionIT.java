@@ -10,9 +10,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.Credential;
 import dev.sluice.jobs.kinds.JobKinds;
@@ -216,7 +218,13 @@ class ProductionIT {
                 .mapToObj(i -> team.sandbox.api.send(
                         Request.post(ResourceType.JOB.collection(team.name) + "?dryRun=All", large)))
                 .toList()
-                .forEach(reply -> assertThat(reply.join().problem()).containsPattern("the cluster has|too many"));
+                .forEach(reply -> assertThat(reply.join())
+                        .satisfiesAnyOf(
+                                refused -> assertThat(refused.problem()).containsPattern("the cluster has|too many"),
+                                // One that the webhook had no room for is left to the outage policy, and gets no
+                                // Workload until there is room.
+                                held -> assertThat(Meta.of(held.body()).labels())
+                                        .containsKey(OutageKeys.UNREVIEWED)));
         eventually(() -> assertThat(team.metrics(replica.endpoints.metrics()))
                 .contains("sluice_leader 1", "sluice_self_checks_total")
                 .containsPattern("repairs_total\\{part=\"books\"} 0")
@@ -239,17 +247,25 @@ class ProductionIT {
         team.checkInvariants();
         eventually(() -> assertThat(team.get(WEBHOOKS).toString()).contains(team.own("TEAM-all")));
         replica.signal("TERM");
-        eventually(
-                () -> assertThat(team.tryToApply(job("TEAM/queued", "q", 1, "")).errors())
-                        .contains("hold.sluice.dev"));
+        eventually(() -> assertThat(
+                        Meta.of(dryRun(job("queued", "q", 1, "")).body()).labels())
+                .containsKey(OutageKeys.UNREVIEWED));
+        team.apply(pod("TEAM/late", "q", "cpu: 1"));
+        // As on a cluster that has no such policies.
+        team.kubectl("delete", "mutatingadmissionpolicybinding", OutageKeys.POLICY)
+                .ok();
+        eventually(() -> assertThat(dryRun(job("queued", "q", 1, "")).problem()).contains("hold.sluice.dev"));
         team.apply(pod("TEAM/network", "", ""), job("TEAM/free", "", 1, ""));
         assertThat(team.tryToApply(pod("TEAM-all/defaulted", "", "")).errors())
                 .contains("required-defaults.sluice.dev");
-        assertThat(team.sluice("doctor").output()).containsPattern("broken +Webhook");
+        assertThat(team.sluice("doctor").output())
+                .containsPattern("broken +Webhook")
+                .containsPattern("broken +Outages +MutatingAdmissionPolicyBinding");
 
         assertThat(team.sluice("uninstall").ok()).contains(team.own("Release Pod TEAM/waits"), "Nothing was changed");
         assertThat(team.sluice("uninstall", "--yes").ok()).contains(team.own("Left suspended: Job TEAM/held"));
         team.expectAt("pod/waits", "/status/phase", "Running");
+        team.expectAt("pod/late", "/status/phase", "Running");
         team.kubectl("delete", "clusterqueues,resourceflavors,namespace", "TEAM", "--timeout=60s")
                 .ok();
         assertThat(team.kubectl("get", "apiservices").ok()).doesNotContain("visibility");

@@ -72,6 +72,10 @@ final class Replicas implements AutoCloseable {
             Runtime.getRuntime().addShutdownHook(new Thread(process::destroyForcibly));
         }
 
+        boolean isAlive() {
+            return process.isAlive();
+        }
+
         boolean isInService() {
             return inService;
         }
@@ -96,7 +100,7 @@ final class Replicas implements AutoCloseable {
     final List<Replica> all = new CopyOnWriteArrayList<>();
     private final RunningSandbox sandbox;
     private final Vertx vertx = Vertx.vertx();
-    private final Path kubeconfig;
+    private Path kubeconfig;
     private final AtomicInteger turn = new AtomicInteger();
 
     Replicas(RunningSandbox sandbox, long seed) throws IOException {
@@ -109,6 +113,20 @@ final class Replicas implements AutoCloseable {
                         + proxy.port + "'}}]}");
         balance(Configuration.Endpoints::webhook);
         balance(Configuration.Endpoints::visibility);
+    }
+
+    /** Those that start from now on call the API server by this file, and not through the proxy. */
+    Replicas calling(Path other) {
+        kubeconfig = other;
+        return this;
+    }
+
+    /** Kills them all, and returns once they have gone. */
+    void killAll() {
+        all.stream().filter(Replica::isAlive).forEach(replica -> {
+            replica.signal("KILL");
+            replica.process.onExit().join();
+        });
     }
 
     private static int freePort() throws IOException {

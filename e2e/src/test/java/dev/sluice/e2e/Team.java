@@ -323,4 +323,20 @@ final class Team {
             });
         });
     }
+
+    /** The token of a namespace's default account, which gets these ClusterRoles there. */
+    String tokenOf(String namespace, String... roles) {
+        for (String role : roles) {
+            kubectl(
+                            "-n",
+                            namespace,
+                            "create",
+                            "rolebinding",
+                            role,
+                            "--clusterrole=" + role,
+                            "--serviceaccount=" + namespace + ":default")
+                    .ok();
+        }
+        return kubectl("-n", namespace, "create", "token", "default").ok().strip();
+    }
 }
