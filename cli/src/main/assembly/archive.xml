@@ -17,6 +17,7 @@
       <outputDirectory/>
       <includes>
         <include>README.md</include>
+        <include>SECURITY.md</include>
         <include>deploy/**</include>
         <include>docs/**</include>
       </includes>
