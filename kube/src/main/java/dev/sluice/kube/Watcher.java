@@ -68,6 +68,7 @@ public final class Watcher implements AutoCloseable {
     private volatile boolean quiet;
     private volatile boolean failed;
     private volatile boolean started;
+    private volatile boolean listedOnce;
 
     /** {@code selector} is {@code labelSelector} or {@code fieldSelector} mapped to its value, or nothing. */
     public Watcher(ApiClient client, String collectionPath, Map<String, String> selector, Listener listener) {
@@ -135,6 +136,13 @@ public final class Watcher implements AutoCloseable {
         }
     }
 
+    /** Another operator's outage can make its kind fail. The other kinds go on meanwhile, which after a restart they could not. */
+    private void answered(int code) {
+        if (optional && listedOnce && code >= 400) {
+            progressed();
+        }
+    }
+
     private void list(String token, AtomicBoolean first) {
         String url = path + "?limit=" + PAGE_SIZE + query
                 + (token.isEmpty() ? "" : "&continue=" + URLEncoder.encode(token, UTF_8));
@@ -153,6 +161,7 @@ public final class Watcher implements AutoCloseable {
                 }
                 awaitKind(quiet ? UNNEEDED_KIND_POLL_MILLIS : ABSENT_KIND_POLL_MILLIS);
             } else if (!reply.ok() || !reply.body().path("metadata").isObject()) {
+                answered(reply.code());
                 retry(reply.code() == THROTTLED ? "" : reply.problem());
             } else {
                 absent = false;
@@ -161,6 +170,7 @@ public final class Watcher implements AutoCloseable {
                 String next = Json.textAt(reply.body(), "/metadata/continue");
                 if (next.isEmpty()) {
                     version = Json.textAt(reply.body(), "/metadata/resourceVersion");
+                    listedOnce = true;
                     listener.listEnded(version);
                     start();
                 } else {
@@ -223,6 +233,7 @@ public final class Watcher implements AutoCloseable {
                 failed = false;
                 progressed();
             }
+            answered(code);
             retry(code == 200 || code == THROTTLED || version.isEmpty() ? "" : "HTTP " + code);
         });
     }

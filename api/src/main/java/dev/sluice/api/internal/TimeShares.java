@@ -11,6 +11,9 @@ import java.util.Map;
 public final class TimeShares {
     private static final long FREE = Duration.ofMillis(10).toNanos();
     private static final long BURST = Duration.ofSeconds(3).toNanos();
+    /** Less than the burst, since one long step may only mean that the process was paused. */
+    private static final long MOST_AT_ONCE = Duration.ofSeconds(2).toNanos();
+
     private static final int SHARES = 10;
 
     /** When each owner will have earned what it has used. */
@@ -19,7 +22,7 @@ public final class TimeShares {
     public void charge(String owner, long spent, long now) {
         if (spent > FREE) {
             evenAt.values().removeIf(time -> time - now <= 0);
-            evenAt.put(owner, evenAt.getOrDefault(owner, now) + (spent - FREE) * SHARES);
+            evenAt.put(owner, evenAt.getOrDefault(owner, now) + Math.min(spent - FREE, MOST_AT_ONCE) * SHARES);
         }
     }
 

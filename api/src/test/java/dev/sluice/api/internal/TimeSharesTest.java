@@ -2,6 +2,7 @@ package dev.sluice.api.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.Duration;
 import org.junit.jupiter.api.Test;
 
 class TimeSharesTest {
@@ -24,5 +25,14 @@ class TimeSharesTest {
     void cheapWorkIsNeverSlowedAndCostlyWorkGetsATenth() {
         assertThat(millisGiven(10)).isEqualTo(1_000_000);
         assertThat(millisGiven(1000)).isBetween(100_000L, 106_000L);
+    }
+
+    @Test
+    void onePauseOfTheProcessStopsNobody() {
+        var shares = new TimeShares();
+
+        shares.charge("paused", Duration.ofMinutes(5).toNanos(), 0);
+
+        assertThat(shares.mayRun("paused", 0)).isTrue();
     }
 }
