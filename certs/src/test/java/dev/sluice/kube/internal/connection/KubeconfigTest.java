@@ -157,6 +157,7 @@ class KubeconfigTest {
         return Stream.of(
                 arguments("", "token: t", "authorization=Bearer t"),
                 arguments("", "tokenFile: token, token: older", "authorization=Bearer filed"),
+                arguments("", "tokenFile: absent, token: older", "authorization=Bearer older"),
                 arguments("", "username: a, password: b", "authorization=Basic YTpi"),
                 arguments("", "client-certificate: client.crt, client-key: client.key", "CN=certified"),
                 arguments(

@@ -8,6 +8,7 @@ import io.fabric8.kubernetes.client.utils.HttpClientUtils;
 import io.fabric8.kubernetes.client.utils.OpenIDConnectionUtils;
 import java.net.URLEncoder;
 import java.nio.charset.StandardCharsets;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
@@ -70,8 +71,9 @@ record KubeconfigUser(Fields user) {
         if (user.has("username") || user.has("password")) {
             return HttpClientUtils.basicCredentials(user.text("username"), user.text("password"));
         }
-        String field = user.has("tokenFile") ? "tokenFile" : "token";
-        String token = (user.has("tokenFile") ? user.contentOf(field) : user.text(field)).strip();
+        boolean filed = user.has("tokenFile") && (!user.has("token") || Files.isReadable(user.path("tokenFile")));
+        String field = filed ? "tokenFile" : "token";
+        String token = (filed ? user.contentOf(field) : user.text(field)).strip();
         user.require(!user.has(field) || Identity.isToken(token), field, "must hold one token");
         return token.isEmpty() ? "" : "Bearer " + token;
     }
