@@ -110,9 +110,12 @@ spec:
     - {name: not-deleted, expression: "!has(object.metadata.deletionTimestamp)"}
   variables:
     - {name: label, expression: "object.metadata.?labels[?'sluice.dev/unreviewed']"}
+    # These start no task, as the other ways to cancel a run may.
+    - name: cancelled
+      expression: request.kind.group == 'tekton.dev' && object.spec.?status.orValue('') in ['Cancelled', 'TaskRunCancelled']
   validations:
     - expression: >-
-          !variables.label.hasValue() || (request.kind.kind == 'Pod'
+          !variables.label.hasValue() || variables.cancelled || (request.kind.kind == 'Pod'
             ? object.spec.?schedulingGates.orValue([]).exists(gate, gate.name == 'kueue.x-k8s.io/admission')
             : request.kind.group == 'tekton.dev' ? object.spec.?status.orValue('') == request.kind.kind + 'Pending'
             : request.kind.group == 'kubeflow.org' ? object.spec.?runPolicy.?suspend.orValue(false) == true
@@ -124,9 +127,10 @@ spec:
         || authorizer.group('kueue.x-k8s.io').resource('workloads').subresource('status').check('update').allowed()
       reason: Forbidden
       message: only Sluice can change the label sluice.dev/unreviewed
-    # The resource version of its creation is all that tells its order among the jobs of the same second.
+    # The resource version of its creation is all that tells its order among the jobs of the same second. An operator
+    # must also not fail it for being held, as KubeRay would, before its author can mend it.
     - expression: >-
-        request.?subResource.orValue('') != 'status' || oldObject.metadata.?annotations[?'sluice.dev/refusal'].hasValue()
+        request.?subResource.orValue('') != 'status' || variables.cancelled
       reason: Forbidden
       message: this job was created while Sluice was down, and gets no status until Sluice has reviewed it
 

@@ -85,7 +85,7 @@ public record JobActions(Reader reader, InstantSource clock) {
             String refusal = TextTable.printable(metadata.annotation(OutageKeys.REFUSAL));
             return "was created while Sluice was down, and "
                     + (refusal.isEmpty()
-                            ? "is held until Sluice has reviewed it."
+                            ? "is held until Sluice has reviewed it." + lastWarning(metadata)
                             : "stays held until it is mended: " + refusal);
         }
         if (!goesOn(job)) {

@@ -9,6 +9,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.Json;
+import dev.sluice.jobs.internal.outage.PolicyHold;
+import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.Request;
 import java.time.Duration;
 import java.util.List;
@@ -58,10 +60,15 @@ class DeferredReviewsTest {
         assertThat(order()).isEmpty();
         rig.after(Duration.ofSeconds(20));
         assertThat(order()).containsExactly("newer");
+        assertThat(rig.flushed().stored.events)
+                .filteredOn(event -> Json.text(event, "reason").equals("SetAside"))
+                .singleElement()
+                .satisfies(event -> assertThat(Json.text(event, "message")).contains("its review has failed"));
 
         rig.interceptor = request -> null;
         rig.after(Duration.ofSeconds(20));
         assertThat(order()).containsExactly("older", "newer");
+        assertThat(rig.cluster.setAside.all()).isEmpty();
     }
 
     @Test
@@ -87,5 +94,18 @@ class DeferredReviewsTest {
         rig.stored.put(mended);
         rig.settle();
         assertThat(order()).containsExactlyInAnyOrder("bad", "good");
+    }
+
+    @Test
+    void anOperatorsEditCostsAJobNoPlace() {
+        submitWhileDown("z", "a");
+        ObjectNode edited = rig.get("jobs", "z");
+        PolicyHold.keep(JobKinds.of(edited).orElseThrow(), edited, rig.get("jobs", "z"));
+        rig.stored.put(edited);
+        rig.restart();
+
+        rig.settle();
+
+        assertThat(order()).containsExactly("z", "a");
     }
 }

@@ -5,6 +5,7 @@ import static dev.sluice.api.JobManifests.mpiJob;
 import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.pyTorchJob;
 import static dev.sluice.api.JobManifests.whole;
+import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.label;
@@ -12,6 +13,7 @@ import static dev.sluice.api.Manifests.object;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.podSpec;
 import static dev.sluice.api.Manifests.rayJob;
+import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.Manifests.yaml;
 import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -91,6 +93,10 @@ class OutageIT {
                     ResourceType.JOB.collection(team.name),
                     label(job("bad", "q", 1, "cpu: 1m"), Keys.MAX_EXEC_TIME, "soon")));
 
+            team.apply(
+                    annotate(pipelineRun("TEAM/cancelled", "a:1"), Keys.TEKTON_ADMISSION, "misspelt"),
+                    with(rayJob("TEAM/mended", "q", "cpu: 1m"), "/spec", "shutdownAfterJobFinishes: false"));
+
             assertThat(team.pods(pod -> !Team.isGated(pod))).isEmpty();
             assertThat(team.sluice("why", "job/bad").ok()).contains("is held until Sluice has reviewed it");
             assertThatThePolicyAloneKeepsAJobHeld(user);
@@ -98,7 +104,8 @@ class OutageIT {
             replicas.start(Replicas.SHORT_LEASE, "").ready();
 
             team.expectWaiting(names.toArray(String[]::new));
-            assertThat(team.expectEvent("Refused")).contains("must be a positive whole number of seconds");
+            eventually(() -> assertThat(team.expectEvent("Refused"))
+                    .contains("must be a positive whole number of seconds", "misspelt", "must be true"));
             assertThat(team.pods(pod -> !Team.isGated(pod))).isEmpty();
             for (int millicores : new int[] {7, 60, 150}) {
                 team.apply(clusterQueue(
@@ -120,7 +127,11 @@ class OutageIT {
 
             team.expectAt("job/bad", "/spec/suspend", "true");
             team.kubectl("label", "job/bad", Keys.MAX_EXEC_TIME + "-").ok();
+            team.patch("pipelinerun/cancelled", "spec: {status: Cancelled}");
+            team.patch("rayjob/mended", "spec: {shutdownAfterJobFinishes: true}");
             team.expectAt("job/bad", "/status/ready", "1");
+            team.expectAt("pipelinerun/cancelled", "/status/conditions/0/reason", "Cancelled");
+            team.expect("mended", "Admitted=True/Admitted");
             team.checkInvariants();
         }
     }

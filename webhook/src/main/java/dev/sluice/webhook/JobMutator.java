@@ -15,7 +15,6 @@ import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.outage.PolicyHold;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
-import dev.sluice.kube.http.StatusException;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.time.temporal.ChronoUnit;
@@ -193,8 +192,9 @@ final class JobMutator {
         if (!facts.isSluice(review.username())) {
             PolicyHold.keep(kind, job, review.old());
         } else if (!PolicyHold.marks(Meta.of(job))) {
+            // This refuses the edit and not the job, so Sluice asks again.
             facts.overload(review.namespace()).ifPresent(why -> {
-                throw new StatusException(429, why);
+                throw new InvalidInputException(why);
             });
             takeUp(kind, review, job);
         }

@@ -699,10 +699,11 @@ class WebhookTest {
 
     @Test
     void aUserCanNeitherTakeThePolicysLabelOffNorPutItOn() throws Exception {
-        ObjectNode marked = heldByPolicy(job("ns/j", "q", 1, ""));
+        ObjectNode marked = with(heldByPolicy(job("ns/j", "q", 1, "")), "/metadata", "resourceVersion: '7'");
         ObjectNode running = with(created(job("ns/j", "q", 1, "")), "/spec", "suspend: false");
 
-        assertThat(afterReview(job("ns/j", "q", 1, ""), marked, "user")).isEqualTo(marked);
+        assertThat(afterReview(with(job("ns/j", "q", 1, ""), "/metadata", "resourceVersion: '7'"), marked, "user"))
+                .isEqualTo(annotate(marked.deepCopy(), OutageKeys.FIRST_VERSION, "7"));
         assertThat(afterReview(label(running.deepCopy(), OutageKeys.UNREVIEWED, "held"), running, "user"))
                 .isEqualTo(running);
     }

@@ -16,6 +16,9 @@ public final class OutageKeys {
     /** An annotation: why the webhook would have refused the job. */
     public static final String REFUSAL = Keys.SLUICE_PREFIX + "refusal";
 
+    /** An annotation: the resource version that the job was created with, once an edit has changed that. */
+    public static final String FIRST_VERSION = Keys.SLUICE_PREFIX + "first-version";
+
     /** Of the two policies and their bindings. */
     public static final String POLICY = "sluice-outage";
 

@@ -156,7 +156,10 @@ public final class JobLifecycle {
     private void noteComplaint(Key subject, Jobs.Entry entry) {
         SetAsideObjects.Entry earlier = entry.unmeasurable;
         entry.unmeasurable = null;
-        if (!entry.complaint.isEmpty() && jobs.workloadsOf(subject).isEmpty()) {
+        // A pod that waits for the rest of its group has a complaint too, and nothing wrong with it.
+        if (!entry.complaint.isEmpty()
+                && entry.member == null
+                && jobs.workloadsOf(subject).isEmpty()) {
             entry.unmeasurable = new SetAsideObjects.Entry(
                     entry.job.kind().type(),
                     entry.job.metadata().slim(Map.of()),

@@ -13,6 +13,7 @@ import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.isolation.SetAsideObjects;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.controller.write.Planner;
 import dev.sluice.controller.write.Urgency;
@@ -57,6 +58,7 @@ public final class DeferredReviews implements Feature {
     /** By namespace and UID, since the kinds share names. */
     private final Map<Key, Job> jobs = new HashMap<>();
 
+    private final Map<Key, SetAsideObjects.Entry> delayed = new HashMap<>();
     private final RoundRobin<Key> waiting = new RoundRobin<>();
     private final Set<Key> underWay = new HashSet<>();
     private @Nullable LoopServices services;
@@ -91,7 +93,7 @@ public final class DeferredReviews implements Feature {
      * the status updates that would change those.
      */
     private static Instant submissionOf(Meta job) {
-        String version = job.resourceVersion();
+        String version = PolicyHold.firstVersionOf(job);
         return job.creationTimestamp()
                 .plus(
                         version.matches("[0-9]{1,18}") ? Long.parseLong(version) % MICROS_PER_SECOND : 0,
@@ -115,6 +117,7 @@ public final class DeferredReviews implements Feature {
             loop().jobs().stopExpecting(before.metadata());
             waiting.remove(id.namespace(), id);
             underWay.remove(id);
+            Optional.ofNullable(delayed.remove(id)).ifPresent(cluster.setAside::remove);
             loop().writes().mark(planner, id);
             dispatch();
             Optional.ofNullable(after).ifPresent(this::reportIfRefused);
@@ -170,23 +173,39 @@ public final class DeferredReviews implements Feature {
         if (due == null || job == null) {
             return Optional.empty();
         }
+        Optional<String> noRoom = cluster.heap.refusal(id.namespace(), 0);
+        if (noRoom.isPresent()) {
+            postpone(id, SetAsideObjects.Cause.NO_MEMORY, noRoom.get());
+            return Optional.empty();
+        }
         ObjectNode patch = Json.object();
         patch.withObject("/metadata/labels").putNull(OutageKeys.UNREVIEWED);
         patch.withObject("/metadata/annotations").put(Keys.SUBMITTED_AT, due.submittedAt.toString());
         return Optional.of(Write.merge(Urgency.INTAKE, cluster.jobs(due.kind), job.metadata(), patch)
                 .then(() -> retry(id, LATE_RETRY))
-                .otherwise(reply -> failed(id, job, reply)));
+                .otherwise(reply -> failed(id, reply)));
     }
 
-    /** One job that cannot be reviewed must not hold its queue up for long. */
-    private void failed(Key id, CachedJob job, Reply reply) {
+    private void failed(Key id, Reply reply) {
         Instant now = loop().timers().now();
         firstFailure = requireNonNullElse(firstFailure, now);
-        boolean early = !reply.refused() && now.isBefore(firstFailure.plus(TIME_TO_BE_REACHED));
-        if (!early) {
-            loop().jobs().stopExpecting(job.metadata());
+        if (!reply.refused() && now.isBefore(firstFailure.plus(TIME_TO_BE_REACHED))) {
+            retry(id, EARLY_RETRY);
+        } else {
+            postpone(id, SetAsideObjects.Cause.UNREVIEWED, "its review has failed: " + reply.problem());
         }
-        retry(id, early ? EARLY_RETRY : LATE_RETRY);
+    }
+
+    /** One job that cannot be reviewed must not hold its queue up. */
+    private void postpone(Key id, SetAsideObjects.Cause cause, String why) {
+        Job job = jobs.get(id);
+        if (job != null && !delayed.containsKey(id)) {
+            var entry = new SetAsideObjects.Entry(job.kind.type(), job.identity, cause, why, false);
+            delayed.put(id, entry);
+            cluster.setAside.add(entry);
+            loop().jobs().stopExpecting(job.identity);
+        }
+        retry(id, LATE_RETRY);
     }
 
     private void retry(Key id, Duration delay) {

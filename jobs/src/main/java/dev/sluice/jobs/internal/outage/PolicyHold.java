@@ -9,6 +9,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.RunKind;
+import java.util.List;
 import tools.jackson.core.JsonPointer;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -26,9 +27,14 @@ public final class PolicyHold {
         return job.labels().containsKey(OutageKeys.UNREVIEWED);
     }
 
+    /** It orders the jobs that were created in the same second. */
+    public static String firstVersionOf(Meta job) {
+        return job.annotations().getOrDefault(OutageKeys.FIRST_VERSION, job.resourceVersion());
+    }
+
     public static void unmark(ObjectNode job) {
         Json.objectAt(job, LABELS).remove(OutageKeys.UNREVIEWED);
-        Json.objectAt(job, ANNOTATIONS).remove(OutageKeys.REFUSAL);
+        Json.objectAt(job, ANNOTATIONS).remove(List.of(OutageKeys.REFUSAL, OutageKeys.FIRST_VERSION));
     }
 
     /** Makes the job what its author wrote. */
@@ -53,6 +59,7 @@ public final class PolicyHold {
     public static void keep(JobKind kind, ObjectNode job, JsonNode old) {
         unmark(job);
         job.withObject(LABELS).put(OutageKeys.UNREVIEWED, Json.text(old.at(LABELS), OutageKeys.UNREVIEWED));
+        job.withObject(ANNOTATIONS).put(OutageKeys.FIRST_VERSION, firstVersionOf(Meta.of(old)));
         if (kind.type().equals(ResourceType.POD)) {
             Pods.keepGates(job, old);
         } else if (kind.isHeld(old)) {
