@@ -12,6 +12,8 @@ public final class ConnectionLimit {
 
     public synchronized void opened(HttpConnection connection) {
         byLastUse.add(connection);
+        // Any caller can reset its connection, and must not fill the log with that.
+        connection.exceptionHandler(reset -> {});
         connection.closeHandler(closed -> forget(connection));
         if (byLastUse.size() > MOST) {
             HttpConnection idlest = byLastUse.iterator().next();
