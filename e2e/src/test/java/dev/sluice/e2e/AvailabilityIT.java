@@ -214,7 +214,7 @@ class AvailabilityIT {
 
         team.expectAdmitted("j", "child");
         team.expectRunningPods(3);
-        assertThat(team.sluice("doctor").ok()).contains("has all that it needs");
+        eventually(() -> assertThat(team.sluice("doctor").ok()).contains("has all that it needs"));
         assertThat(replica.log).content().doesNotContain("level=WARN", "level=ERROR");
     }
 }

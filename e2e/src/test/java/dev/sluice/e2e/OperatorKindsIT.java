@@ -13,6 +13,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import java.io.IOException;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -135,5 +137,15 @@ class OperatorKindsIT {
         team.patch("clusterqueue/TEAM", "spec: {stopPolicy: HoldAndDrain}");
         team.expectRunningPods(0);
         team.expectAt("clusterqueue/TEAM", "/status/reservingWorkloads", "0");
+    }
+
+    @Test
+    void kubeflowsJobsAreTakenWhileSluiceIsDown() throws IOException {
+        team.withQueue("cpu=0", "");
+
+        team.sandbox.restartSluice(() -> team.apply(pyTorchJob("TEAM/z"), mpiJob("TEAM/a")));
+
+        team.expectWaiting("z", "a");
+        assertThat(team.list(ResourceType.POD, "TEAM")).isEmpty();
     }
 }

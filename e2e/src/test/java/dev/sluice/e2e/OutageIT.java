@@ -1,9 +1,7 @@
 package dev.sluice.e2e;
 
 import static dev.sluice.api.JobManifests.jobSet;
-import static dev.sluice.api.JobManifests.mpiJob;
 import static dev.sluice.api.JobManifests.pipelineRun;
-import static dev.sluice.api.JobManifests.pyTorchJob;
 import static dev.sluice.api.JobManifests.whole;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
@@ -12,6 +10,7 @@ import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.object;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.podSpec;
+import static dev.sluice.api.Manifests.rayCluster;
 import static dev.sluice.api.Manifests.rayJob;
 import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.Manifests.yaml;
@@ -36,7 +35,7 @@ import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Submitting while every replica is down. */
+/** Submitting while every replica is down. The MPI operator has a fixed port, so Kubeflow's kinds are tried in {@link OperatorKindsIT}. */
 @Tag("operators")
 class OutageIT {
     private static final int JOBS = 200;
@@ -44,16 +43,14 @@ class OutageIT {
     private Team team;
 
     @RegisterExtension
-    final OnSandbox sandbox =
-            OnSandbox.own("outage", given -> team = given, "--with", "tekton,kuberay,jobset,lws,kubeflow");
+    final OnSandbox sandbox = OnSandbox.own("outage", given -> team = given, "--with", "tekton,kuberay,jobset");
 
     /** Names fall as time goes on, so that no order by name passes for the right one. */
     private ObjectNode draw(int index) {
         String name = team.name + "/j" + (JOBS + 100 - index);
         ObjectNode job = switch (index % 20) {
             case 1 -> jobSet(name);
-            case 5 -> pyTorchJob(name);
-            case 9 -> mpiJob(name);
+            case 9 -> rayCluster(name, "q", "cpu: 1");
             case 13 -> whole(pipelineRun(name, "a:1"));
             case 17 ->
                 label(
@@ -85,7 +82,8 @@ class OutageIT {
         List<ObjectNode> jobs = IntStream.range(0, JOBS).mapToObj(this::draw).toList();
         List<String> names = jobs.stream().map(job -> Key.of(job).name()).toList();
         try (var replicas = new Replicas(team.sandbox, 1).two(Replicas.SHORT_LEASE)) {
-            assertThat(team.sluice("doctor").ok()).contains("Labelled jobs can be created while Sluice is down");
+            eventually(() -> assertThat(team.sluice("doctor").ok())
+                    .contains("Labelled jobs can be created while Sluice is down"));
             replicas.killAll();
 
             jobs.forEach(job -> user.call(Request.post(typeOf(job).collection(team.name), job)));

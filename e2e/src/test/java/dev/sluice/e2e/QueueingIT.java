@@ -16,6 +16,7 @@ import static dev.sluice.e2e.Team.eventually;
 import static dev.sluice.e2e.Team.lasting;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Workload;
@@ -225,12 +226,13 @@ class QueueingIT {
 
         team.sandbox.restartSluice(() -> {
             team.kubectl("delete", "job", "goes").ok();
-            assertThat(team.tryToApply(job("TEAM/sneak", "q", 1, "cpu: 1")).errors())
+            team.apply(job("TEAM/late", "q", 1, "cpu: 1")).expectAt("job/late", "/spec/suspend", "true");
+            assertThat(team.tryToApply(JobManifests.deployment("TEAM/sneak", 1)).errors())
                     .contains("failed calling webhook");
         });
         team.expectAdmitted("stays", "z");
         team.checkInvariants();
-        team.expectWaiting("y", "x");
+        team.expectWaiting("y", "x", "late");
         assertThat(List.of(team.workloadOf("done"), team.workloadOf("stays"))).isEqualTo(before);
     }
 
