@@ -10,6 +10,8 @@ import org.junit.jupiter.api.io.TempDir;
 /** {@code -Dsluice.fuzzSeconds=N} makes it search for longer. */
 @Tag("operators")
 class FuzzingIT {
+    private static final Integer SECONDS = Integer.getInteger("sluice.fuzzSeconds");
+
     @Test
     void noInputMakesAParserFailWithoutAReason(@TempDir Path grown) {
         Command jazzer = Command.run(
@@ -25,7 +27,8 @@ class FuzzingIT {
                 "-seed=1",
                 "-max_len=600",
                 "-timeout=10",
-                "-max_total_time=" + Integer.getInteger("sluice.fuzzSeconds", 20),
+                // A count, since on a slow machine loading the classes alone could use up a short time.
+                SECONDS == null ? "-runs=1500" : "-max_total_time=" + SECONDS,
                 grown.toString(),
                 "src/test/resources/fuzz-corpus");
         assertThat(jazzer.errors()
