@@ -38,12 +38,17 @@ final class CachedFacts implements ClusterFacts, WebhookFacts {
     private final ApiClient client;
     private final Access access;
     private final String self;
-    private final int maxWorkloads;
+    private final WorkloadLimit workloadLimit;
     private final BooleanSupplier kueueIsLive;
 
-    CachedFacts(Controller controller, ApiClient client, Access access, int maxWorkloads, BooleanSupplier kueueIsLive) {
+    CachedFacts(
+            Controller controller,
+            ApiClient client,
+            Access access,
+            WorkloadLimit workloadLimit,
+            BooleanSupplier kueueIsLive) {
         this.access = access;
-        this.maxWorkloads = maxWorkloads;
+        this.workloadLimit = workloadLimit;
         this.kueueIsLive = kueueIsLive;
         this.controller = controller;
         this.client = client;
@@ -122,17 +127,10 @@ final class CachedFacts implements ClusterFacts, WebhookFacts {
     }
 
     @Override
-    public Optional<String> overload() {
-        return controller.cluster().workloads.all().size() < maxWorkloads
-                ? Optional.empty()
-                : Optional.of(
-                        "the cluster has " + maxWorkloads
-                                + " Workloads, which is all that Sluice has memory for. Try again later, or delete finished jobs");
-    }
-
-    @Override
     public Optional<String> overload(String namespace) {
-        return overload().or(() -> controller.cluster().heap.refusal(namespace, 0));
+        return workloadLimit
+                .refusal(namespace)
+                .or(() -> controller.cluster().heap.refusal(namespace, 0));
     }
 
     @Override

@@ -20,11 +20,6 @@ import picocli.CommandLine.Option;
 
 @Command(name = "serve", description = "Run the webhook, the scheduler and the visibility API for a cluster.")
 final class ServeCommand implements Callable<Integer> {
-    private static final long BASE_BYTES = 48 << 20;
-
-    /** A small Job and its Workload, with room to list them again. */
-    private static final long BYTES_PER_WORKLOAD = 12 << 10;
-
     @Option(
             names = "--kubeconfig",
             paramLabel = "FILE",
@@ -35,8 +30,7 @@ final class ServeCommand implements Callable<Integer> {
             names = "--max-workloads",
             paramLabel = "N",
             description = "Refuse new jobs once there are this many Workloads. Default: what the heap holds.")
-    private int maxWorkloads = (int) Math.max(
-            1000, Math.min(Integer.MAX_VALUE, (Runtime.getRuntime().maxMemory() - BASE_BYTES) / BYTES_PER_WORKLOAD));
+    private @Nullable Integer maxWorkloads;
 
     @Option(
             names = "--self-check-period",
@@ -64,12 +58,15 @@ final class ServeCommand implements Callable<Integer> {
         file.warnings().forEach(warning -> log.warn("Configuration: {}", warning));
         Vertx vertx = Vertx.vertx();
         Duration period = InvalidInputException.at("--self-check-period", () -> Durations.parse(selfCheckPeriod));
-        if (period.compareTo(Duration.ofSeconds(1)) < 0 || maxWorkloads < 1) {
-            throw new InvalidInputException("--self-check-period must be at least 1s, and --max-workloads at least 1");
+        if (period.compareTo(Duration.ofSeconds(1)) < 0) {
+            throw new InvalidInputException("--self-check-period must be at least 1s");
         }
+        WorkloadLimit workloads = maxWorkloads == null
+                ? WorkloadLimit.forHeap(Runtime.getRuntime().maxMemory())
+                : WorkloadLimit.exactly(maxWorkloads);
         new Server(
                         file.configuration(),
-                        new Server.Limits(maxWorkloads, period),
+                        new Server.Limits(workloads, period),
                         new Server.Peers(webhookClients, kueueNamespaces),
                         () -> ApiClient.connect(vertx, kubeconfig))
                 .run();

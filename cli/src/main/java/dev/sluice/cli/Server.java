@@ -45,8 +45,7 @@ final class Server {
     private static final Logger LOG = LoggerFactory.getLogger(Server.class);
     private static final Duration TIME_TO_DRAIN = Duration.ofSeconds(10);
 
-    /** {@code maxWorkloads} is the number beyond which new jobs are refused. */
-    record Limits(int maxWorkloads, Duration selfCheckPeriod) {}
+    record Limits(WorkloadLimit workloads, Duration selfCheckPeriod) {}
 
     /** Whom the administrator has vouched for. */
     record Peers(WebhookClients webhookClients, List<String> kueueNamespaces) {}
@@ -101,8 +100,9 @@ final class Server {
                 : new Election(
                         forElection, terms, identity(), controller, new KueueNamespaces(peers.kueueNamespaces), stall);
 
+        controller.cluster().workloads.subscribe(limits.workloads);
         var facts = new CachedFacts(
-                controller, forUsers, access, limits.maxWorkloads, () -> election != null && election.kueueIsLive());
+                controller, forUsers, access, limits.workloads, () -> election != null && election.kueueIsLive());
         listen(
                 "the webhook",
                 endpoints.webhook(),
