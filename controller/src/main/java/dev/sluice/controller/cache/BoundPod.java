@@ -57,7 +57,8 @@ public record BoundPod(
     }
 
     /** Every pod of the cluster is kept, so all that pods have in common is {@code shared}. */
-    static BoundPod of(JsonNode pod, @Nullable BoundPod earlier, Ownership ownership, Pool shared) {
+    static BoundPod of(
+            JsonNode pod, @Nullable BoundPod earlier, Store<Workload> workloads, Ownership ownership, Pool shared) {
         Meta whole = Meta.of(pod);
         var metadata = new Meta(
                 // The keys under which it is filed hold the earlier copy.
@@ -77,6 +78,9 @@ public record BoundPod(
         }
         Map<String, Quantity> requests = shared.shared(new PodRequests(pod.path("spec"), List.of(), Map.of()).total());
         PodProfile profile = Optional.ofNullable(PodProfile.of(pod, whole, requests, ownership))
+                .map(own -> Optional.ofNullable(workloads.get(new Key(own.namespace(), own.workload())))
+                        .map(released -> own.sharingNamesWith(released.metadata()))
+                        .orElse(own))
                 .map(shared::shared)
                 .orElse(null);
         String node = Json.textAt(pod, "/spec/nodeName").intern();

@@ -100,7 +100,7 @@ public final class Cluster {
             Map.of("fieldSelector", BoundPod.UNENDED),
             Store.Need.REQUIRED,
             new ObjectReader.Reducer(StandIns::pod, false),
-            json -> BoundPod.of(json, this.boundPods.get(Key.of(json)), ownership(), podParts));
+            json -> BoundPod.of(json, this.boundPods.get(Key.of(json)), workloads, ownership(), podParts));
 
     public final FlavorEdits flavorEdits = new FlavorEdits();
 

@@ -75,6 +75,23 @@ public record PodProfile(
                 true);
     }
 
+    /** An equal profile that keeps no copy of the names in its Workload. For a job of one pod, those are a third of its memory. */
+    public PodProfile sharingNamesWith(Meta released) {
+        return new PodProfile(
+                namespace,
+                released.controller().filter(job -> job.equals(owner)).orElse(owner),
+                released.name(),
+                chain.equals(workload) ? released.name() : chain,
+                runsUnder,
+                podSet,
+                clusterQueue,
+                requests,
+                selector,
+                gated,
+                marked,
+                cleansUp);
+    }
+
     /** For a pod that has left its owner and lost its marks, and still counts under the subject of this name. */
     public PodProfile detachedUnder(String subject, Map<String, Quantity> present) {
         return new PodProfile(
