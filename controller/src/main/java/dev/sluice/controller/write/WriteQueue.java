@@ -3,6 +3,7 @@ package dev.sluice.controller.write;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.RoundRobin;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
@@ -19,7 +20,6 @@ import java.util.Deque;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -61,7 +61,11 @@ public final class WriteQueue {
     private final Throttle throttle;
     private final Meters meters;
     private final PlanningQueue<Subject> marked;
-    private final Map<Urgency, Map<Subject, Write>> planned = new EnumMap<>(Urgency.class);
+    private final Map<Subject, Write> planned = new HashMap<>();
+
+    /** Namespaces take turns in each, so that one's backlog of writes delays no other. */
+    private final Map<Urgency, RoundRobin<Subject>> lanes = new EnumMap<>(Urgency.class);
+
     private final StatusWriteLimiter statusLimiter = new StatusWriteLimiter();
     private final Deque<Notice> events = new ArrayDeque<>();
     private final Set<Subject> busy = new HashSet<>();
@@ -163,17 +167,17 @@ public final class WriteQueue {
                 write.filter(next -> !next.urgency().onlyInforms())
                         .map(next -> next.request().body())
                         .orElse(null));
+        Write earlier = write.isPresent() ? planned.put(subject, write.get()) : planned.remove(subject);
         // A subject that stays in its lane keeps its place there.
-        planned.forEach((lane, writes) -> {
-            if (lane != urgency) {
-                writes.remove(subject);
-            }
-        });
-        write.ifPresentOrElse(next -> lane(next.urgency()).put(subject, next), () -> failures.remove(subject));
+        if (earlier != null && earlier.urgency() != urgency) {
+            lane(earlier.urgency()).remove(subject.key.namespace(), subject);
+        }
+        write.ifPresentOrElse(
+                next -> lane(next.urgency()).add(subject.key.namespace(), subject), () -> failures.remove(subject));
     }
 
-    private Map<Subject, Write> lane(Urgency urgency) {
-        return planned.computeIfAbsent(urgency, absent -> new LinkedHashMap<>());
+    private RoundRobin<Subject> lane(Urgency urgency) {
+        return lanes.computeIfAbsent(urgency, absent -> new RoundRobin<>());
     }
 
     /** Informing writes keep one slot under load, so that status lags but never stops. */
@@ -215,8 +219,8 @@ public final class WriteQueue {
             send(urgency, notice.request.get(), notice.resource, notice.then);
             return;
         }
-        Subject subject = lane(urgency).keySet().iterator().next();
-        Write write = requireNonNull(lane(urgency).remove(subject));
+        Subject subject = lane(urgency).poll(any -> true).orElseThrow();
+        Write write = requireNonNull(planned.remove(subject));
         marked.setUnsent(subject, null);
         if (marked.isMarked(subject)) {
             // Its plan is out of date, and the next has not had its turn.
