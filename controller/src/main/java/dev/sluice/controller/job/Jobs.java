@@ -82,7 +82,11 @@ public final class Jobs implements Subjects {
         }
     }
 
+    /** Later jobs wait for the Workloads of only so many of a job's replicas, since thousands take minutes to create. */
+    private static final int MAX_AWAITED_REPLICAS = 32;
+
     private final Cluster cluster;
+    private final ReplicaBudget replicas;
     private final Arrivals arrivals;
     private final Consumer<Key> replan;
     private final Ownership ownership;
@@ -112,6 +116,7 @@ public final class Jobs implements Subjects {
         this.arrivals = arrivals;
         this.replan = replan;
         ownership = cluster.ownership();
+        replicas = new ReplicaBudget(cluster);
     }
 
     @Nullable
@@ -221,12 +226,27 @@ public final class Jobs implements Subjects {
     }
 
     public void jobChanged(@Nullable CachedJob before, @Nullable CachedJob after) {
+        update(before, after);
+        String namespace = requireNonNull(after == null ? before : after).key().namespace();
+        for (Optional<CachedJob> next = replicas.nextToGrow(namespace);
+                next.isPresent();
+                next = replicas.nextToGrow(namespace)) {
+            update(next.get(), next.get());
+        }
+    }
+
+    private void update(@Nullable CachedJob before, @Nullable CachedJob after) {
+        Optional<List<Key>> granted = before == null ? Optional.empty() : replicas.granted(before.metadata());
         List<Key> subjects = after == null ? List.of() : subjectsOf(after);
         if (before != null) {
+            if (subjects.isEmpty()) {
+                replicas.release(before.metadata());
+            }
             // Only a job with parts can have other subjects than it had.
-            List<Key> earlier = subjects.isEmpty() || before.kind().control(before.metadata()) == JobKind.Control.PODS
-                    ? subjectsOf(before)
-                    : subjects;
+            List<Key> earlier = granted.orElseGet(
+                    () -> subjects.isEmpty() || before.kind().control(before.metadata()) == JobKind.Control.PODS
+                            ? firstSubjectOf(before)
+                            : subjects);
             Set<Key> kept = Set.copyOf(subjects);
             for (Key subject : earlier) {
                 index(subject, before, false);
@@ -241,7 +261,9 @@ public final class Jobs implements Subjects {
             }
         }
         if (after != null) {
-            subjects.forEach(subject -> enter(subject, after));
+            for (int i = 0; i < subjects.size(); i++) {
+                enter(subjects.get(i), after, i < MAX_AWAITED_REPLICAS);
+            }
             if (before == null) {
                 replanChildren(after, 0);
             }
@@ -268,29 +290,40 @@ public final class Jobs implements Subjects {
     }
 
     private List<Key> subjectsOf(CachedJob job) {
+        return isQueued(job) && job.kind().control(job.metadata()) == JobKind.Control.PODS
+                ? replicas.assign(job)
+                : firstSubjectOf(job);
+    }
+
+    /** A job that the webhook has not seen gets no Workload until it has. */
+    private boolean isQueued(CachedJob job) {
+        return follows(job.kind()) && !PolicyHold.marks(job.metadata());
+    }
+
+    private List<Key> firstSubjectOf(CachedJob job) {
         JobKind kind = job.kind();
-        // A job that the webhook has not seen gets no Workload until it has.
-        if (!follows(kind) || PolicyHold.marks(job.metadata())) {
+        if (!isQueued(job)) {
             return List.of();
         }
         return switch (kind.control(job.metadata())) {
             case CHILDREN -> List.of();
             case PODS ->
                 kind.parts(job.json()).stream()
+                        .limit(1)
                         .map(part -> JobWorkloads.keyOf(kind, job.metadata(), part))
                         .toList();
             case OBJECT, ENVELOPE -> List.of(JobWorkloads.keyOf(kind, job.metadata()));
         };
     }
 
-    private void enter(Key subject, CachedJob job) {
+    private void enter(Key subject, CachedJob job, boolean awaited) {
         boolean isNew = !entries.containsKey(subject);
         Entry entry = entries.computeIfAbsent(subject, absent -> new Entry(job));
         entry.job = job;
         Optional<Key> runsUnder = runsUnder(job);
         entry.member = runsUnder.isEmpty() ? null : new ManagedPod(subject, runsUnder.get(), job, entry.member);
         index(subject, job, true);
-        if (isNew && runsUnder.isEmpty() && cluster.workloads.get(subject) == null) {
+        if (isNew && awaited && runsUnder.isEmpty() && cluster.workloads.get(subject) == null) {
             expect(subject, job.metadata(), JobWorkloads.submittedAt(job.metadata()));
         }
         replan.accept(subject);

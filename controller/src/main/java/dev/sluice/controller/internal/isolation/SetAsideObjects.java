@@ -15,6 +15,8 @@ public final class SetAsideObjects {
         UNREADABLE,
         /** It is read again once there is room. */
         NO_MEMORY,
+        /** A job of which only some replicas have a Workload. */
+        TOO_MANY_REPLICAS,
         /** A job that was created while Sluice was down, and whose review fails. */
         UNREVIEWED,
         /** A job that is readable, and for which no Workload can be made. */

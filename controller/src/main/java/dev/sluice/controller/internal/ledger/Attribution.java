@@ -9,6 +9,7 @@ import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Subjects;
 import dev.sluice.controller.internal.quota.PodProfile;
+import dev.sluice.controller.internal.quota.WorkloadNames;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
@@ -136,7 +137,8 @@ final class Attribution {
         }
         Key own = JobWorkloads.keyOf(payer.kind(), payer.metadata());
         if (payer.control() != JobKind.Control.PODS) {
-            return own;
+            // The ledger keeps the key, so it had better share the pod's copy of the name.
+            return own.name().equals(pod.chain()) ? new Key(pod.namespace(), pod.chain()) : own;
         }
         // A service that joined its queue by an edit has pods from before, until its rollout replaces them.
         if (!pod.marked() && payer.metadata().generation() > 1) {
@@ -156,10 +158,9 @@ final class Attribution {
 
     /** A job that is made again has the same parts as before, under other subjects. */
     private Key partInPlaceOf(Key seat, Ownership.Ancestor payer) {
-        return Stream.ofNullable(cluster.jobs(payer.kind()).get(payer.metadata().key()))
-                .flatMap(job -> payer.kind().parts(job.json()).stream())
+        return Stream.of("", WorkloadNames.partOf(seat))
                 .map(part -> JobWorkloads.keyOf(payer.kind(), payer.metadata(), part))
-                .filter(part -> OrphanedWorkloads.stemOf(part).equals(OrphanedWorkloads.stemOf(seat)))
+                .filter(part -> WorkloadNames.stemOf(part).equals(WorkloadNames.stemOf(seat)) && isOf(part, payer))
                 .findFirst()
                 .orElse(seat);
     }

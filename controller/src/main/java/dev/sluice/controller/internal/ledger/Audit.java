@@ -16,6 +16,7 @@ import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.internal.pods.Admissions;
 import dev.sluice.controller.internal.quota.Correction;
+import dev.sluice.controller.internal.quota.WorkloadNames;
 import dev.sluice.jobs.JobKind;
 import java.time.Duration;
 import java.time.Instant;
@@ -175,7 +176,7 @@ final class Audit {
             // Only a namesake inherits a place in the queue. A child that has left its job waits like any other.
             Key former = new Key(subject.namespace(), lot.profile.runsUnder());
             return Optional.of(
-                    OrphanedWorkloads.stemOf(former).equals(OrphanedWorkloads.stemOf(subject))
+                    WorkloadNames.stemOf(former).equals(WorkloadNames.stemOf(subject))
                             ? Cause.ADOPTED
                             : Cause.UNADMITTED);
         }

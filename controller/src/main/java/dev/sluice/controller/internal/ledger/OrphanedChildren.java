@@ -3,6 +3,7 @@ package dev.sluice.controller.internal.ledger;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.quota.WorkloadNames;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
@@ -50,7 +51,7 @@ final class OrphanedChildren {
     private boolean runsOnAnothersQuota(Key subject) {
         return loop.jobs().find(subject).stream()
                 .flatMap(job -> ledger.formerSubjectsOf(job.metadata()))
-                .filter(former -> !OrphanedWorkloads.stemOf(former).equals(OrphanedWorkloads.stemOf(subject)))
+                .filter(former -> !WorkloadNames.stemOf(former).equals(WorkloadNames.stemOf(subject)))
                 .flatMap(former -> loop.jobs().workloadsOf(former).stream())
                 .anyMatch(Admissions::runs);
     }

@@ -5,6 +5,7 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.BoundPod;
 import dev.sluice.controller.internal.quota.PodProfile;
+import dev.sluice.controller.internal.quota.WorkloadNames;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;
@@ -22,13 +23,14 @@ final class OrphanedWorkloads {
         boolean was = before != null && isOrphan(before);
         if (before != null && was) {
             byChain.remove(BoundPod.chainOf(before), key);
-            byStem.computeIfPresent(stemOf(key), (stem, kept) -> kept.key().equals(key) ? null : kept);
+            byStem.computeIfPresent(
+                    WorkloadNames.stemOf(key), (stem, kept) -> kept.key().equals(key) ? null : kept);
         }
         if (after == null || !isOrphan(after)) {
             return false;
         }
         byChain.put(BoundPod.chainOf(after), key);
-        byStem.put(stemOf(key), after);
+        byStem.put(WorkloadNames.stemOf(key), after);
         return !was;
     }
 
@@ -48,14 +50,7 @@ final class OrphanedWorkloads {
     Optional<Workload> predecessorOf(Key subject) {
         return byStem.isEmpty()
                 ? Optional.empty()
-                : Optional.ofNullable(byStem.get(stemOf(subject)))
+                : Optional.ofNullable(byStem.get(WorkloadNames.stemOf(subject)))
                         .filter(orphan -> !orphan.key().equals(subject));
-    }
-
-    /** A Workload's name less its last part, which is a hash of its job's UID. */
-    static Key stemOf(Key workload) {
-        return new Key(
-                workload.namespace(),
-                workload.name().substring(0, workload.name().lastIndexOf('-') + 1));
     }
 }
