@@ -7,6 +7,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Transition;
@@ -36,6 +37,7 @@ import dev.sluice.controller.write.Planner;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.controller.write.Write;
 import dev.sluice.controller.write.WriteQueue;
+import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
@@ -55,9 +57,11 @@ import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.function.BiPredicate;
@@ -104,6 +108,7 @@ public final class ControlLoop {
     private final Drafts drafts;
     private final Planner planner = this::plan;
     private final List<Predicate<Workload>> revisits = new ArrayList<>();
+    private final Set<String> revisitedOwners = new HashSet<>();
     private History history = History.EMPTY;
     private List<Object> lastForecastOf = List.of();
     private volatile boolean leading = true;
@@ -311,9 +316,21 @@ public final class ControlLoop {
         cluster.workloads.subscribe(this::workloadChanged);
         cluster.setAside.subscribe((entry, added) -> cluster.jobKinds().stream()
                 .filter(kind -> entry.freezes() && kind.type().equals(entry.type()))
-                .flatMap(kind -> jobs.workloadsOf(JobWorkloads.keyOf(kind, entry.object())).stream())
-                .forEach(workload -> feed.refresh(workload.key())));
+                .forEach(kind -> refreshWorkloadsOf(kind, entry.object())));
         features.forEach(Feature::start);
+    }
+
+    private void refreshWorkloadsOf(JobKind kind, Meta job) {
+        jobs.workloadsOf(JobWorkloads.keyOf(kind, job)).forEach(workload -> feed.refresh(workload.key()));
+        // The Workloads of a service's replicas are subjects of their own, which its stand-in does not list.
+        if (kind.control(job) == JobKind.Control.PODS
+                && revisitedOwners.add(job.uid())
+                && revisitedOwners.size() == 1) {
+            revisits.add(workload -> workload.metadata()
+                    .controller()
+                    .filter(owner -> revisitedOwners.contains(owner.uid()))
+                    .isPresent());
+        }
     }
 
     private boolean isManaged(Cluster.@Nullable Namespace namespace) {
@@ -348,7 +365,7 @@ public final class ControlLoop {
         }
     }
 
-    /** The one scan of all workloads. Only an administrator's change causes it, and those of one pass share it. */
+    /** The one scan of all workloads. Only an administrator's change or a service that is set aside causes it, and those of one pass share it. */
     private void revisit() {
         if (!revisits.isEmpty()) {
             jobs.replanTroubled();
@@ -359,6 +376,7 @@ public final class ControlLoop {
                         workloadMetrics.recount(workload.key(), workload);
                     });
             revisits.clear();
+            revisitedOwners.clear();
         }
     }
 

@@ -1,5 +1,6 @@
 package dev.sluice.controller;
 
+import static dev.sluice.api.JobManifests.leaderWorkerSet;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.key;
 import static dev.sluice.api.Manifests.label;
@@ -120,6 +121,24 @@ class SetAsideTest {
 
         assertThat(rig.condition("odd", "Admitted")).startsWith("True");
         assertThat(reported()).isEmpty();
+    }
+
+    @Test
+    void noReplicaOfAnUnreadableJobIsChosenForAnEvictionThatCannotBeWritten() {
+        rig.edit("clusterqueues", "q", "/spec/resourceGroups/0/flavors/0/resources/0", "nominalQuota: 5")
+                .apply(workload("ns/low", "q", 1, podSet("main", 1, "cpu: 1")), leaderWorkerSet("ns/odd", 2));
+        damage(
+                "leaderworkersets",
+                "odd",
+                job -> IntStream.range(0, 350_000)
+                        .forEach(i -> job.withArray("/spec/pad").addObject()));
+
+        rig.apply(workload("ns/urgent", "q", 9, podSet("main", 1, "cpu: 1")));
+
+        assertThat(reported()).containsExactly("LeaderWorkerSet ns odd unreadable");
+        assertThat(rig.condition("urgent", "Admitted")).startsWith("True");
+        assertThat(rig.pending("q")).containsExactly(key("ns/low"));
+        assertThat(rig.all("workloads")).hasSize(4);
     }
 
     @Test
