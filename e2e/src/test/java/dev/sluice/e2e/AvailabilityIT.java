@@ -216,5 +216,6 @@ class AvailabilityIT {
         team.expectRunningPods(3);
         eventually(() -> assertThat(team.sluice("doctor").ok()).contains("has all that it needs"));
         assertThat(replica.log).content().doesNotContain("level=WARN", "level=ERROR");
+        team.checkInvariants();
     }
 }
