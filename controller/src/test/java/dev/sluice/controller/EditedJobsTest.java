@@ -84,6 +84,26 @@ class EditedJobsTest {
         assertThat(jobs.charged()).isEqualTo("1");
     }
 
+    @ParameterizedTest
+    @CsvSource({"false, 4, 0-2, 4", "true, 4, 0-2, 4", "true, 2, 0, 2"})
+    void aJobWithAMinimumReturnsForTheWorkThatIsLeftAndLosesNoIndex(
+            boolean completionsFollow, int quota, String done, int parallelism) {
+        rig.apply(with(
+                        annotate(partial(4), Keys.COMPLETIONS_EQUAL_PARALLELISM, String.valueOf(completionsFollow)),
+                        "/spec",
+                        "completionMode: Indexed"))
+                .edit("jobs", "j", "/status", "completedIndexes: '" + done + "'");
+        policy("HoldAndDrain");
+        rig.edit("clusterqueues", "q", "/spec/resourceGroups/0/flavors/0/resources/0", "nominalQuota: " + quota);
+
+        policy("None");
+
+        assertThat(rig.runs("j")).isTrue();
+        assertThat(rig.get("jobs", "j").at("/spec/parallelism").intValue()).isEqualTo(parallelism);
+        assertThat(rig.get("jobs", "j").at("/spec/completions").intValue()).isEqualTo(4);
+        assertThat(jobs.charged()).isEqualTo(quota == 4 ? "1" : "2");
+    }
+
     @Test
     void anEvictionTakesBackOnlyWhatTheAdmissionAdded() {
         rig.apply(flavor("f", "nodeLabels: {pool: f, zone: a}, tolerations: [{key: f, operator: Exists}]"));

@@ -11,6 +11,9 @@ import java.util.TreeMap;
 
 /** What the pods of each pod set have turned out to ask for, where that is more than their template shows. */
 public record ObservedRequests(Map<String, Map<String, Quantity>> byPodSet) {
+    /** Where this is on record, the pods were larger once, and the reservation may still be. */
+    public static final ObservedRequests NONE = new ObservedRequests(Map.of());
+
     /** A malformed annotation is an {@link InvalidInputException}. */
     public static ObservedRequests of(Meta workload) {
         String text = workload.annotation(QuotaKeys.OBSERVED_REQUESTS);

@@ -32,6 +32,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -126,13 +127,20 @@ class JobReconciler extends Reconciler {
                 && (kind.isHeld(json) || podSets.stream().noneMatch(podSet -> exceedsItsCut(podSet, stored)));
     }
 
-    private static boolean exceedsItsCut(PodSet podSet, Workload stored) {
+    private boolean exceedsItsCut(PodSet podSet, Workload stored) {
         return podSet.minCount() != null
                 && stored.reservation()
                         .flatMap(admission -> admission.assignment(podSet.name()))
                         .map(Admission.Assignment::count)
-                        .filter(granted -> podSet.count() > granted)
+                        .filter(granted -> podSet.count() - spareIn(podSet) > granted)
                         .isPresent();
+    }
+
+    private int spareIn(PodSet podSet) {
+        return kind.reclaimablePods(json).stream()
+                .filter(spare -> spare.name().equals(podSet.name()))
+                .mapToInt(WorkloadStatus.ReclaimablePods::count)
+                .sum();
     }
 
     /** The job counts them from the size that it runs at, and its Workload from the size that it asked for. */
@@ -277,6 +285,11 @@ class JobReconciler extends Reconciler {
         if (control != JobKind.Control.PODS) {
             return workload;
         }
+        context.predecessorOf(key)
+                .map(old -> InheritedRequests.from(old, podSets))
+                .filter(sizes -> !sizes.byPodSet().isEmpty())
+                .ifPresent(sizes -> workload.withObject("/metadata/annotations")
+                        .put(QuotaKeys.OBSERVED_REQUESTS, sizes.asAnnotation()));
         if (job.generation() > 1) {
             return submittedNow(workload);
         }
@@ -339,12 +352,14 @@ class JobReconciler extends Reconciler {
     }
 
     JobPlan whileRunning(Workload stored, JobState running) {
-        Set<ManagedPod> outdated =
-                pods.stream().filter(pod -> isOutdated(pod, stored)).collect(Collectors.toSet());
-        outdated.forEach(pod -> pods.order(
-                pod,
-                new ManagedPod.Order.Discard("It was made from an earlier template, and is larger than its quota")));
-        pods.where(pod -> !outdated.contains(pod)).releaseByCount(stored, cluster);
+        var ranks = new PodRanks(kind, json, pods);
+        Set<ManagedPod> passedOver = new HashSet<>();
+        pods.stream()
+                .forEach(pod -> insteadOfRelease(pod, stored, ranks).ifPresent(order -> {
+                    pods.order(pod, order);
+                    passedOver.add(pod);
+                }));
+        pods.where(pod -> !passedOver.contains(pod)).releaseByCount(stored, cluster);
         return new JobPlan(
                 isStranded(stored)
                         ? Optional.of(writes.displace(json, context.timers().now()))
@@ -352,10 +367,24 @@ class JobReconciler extends Reconciler {
                 running);
     }
 
+    private Optional<ManagedPod.Order> insteadOfRelease(ManagedPod pod, Workload stored, PodRanks ranks) {
+        if (!pod.awaitsRelease()) {
+            return Optional.empty();
+        }
+        if (isOutdated(pod, stored)) {
+            return Optional.of(
+                    new ManagedPod.Order.Discard("It was made from an earlier template, and is larger than its quota"));
+        }
+        if (ranks.isUnwanted(pod)) {
+            // Its controller may wait for it to be ready before it deletes it.
+            return Optional.of(new ManagedPod.Order.Discard("Its job has been scaled down"));
+        }
+        return ranks.lacksPlace(pod, stored) ? Optional.of(ManagedPod.Order.WAIT) : Optional.empty();
+    }
+
     /** A serving kind's pods are made before it is admitted, and its controller may keep them through an edit. */
     private boolean isOutdated(ManagedPod pod, Workload stored) {
         if (control != JobKind.Control.PODS
-                || !pod.awaitsRelease()
                 || job.generation() <= 1
                 || stored.holding(Conditions.ADMITTED)
                         .filter(admitted -> !pod.metadata.creationTimestamp().isAfter(admitted.lastTransitionTime()))

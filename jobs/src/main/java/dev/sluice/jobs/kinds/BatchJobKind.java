@@ -123,8 +123,10 @@ final class BatchJobKind implements JobKind {
                 floor.isEmpty() || !old.isObject() || isHeld(old) || parallelism(job) == parallelism(old),
                 "spec.parallelism",
                 "cannot change while a job that allows partial admission runs");
+        boolean asBefore =
+                completionsFollow(old) && completions(job) == completions(old) && parallelism(job) == parallelism(old);
         findings.require(
-                !completionsFollow(job) || (isIndexed(job) && completions(job) == parallelism(job)),
+                !completionsFollow(job) || asBefore || (isIndexed(job) && completions(job) == parallelism(job)),
                 JobRules.annotation(Keys.COMPLETIONS_EQUAL_PARALLELISM),
                 "needs an Indexed Job whose completions equal its parallelism");
     }
@@ -201,10 +203,11 @@ final class BatchJobKind implements JobKind {
         return clearStartTime(job)
                 .orElseGet(() -> JobEdit.ofSpec(job, edited -> {
                     Templates.resume(edited, templates, injections);
-                    resize(
-                            edited,
-                            templates.get(0).podSet(),
-                            requireNonNull(injections.get(PodSet.MAIN)).count());
+                    int granted = requireNonNull(injections.get(PodSet.MAIN)).count();
+                    // A Job that returns with little work left is granted no more than that, which is no cut.
+                    if (granted < due(job)) {
+                        resize(edited, templates.get(0).podSet(), granted);
+                    }
                 }));
     }
 
@@ -245,8 +248,10 @@ final class BatchJobKind implements JobKind {
 
     private static void resize(ObjectNode job, PodSet podSet, int count) {
         if (podSet.minCount() != null && count != count(job)) {
+            // With fewer completions, the indexes that are done could pass for all of them.
+            boolean dropsWork = count < count(job) && due(job) < count(job);
             ObjectNode spec = job.withObjectProperty("spec").put("parallelism", count);
-            if (completionsFollow(job)) {
+            if (completionsFollow(job) && !dropsWork) {
                 spec.put("completions", count);
             }
         }
