@@ -8,6 +8,7 @@ import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.Manifests.podSet;
+import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.Manifests.workload;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -71,6 +72,18 @@ class ElasticJobTest {
         assertThat(slices()).containsExactly("3:WorkloadSliceReplaced", "1:admitted");
         assertThat(rig.apply(job("ns/other", "q", 3, "cpu: 1")).runs("other")).isTrue();
         assertThat(rig.runs("j")).isTrue();
+    }
+
+    @Test
+    void aPodThatIsReleasedWhileItsJobShrinksKeepsItsQuota() {
+        rig.apply(elasticJob("ns/j", 3));
+        addPods("p1", "p2");
+        rig.seat(pod("ns/p3", "", "cpu: 1"), rig.get("jobs", "j"));
+        rig.stored.put(with(rig.get("jobs", "j"), "/spec", "parallelism: 2"));
+
+        rig.settle();
+
+        assertThat(slices()).containsExactly(rig.releasedPods().size() + ":admitted");
     }
 
     @Test

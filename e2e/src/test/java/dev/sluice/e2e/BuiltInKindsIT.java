@@ -147,4 +147,17 @@ class BuiltInKindsIT {
         team.expect("fits", "Finished=True/Succeeded");
         assertThat(team.workloads()).hasSize(2);
     }
+
+    @Test
+    void aStatefulSetMovesToOtherOrdinals() {
+        team.withQueue("cpu=4", "").apply(statefulSet("TEAM/s", 2));
+        team.expectState("2", 2, 0);
+
+        team.patch("statefulset/s", "spec: {ordinals: {start: 5}}");
+
+        Team.eventually(() -> assertThat(team.pods(Team::isRunning))
+                .map(pod -> Key.of(pod).name())
+                .containsExactly("s-5", "s-6"));
+        team.expectState("2", 2, 0);
+    }
 }

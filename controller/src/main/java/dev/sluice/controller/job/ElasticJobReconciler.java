@@ -180,21 +180,25 @@ final class ElasticJobReconciler extends JobReconciler {
 
     /** The job's templates carry its admission by now, so the slice's are kept: they are what the job is restored from. */
     private List<PodSet> resized(Workload current) {
+        int outgoing = new PodRanks(kind, json, pods).outgoing;
         return podSets().stream()
                 .map(podSet -> current.spec().podSets().stream()
                         .filter(stored -> stored.name().equals(podSet.name()))
                         .findFirst()
                         .map(stored -> stored.withCount(
-                                Math.max(podSet.count(), Math.min(stored.count(), releasedIn(stored)))))
+                                Math.max(podSet.count() + outgoing, Math.min(stored.count(), releasedIn(stored)))))
                         .orElse(podSet))
                 .toList();
     }
 
-    /** These keep their quota until they go. A job that shrinks and at once grows again may never delete them. */
+    /**
+     * These keep their quota until they go. A job that shrinks and at once grows again may never delete them. One whose
+     * release has only been ordered counts too, since that write goes out beside the Workload's.
+     */
     private int releasedIn(PodSet podSet) {
         return (int) pods.stream()
-                .filter(member ->
-                        member.alive() && member.takesRoom() && member.role().equals(podSet.name()))
+                .filter(member -> member.alive() && member.role().equals(podSet.name()))
+                .filter(member -> member.takesRoom() || member.order instanceof ManagedPod.Order.Release)
                 .count();
     }
 
