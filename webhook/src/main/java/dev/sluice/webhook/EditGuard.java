@@ -40,7 +40,7 @@ record EditGuard(Ownership ownership, ClusterFacts facts) {
             findings.require(
                     gatedByUs || !hasGrown(job, review.old()),
                     "spec.containers",
-                    "a pod of a queued job cannot be resized beyond its quota");
+                    "a pod of a queued job cannot be resized to more than it has now");
         }
         if (gatedByUs) {
             judgeQueued(kind, review, job, true, findings);

@@ -3,6 +3,7 @@ package dev.sluice.controller.workload;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Workload;
@@ -13,6 +14,7 @@ import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Demand;
+import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.stream.Stream;
@@ -33,16 +35,19 @@ record ReservationGrowth(Configuration configuration, Cluster cluster, EngineFee
                         .allMatch(flavor -> podSet.placement()
                                 .objectionTo(flavor.key().name(), flavor.spec())
                                 .isEmpty()));
-        return suits && sizedFor(demand, admission).equals(admission)
+        return suits && sizedFor(demand, admission, true).equals(admission)
                 ? Optional.empty()
                 : Optional.of("What its pods ask for has changed since its quota was reserved");
     }
 
-    /** For an admitted workload. Returns whether it has grown or been evicted. */
+    /** For an admitted workload. Returns whether it has been resized or evicted. */
     boolean follow(StatusEdit edit, Admission admission, Correction.@Nullable TakeBack takeBack) {
         Workload stored = edit.workload;
         Admission sized = stored.metadata().annotations().containsKey(QuotaKeys.OBSERVED_REQUESTS)
-                ? sizedFor(Demand.of(stored, feed.inputs, configuration), admission)
+                ? sizedFor(
+                        Demand.of(stored, feed.inputs, configuration),
+                        admission,
+                        !ObservedRequests.of(stored.metadata()).equals(ObservedRequests.NONE))
                 : admission;
         if (takeBack == null && sized.equals(admission)) {
             return false;
@@ -73,25 +78,43 @@ record ReservationGrowth(Configuration configuration, Cluster cluster, EngineFee
                             + ", so it queues again for all that it needs");
             return true;
         }
-        feed.grow(grown);
+        // What it gives back is free only once that is stored.
+        if (!more.isEmpty()) {
+            feed.grow(grown);
+        }
         edit.admission = sized;
         edit.reclaimablePods = draft.reclaimablePods;
         return true;
     }
 
-    private Admission sizedFor(Demand demand, Admission admission) {
+    /** If it is not to grow, it shrinks. */
+    private Admission sizedFor(Demand demand, Admission admission, boolean grow) {
         return new Admission(
                 admission.clusterQueue(),
                 admission.podSetAssignments().stream()
                         .map(assignment -> demand.podSets().stream()
                                 .filter(podSet -> podSet.name().equals(assignment.name()))
                                 .findFirst()
-                                .map(podSet -> sizedFor(podSet, assignment, admission.clusterQueue()))
+                                .map(podSet -> grow
+                                        ? grown(podSet, assignment, admission.clusterQueue())
+                                        : shrunk(podSet, assignment))
                                 .orElse(assignment))
                         .toList());
     }
 
-    private Admission.Assignment sizedFor(Demand.PodSetDemand podSet, Admission.Assignment assignment, String queue) {
+    private static Admission.Assignment shrunk(Demand.PodSetDemand podSet, Admission.Assignment assignment) {
+        var usage = new TreeMap<>(assignment.resourceUsage());
+        int count = requireNonNullElse(assignment.count(), podSet.count());
+        usage.replaceAll((resource, held) -> {
+            long total = Amounts.multiply(podSet.perPod().getOrDefault(resource, 0L), count);
+            return !resource.equals(Amounts.PODS) && total < Amounts.of(resource, held)
+                    ? Amounts.quantity(resource, total)
+                    : held;
+        });
+        return with(assignment, assignment.flavors(), usage);
+    }
+
+    private Admission.Assignment grown(Demand.PodSetDemand podSet, Admission.Assignment assignment, String queue) {
         var flavors = new TreeMap<>(assignment.flavors());
         var usage = new TreeMap<>(assignment.resourceUsage());
         podSet.perPod().forEach((resource, each) -> {
@@ -105,6 +128,11 @@ record ReservationGrowth(Configuration configuration, Cluster cluster, EngineFee
                         });
             }
         });
+        return with(assignment, flavors, usage);
+    }
+
+    private static Admission.Assignment with(
+            Admission.Assignment assignment, Map<String, String> flavors, Map<String, Quantity> usage) {
         return new Admission.Assignment(
                 assignment.name(),
                 flavors,

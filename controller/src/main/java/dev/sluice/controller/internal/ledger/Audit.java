@@ -11,6 +11,7 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Quantity;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.LoopServices;
@@ -18,6 +19,7 @@ import dev.sluice.controller.internal.pods.Admissions;
 import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.controller.internal.quota.WorkloadNames;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.scheduler.request.PodRequests;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -44,6 +46,9 @@ final class Audit {
 
     /** What each Workload should record of its pods' requests, where it does not yet. */
     final Map<Workload, ObservedRequests> sizes = new LinkedHashMap<>();
+
+    /** The Workloads of a service whose larger pods have all been replaced. Its gated pods show that too. */
+    final List<Workload> outsized = new ArrayList<>();
 
     final Map<Key, Correction> corrections = new HashMap<>();
 
@@ -101,6 +106,11 @@ final class Audit {
         } else if (isSuspended()) {
             running.forEach(lot -> suspect(Cause.SLOW_TO_STOP, lot.pods));
         }
+        if (job != null
+                && job.kind().control(job.metadata()) == JobKind.Control.PODS
+                && ledger.orphans.predecessorOf(subject).isEmpty()) {
+            workloads.stream().filter(this::recordsLargerPodsThanItHas).forEach(outsized::add);
+        }
         // Another controller's Workload for a run need not describe the run's pods at all.
         boolean describesPods = job == null
                 || job.kind().control(job.metadata()) != JobKind.Control.ENVELOPE
@@ -108,6 +118,32 @@ final class Audit {
         if (!admitted.isEmpty() && describesPods) {
             compare(new Allowance(configuration.resources(), cluster, admitted, this::needed), ledger, cluster);
         }
+    }
+
+    private boolean recordsLargerPodsThanItHas(Workload workload) {
+        Map<String, Map<String, Quantity>> recorded =
+                ObservedRequests.of(workload.metadata()).byPodSet();
+        return workload.live()
+                && !recorded.isEmpty()
+                && workload.spec().podSets().stream()
+                        .filter(podSet -> recorded.containsKey(podSet.name()))
+                        .allMatch(podSet -> hasOnlyPodsWithin(
+                                podSet,
+                                recorded.getOrDefault(podSet.name(), Map.of()).keySet()));
+    }
+
+    private boolean hasOnlyPodsWithin(PodSet podSet, Set<String> resources) {
+        Map<String, Quantity> template = new PodRequests(podSet.podSpec(), List.of(), Map.of()).total();
+        List<Map<String, Quantity>> present = lots.stream()
+                .filter(lot -> lot.profile.podSet().equals(podSet.name()))
+                .map(lot -> lot.profile.requests())
+                .toList();
+        return !present.isEmpty()
+                && present.stream()
+                        .allMatch(requests -> resources.stream()
+                                .allMatch(resource -> requests.getOrDefault(resource, Quantity.ZERO)
+                                                .compareTo(template.getOrDefault(resource, Quantity.ZERO))
+                                        <= 0));
     }
 
     private JsonNode json() {

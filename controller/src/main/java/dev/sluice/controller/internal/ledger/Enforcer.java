@@ -224,6 +224,7 @@ final class Enforcer {
                 .forEach(pod -> bans.ban(subject, pod, lot.profile.owner(), requireNonNull(due.get(pod)))));
         return stopper.stop(subject, due, (pod, cause) -> tell(subject, queue, pod, cause, "stopped", "was stopped"))
                 .or(() -> charges ? Optional.of(recordSizes(subject, queue, audit)) : reseating(subject, audit))
+                .or(() -> audit.outsized.stream().findFirst().map(workload -> record(workload, ObservedRequests.NONE)))
                 .or(() -> suspender.next(
                         subject, audit.running, account.since == null ? null : account.since.get(Cause.SLOW_TO_STOP)));
     }
@@ -305,18 +306,20 @@ final class Enforcer {
     private Write recordSizes(Key subject, String queue, Audit audit) {
         Map.Entry<Workload, ObservedRequests> sizes =
                 audit.sizes.entrySet().iterator().next();
-        ObjectNode patch = Json.object();
-        patch.withObject("/metadata/annotations")
-                .put(QuotaKeys.OBSERVED_REQUESTS, sizes.getValue().asAnnotation());
         int pods = audit.suspects.getOrDefault(Cause.OVERSIZED, Set.of()).size();
-        return Write.merge(Urgency.ADMISSION, cluster.workloads, sizes.getKey().metadata(), patch)
-                .then(() -> {
-                    count(queue, Cause.OVERSIZED, "charged", pods);
-                    warnJob(
-                            subject,
-                            "Its pods ask for more than their template shows, and are charged for "
-                                    + sizes.getValue().asAnnotation());
-                });
+        return record(sizes.getKey(), sizes.getValue()).then(() -> {
+            count(queue, Cause.OVERSIZED, "charged", pods);
+            warnJob(
+                    subject,
+                    "Its pods ask for more than their template shows, and are charged for "
+                            + sizes.getValue().asAnnotation());
+        });
+    }
+
+    private Write record(Workload workload, ObservedRequests sizes) {
+        ObjectNode patch = Json.object();
+        patch.withObject("/metadata/annotations").put(QuotaKeys.OBSERVED_REQUESTS, sizes.asAnnotation());
+        return Write.merge(Urgency.ADMISSION, cluster.workloads, workload.metadata(), patch);
     }
 
     private void tell(Key subject, String queue, Meta pod, Cause cause, String action, String what) {
