@@ -37,6 +37,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.node.ObjectNode;
 
 class WriteFaultsTest {
@@ -181,5 +182,56 @@ class WriteFaultsTest {
             assertThat(String.join(" ", api.methods())).isEqualTo(methods);
             assertThat(now.get()).isAfterOrEqualTo(Instant.ofEpochSecond(retryAfter));
         }
+    }
+
+    private static Reply tooLargeForEtcd() {
+        return StoredObjects.reply(500, Json.object().put("message", "etcdserver: request is too large"));
+    }
+
+    private static boolean writesStatusOf(Request request, String name) {
+        return request.path().matches(".*/workloads/.*" + name + ".*/status");
+    }
+
+    @Test
+    void aWorkloadWithNoRoomForItsAdmissionIsSetAsideAndHoldsNoQuota() {
+        rig.interceptor = request -> writesStatusOf(request, "large") ? tooLargeForEtcd() : null;
+
+        rig.apply(Manifests.job("ns/large", "q", 1, "cpu: 1"), Manifests.job("ns/small", "q", 1, "cpu: 1"));
+
+        assertThat(rig.runs("small")).isTrue();
+        assertThat(new JobRig(rig).warnings("SetAside"))
+                .singleElement()
+                .asString()
+                .contains("request is too large");
+        new JobRig(rig).delete("jobs", "large");
+        assertThat(rig.flushed().cluster.setAside.all()).isEmpty();
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aWorkloadWithNoRoomForItsEvictionOrItsEndStillGivesUpItsQuota(boolean ends) {
+        rig.edit("clusterqueues", "q", "/spec", "preemption: {withinClusterQueue: LowerPriority}")
+                .apply(Manifests.job("ns/large", "q", 1, "cpu: 1"));
+        rig.interceptor = request -> writesStatusOf(request, "large") ? tooLargeForEtcd() : null;
+        if (ends) {
+            rig.edit("jobs", "large", "/status", "conditions: [{type: Complete, status: 'True'}]");
+        }
+
+        rig.apply(Manifests.workload("ns/next", "q", ends ? 0 : 9, podSet("main", 1, "cpu: 1")));
+
+        assertThat(rig.flushed().condition("next", "Admitted")).startsWith("True");
+        assertThat(rig.runs("large")).isEqualTo(ends);
+    }
+
+    @Test
+    void aJobWhoseWorkloadIsTooLargeToStoreIsTold() {
+        rig.interceptor = request -> request.path().endsWith("/workloads") ? tooLargeForEtcd() : null;
+
+        rig.apply(Manifests.job("ns/large", "q", 1, "cpu: 1"));
+
+        assertThat(new JobRig(rig).warnings("ErrWorkloadCompose"))
+                .singleElement()
+                .asString()
+                .contains("too large");
     }
 }

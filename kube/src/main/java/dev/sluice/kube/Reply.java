@@ -1,6 +1,7 @@
 package dev.sluice.kube;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.kube.internal.replies.Replies;
 import java.time.Duration;
 import tools.jackson.databind.JsonNode;
 
@@ -16,7 +17,7 @@ public record Reply(int code, JsonNode body, Duration retryAfter) {
 
     /** Whether the server understood the request and refused it, so that sending it again will not help. */
     public boolean refused() {
-        return code == 400 || code == 403 || code == 413 || code == 422;
+        return code == 400 || code == 403 || code == 422 || Replies.isTooLarge(this);
     }
 
     public String problem() {

@@ -5,12 +5,15 @@ import static java.util.Objects.requireNonNull;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Conditions;
+import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.TopologyAssignment;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.isolation.SetAsideObjects;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.queue.Reservation;
@@ -56,6 +59,7 @@ public final class EngineFeed {
     private final Map<Key, Workload> growths = new HashMap<>();
 
     private final Set<Key> revoked = new HashSet<>();
+    private final Map<Key, SetAsideObjects.Entry> unwritable = new HashMap<>();
 
     public EngineFeed(Cluster cluster, Engine engine, WorkloadInputs inputs, Timers timers, Consumer<Key> replan) {
         this.cluster = cluster;
@@ -125,6 +129,9 @@ public final class EngineFeed {
             revoked.remove(key);
         } else if (!workload.spec().active()) {
             revoked.add(key);
+        }
+        if (workload == null || !workload.live() || workload.reservation().isPresent()) {
+            Optional.ofNullable(unwritable.remove(key)).ifPresent(cluster.setAside::remove);
         }
         Admission admission = workload == null || !workload.live()
                 ? null
@@ -249,7 +256,16 @@ public final class EngineFeed {
     }
 
     /** The API server refuses this workload's admission. Its quota goes to others, and it is tried again later. */
-    void bench(Key key) {
+    void bench(Meta workload, String refusal) {
+        Key key = workload.key();
+        var entry = new SetAsideObjects.Entry(
+                Kind.WORKLOAD.type(),
+                workload.slim(Map.of()),
+                SetAsideObjects.Cause.UNWRITABLE,
+                "its admission cannot be stored: " + refusal,
+                false);
+        unwritable.put(key, entry);
+        cluster.setAside.add(entry);
         timers.set(new Bench(key), timers.now().plus(BENCH_TIME), () -> refresh(key));
         reservations.remove(key);
         evictions.remove(key);

@@ -12,6 +12,7 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.quota.Correction;
@@ -21,19 +22,26 @@ import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.UnsuspendedKind;
+import dev.sluice.kube.internal.replies.Replies;
 import dev.sluice.scheduler.Reports;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.round.Decision;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** Decides a Workload's next write from its stored state, its job's state and the engine's decisions. */
 public final class WorkloadLifecycle {
+    private static final Logger LOG = LoggerFactory.getLogger(WorkloadLifecycle.class);
+
     private record Deadline(Key key) {}
 
     private final Configuration configuration;
@@ -44,6 +52,9 @@ public final class WorkloadLifecycle {
     private final Swaps swaps;
     private final ReservationGrowth growth;
     private final Function<Workload, Optional<Correction>> corrections;
+
+    /** The UIDs of Workloads that have no room left for an eviction or an end. Only deletion frees their quota. */
+    private final Set<String> full = new HashSet<>();
 
     public WorkloadLifecycle(
             Configuration configuration, Cluster cluster, Reports reports, EngineFeed feed, Timers timers) {
@@ -92,6 +103,10 @@ public final class WorkloadLifecycle {
             return Write.inUse(cluster.workloads, workload.metadata(), false)
                     .or(() -> isExpired(edit, job) ? Optional.of(deletion.get()) : Optional.empty());
         }
+        if (full.contains(workload.metadata().uid())) {
+            return Optional.of(Write.deletion(Urgency.ADMISSION, cluster.workloads, workload.metadata())
+                    .then(() -> full.remove(workload.metadata().uid())));
+        }
         if (job.finish() != null) {
             edit.set(
                     Conditions.FINISHED,
@@ -123,7 +138,19 @@ public final class WorkloadLifecycle {
     }
 
     private Write write(Urgency urgency, StatusEdit edit) {
-        return Write.status(urgency, cluster.workloads, edit.workload.metadata(), edit.status());
+        Meta metadata = edit.workload.metadata();
+        Write write = Write.status(urgency, cluster.workloads, metadata, edit.status());
+        boolean givesUpQuota = edit.workload.reservation().isPresent()
+                && (edit.is(Conditions.EVICTED) || edit.is(Conditions.FINISHED));
+        return !givesUpQuota
+                ? write
+                : write.otherwise(reply -> {
+                    if (Replies.isTooLarge(reply) && full.add(metadata.uid())) {
+                        LOG.atWarn()
+                                .addKeyValue("object", metadata.key())
+                                .log("Deleting the Workload, since it is too large to record that it must stop");
+                    }
+                });
     }
 
     private Write reserve(StatusEdit edit, Admission admission) {
@@ -152,7 +179,7 @@ public final class WorkloadLifecycle {
                 .then(() -> feed.written(edit.workload.key()))
                 .otherwise(reply -> {
                     if (reply.refused()) {
-                        feed.bench(edit.workload.key());
+                        feed.bench(edit.workload.metadata(), reply.problem());
                     }
                 });
     }

@@ -17,6 +17,8 @@ public final class SetAsideObjects {
         NO_MEMORY,
         /** A job of which only some replicas have a Workload. */
         TOO_MANY_REPLICAS,
+        /** A Workload whose admission the API server refuses. */
+        UNWRITABLE,
         /** A job that was created while Sluice was down, and whose review fails. */
         UNREVIEWED,
         /** A job that is readable, and for which no Workload can be made. */
