@@ -39,6 +39,7 @@ import java.util.stream.Stream;
 import org.assertj.core.api.SoftAssertions;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.util.RawValue;
 
 /** Tries each limit on a size, in a process of its own, and prints a line for each. It exits with 1 if one does not hold. */
 public final class LimitTrials {
@@ -100,6 +101,11 @@ public final class LimitTrials {
                 }
             };
         });
+    }
+
+    private static ObjectNode nestedJob(int levels) {
+        return job("ns/j", "q", 1, "cpu: 1")
+                .putRawValue("pad", new RawValue("[".repeat(levels - 1) + "]".repeat(levels - 1)));
     }
 
     private static Path file(String text) {
@@ -259,6 +265,7 @@ public final class LimitTrials {
                         "10000 levels",
                         size -> "[".repeat(size) + "]".repeat(size),
                         text -> Json.parse(text.getBytes(UTF_8))),
+                ofObject("nesting of a job", 15, 9000, 9001, "9000 levels", LimitTrials::nestedJob),
                 ofText("a quantity", 4, 64, 3_000_000, "64 characters", "1"::repeat, Quantity::parse),
                 ofText(
                         "a configuration",

@@ -1,6 +1,7 @@
 package dev.sluice.jobs;
 
 import dev.sluice.api.internal.JsonWeight;
+import dev.sluice.api.internal.Nesting;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Layout;
@@ -28,7 +29,7 @@ public final class JobRules {
 
     /** {@code old} is missing on creation. */
     public static void check(JobKind kind, JsonNode job, JsonNode old, Findings findings) {
-        JsonWeight.excessOf(job).ifPresent(excess -> {
+        JsonWeight.excessOf(job).or(() -> Nesting.excessOf(job)).ifPresent(excess -> {
             throw new InvalidInputException(excess);
         });
         Meta metadata = Meta.of(job);

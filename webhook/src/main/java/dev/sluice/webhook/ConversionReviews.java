@@ -1,6 +1,7 @@
 package dev.sluice.webhook;
 
 import dev.sluice.api.conversion.Conversion;
+import dev.sluice.api.internal.Nesting;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import tools.jackson.databind.JsonNode;
@@ -22,6 +23,7 @@ final class ConversionReviews {
         ObjectNode response = answer.putObject("response").put("uid", Json.text(request, "uid"));
         try {
             for (JsonNode object : request.path("objects")) {
+                Nesting.cut(object);
                 Conversion.convertStored(Json.objectAt(object, ""), Json.text(request, "desiredAPIVersion"));
             }
             response.set("convertedObjects", request.path("objects"));

@@ -1,6 +1,7 @@
 package dev.sluice.webhook;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.Nesting;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -43,7 +44,9 @@ final class JobMutator {
     void judge(Review review, ObjectNode object, Findings findings) {
         if (review.isAbout(Kind.WORKLOAD.type()) && !facts.isSluice(review.username())) {
             if (review.isCreation()) {
-                facts.overload(review.namespace()).ifPresent(findings::error);
+                facts.overload(review.namespace())
+                        .or(() -> Nesting.excessOf(object))
+                        .ifPresent(findings::error);
                 stamp(object);
             } else if (!facts.isKueue(review.username(), review.groups())) {
                 new WorkloadGuard(ownership, facts).judgeUpdate(object, Meta.of(review.old()), findings);
