@@ -45,7 +45,7 @@ public final class Yaml {
 
     /** For a part of a file that has so many lines before it. */
     static List<JsonNode> parseAll(String text, long linesBefore) {
-        try (var documents = READER.readerFor(JsonNode.class).<JsonNode>readValues(readerOf(text))) {
+        try (var documents = READER.readerFor(JsonNode.class).<JsonNode>readValues(readerOf(withoutJsonTabs(text)))) {
             return documents.readAll().stream()
                     .filter(document -> document != null
                             && !document.isNull()
@@ -57,6 +57,19 @@ public final class Yaml {
                     : " near line " + (linesBefore + e.getLocation().getLineNr());
             throw new InvalidInputException(
                     "not valid YAML" + line + ": " + e.getOriginalMessage().strip(), e);
+        }
+    }
+
+    /** YAML forbids indenting with tabs, and JSON does not. No JSON string has a tab that is not escaped. */
+    private static String withoutJsonTabs(String text) {
+        if (text.indexOf('\t') < 0 || !text.stripLeading().startsWith("{")) {
+            return text;
+        }
+        try {
+            Json.parse(text.getBytes(UTF_8));
+            return text.replace('\t', ' ');
+        } catch (InvalidInputException notJson) {
+            return text;
         }
     }
 

@@ -210,6 +210,7 @@ class KubeconfigTest {
             certificate-authority-data: AA==  |                                   | certificate-authority: give either
             certificate-authority: token      |                                   | holds no PEM certificate
             server: ''                        |                                   | clusters[k].cluster.server: must be a URL
+            server: 'https://a:b@127.0.0.1'   |                                   | server: must not name a user
             proxy-url: 'ftp://p'              |                                   | proxy-url: must be an http
             """)
     void theRestIsRefusedByName(String cluster, String user, String cause) {
@@ -330,6 +331,30 @@ class KubeconfigTest {
                 "server: 'https://127.0.0.1:" + own + "', certificate-authority: both.pem",
                 "client-certificate: both.pem, client-key: both.pem")) {
             assertThat(call(transport)).isEqualTo("/x CN=own");
+        }
+    }
+
+    @Test
+    void aPathLeavesALinkedFolderAsItIsWritten() throws IOException {
+        Path real = Files.createDirectories(folder.resolve("elsewhere/real"));
+        write("elsewhere/token", "other");
+        Files.move(kubeconfig("certificate-authority: ../ca.crt", "tokenFile: ../token"), real.resolve("config"));
+        Path linked = Files.createSymbolicLink(folder.resolve("link"), real).resolve("config");
+
+        try (var transport = new Transport(vertx, Kubeconfig.connection(linked, null, Map.of()))) {
+            assertThat(call(transport)).isEqualTo("/x authorization=Bearer filed");
+        }
+    }
+
+    @Test
+    void jsonThatIsIndentedWithTabsIsReadAndTheEnvironmentMayNameTheCa() throws IOException {
+        Path file = kubeconfig("certificate-authority: ''", "token: t");
+        Files.writeString(file, Yaml.parse(Yaml.readText(file)).toPrettyString().replace("  ", "\t"));
+        Map<String, String> environment =
+                Map.of("SSL_CERT_FILE", folder.resolve("ca.crt").toString());
+
+        try (var transport = new Transport(vertx, Kubeconfig.connection(file, null, environment))) {
+            assertThat(call(transport)).isEqualTo("/x authorization=Bearer t");
         }
     }
 }

@@ -69,7 +69,11 @@ record Fields(JsonNode node, Path file, String place) {
 
     Path path(String field) {
         try {
-            return file.toAbsolutePath().resolveSibling(text(field));
+            // kubectl takes ".." off a relative path as it is written, and not after following a link.
+            Path named = Path.of(text(field));
+            return named.isAbsolute()
+                    ? named
+                    : file.toAbsolutePath().resolveSibling(named).normalize();
         } catch (InvalidPathException e) {
             throw refusal(field, "is not a path");
         }

@@ -115,6 +115,9 @@ public final class Kubeconfig {
                 authority.isEmpty() || authority.contains("-----BEGIN CERTIFICATE-----"),
                 "certificate-authority",
                 "holds no PEM certificate");
+        if (authority.isEmpty() && !insecure) {
+            authority = systemAuthority();
+        }
         config.setTrustCerts(insecure);
         config.setDisableHostnameVerification(insecure);
         ProxyOptions proxy = cluster.has("proxy-url")
@@ -136,6 +139,14 @@ public final class Kubeconfig {
         return new Connection(config, authority, proxy, user.impersonation(), identities);
     }
 
+    /** Go's programs take this file in place of the system's CAs. Empty if there is none. */
+    private String systemAuthority() {
+        String file = environment.getOrDefault("SSL_CERT_FILE", "");
+        return file.isEmpty() || !Files.exists(Path.of(file))
+                ? ""
+                : InvalidInputException.at("SSL_CERT_FILE", () -> Yaml.readText(Path.of(file), MAX_FILE_BYTES));
+    }
+
     private Fields referredTo(Fields context, String kind) {
         return entry(kind, context.text(kind))
                 .orElseThrow(() -> context.refusal(kind, "there is no " + kind + " \"" + context.text(kind) + "\""));
@@ -146,6 +157,8 @@ public final class Kubeconfig {
         try {
             var server = new URI(text.contains("://") ? text : "https://" + text);
             if (server.getHost() != null && server.getScheme().matches("https?")) {
+                cluster.require(
+                        server.getUserInfo() == null, "server", "must not name a user. Give that in the user's entry");
                 return server;
             }
         } catch (URISyntaxException malformed) {
