@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.sluice.api.Manifests;
 import dev.sluice.api.TopologyManifests;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.launcher.client.Volumes;
@@ -22,6 +23,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Task files, on nodes that really run their scripts. That takes user namespaces. */
 @Tag("operators")
@@ -297,5 +299,24 @@ run: |
                 .contains("spec.tasks: cannot change");
         team.patch(name, "spec: {suspend: false}");
         team.expectAt(name, "/spec/suspend", "true");
+    }
+
+    @Test
+    void aGroupSaysThatAnotherPodHasItsPodsNameAndStartsOnceThatHasGone() throws IOException {
+        withQueue(1);
+        ObjectNode group =
+                Yaml.parse(launches.command("run: 'true'", "--dry-run").ok());
+        group.withObject("/metadata").put("name", "again").remove("generateName");
+        team.apply(group);
+        team.expectAt("taskgroup/again", "/status/state", "SUCCEEDED");
+        team.kubectl("delete", "taskgroup/again", "--cascade=orphan").ok();
+
+        team.apply(group);
+
+        Team.eventually(() -> assertThat(
+                        team.get("taskgroup/again").at("/status/message").asString(""))
+                .contains("already exists, and is not this job's"));
+        team.kubectl("delete", "pods", "--all").ok();
+        team.expectAt("taskgroup/again", "/status/state", "SUCCEEDED");
     }
 }

@@ -71,7 +71,7 @@ final class TaskGroupReconciler {
             }
             writer.call(Request.putStatus(ResourceType.TASK_GROUP, group.metadata(), Json.tree(status.get())));
         }
-        Map<Integer, String> refused = send(plan.steps());
+        Map<Integer, String> refused = send(group, plan.steps());
         if (refused.isEmpty()) {
             return plan.wake();
         }
@@ -81,7 +81,7 @@ final class TaskGroupReconciler {
     }
 
     /** Returns what was said against a task's pod, if anything. */
-    private Map<Integer, String> send(List<GroupPlan.Step> steps) {
+    private Map<Integer, String> send(TaskGroup group, List<GroupPlan.Step> steps) {
         for (int from = 0; from < steps.size(); from += WRITES_AT_ONCE) {
             List<GroupPlan.Step> batch = steps.subList(from, Math.min(steps.size(), from + WRITES_AT_ONCE));
             List<Reply> replies = batch.stream().map(step -> writer.send(step.request())).toList().stream()
@@ -94,13 +94,25 @@ final class TaskGroupReconciler {
                 if (creation && reply.refused()) {
                     return Map.of(step.task(), Json.text(reply.body(), "message"));
                 }
-                // Whatever caused a 404 or a 409 also comes by the watch.
+                if (creation && reply.code() == 409 && isAnothers(step.request(), group)) {
+                    return Map.of(
+                            step.task(), Json.text(reply.body(), "message") + ", and is not this job's. Delete it");
+                }
+                // Whatever else caused a 404 or a 409 also comes by the watch.
                 if (!reply.ok() && reply.code() != 409 && (creation || reply.code() != 404)) {
                     throw new ApiException(step.request(), reply);
                 }
             }
         }
         return Map.of();
+    }
+
+    /** An earlier group of the same name may have left it behind. If it has just gone, the creation is tried again too. */
+    private boolean isAnothers(Request creation, TaskGroup group) {
+        return client.find(creation.path() + "/"
+                        + Key.of(requireNonNull(creation.body())).name())
+                .filter(found -> Marks.isOwnedBy(found, group.metadata()))
+                .isEmpty();
     }
 
     private boolean hasTurn(TaskGroup group) {

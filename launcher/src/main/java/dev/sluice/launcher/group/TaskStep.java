@@ -29,7 +29,8 @@ final class TaskStep {
     private static final int LONGEST_BACKOFF_SECONDS = 60;
     /** Refusals that may pass by themselves. Any other would be given again to the same pod. */
     private static final Pattern PASSING = Pattern.compile(
-            "exceeded quota|status unknown for quota|service ?account|being terminated", Pattern.CASE_INSENSITIVE);
+            "exceeded quota|status unknown for quota|service ?account|being terminated|already exists",
+            Pattern.CASE_INSENSITIVE);
 
     private final GroupPlan plan;
     private final int index;
