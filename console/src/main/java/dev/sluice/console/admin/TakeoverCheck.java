@@ -90,21 +90,25 @@ public record TakeoverCheck(Reader reader, Diagnosis diagnosis) {
                 "spec.controllerName",
                 "Sluice does not run " + controller + ", so workloads would wait for this check for ever");
         if (kind == Kind.WORKLOAD) {
-            Workload workload = Json.decode(object, Workload.class);
-            Ownership ownership = KindRegistry.of(configuration).ownership();
-            workload.metadata()
-                    .controller()
-                    .filter(owner -> !workload.is(Conditions.FINISHED)
-                            && ownership
-                                    .kindOf(owner)
-                                    .filter(ownership::isIntegrated)
-                                    .isEmpty())
-                    .ifPresent(owner -> findings.warnIf(
-                            true,
-                            "its " + owner.kind(),
-                            "would be neither started nor stopped, since Sluice does not queue that kind"));
+            findings.requireReadable(
+                    "workload", () -> checkOwner(Json.decode(object, Workload.class), configuration, findings));
         }
         return Stream.concat(findings.errors().stream(), findings.warnings().stream())
                 .toList();
+    }
+
+    private static void checkOwner(Workload workload, Configuration configuration, Findings findings) {
+        Ownership ownership = KindRegistry.of(configuration).ownership();
+        workload.metadata()
+                .controller()
+                .filter(owner -> !workload.is(Conditions.FINISHED)
+                        && ownership
+                                .kindOf(owner)
+                                .filter(ownership::isIntegrated)
+                                .isEmpty())
+                .ifPresent(owner -> findings.warnIf(
+                        true,
+                        "its " + owner.kind(),
+                        "would be neither started nor stopped, since Sluice does not queue that kind"));
     }
 }
