@@ -53,6 +53,8 @@ spec:
       jsonPatch:
         expression: >-
           [JSONPatch{op: 'add', path: '/metadata/labels/sluice.dev~1unreviewed', value: variables.held ? 'kept' : 'held'}]
+          + ['refusal', 'first-version'].filter(mark, 'sluice.dev/' + mark in object.metadata.?annotations.orValue({}))
+            .map(mark, JSONPatch{op: 'remove', path: '/metadata/annotations/sluice.dev~1' + mark})
           + (request.kind.kind == 'Pod'
             ? [JSONPatch{op: 'add', path: '/metadata/labels/kueue.x-k8s.io~1managed', value: 'true'}] : [])
           + (variables.held ? []

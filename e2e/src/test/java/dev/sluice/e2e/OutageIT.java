@@ -17,6 +17,7 @@ import static dev.sluice.api.Manifests.yaml;
 import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
@@ -80,6 +81,8 @@ class OutageIT {
                 .forTokens()
                 .apply(team.tokenOf("TEAM", "kueue-batch-user-role", "launcher-user-role", "edit"));
         List<ObjectNode> jobs = IntStream.range(0, JOBS).mapToObj(this::draw).toList();
+        // As on a copy of a job that was refused in an earlier outage.
+        annotate(jobs.get(0), OutageKeys.REFUSAL, "from last time");
         List<String> names = jobs.stream().map(job -> Key.of(job).name()).toList();
         try (var replicas = new Replicas(team.sandbox, 1).two(Replicas.SHORT_LEASE)) {
             eventually(() -> assertThat(team.sluice("doctor").ok())
