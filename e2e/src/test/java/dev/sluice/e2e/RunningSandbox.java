@@ -1,5 +1,7 @@
 package dev.sluice.e2e;
 
+import static dev.sluice.api.Manifests.rayCluster;
+import static dev.sluice.api.Manifests.rayJob;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
@@ -116,10 +118,14 @@ final class RunningSandbox implements AutoCloseable {
                     "Dir");
             kubectl("", List.of("apply", "--server-side", "-f", module + "/config/crd/bases"))
                     .ok();
+            // The outage policy fails their creation until the API server has read their schemas.
             await().atMost(Team.PATIENCE)
-                    .until(() -> Stream.of("rayjobs", "rayclusters")
-                            .allMatch(plural ->
-                                    kubectl("", List.of("get", plural)).exitCode() == 0));
+                    .until(() -> Stream.of(
+                                    rayJob("default/probe", "q", "cpu: 1"), rayCluster("default/probe", "q", "cpu: 1"))
+                            .allMatch(
+                                    probe -> kubectl(probe.toString(), List.of("create", "--dry-run=server", "-f", "-"))
+                                                    .exitCode()
+                                            == 0));
             hasRay = true;
         }
     }
