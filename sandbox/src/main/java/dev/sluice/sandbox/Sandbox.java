@@ -186,11 +186,12 @@ public final class Sandbox {
                                                 .body(),
                                         "message")
                                 .startsWith("clusterqueue.")));
-        processes.waitUntil("the webhook answers", () -> webhookAnswers(client) && policiesKnowEveryKind(client));
+        processes.waitUntil("the webhook answers", () -> webhookAnswers(client));
         for (Map.Entry<Operator, Fetched> operator : operators.entrySet()) {
             out.println("Starting " + operator.getKey().recipe().title());
             operator.getKey().start(hostOf(operator.getValue(), client));
         }
+        processes.waitUntil("jobs of every kind can be created", new PolicyProbe(client)::knowsEveryKind);
     }
 
     /** Its Deployment is applied too, and its pods are simulated as any are. The real server runs beside the cluster. */
@@ -260,16 +261,6 @@ public final class Sandbox {
         return kueue != null
                 ? reply.ok()
                 : reply.body().at("/metadata/annotations").has(Keys.SUBMITTED_AT);
-    }
-
-    /** The API server fails a policy's calls for a new CRD until it has next read the schemas. This one is installed last. */
-    private static boolean policiesKnowEveryKind(ApiClient client) {
-        ObjectNode probe = ResourceType.TASK_GROUP.named(new Key("default", "probe"));
-        probe.withObject("/metadata/labels").put(Keys.QUEUE_NAME, "probe");
-        return client.send(Request.post(ResourceType.TASK_GROUP.collection("default") + "?dryRun=All", probe))
-                        .join()
-                        .code()
-                != 503;
     }
 
     private static Reply get(ApiClient client, String path) {
