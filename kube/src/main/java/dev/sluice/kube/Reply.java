@@ -17,7 +17,7 @@ public record Reply(int code, JsonNode body, Duration retryAfter) {
 
     /** Whether the server understood the request and refused it, so that sending it again will not help. */
     public boolean refused() {
-        return code == 400 || code == 403 || code == 422 || Replies.isTooLarge(this);
+        return code == 400 || code == 403 || code == 422 || Replies.isTooLarge(code, body);
     }
 
     public String problem() {

@@ -145,7 +145,7 @@ public final class WorkloadLifecycle {
         return !givesUpQuota
                 ? write
                 : write.otherwise(reply -> {
-                    if (Replies.isTooLarge(reply) && full.add(metadata.uid())) {
+                    if (Replies.isTooLarge(reply.code(), reply.body()) && full.add(metadata.uid())) {
                         LOG.atWarn()
                                 .addKeyValue("object", metadata.key())
                                 .log("Deleting the Workload, since it is too large to record that it must stop");
