@@ -20,6 +20,6 @@ class LimitsIT {
                 .ok();
 
         System.out.print(report);
-        assertThat(report.lines()).hasSize(20);
+        assertThat(report.lines()).hasSize(21);
     }
 }
