@@ -144,25 +144,30 @@ class OutageIT {
                 .toList();
     }
 
-    /** The webhooks that fail while Sluice is down would refuse these edits first, so they are let through for a moment. */
+    /**
+     * The webhooks that fail while Sluice is down would refuse these edits first, so they skip this job for a moment.
+     * They must not skip others: an operator's edit that they miss changes a job's place.
+     */
     private void assertThatThePolicyAloneKeepsAJobHeld(ApiClient user) {
-        Consumer<String> onFailure = policy -> team.kubectl(
+        Consumer<String> setCondition = fields -> team.kubectl(
                         "patch",
                         "mutatingwebhookconfiguration/" + Registrations.MUTATING,
                         "-p",
-                        yaml("webhooks: [{name: keep-held.sluice.dev, failurePolicy: %s}, {name: late-review.sluice.dev, failurePolicy: %<s}]"
-                                        .formatted(policy))
-                                .toString())
+                        yaml("""
+                                webhooks:
+                                  - {name: keep-held.sluice.dev, matchConditions: [{name: skip, %s}]}
+                                  - {name: late-review.sluice.dev, matchConditions: [{name: skip, %<s}]}
+                                """.formatted(fields)).toString())
                 .ok();
         Function<String, String> refusalOf =
                 edit -> user.send(Request.mergePatch(ResourceType.JOB.path(new Key(team.name, "bad")), yaml(edit)))
                         .join()
                         .problem();
-        onFailure.accept("Ignore");
+        setCondition.accept("expression: object.metadata.name != 'bad'");
         eventually(() -> assertThat(refusalOf.apply("spec: {suspend: false}"))
                 .contains("stays held until Sluice has reviewed it"));
         assertThat(refusalOf.apply("metadata: {labels: {sluice.dev/unreviewed: null}}"))
                 .contains("only Sluice can change the label");
-        onFailure.accept("Fail");
+        setCondition.accept("$patch: delete");
     }
 }
