@@ -154,9 +154,9 @@ class OutageIT {
                         "mutatingwebhookconfiguration/" + Registrations.MUTATING,
                         "-p",
                         yaml("""
-                                webhooks:
-                                  - {name: keep-held.sluice.dev, matchConditions: [{name: skip, %s}]}
-                                  - {name: late-review.sluice.dev, matchConditions: [{name: skip, %<s}]}
+                                webhooks: [
+                                  {name: keep-held.sluice.dev, matchConditions: [{name: skip, %s}]},
+                                  {name: late-review.sluice.dev, matchConditions: [{name: skip, %<s}]}]
                                 """.formatted(fields)).toString())
                 .ok();
         Function<String, String> refusalOf =
