@@ -38,6 +38,8 @@ record PolicyProbe(ApiClient client) {
     private boolean knows(ResourceType type) {
         ObjectNode probe = type.named(new Key("default", "probe"));
         probe.withObject("/metadata/labels").put(Keys.QUEUE_NAME, "probe");
+        // The policy's conditions read the spec, and it skips an object that has none.
+        probe.putObject("spec");
         return client.send(Request.post(type.collection("default") + "?dryRun=All", probe))
                         .join()
                         .code()
