@@ -208,6 +208,28 @@ class PodLedgerTest {
         assertThat(jobs.charged()).isEqualTo("2200m");
     }
 
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aLargerPodThatCannotBeChargedGetsNoneOfAnEvictionsGrace(boolean evictedFirst) {
+        rig.apply(job("ns/j", "q", 2, "cpu: 1")).edit("jobs", "j", "/status", "active: 2");
+        jobs.start("j", "a");
+        if (evictedFirst) {
+            rig.edit("clusterqueues", "q", "/spec", "stopPolicy: HoldAndDrain");
+        }
+        jobs.add(with(jobs.podOfJob("j", "large"), REQUESTS, "cpu: 4"));
+        assertThat(jobs.podsAfter(5)).containsExactly("a");
+        assertThat(jobs.podsAfter(200)).containsExactly("a");
+    }
+
+    @Test
+    void aPodThatAnEditedJobLeavesBehindHoldsItUpForHalfAMinute() {
+        runTwoPods();
+        rig.edit("jobs", "j", "/spec", "parallelism: 3, completions: 3").edit("jobs", "j", "/status", "active: 0");
+        assertThat(jobs.podsAfter(28)).containsExactly("a", "b");
+        assertThat(jobs.podsAfter(4)).isEmpty();
+        assertThat(jobs.charged()).isEqualTo("3");
+    }
+
     @Test
     void quotaForSidecarsIsTakenBeforeItIsStored() {
         startWithSidecars("cpu: 1");

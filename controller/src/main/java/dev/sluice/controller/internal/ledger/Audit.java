@@ -33,6 +33,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -104,7 +105,8 @@ final class Audit {
         } else if (!runs()) {
             running.forEach(lot -> whyUnpaid(lot, hadQuota || hasQuota()).ifPresent(cause -> suspect(cause, lot.pods)));
         } else if (isSuspended()) {
-            running.forEach(lot -> suspect(Cause.SLOW_TO_STOP, lot.pods));
+            Cause cause = requireNonNull(job).kind().isActive(json()) ? Cause.SLOW_TO_STOP : Cause.LEFT_BEHIND;
+            running.forEach(lot -> suspect(cause, lot.pods));
         }
         if (job != null
                 && job.kind().control(job.metadata()) == JobKind.Control.PODS
@@ -280,12 +282,15 @@ final class Audit {
             ObservedRequests stored = ObservedRequests.of(places.workload.metadata());
             ObservedRequests wanted =
                     sizes.getOrDefault(places.workload, stored).with(places.podSet.name(), requests);
-            if (!wanted.equals(stored) && Admissions.runs(places.workload)) {
+            Stream<PodLedger.Lot> larger = running.stream()
+                    .filter(lot -> allowance.candidatesFor(lot.profile).contains(places)
+                            && !allowance.fitsOnePlace(lot.profile, places));
+            if (!Admissions.runs(places.workload)) {
+                // An evicted Workload cannot grow, and its operator stops only the pods that it made.
+                larger.forEach(lot -> suspect(Cause.SURPLUS, lot.pods));
+            } else if (!wanted.equals(stored)) {
                 sizes.put(places.workload, wanted);
-                running.stream()
-                        .filter(lot -> allowance.candidatesFor(lot.profile).contains(places)
-                                && !allowance.fitsOnePlace(lot.profile, places))
-                        .forEach(lot -> suspect(Cause.OVERSIZED, lot.pods));
+                larger.forEach(lot -> suspect(Cause.OVERSIZED, lot.pods));
             }
         });
     }
