@@ -434,6 +434,22 @@ class PodLedgerTest {
         assertThat(jobs.podsAfter(1)).containsExactly("a", "b");
     }
 
+    @ParameterizedTest
+    @ValueSource(strings = {"larger", "astray"})
+    void aQueueThatOnlyReportsGivesAnEvictedJobTheUsualTimeToStop(String fault) {
+        rig.edit("clusterqueues", "q", "/metadata/labels", QuotaKeys.ENFORCEMENT + ": Report")
+                .edit("resourceflavors", "f", "/spec", "nodeLabels: {pool: f}");
+        rig.apply(job("ns/j", "q", 1, "cpu: 1")).edit("jobs", "j", "/status", "active: 1");
+        ObjectNode pod = jobs.podOfJob("j", "a");
+        jobs.add(fault.equals("larger") ? with(pod, REQUESTS, "cpu: 2") : with(pod, "/spec/nodeSelector", "pool: g"));
+        rig.edit("clusterqueues", "q", "/spec", "stopPolicy: HoldAndDrain");
+        rig.edit("jobs", "j", "/status", "active: 0");
+        assertThat(jobs.podsAfter(20)).containsExactly("a");
+        assertThat(rig.workload("j").reservation()).isPresent();
+        assertThat(jobs.podsAfter(20)).containsExactly("a");
+        assertThat(rig.workload("j").reservation()).isEmpty();
+    }
+
     @Test
     void aQueueThatOnlyReportsDoesNotWaitForLeftoversForEver() {
         rig.edit("clusterqueues", "q", "/metadata/labels", QuotaKeys.ENFORCEMENT + ": Report");

@@ -32,6 +32,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -105,7 +106,7 @@ final class Audit {
         } else if (!runs()) {
             running.forEach(lot -> whyUnpaid(lot, hadQuota || hasQuota()).ifPresent(cause -> suspect(cause, lot.pods)));
         } else if (isSuspended()) {
-            Cause cause = requireNonNull(job).kind().isActive(json()) ? Cause.SLOW_TO_STOP : Cause.LEFT_BEHIND;
+            Cause cause = whyNotStopped();
             running.forEach(lot -> suspect(cause, lot.pods));
         }
         if (job != null
@@ -221,15 +222,20 @@ final class Audit {
         if (!hadQuota || !lot.place.owned()) {
             return Optional.of(Cause.UNADMITTED);
         }
-        if (job != null && !job.kind().isActive(json())) {
-            return Optional.of(hasQuota() ? Cause.LEFT_BEHIND : Cause.UNADMITTED);
+        Cause cause = whyNotStopped();
+        if (cause == Cause.LEFT_BEHIND) {
+            return Optional.of(hasQuota() ? cause : Cause.UNADMITTED);
         }
         return hasQuota()
                         && job != null
                         && !job.metadata().deleting()
                         && job.kind().control(job.metadata()) == JobKind.Control.ENVELOPE
                 ? Optional.empty()
-                : Optional.of(Cause.SLOW_TO_STOP);
+                : Optional.of(cause);
+    }
+
+    private Cause whyNotStopped() {
+        return job == null || job.kind().isActive(json()) ? Cause.SLOW_TO_STOP : Cause.LEFT_BEHIND;
     }
 
     /** Whether the pods were released under another subject, which they still name. */
@@ -240,6 +246,14 @@ final class Audit {
                 && job != null
                 && job.kind().control(job.metadata()) == JobKind.Control.PODS
                 && !lot.profile.runsUnder().equals(subject.name());
+    }
+
+    /** A pod that has several of these causes gets the first for which it is stopped and not just charged. */
+    Map<Key, Cause> suspectsOf(Collection<Cause> causes) {
+        var pods = new TreeMap<Key, Cause>();
+        causes.forEach(cause -> suspects.getOrDefault(cause, Set.of())
+                .forEach(pod -> pods.merge(pod, cause, (one, other) -> one == Cause.OVERSIZED ? other : one)));
+        return pods;
     }
 
     private void suspect(Cause cause, Collection<Key> pods) {

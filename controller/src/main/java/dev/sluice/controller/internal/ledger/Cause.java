@@ -33,4 +33,9 @@ enum Cause {
         this.patience = patience;
         this.why = why;
     }
+
+    /** Whether the job has quota that these pods do not fit, as opposed to pods that should have stopped. */
+    boolean isMisfit() {
+        return this == SURPLUS || this == ASTRAY || this == OVERSIZED;
+    }
 }

@@ -25,13 +25,13 @@ import io.micrometer.core.instrument.Tags;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.EnumMap;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -200,14 +200,21 @@ final class Enforcer {
         }
         account.hadQuota |= audit.hasQuota();
         account.seenWithQuota |= audit.hasQuota();
-        Map<Key, Cause> due = overdue(subject, account, audit);
+        Set<Cause> overdue = overdue(subject, account, audit);
+        Map<Key, Cause> due = audit.suspectsOf(overdue);
         String queue = audit.suspects.isEmpty() && audit.corrections.isEmpty() ? "" : queueOf(subject, audit);
         boolean onlyReports = Optional.ofNullable(cluster.clusterQueues.get(queue))
                 .filter(Enforcer::onlyReports)
                 .isPresent();
         Map<Key, Correction> corrections = onlyReports ? Map.of() : Map.copyOf(audit.corrections);
-        boolean clear = audit.running.stream()
-                .allMatch(lot -> onlyReports && due.keySet().containsAll(lot.pods));
+        // Nobody will stop these, so waiting for them would hold the quota for ever.
+        Set<Key> abandoned = onlyReports
+                ? audit.suspectsOf(overdue.stream()
+                                .filter(cause -> !cause.isMisfit())
+                                .toList())
+                        .keySet()
+                : Set.of();
+        boolean clear = audit.running.stream().allMatch(lot -> abandoned.containsAll(lot.pods));
         if (!corrections.equals(account.corrections) || (clear && account.awaited && !account.clear)) {
             loop.jobs().replan(subject);
         }
@@ -249,21 +256,19 @@ final class Enforcer {
     }
 
     /** Also has the subject audited again when the next cause runs out of patience. */
-    private Map<Key, Cause> overdue(Key subject, Account account, Audit audit) {
+    private Set<Cause> overdue(Key subject, Account account, Audit audit) {
         Instant now = loop.timers().now();
         Instant next = audit.expiry;
         var since = new EnumMap<Cause, Instant>(Cause.class);
-        var due = new TreeMap<Key, Cause>();
-        for (Map.Entry<Cause, Set<Key>> entry : audit.suspects.entrySet()) {
-            Cause cause = entry.getKey();
+        Set<Cause> due = EnumSet.noneOf(Cause.class);
+        for (Cause cause : audit.suspects.keySet()) {
             Instant first = account.since == null ? now : account.since.getOrDefault(cause, now);
             since.put(cause, first);
             Instant deadline = first.plus(audit.patience(cause, account.seenWithQuota && !audit.hasQuota()));
             if (deadline.isAfter(now)) {
                 next = deadline.isBefore(next) ? deadline : next;
             } else {
-                entry.getValue()
-                        .forEach(pod -> due.merge(pod, cause, (one, other) -> one == Cause.OVERSIZED ? other : one));
+                due.add(cause);
             }
         }
         account.since = since.isEmpty() ? null : since;
