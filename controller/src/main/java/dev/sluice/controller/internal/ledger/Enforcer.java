@@ -38,30 +38,9 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Audits each subject whose pods or quota have changed, and acts on what has outlasted its patience. */
-final class Enforcer {
+final class Enforcer implements PodLedger.Listener {
     private static final String METRIC = "sluice_pods_beyond_quota";
     private static final Duration WHILE_FROZEN = Duration.ofSeconds(5);
-
-    /** What is remembered of a subject while it has pods. */
-    private static final class Account {
-        /** Whether it was admitted while it had these pods, or may have been before Sluice started. */
-        boolean hadQuota;
-
-        boolean seenWithQuota;
-
-        /** Whether its quota waits for its pods to go. */
-        boolean awaited;
-
-        /** Whether none of its pods holds its quota up. */
-        boolean clear;
-
-        /** Since when each cause has been found without a break. Null while there is none, which is nearly always. */
-        @Nullable
-        Map<Cause, Instant> since;
-
-        Set<Key> reported = Set.of();
-        Map<Key, Correction> corrections = Map.of();
-    }
 
     private record Deadline(Key subject) {}
 
@@ -73,6 +52,8 @@ final class Enforcer {
     private final ChildSuspender suspender;
     private final RefusedPods refusedPods;
     private final Planner planner = this::plan;
+
+    /** A subject that has pods and is not here is {@link Account#settled}, as nearly all are. That saves their memory. */
     private final Map<Key, Account> accounts = new HashMap<>();
 
     /** The subjects that have a cause against them, or no quota to run on. */
@@ -87,7 +68,7 @@ final class Enforcer {
         this.configuration = configuration;
         this.cluster = cluster;
         this.loop = loop;
-        ledger = new PodLedger(cluster, loop, this::podsChanged);
+        ledger = new PodLedger(cluster, loop, this);
         stopper = new PodStopper(cluster.boundPods, loop, this::audit);
         suspender = new ChildSuspender(cluster, loop, this::audit);
         refusedPods = new RefusedPods(loop);
@@ -102,7 +83,7 @@ final class Enforcer {
         cluster.workloads.subscribe((key, before, after) -> {
             Key subject = subjectOf(key, before, after);
             bans.lift(subject);
-            refusedPods.note(subject, accounts.containsKey(subject));
+            refusedPods.note(subject, hasPods(subject));
             audit(subject);
         });
         cluster.jobKinds()
@@ -133,21 +114,35 @@ final class Enforcer {
                         .orElse(key);
     }
 
+    private boolean hasPods(Key subject) {
+        return !ledger.lotsOf(subject).isEmpty();
+    }
+
+    private Account accountOf(Key subject) {
+        return accounts.computeIfAbsent(subject, absent -> Account.settled());
+    }
+
     private void audit(Key subject) {
-        if (accounts.containsKey(subject)) {
+        if (hasPods(subject)) {
             loop.writes().mark(planner, subject);
         }
     }
 
-    private void podsChanged(Key subject, @Nullable Key gone) {
+    @Override
+    public void opened(Key subject) {
+        accounts.put(subject, new Account());
+    }
+
+    @Override
+    public void changed(Key subject, @Nullable Key gone) {
         if (gone != null && !bans.isFor(subject, gone)) {
             bans.lift(subject);
         }
-        boolean hasPods = !ledger.lotsOf(subject).isEmpty();
+        boolean hasPods = hasPods(subject);
         refusedPods.note(subject, hasPods);
         if (hasPods) {
             orphanedChildren.remove(subject);
-            Account account = accounts.computeIfAbsent(subject, absent -> new Account());
+            Account account = accountOf(subject);
             account.hadQuota |= starting;
             account.clear &= gone != null;
             audit(subject);
@@ -165,11 +160,10 @@ final class Enforcer {
     }
 
     boolean keepsQuota(Key subject) {
-        Account account = accounts.get(subject);
-        if (account == null || account.clear || ledger.lotsOf(subject).stream().allMatch(lot -> lot.profile.gated())) {
+        if (ledger.lotsOf(subject).stream().allMatch(lot -> lot.profile.gated()) || accountOf(subject).clear) {
             return false;
         }
-        account.awaited = true;
+        accountOf(subject).awaited = true;
         audit(subject);
         return true;
     }
@@ -186,16 +180,24 @@ final class Enforcer {
     }
 
     private Optional<Write> plan(Key subject) {
-        Account account = accounts.get(subject);
-        if (account == null) {
+        if (!hasPods(subject)) {
             return Optional.empty();
         }
+        Account account = accountOf(subject);
+        Optional<Write> write = plan(subject, account);
+        if (account.isSettled()) {
+            accounts.remove(subject, account);
+        }
+        return write;
+    }
+
+    private Optional<Write> plan(Key subject, Account account) {
         if (loop.jobs().isFrozen(subject)) {
             loop.timers().set(new Deadline(subject), loop.timers().now().plus(WHILE_FROZEN), () -> audit(subject));
             return Optional.empty();
         }
         var audit = new Audit(configuration, cluster, loop, ledger, subject, account.hadQuota);
-        if (!accounts.containsKey(subject)) {
+        if (!hasPods(subject)) {
             return Optional.empty();
         }
         account.hadQuota |= audit.hasQuota();

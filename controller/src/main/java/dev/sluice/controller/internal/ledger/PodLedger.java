@@ -33,7 +33,7 @@ final class PodLedger {
         private static final int FEW = 32;
 
         final PodProfile profile;
-        Collection<Key> pods = new ArrayList<>(1);
+        Collection<Key> pods = List.of();
         Attribution.Result place = new Attribution.Result(null, false, null, null);
 
         Lot(PodProfile profile) {
@@ -44,11 +44,26 @@ final class PodLedger {
             if (pods.size() == FEW && pods instanceof List) {
                 pods = new HashSet<>(pods);
             }
-            pods.add(pod);
+            if (pods instanceof List<Key> few) {
+                pods = with(few, pod);
+            } else {
+                pods.add(pod);
+            }
+        }
+
+        private void remove(Key pod) {
+            if (pods instanceof List<Key> few) {
+                pods = without(few, pod);
+            } else {
+                pods.remove(pod);
+            }
         }
     }
 
     interface Listener {
+        /** Comes before {@link #changed}, when a subject that had no pods gets one. */
+        void opened(Key subject);
+
         /** {@code pod} is null if its pods have changed in some other way than by one's leaving. */
         void changed(Key subject, @Nullable Key pod);
     }
@@ -165,7 +180,7 @@ final class PodLedger {
             add(key, now);
         }
         if (old != null) {
-            old.pods.remove(key);
+            old.remove(key);
             if (old.pods.isEmpty()) {
                 lots.remove(old.profile);
                 move(byMissingOwner, old, old.place.missing(), null);
@@ -202,6 +217,9 @@ final class PodLedger {
         }
         lot.place = now;
         move(byMissingOwner, lot, before.missing(), lot.place.missing());
+        if (now.subject() != null && !bySubject.containsKey(now.subject())) {
+            listener.opened(now.subject());
+        }
         if (move(bySubject, lot, before.subject(), lot.place.subject())) {
             Stream.of(before.subject(), lot.place.subject())
                     .filter(Objects::nonNull)
@@ -215,11 +233,24 @@ final class PodLedger {
             return false;
         }
         if (from != null) {
-            index.computeIfPresent(from, (same, listed) -> listed.remove(lot) && listed.isEmpty() ? null : listed);
+            index.computeIfPresent(from, (same, listed) -> listed.equals(List.of(lot)) ? null : without(listed, lot));
         }
         if (to != null) {
-            index.computeIfAbsent(to, absent -> new ArrayList<>(1)).add(lot);
+            index.put(to, with(index.getOrDefault(to, List.of()), lot));
         }
         return true;
+    }
+
+    /** Most lists here have one item, and an immutable list holds that in half the memory. */
+    private static <T> List<T> with(List<T> list, T item) {
+        var longer = new ArrayList<>(list);
+        longer.add(item);
+        return List.copyOf(longer);
+    }
+
+    private static <T> List<T> without(List<T> list, T item) {
+        var shorter = new ArrayList<>(list);
+        shorter.remove(item);
+        return List.copyOf(shorter);
     }
 }
