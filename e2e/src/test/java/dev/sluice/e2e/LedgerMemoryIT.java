@@ -16,6 +16,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.ControlLoop;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.metrics.Meters;
@@ -59,6 +60,8 @@ class LedgerMemoryIT {
                 InstantSource.system(),
                 new Meters(registry, registry));
         cluster.stores().forEach(store -> store.listener(Runnable::run).listEnded("1"));
+        cluster.namespaces.load(stored(ResourceType.NAMESPACE.named(Key.of("research"))));
+        loop.pass();
         var workloads = new ArrayList<ObjectNode>();
         for (int i = 0; i < PODS / podsPerJob; i++) {
             ObjectNode job = stored(job("research/train-" + i, "q", podsPerJob, "cpu: 1, memory: 1Gi"));
@@ -71,11 +74,12 @@ class LedgerMemoryIT {
                             .formatted(
                                     podsPerJob,
                                     "status: 'True', reason: R, message: '', lastTransitionTime: '2026-01-01T00:00:00Z'"));
-            cluster.jobs(JobKinds.of(job).orElseThrow()).load(job);
+            // In the other order a timer would await the first pod, and freeing it would hide some of that pod's cost.
             cluster.workloads.load(stored(workload));
+            cluster.jobs(JobKinds.of(job).orElseThrow()).load(job);
             workloads.add(workload);
         }
-        loop.pass();
+        settle(loop);
         long before = liveHeap();
         for (int i = 0; i < PODS; i++) {
             JsonNode workload = workloads.get(i / podsPerJob);
@@ -85,13 +89,23 @@ class LedgerMemoryIT {
                     stored(label(annotate(pod, Keys.WORKLOAD, Key.of(workload).name()), Keys.POD_SET, "main")));
             cluster.boundPods.load(stored(with(pod, "/spec", "nodeName: node-" + i % NODES)));
         }
-        loop.pass();
+        settle(loop);
         try {
             System.out.printf("Jobs of %d pods: %d bytes a pod%n", podsPerJob, (liveHeap() - before) / PODS);
         } finally {
             Reference.reachabilityFence(List.of(loop, workloads));
         }
         assertThat(cluster.boundPods.all()).hasSize(PODS).allMatch(pod -> pod.profile() != null);
+    }
+
+    /** One pass plans for a slice of time, and the marks that it leaves would count as memory. */
+    private static void settle(ControlLoop loop) {
+        Instant deadline = Instant.now().plusSeconds(300);
+        while (loop.pass()
+                .filter(next -> next.isBefore(Instant.now().plusMillis(200)))
+                .isPresent()) {
+            assertThat(Instant.now()).as("the loop settles").isBefore(deadline);
+        }
     }
 
     /** Parsed afresh, so that it shares no string with another. A hundred objects are created each second. */
