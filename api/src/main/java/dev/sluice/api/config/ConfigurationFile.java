@@ -55,7 +55,7 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
     public static ConfigurationFile parse(JsonNode tree, String ownNamespace) {
         var findings = new Findings();
         var root = new Section(tree, "", findings);
-        root.require(root.has("apiVersion"), "apiVersion", "is required: " + API_VERSION);
+        root.require(root.text("apiVersion").isPresent(), "apiVersion", "is required: " + API_VERSION);
         boolean old = root.choice("apiVersion", API_VERSION, OLD_API_VERSION)
                 .orElse("")
                 .equals(OLD_API_VERSION);
@@ -104,18 +104,16 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
     }
 
     private static Configuration.@Nullable Leadership leadership(Section election, String namespace) {
-        election.choice("resourceLock", "leases", "");
+        election.choice("resourceLock", "leases");
         var terms = new Configuration.Leadership(
                 new Key(
                         election.text("resourceNamespace").orElse(namespace),
                         election.text("resourceName").orElse("sluice")),
-                election.duration("leaseDuration")
-                        .filter(time -> !time.isZero())
+                election.durationUnlessZero("leaseDuration")
                         .orElse(Duration.ofSeconds(15)),
-                election.duration("renewDeadline")
-                        .filter(time -> !time.isZero())
+                election.durationUnlessZero("renewDeadline")
                         .orElse(Duration.ofSeconds(10)),
-                election.duration("retryPeriod").filter(time -> !time.isZero()).orElse(Duration.ofSeconds(2)));
+                election.durationUnlessZero("retryPeriod").orElse(Duration.ofSeconds(2)));
         election.require(
                 terms.renewDeadline()
                                         .compareTo(Duration.ofSeconds(

@@ -1,5 +1,6 @@
 package dev.sluice.api.config;
 
+import java.util.Optional;
 import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.ResourceType;
 import java.util.ArrayList;
@@ -18,16 +19,7 @@ final class JobSections {
     private JobSections() {}
 
     static Configuration.Jobs jobs(Section root, String namespace) {
-        String nameLabel = "kubernetes.io/metadata.name";
-        List<String> system = List.of("kube-system", namespace);
-        LabelSelector namespaces = root.selector("managedJobsNamespaceSelector")
-                .orElse(new LabelSelector(
-                        Map.of(), List.of(new LabelSelector.Requirement(nameLabel, "NotIn", system))));
-        root.require(
-                system.stream().noneMatch(name -> namespaces.matches(Map.of(nameLabel, name))),
-                "managedJobsNamespaceSelector",
-                "must not match " + system);
-
+        LabelSelector namespaces = namespaces(root, namespace);
         Section integrations = root.section("integrations");
         List<String> named = integrations.texts("frameworks");
         var frameworks = new TreeSet<>(integrations.has("frameworks") ? named : List.of("batch/job"));
@@ -47,6 +39,19 @@ final class JobSections {
                 new Configuration.PodOptions(
                         pods.selector("namespaceSelector").orElse(LabelSelector.EVERYTHING),
                         pods.selector("podSelector").orElse(LabelSelector.EVERYTHING)));
+    }
+
+    /** A file that was written for Kueue leaves out Kueue's namespace, and knows nothing of ours. */
+    private static LabelSelector namespaces(Section root, String own) {
+        String field = "managedJobsNamespaceSelector";
+        String nameLabel = "kubernetes.io/metadata.name";
+        Optional<LabelSelector> given = root.selector(field);
+        LabelSelector selector = given.orElse(LabelSelector.EVERYTHING);
+        root.require(
+                given.isEmpty() || !selector.matches(Map.of(nameLabel, "kube-system")), field, "must not match kube-system");
+        var requirements = new ArrayList<>(selector.matchExpressions());
+        requirements.add(new LabelSelector.Requirement(nameLabel, "NotIn", List.of("kube-system", own)));
+        return new LabelSelector(selector.matchLabels(), requirements);
     }
 
     private static List<ResourceType> external(Section integrations) {

@@ -1,5 +1,6 @@
 package dev.sluice.api.config;
 
+import java.util.Collections;
 import dev.sluice.api.config.Configuration.FairStrategy;
 import dev.sluice.api.config.Configuration.TransformStrategy;
 import dev.sluice.api.config.Configuration.Transformation;
@@ -52,8 +53,7 @@ final class PolicySections {
     }
 
     static Configuration.@Nullable PodsReady podsReady(Section section, boolean old) {
-        Duration timeout = section.duration("timeout").orElse(Duration.ofMinutes(old ? 5 : 30));
-        section.require(!timeout.isZero(), "timeout", "must be longer than 0");
+        Duration timeout = section.durationUnlessZero("timeout").orElse(Duration.ofMinutes(old ? 5 : 30));
         Section requeuing = section.section("requeuingStrategy");
         var podsReady = new Configuration.PodsReady(
                 timeout,
@@ -82,8 +82,9 @@ final class PolicySections {
     }
 
     static Configuration.@Nullable UsageSharing usageSharing(Section section) {
-        Duration interval = section.duration("usageSamplingInterval").orElse(Duration.ofMinutes(5));
-        section.require(interval.compareTo(Duration.ofSeconds(1)) >= 0, "usageSamplingInterval", "must be at least 1s");
+        Duration asked = section.durationUnlessZero("usageSamplingInterval").orElse(Duration.ofMinutes(5));
+        Duration interval = Collections.max(List.of(asked, Duration.ofSeconds(1)));
+        section.warnIf(!interval.equals(asked), "usageSamplingInterval", "is raised to 1s");
         Section weights = section.section("resourceWeights");
         var byResource = new TreeMap<String, Double>();
         for (String resource : weights.fields()) {

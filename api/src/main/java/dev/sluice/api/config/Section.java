@@ -62,6 +62,10 @@ final class Section {
         findings.warnIf(has(field), pathOf(field), "has no effect: " + why);
     }
 
+    void warnIf(boolean applies, String field, String message) {
+        findings.warnIf(applies, pathOf(field), message);
+    }
+
     Section section(String field) {
         read.add(field);
         return child(node.path(field), pathOf(field));
@@ -136,18 +140,34 @@ final class Section {
         return get(field, value -> Durations.parse(value.asString("")));
     }
 
+    /** A Go program writes a duration that it has not set as {@code 0s}. */
+    Optional<Duration> durationUnlessZero(String field) {
+        return duration(field).filter(time -> !time.isZero());
+    }
+
     Optional<String> choice(String field, String... choices) {
         return get(
-                field,
-                value -> expect(value, List.of(choices).contains(value.stringValue("")), "one of " + List.of(choices))
-                        .stringValue());
+                        field,
+                        value -> text(value).isEmpty()
+                                ? ""
+                                : expect(value, List.of(choices).contains(text(value)), "one of " + List.of(choices))
+                                        .stringValue())
+                .filter(text -> !text.isEmpty());
     }
 
     List<String> texts(String field) {
-        var texts = new ArrayList<String>();
+        return items(field, Section::text);
+    }
+
+    List<Integer> integers(String field) {
+        return items(field, item -> expect(item, item.isInt(), "a whole number").intValue());
+    }
+
+    private <T> List<T> items(String field, Function<JsonNode, T> reader) {
+        var items = new ArrayList<T>();
         Findings.each(
-                list(field), pathOf(field), (item, at) -> findings.requireReadable(at, () -> texts.add(text(item))));
-        return texts;
+                list(field), pathOf(field), (item, at) -> findings.requireReadable(at, () -> items.add(reader.apply(item))));
+        return items;
     }
 
     private List<JsonNode> list(String field) {

@@ -1,5 +1,7 @@
 package dev.sluice.api.config;
 
+import dev.sluice.api.meta.LabelSelector;
+import java.util.List;
 import static dev.sluice.api.Manifests.yaml;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
@@ -99,7 +101,7 @@ class ConfigurationFileTest {
             fairSharing: {preemptionStrategies: [Other]}                 | fairSharing.preemptionStrategies: must be one of
             resources: {transformations: [{input: a, outputs: {b: x}}]}  | resources.transformations[0].outputs.b: "x" is not a quantity
             resources: {transformations: [{input: a}, {input: a}]}       | resources.transformations[1].input: a is transformed twice
-            managedJobsNamespaceSelector: {}                             | managedJobsNamespaceSelector: must not match [kube-system, sluice-system]
+            managedJobsNamespaceSelector: {}                             | managedJobsNamespaceSelector: must not match kube-system
             """)
     void namesTheFieldAndTheCause(String fields, String error) {
         assertThatThrownBy(() -> parse("v1beta2", fields))
@@ -155,5 +157,31 @@ class ConfigurationFileTest {
                         "/apis/example.com/v1/studies",
                         "/apis/tekton.dev/v1/pipelineruns");
         assertThat(jobs.pods().pods().matchLabels()).isEqualTo(Map.of("batch", "yes"));
+    }
+
+    @Test
+    void theZeroValuesThatAGoProgramWritesAreTheDefaults() {
+        ConfigurationFile file = parse("v1beta2", """
+                namespace: null, health: {}, metrics: {bindAddress: ''}, webhook: {host: ''},
+                leaderElection: {leaderElect: null, leaseDuration: 0s, renewDeadline: 0s, retryPeriod: 0s,
+                  resourceLock: '', resourceName: '', resourceNamespace: ''},
+                waitForPodsReady: {timeout: 0s, requeuingStrategy: {timestamp: ''}},
+                fairSharing: {preemptionStrategies: null}, resources: {quotaCheckStrategy: ''},
+                admissionFairSharing: {usageHalfLifeTime: 0s, usageSamplingInterval: 0s}""");
+        assertThat(file)
+                .isEqualTo(parse("v1beta2", "waitForPodsReady: {}, fairSharing: {}, admissionFairSharing: {}"));
+    }
+
+    @Test
+    void sluicesOwnNamespaceIsLeftOutOfKueuesSelector() {
+        LabelSelector selector = parse("v1beta2", """
+                managedJobsNamespaceSelector: {matchExpressions: [
+                  {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, kueue-system]}]}""")
+                .configuration()
+                .jobs()
+                .namespaces();
+        assertThat(List.of("kube-system", "kueue-system", "sluice-system", "team"))
+                .filteredOn(name -> selector.matches(Map.of("kubernetes.io/metadata.name", name)))
+                .containsExactly("team");
     }
 }
