@@ -56,6 +56,7 @@ final class ServeCommand implements Callable<Integer> {
         ConfigurationFile file = config.read(kubeconfig == null);
         Logger log = LoggerFactory.getLogger(Server.class);
         file.warnings().forEach(warning -> log.warn("Configuration: {}", warning));
+        ServerTls.chooseGroups(file.configuration().tls());
         Vertx vertx = Vertx.vertx();
         Duration period = InvalidInputException.at("--self-check-period", () -> Durations.parse(selfCheckPeriod));
         if (period.compareTo(Duration.ofSeconds(1)) < 0) {

@@ -171,8 +171,8 @@ final class Server {
         return host + ":" + configuration.endpoints().webhook().port();
     }
 
-    private static HttpServerOptions tls(ServingCertificate certificate) {
-        return Http.tls(certificate.chainPem(), certificate.credential().keyPem());
+    private HttpServerOptions tls(ServingCertificate certificate) {
+        return ServerTls.options(configuration.tls(), certificate);
     }
 
     private void listen(

@@ -1,5 +1,7 @@
 package dev.sluice.api.config;
 
+import dev.sluice.api.internal.config.Gate;
+import dev.sluice.api.internal.config.TlsSettings;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.ResourceType;
@@ -27,7 +29,15 @@ public record Configuration(
         boolean partialAdmission,
         boolean reclaimablePods,
         Placing placing,
-        @Nullable Leadership leadership) {
+        @Nullable Leadership leadership,
+        Set<Gate> gates,
+        TlsSettings tls) {
+    public Configuration(String namespace, Endpoints endpoints, Certificates certificates, Jobs jobs, Resources resources, Metrics metrics,
+            @Nullable RateLimit rateLimit, @Nullable PodsReady waitForPodsReady, @Nullable List<FairStrategy> fairSharing,
+            @Nullable UsageSharing admissionFairSharing, Retention retention, boolean partialAdmission, boolean reclaimablePods,
+            Placing placing, @Nullable Leadership leadership) {
+        this(namespace, endpoints, certificates, jobs, resources, metrics, rateLimit, waitForPodsReady, fairSharing, admissionFairSharing, retention, partialAdmission, reclaimablePods, placing, leadership, Gate.defaults(), TlsSettings.DEFAULT);
+    }
     public Configuration(
             String namespace,
             Endpoints endpoints,

@@ -85,7 +85,9 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                         gates.enabled("TASFailedNodeReplacement"),
                         gates.enabled("TASReplaceNodeDueToNotReadyOverFixedTime"),
                         gates.enabled("TASFailedNodeReplacementFailFast")),
-                leadership(root.section("leaderElection"), namespace));
+                leadership(root.section("leaderElection"), namespace),
+                gates.switchedOn(),
+                TlsSection.read(root.section("tls")));
         gates.reportTheRest();
         nameWhatIsLacking(root, old);
         root.refuseUnknownFields();
@@ -96,7 +98,6 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
     private static void nameWhatIsLacking(Section root, boolean old) {
         root.lacks("controller", "Sluice has no worker pools to size");
         root.lacks("pprofBindAddress", "profile Sluice with Java Flight Recorder");
-        root.lacks("tls", "Sluice offers TLS 1.2 and 1.3 with the JDK's cipher suites");
         root.lacks("multiKueue", "Sluice has no MultiKueue");
         if (old) {
             root.lacks("queueVisibility", "use the visibility API");

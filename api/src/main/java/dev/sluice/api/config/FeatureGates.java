@@ -1,39 +1,17 @@
 package dev.sluice.api.config;
 
+import java.util.stream.Collectors;
+import dev.sluice.api.internal.config.Gate;
+import java.util.Arrays;
+import java.util.regex.Pattern;
 import java.util.HashSet;
 import java.util.Set;
 
 /** Kueue's feature gates. A few are switches here; for most of the others Sluice has one fixed behaviour. */
 final class FeatureGates {
-    private static final Set<String> ALWAYS_ON = Set.of(
-            "AdmissionFairSharing",
-            "AdmissionGatedBy",
-            "AssignQueueLabelsForPods",
-            "ElasticJobsViaWorkloadSlices",
-            "ElasticJobsViaWorkloadSlicesWithTAS",
-            "FairSharingPreemptWithinNominal",
-            "FairSharingPrioritizeNonBorrowing",
-            "FlavorFungibility",
-            "HierarchicalCohorts",
-            "LendingLimit",
-            "LocalQueueDefaulting",
-            "ManagedJobsNamespaceSelectorAlwaysRespected",
-            "ObjectRetentionPolicies",
-            "PrioritySortingWithinCohort",
-            "QuotaCheckStrategy",
-            "SchedulingEquivalenceHashing",
-            "SkipReassignmentForPodOwnedWorkloads",
-            "TASAssignmentsEncodingByHostnamePrefix",
-            "TASHandleOverlappingFlavors",
-            "TASMultiLayerTopology",
-            "TASRecomputeAssignmentWithinSchedulingCycle",
-            "TASReplaceNodeOnNodeTaints",
-            "TASReplaceNodeOnPodTermination",
-            "TASValidateWorkloadSliceSize",
-            "TopologyAwareScheduling",
-            "UnadmittedWorkloadsObservability",
-            "VisibilityOnDemand",
-            "WorkloadPriorityClassDefaulting");
+    private static final Set<String> ALWAYS_ON = Set.of("AdmissionFairSharing", "AdmissionGatedBy", "AssignQueueLabelsForPods", "ConfigurableResourceTransformations", "ElasticJobsViaWorkloadSlices", "ElasticJobsViaWorkloadSlicesWithTAS", "FairSharingPreemptWithinNominal", "FairSharingPrioritizeNonBorrowing", "FinishOrphanedWorkloads", "FlavorFungibility", "FlavorFungibilityPreserveScanProgress", "HierarchicalCohorts", "LWSImmutableGroupSize", "LendingLimit", "LocalQueueDefaulting", "ManagedJobsNamespaceSelector", "ManagedJobsNamespaceSelectorAlwaysRespected", "MetricForWorkloadCreationLatency", "MetricsForCohorts", "MultiplePreemptions", "ObjectRetentionPolicies", "PodIntegrationCountSucceededPodsAsReady", "PrioritizePreemptorWorkloads", "PrioritySortingWithinCohort", "QuotaCheckStrategy", "RecomputeAssignmentUponPreemptionTargetsOverlap", "RejectUpdatesToCQWithInvalidOnFlavors", "SanitizePodSets", "SchedulingEquivalenceHashing", "SkipFinalizersForPodsSuspendedByParent", "SkipReassignmentForPodOwnedWorkloads", "TASAssignmentsEncodingByHostnamePrefix", "TASCacheNodeMatchResults", "TASCacheTopologyTree", "TASCachingRemainingResources", "TASGroupedPodSetSlicing", "TASHandleOverlappingFlavors", "TASMultiLayerTopology", "TASPartialSlices", "TASRecomputeAssignmentWithinSchedulingCycle", "TASReplaceNodeOnNodeTaints", "TASReplaceNodeOnPodTermination", "TASValidateWorkloadSliceSize", "TLSOptions", "TopologyAwareScheduling", "ValidateRayAndSparkJobUpdates", "VectorizedResourceRequests", "VisibilityOnDemand", "WorkloadIdentifierAnnotations", "WorkloadPriorityClassDefaulting", "WorkloadResourceRequestsSummary", "WorkloadValidateResourcesAreNonNegative", "WorkloadValidationForPodSetMetadata");
+
+    private static final Pattern ABSENT = Pattern.compile(String.join("|", "MultiKueue.*", "KueueDRA.*", "ConcurrentAdmission", "ConfigurablePreemptions", "DRAExtendedResources", "DynamicQuotaOrchestration", "DynamicResourceAllocation", "FailureRecoveryPolicy", "FairSharingRefill", "FastQuotaReleaseInPodIntegration", "QueueVisibility", "SchedulerLibraryIntegration", "ShortWorkloadNames", "SparkApplicationIntegration", "TASRespectNodeAffinityPreferred", "UnadmittedWorkloadsExplicitStatus", "WaitForPodsReadyMaxNotReady"));
 
     private final Section section;
     private final Set<String> switches = new HashSet<>();
@@ -52,12 +30,23 @@ final class FeatureGates {
         return section.flag(gate).orElse(false);
     }
 
+    Set<Gate> switchedOn() {
+        return Arrays.stream(Gate.values())
+                .filter(gate -> gate.onByDefault ? enabled(gate.name()) : optedIn(gate.name()))
+                .collect(Collectors.toUnmodifiableSet());
+    }
+
     void reportTheRest() {
         for (String gate : section.fields()) {
-            boolean on = ALWAYS_ON.contains(gate);
-            if (!switches.contains(gate) && section.flag(gate).orElse(on) != on) {
-                section.lacks(gate, on ? "this feature is always on" : "Sluice has no such switch");
-            }
+            section.flag(gate).filter(wanted -> !switches.contains(gate)).ifPresent(wanted -> {
+                if (ALWAYS_ON.contains(gate)) {
+                    section.warnIf(!wanted, gate, "has no effect: this feature is always on");
+                } else if (ABSENT.matcher(gate).matches()) {
+                    section.warnIf(wanted, gate, "has no effect: Sluice lacks this feature");
+                } else {
+                    section.lacks(gate, "Sluice has no such switch");
+                }
+            });
         }
     }
 }

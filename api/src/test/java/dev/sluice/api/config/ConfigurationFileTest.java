@@ -1,5 +1,6 @@
 package dev.sluice.api.config;
 
+import dev.sluice.api.internal.config.TlsSettings;
 import dev.sluice.api.meta.LabelSelector;
 import java.util.List;
 import static dev.sluice.api.Manifests.yaml;
@@ -183,5 +184,43 @@ class ConfigurationFileTest {
         assertThat(List.of("kube-system", "kueue-system", "sluice-system", "team"))
                 .filteredOn(name -> selector.matches(Map.of("kubernetes.io/metadata.name", name)))
                 .containsExactly("team");
+    }
+
+    @Test
+    void readsTlsInGosTerms() {
+        ConfigurationFile file = parse("v1beta1", """
+                tls: {minVersion: VersionTLS12, curvePreferences: [4588, 29, 23],
+                  cipherSuites: [TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305, TLS_RSA_WITH_RC4_128_SHA]}""");
+        TlsSettings tls = file.configuration().tls();
+        assertThat(tls.groups()).containsExactly("x25519", "secp256r1");
+        assertThat(tls.cipherSuites())
+                .hasSize(4)
+                .contains("TLS_AES_128_GCM_SHA256", "TLS_ECDHE_ECDSA_WITH_CHACHA20_POLY1305_SHA256");
+        assertThat(file.warnings())
+                .containsExactly(
+                        "tls.cipherSuites: Sluice does not offer [TLS_RSA_WITH_RC4_128_SHA]",
+                        "tls.curvePreferences: Sluice does not offer [4588]");
+        assertThatThrownBy(() -> parse("v1beta2", "tls: {curvePreferences: [4588]}"))
+                .hasMessageStartingWith("tls.curvePreferences: needs one of");
+    }
+
+    @ParameterizedTest
+    @CsvSource(textBlock = """
+            PartialAdmission,                 '',        ''
+            PriorityBoost,                    '',        ''
+            UnadmittedWorkloadsObservability, '',        ''
+            MultiKueueOrchestratedPreemption, '',        ''
+            FinishOrphanedWorkloads,          '',        is always on
+            TASPartialSlices,                 '',        is always on
+            MultiKueue,                       lacks this, ''
+            KueueDRAIntegration,              lacks this, ''
+            ConcurrentAdmission,              lacks this, ''
+            OfALaterRelease,                  no such switch, no such switch
+            """)
+    void aGateWorksOrDrawsAWarning(String gate, String whenOn, String whenOff) {
+        Map.of(true, whenOn, false, whenOff).forEach((value, warning) -> assertThat(
+                        parse("v1beta2", "featureGates: {" + gate + ": " + value + "}").warnings())
+                .hasSize(warning.isEmpty() ? 0 : 1)
+                .allMatch(given -> given.contains(warning)));
     }
 }

@@ -1,0 +1,5 @@
+/** Parts of the configuration that are not offered as Java. */
+@NullMarked
+package dev.sluice.api.internal.config;
+
+import org.jspecify.annotations.NullMarked;
