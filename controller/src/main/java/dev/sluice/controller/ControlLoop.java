@@ -163,7 +163,8 @@ public final class ControlLoop {
                 timers,
                 workload -> features.stream()
                         .flatMap(feature -> feature.correctionOf(workload).stream())
-                        .findFirst());
+                        .findFirst(),
+                workload -> features.stream().flatMap(feature -> feature.releasedPodsOf(jobs.subjectOf(workload.key()))));
         queues = new QueueKeeper(
                 cluster,
                 engine,

@@ -139,6 +139,10 @@ public record Configuration(
 
     public record RateLimit(double perSecond, int burst) {}
 
+    /**
+     * @param unscheduledTimeout zero for none
+     * @param maxOnWorkload the longest timeout that a job may ask for, or null if it may ask for none
+     */
     public record PodsReady(
             Duration timeout,
             Duration recoveryTimeout,
@@ -146,7 +150,13 @@ public record Configuration(
             boolean keepPlace,
             @Nullable Integer backoffLimit,
             Duration backoffBase,
-            Duration backoffMax) {}
+            Duration backoffMax,
+            Duration unscheduledTimeout,
+            @Nullable Duration maxOnWorkload) {
+        public PodsReady(Duration timeout, Duration recoveryTimeout, boolean blockAdmission, boolean keepPlace, @Nullable Integer backoffLimit, Duration backoffBase, Duration backoffMax) {
+            this(timeout, recoveryTimeout, blockAdmission, keepPlace, backoffLimit, backoffBase, backoffMax, Duration.ZERO, null);
+        }
+    }
 
     public enum FairStrategy {
         LessThanOrEqualToFinalShare,

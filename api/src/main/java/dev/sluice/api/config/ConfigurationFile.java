@@ -73,7 +73,7 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 PolicySections.resources(root.section("resources")),
                 metrics(metrics, gates),
                 rateLimit(root.section("clientConnection")),
-                PolicySections.podsReady(root.section("waitForPodsReady"), old),
+                PolicySections.podsReady(root.section("waitForPodsReady"), old, gates),
                 PolicySections.fairSharing(root.section("fairSharing"), old),
                 PolicySections.usageSharing(root.section("admissionFairSharing")),
                 PolicySections.retention(root.section("objectRetentionPolicies").section("workloads")),

@@ -52,8 +52,11 @@ final class PolicySections {
         return old ? section.flag("enable").orElse(false) : section.present();
     }
 
-    static Configuration.@Nullable PodsReady podsReady(Section section, boolean old) {
+    static Configuration.@Nullable PodsReady podsReady(Section section, boolean old, FeatureGates gates) {
         Duration timeout = section.durationUnlessZero("timeout").orElse(Duration.ofMinutes(old ? 5 : 30));
+        Duration unscheduled = section.duration("unscheduledTimeout").orElse(Duration.ZERO);
+        section.require(unscheduled.compareTo(timeout) <= 0, "unscheduledTimeout", "must not exceed timeout");
+        Duration maxOnWorkload = section.durationUnlessZero("maxTimeoutOnWorkload").orElse(Duration.ofHours(2));
         Section requeuing = section.section("requeuingStrategy");
         var podsReady = new Configuration.PodsReady(
                 timeout,
@@ -66,8 +69,11 @@ final class PolicySections {
                         .orElse(60)),
                 Duration.ofSeconds(requeuing
                         .integer("backoffMaxSeconds", 0, Integer.MAX_VALUE)
-                        .orElse(3600)));
-        return enabled(section, old) ? podsReady : null;
+                        .orElse(3600)),
+                gates.enabled("WaitForPodsReadyUnscheduledTimeout") ? unscheduled : Duration.ZERO,
+                gates.optedIn("WorkloadLevelWaitForPodsReady") ? maxOnWorkload : null);
+        boolean disabled = gates.optedIn("DisableWaitForPodsReady");
+        return enabled(section, old) && !disabled ? podsReady : null;
     }
 
     static @Nullable List<FairStrategy> fairSharing(Section section, boolean old) {

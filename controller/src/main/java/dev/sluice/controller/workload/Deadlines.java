@@ -1,5 +1,10 @@
 package dev.sluice.controller.workload;
 
+import dev.sluice.api.internal.ReadinessTimeouts;
+import java.util.List;
+import java.util.Collections;
+import org.jspecify.annotations.Nullable;
+import java.util.function.Supplier;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
@@ -46,14 +51,13 @@ final class Deadlines {
         }
     }
 
-    static void enforcePodsReady(StatusEdit edit, Instant admittedAt, Configuration.PodsReady rules) {
-        Optional<Instant> lostAt = edit.condition(Conditions.PODS_READY)
-                .filter(condition -> condition.reason().equals(WAIT_FOR_RECOVERY))
-                .map(Condition::lastTransitionTime);
-        if (edit.is(Conditions.PODS_READY)
-                || (lostAt.isPresent() && rules.recoveryTimeout().isZero())
-                || !edit.reached(lostAt.map(time -> time.plus(rules.recoveryTimeout()))
-                        .orElse(admittedAt.plus(rules.timeout())))) {
+    /** {@code unscheduled} gives the creation time of the oldest pod that waits for a node. */
+    static void enforcePodsReady(
+            StatusEdit edit, Instant admittedAt, Configuration.PodsReady rules, Supplier<Optional<Instant>> unscheduled) {
+        String cause = edit.is(Conditions.PODS_READY)
+                ? null
+                : expired(edit, admittedAt, ReadinessTimeouts.of(edit.workload.metadata(), rules), unscheduled);
+        if (cause == null) {
             return;
         }
         if (rules.backoffLimit() != null && expiries(edit) >= rules.backoffLimit()) {
@@ -65,8 +69,29 @@ final class Deadlines {
         Evictions.evict(
                 edit,
                 Evictions.PODS_READY_TIMEOUT,
-                lostAt.isPresent() ? WAIT_FOR_RECOVERY : WAIT_FOR_START,
+                cause,
                 "Exceeded the PodsReady timeout " + edit.workload.key());
+    }
+
+    /** The wait that has run out, or null. */
+    private static @Nullable String expired(
+            StatusEdit edit, Instant admittedAt, ReadinessTimeouts timeouts, Supplier<Optional<Instant>> unscheduled) {
+        Optional<Instant> lostAt = edit.condition(Conditions.PODS_READY)
+                .filter(condition -> condition.reason().equals(WAIT_FOR_RECOVERY))
+                .map(Condition::lastTransitionTime);
+        if (lostAt.isPresent()) {
+            return !timeouts.recovery().isZero() && edit.reached(lostAt.get().plus(timeouts.recovery()))
+                    ? WAIT_FOR_RECOVERY
+                    : null;
+        }
+        if (!timeouts.unscheduled().isZero()) {
+            // With no such pod now, this looks again in time for one that is made later.
+            Instant since = Collections.max(List.of(admittedAt, unscheduled.get().orElse(edit.now)));
+            if (edit.reached(since.plus(timeouts.unscheduled()))) {
+                return "WaitForScheduling";
+            }
+        }
+        return edit.reached(admittedAt.plus(timeouts.start())) ? WAIT_FOR_START : null;
     }
 
     /** Its pods will never be ready, so there is no need to wait for the timeout, or to have one. */

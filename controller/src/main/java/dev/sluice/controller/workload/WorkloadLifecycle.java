@@ -1,5 +1,7 @@
 package dev.sluice.controller.workload;
 
+import java.util.Comparator;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -52,13 +54,14 @@ public final class WorkloadLifecycle {
     private final Swaps swaps;
     private final ReservationGrowth growth;
     private final Function<Workload, Optional<Correction>> corrections;
+    private final Function<Workload, Stream<Key>> podsOfJob;
 
     /** The UIDs of Workloads that have no room left for an eviction or an end. Only deletion frees their quota. */
     private final Set<String> full = new HashSet<>();
 
     public WorkloadLifecycle(
             Configuration configuration, Cluster cluster, Reports reports, EngineFeed feed, Timers timers) {
-        this(configuration, cluster, reports, feed, timers, workload -> Optional.empty());
+        this(configuration, cluster, reports, feed, timers, workload -> Optional.empty(), workload -> Stream.empty());
     }
 
     public WorkloadLifecycle(
@@ -67,7 +70,9 @@ public final class WorkloadLifecycle {
             Reports reports,
             EngineFeed feed,
             Timers timers,
-            Function<Workload, Optional<Correction>> corrections) {
+            Function<Workload, Optional<Correction>> corrections,
+            Function<Workload, Stream<Key>> podsOfJob) {
+        this.podsOfJob = podsOfJob;
         swaps = new Swaps(configuration, cluster, feed);
         growth = new ReservationGrowth(configuration, cluster, feed);
         this.corrections = corrections;
@@ -281,8 +286,20 @@ public final class WorkloadLifecycle {
             if (job.podsReady() != null) {
                 Deadlines.reportPods(edit, job.podsReady());
             }
-            Deadlines.enforcePodsReady(edit, admittedAt.get(), rules);
+            Deadlines.enforcePodsReady(edit, admittedAt.get(), rules, () -> oldestUnscheduledPod(edit.workload));
         }
+    }
+
+    /** Plain pods own their Workload, and those of any other job are under it. */
+    private Optional<Instant> oldestUnscheduledPod(Workload workload) {
+        Stream<Key> owners = workload.metadata().ownerReferences().stream()
+                .filter(owner -> owner.is(ResourceType.POD))
+                .map(owner -> new Key(workload.key().namespace(), owner.name()));
+        return Stream.concat(owners, podsOfJob.apply(workload))
+                .flatMap(key -> Stream.ofNullable(cluster.boundPods.get(key)))
+                .filter(pod -> pod.tenant() == null && pod.assigned() == null && !pod.ended() && !pod.metadata().deleting())
+                .map(pod -> pod.metadata().creationTimestamp())
+                .min(Comparator.naturalOrder());
     }
 
     /** Returns whether the reservation no longer stood as it was. */

@@ -1,5 +1,6 @@
 package dev.sluice.controller.internal.feature;
 
+import java.util.stream.Stream;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
@@ -47,6 +48,11 @@ public interface Feature {
     /** The Workload of a deleted job of the same name, which holds quota for pods that this one may adopt. */
     default Optional<Workload> predecessorOf(Key subject) {
         return Optional.empty();
+    }
+
+    /** The pods that it knows to run under a subject, or to be about to. */
+    default Stream<Key> releasedPodsOf(Key subject) {
+        return Stream.empty();
     }
 
     /** For an admitted Workload. The feature has it replanned when it finds one. */

@@ -168,6 +168,10 @@ final class Enforcer implements PodLedger.Listener {
         return true;
     }
 
+    Stream<Key> releasedPodsOf(Key subject) {
+        return ledger.lotsOf(subject).stream().filter(lot -> !lot.profile.gated()).flatMap(lot -> lot.pods.stream());
+    }
+
     Optional<Workload> predecessorOf(Key subject) {
         return ledger.orphans.predecessorOf(subject);
     }

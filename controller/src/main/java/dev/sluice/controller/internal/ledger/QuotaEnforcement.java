@@ -1,5 +1,6 @@
 package dev.sluice.controller.internal.ledger;
 
+import java.util.stream.Stream;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -49,6 +50,11 @@ public final class QuotaEnforcement implements Feature {
     @Override
     public boolean runsOnAnothersQuota(Key subject) {
         return requireNonNull(enforcer).orphanedChildren.contains(subject);
+    }
+
+    @Override
+    public Stream<Key> releasedPodsOf(Key subject) {
+        return requireNonNull(enforcer).releasedPodsOf(subject);
     }
 
     @Override
