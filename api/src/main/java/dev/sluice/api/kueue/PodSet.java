@@ -23,7 +23,7 @@ public record PodSet(
 
         @Default("1") @Min(0) Integer count,
 
-        @JsonPropertyDescription("The fewest pods that are worth admitting when all do not fit.") @Min(1) @Nullable
+        @JsonPropertyDescription("The fewest pods that are worth admitting when all do not fit.") @Min(0) @Nullable
         Integer minCount,
 
         @Nullable TopologyRequest topologyRequest) {

@@ -63,8 +63,6 @@ public final class WorkloadRules {
                     "must be a WorkloadPriorityClass of kueue.x-k8s.io or a PriorityClass of scheduling.k8s.io");
             findings.require(spec.priority() != null, "spec.priority", "is required with priorityClassRef");
         }
-        findings.warnIf(
-                !spec.preemptionGates().isEmpty(), "spec.preemptionGates", "has no effect: Sluice has no MultiKueue");
         checkStatus(workload, findings);
     }
 

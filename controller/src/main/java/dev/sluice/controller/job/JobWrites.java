@@ -87,7 +87,12 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
                 .put("op", "test")
                 .put("path", "/metadata/resourceVersion")
                 .put("value", workload.metadata().resourceVersion());
-        patch.addObject().put("op", "replace").put("path", "/spec").set("value", Json.tree(spec));
+        var value = (ObjectNode) Json.tree(spec);
+        // They are another controller's, and no job says anything of them.
+        if (!workload.spec().preemptionGates().isEmpty()) {
+            value.set("preemptionGates", Json.tree(workload.spec().preemptionGates()));
+        }
+        patch.addObject().put("op", "replace").put("path", "/spec").set("value", value);
         return complaining(
                         Write.of(
                                 Urgency.ADMISSION,

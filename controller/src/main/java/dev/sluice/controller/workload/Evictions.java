@@ -104,7 +104,7 @@ final class Evictions {
     static void unreserve(StatusEdit edit, Refusal.Reason reason, String message) {
         edit.admission = null;
         edit.unhealthyNodes = List.of();
-        edit.set(Conditions.QUOTA_RESERVED, false, reason.name(), message);
+        edit.setWaiting(reason, message);
         edit.holding(Conditions.ADMITTED).ifPresent(admitted -> {
             // A run that hit its time limit starts afresh when it is reactivated.
             boolean limitHit = edit.holding(Conditions.EVICTED)

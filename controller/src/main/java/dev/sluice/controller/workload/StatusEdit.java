@@ -1,5 +1,7 @@
 package dev.sluice.controller.workload;
 
+import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Workload;
@@ -28,6 +30,10 @@ final class StatusEdit {
     Integer pastExecutionSeconds;
 
     List<WorkloadStatus.EvictionCount> evictions;
+    List<WorkloadStatus.GateState> preemptionGates;
+
+    /** False gives the few reasons that Kueue gave before 0.19, which some clients match on. */
+    boolean specificReasons = true;
     private List<Condition> conditions;
     private @Nullable Instant deadline;
 
@@ -44,6 +50,7 @@ final class StatusEdit {
         pastExecutionSeconds = status.accumulatedPastExecutionTimeSeconds();
         evictions = status.evictions();
         unhealthyNodes = status.unhealthyNodes();
+        preemptionGates = status.preemptionGates();
     }
 
     Optional<Condition> condition(String type) {
@@ -68,6 +75,21 @@ final class StatusEdit {
                 .isEmpty()) {
             conditions = next.setIn(conditions);
         }
+    }
+
+    void setWaiting(Refusal.Reason reason, String message) {
+        set(Conditions.QUOTA_RESERVED, false, nameOf(reason, message), message);
+    }
+
+    private String nameOf(Refusal.Reason reason, String message) {
+        if (specificReasons) {
+            return (reason == Refusal.Reason.PreemptionGated ? Refusal.Reason.WaitingForQuota : reason).name();
+        }
+        return switch (reason) {
+            case AdmissionGated -> reason.name();
+            case WaitingForPodsReady -> "Waiting";
+            default -> message.matches("(Local|Cluster)Queue .*") ? "Inadmissible" : "Pending";
+        };
     }
 
     void remove(String type) {
@@ -106,6 +128,6 @@ final class StatusEdit {
                 old.nominatedClusterNames(),
                 old.clusterName(),
                 unhealthyNodes,
-                old.preemptionGates());
+                preemptionGates);
     }
 }

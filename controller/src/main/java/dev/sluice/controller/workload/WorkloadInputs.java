@@ -1,5 +1,6 @@
 package dev.sluice.controller.workload;
 
+import dev.sluice.api.internal.PriorityBoost;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -141,7 +142,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                         workload.key(),
                         metadata.uid(),
                         workload.localQueue(),
-                        workload.priority(),
+                        PriorityBoost.priorityOf(workload, configuration),
                         queuedAt,
                         metadata.creationTimestamp(),
                         metadata.ownerReferences())

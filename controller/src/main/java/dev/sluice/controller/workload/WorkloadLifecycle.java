@@ -1,5 +1,6 @@
 package dev.sluice.controller.workload;
 
+import dev.sluice.api.internal.config.Gate;
 import java.util.Comparator;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.config.Configuration;
@@ -94,6 +95,7 @@ public final class WorkloadLifecycle {
     /** {@code deletion} removes the Workload for good: through its job, if that would otherwise bring it back. */
     public Optional<Write> plan(Workload workload, JobState job, Supplier<Write> deletion) {
         var edit = new StatusEdit(workload, timers.now());
+        edit.specificReasons = configuration.gates().contains(Gate.UnadmittedWorkloadsObservability);
         Optional<Write> write = next(edit, job, deletion);
         Key key = workload.key();
         edit.deadline()
@@ -166,7 +168,7 @@ public final class WorkloadLifecycle {
                 true,
                 Conditions.QUOTA_RESERVED,
                 "Quota reserved in ClusterQueue " + admission.clusterQueue());
-        for (String type : List.of(Conditions.EVICTED, Conditions.PREEMPTED)) {
+        for (String type : List.of(Conditions.EVICTED, Conditions.PREEMPTED, PreemptionGates.BLOCKED)) {
             edit.holding(type)
                     .ifPresent(old -> edit.set(type, false, Conditions.QUOTA_RESERVED, "Previously: " + old.message()));
         }
@@ -373,10 +375,11 @@ public final class WorkloadLifecycle {
         if (edit.is(Conditions.QUOTA_RESERVED)) {
             return;
         }
-        reports.whyWaiting(workload.key())
-                .or(() -> whyNotQueued(workload))
-                .ifPresent(refusal -> edit.set(
-                        Conditions.QUOTA_RESERVED, false, refusal.reason().name(), refusal.message()));
+        Optional<Refusal> why = reports.whyWaiting(workload.key()).or(() -> whyNotQueued(workload));
+        why.ifPresent(refusal -> edit.setWaiting(refusal.reason(), refusal.message()));
+        if (configuration.gates().contains(Gate.MultiKueueOrchestratedPreemption)) {
+            PreemptionGates.report(edit, why.orElse(null));
+        }
         reports.demand(workload.key())
                 .ifPresent(demand -> edit.resourceRequests = demand.podSets().stream()
                         .map(podSet ->

@@ -54,6 +54,22 @@ public final class FlavorAssigner {
                     : "Workload namespace doesn't match ClusterQueue selector";
             return Assignment.refused(new Refusal(Refusal.Reason.Misconfigured, message), Wake.NEVER, Map.of());
         }
+        Assignment free = attempt(demand, from);
+        if (!demand.preemptionGated() || free.victims().isEmpty()) {
+            return free;
+        }
+        // Another flavor, or fewer pods, may need no eviction.
+        Assignment harmless = new FlavorAssigner(queue, catalog, policy, preemptor.harmless()).attempt(demand, from);
+        String why = "It could preempt, but its preemption gate is closed";
+        return harmless.viable()
+                ? harmless
+                : free.yielding(new Refusal(
+                        Refusal.Reason.PreemptionGated,
+                        requireNonNull(free.refusal()).message() + ". " + why,
+                        Refusal.Detail.saying(why, false)));
+    }
+
+    private Assignment attempt(Demand demand, Map<ScanId, Integer> from) {
         Assignment full = new Attempt(demand.podSets(), from).run();
         return full.viable() ? full : reduce(demand.podSets(), from, full);
     }

@@ -57,7 +57,10 @@ public record Refusal(Reason reason, String message, Detail detail) {
         Suspended,
         Deactivated,
         AdmissionGated,
-        TopologyPlacementFailed
+        TopologyPlacementFailed,
+
+        /** It would evict others, but for a closed preemption gate. */
+        PreemptionGated
     }
 
     public Refusal plus(String suffix) {

@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.request;
 
+import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.internal.config.Gate;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.Configuration;
@@ -28,8 +30,13 @@ import tools.jackson.databind.JsonNode;
  * All that admission needs to know of a workload's pods. Workloads of equal demand and priority get the same answer.
  *
  * @param flaw why the pods could never be created, or null
+ * @param preemptionGated whether it must evict nobody for now
  */
-public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
+public record Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean preemptionGated) {
+    public Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
+        this(podSets, flaw, false);
+    }
+
     /** Pod sets that name the same {@code group} take the same flavors. One without a {@code gang} is never placed. */
     public record PodSetDemand(
             String name,
@@ -130,7 +137,16 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
         if (workload.spec().podSets().isEmpty()) {
             flaws.add("The workload has no pod sets");
         }
-        return new Demand(podSets, flaws.isEmpty() ? null : String.join("; ", flaws));
+        return new Demand(podSets, flaws.isEmpty() ? null : String.join("; ", flaws),
+                configuration.gates().contains(Gate.MultiKueueOrchestratedPreemption) && hasClosedGate(workload));
+    }
+
+    /** A gate is closed until the status says otherwise. */
+    private static boolean hasClosedGate(Workload workload) {
+        return workload.spec().preemptionGates().stream()
+                .anyMatch(gate -> workload.status().preemptionGates().stream()
+                        .noneMatch(state -> state.name().equals(gate.name())
+                                && state.position() == WorkloadStatus.GatePosition.Open));
     }
 
     /** What this asks for on top of a slice of the same job, whose flavors it must keep. */
@@ -155,7 +171,8 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
                                     podSet.optional());
                         })
                         .toList(),
-                flaw);
+                flaw,
+                preemptionGated);
     }
 
     /** Pods that join unplaced ones stay unplaced, or the assignment would cover only some of the set. */
