@@ -109,6 +109,15 @@ public final class JobRules {
         for (PodSet podSet : podSets) {
             TopologyRequests.check(podSet.template(), findings);
             Layout layout = Layout.of(podSet);
+            // Pods that come later would have to join the last slice, and its domain may have no room for them.
+            layout.layers().stream()
+                    .limit(1)
+                    .filter(slice -> kind.isElastic(job) && slice.size() > 0)
+                    .forEach(slice -> findings.require(
+                            podSet.count() % slice.size() == 0,
+                            "pod set " + podSet.name(),
+                            "the slice size " + slice.size() + " does not divide its " + podSet.count()
+                                    + " pods, as it must in a job that can grow"));
             findings.warnIf(
                     !podSet.annotation(Keys.PLACEMENT).isEmpty() && layout.mode() != Layout.Mode.PREFERRED,
                     Keys.PLACEMENT,

@@ -296,7 +296,7 @@ class WebhookTest {
                 Arguments.of(gang("required-topology=rack unconstrained-topology=true"), "only one of these"),
                 Arguments.of(gang("unconstrained-topology=yes"), "must be true or false"),
                 Arguments.of(gang("required-topology="), "is not a node label's key"),
-                Arguments.of(gang("slice-required-topology=rack slice-size=3"), "3 does not divide its 4 pods"),
+                Arguments.of(annotate(gang("slice-required-topology=rack slice-size=3"), Keys.ELASTIC, "true"), "3 does not divide its 4 pods"),
                 Arguments.of(gang("slice-required-topology=rack slice-size=0"), "must be a positive whole number"),
                 Arguments.of(gang("slice-size=2"), "must be given together"),
                 Arguments.of(

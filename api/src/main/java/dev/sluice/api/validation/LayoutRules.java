@@ -21,7 +21,6 @@ public final class LayoutRules {
         var findings = new Findings();
         podSets.forEach(podSet -> {
             checkRequest(podSet, findings);
-            checkCount(podSet, findings);
             checkGroup(podSet, podSets, findings);
         });
         return findings.errors();
@@ -78,16 +77,6 @@ public final class LayoutRules {
         }
     }
 
-    private static void checkCount(PodSet podSet, Findings findings) {
-        Layout.of(podSet).layers().stream()
-                .limit(1)
-                .filter(layer -> layer.size() > 0)
-                .forEach(layer -> findings.require(
-                        podSet.count() % layer.size() == 0,
-                        pathOf(podSet),
-                        "the slice size " + layer.size() + " does not divide its " + podSet.count() + " pods"));
-    }
-
     /** A group that names no level only shares flavors. */
     private static void checkGroup(PodSet podSet, List<PodSet> all, Findings findings) {
         String group = podSet.group();
@@ -110,8 +99,8 @@ public final class LayoutRules {
                 pathOf(podSet),
                 "both pod sets of the group \"" + group + "\" must require, or both prefer, the same level");
         findings.require(
-                layout.layers().isEmpty() && layout.exclusive() == null,
+                layout.exclusive() == null,
                 pathOf(podSet),
-                "a pod set in a group can have neither slices nor exclusive placement");
+                "a pod set in a group cannot have exclusive placement");
     }
 }

@@ -142,7 +142,8 @@ public final class Gangs {
             return held;
         }
         try (var replacement = new NodeReplacement(placers.get(0).fleet, held, lost)) {
-            return placers.stream().allMatch(replacement::mend) ? replacement.result() : null;
+            List<Booking> mended = placers.stream().allMatch(replacement::mend) ? replacement.result() : null;
+            return mended != null && placers.stream().allMatch(placer -> placer.keepsSlicesWhole(mended)) ? mended : null;
         }
     }
 

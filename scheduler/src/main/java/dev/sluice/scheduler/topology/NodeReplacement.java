@@ -75,7 +75,7 @@ final class NodeReplacement implements AutoCloseable {
                 List<Slot> slice = slots.subList(from, Math.min(slots.size(), from + size));
                 if (slice.stream().anyMatch(Slot::lost) && !mendInPlace(placer, slice, layer)) {
                     free(placer, placer.workers, survivors(slice));
-                    homeless += size;
+                    homeless += slice.size();
                 }
             }
         }

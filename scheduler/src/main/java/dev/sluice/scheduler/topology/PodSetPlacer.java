@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.topology;
 
+import dev.sluice.scheduler.quota.Trial;
+import java.util.ArrayList;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -100,7 +102,7 @@ final class PodSetPlacer {
         return place(scope(), workers.count(), needsLeader(), 0, bare);
     }
 
-    /** Places some of the pods, in slices of the layers from {@code layer} inward. A part of a slice takes a whole one. */
+    /** Places some of the pods, in slices of the layers from {@code layer} inward. A part of a slice needs room for a whole one. */
     @Nullable
     List<Booking> place(List<String> scope, long pods, boolean withLeader, int layer, boolean bare) {
         if (pods == 0 && !withLeader) {
@@ -109,6 +111,9 @@ final class PodSetPlacer {
         Domain within = tree.find(scope);
         if (within == null) {
             return null;
+        }
+        if (withLeader && !layers.isEmpty()) {
+            return placeAroundLeader(within, pods, bare);
         }
         CapacityIndex capacityIndex = capacityIndex(withLeader, layer, bare);
         long slices = slicesOf(capacityIndex, pods);
@@ -119,7 +124,77 @@ final class PodSetPlacer {
                         : null;
         List<DomainAllocation> leaves =
                 balanced != null ? packer.toLeaves(balanced) : packer.pack(within, layout.mode(), startLevel(), slices);
-        return leaves == null ? null : bookings(leaves);
+        return leaves == null ? null : bookings(cutTo(pods, leaves));
+    }
+
+    /** Ranks go to the domains in order, so the slice that is not whole must be the last. */
+    private static List<DomainAllocation> cutTo(long pods, List<DomainAllocation> leaves) {
+        var kept = new ArrayList<>(leaves);
+        kept.sort(Comparator.comparing(DomainAllocation::capacity, DomainCapacity.BY_PATH));
+        long rest = pods;
+        for (int i = 0; i < kept.size(); i++) {
+            DomainAllocation leaf = kept.get(i);
+            kept.set(i, new DomainAllocation(leaf.capacity(), Math.min(rest, leaf.amount()), leaf.leads()));
+            rest -= kept.get(i).amount();
+        }
+        return kept;
+    }
+
+    /** Whether each slice of consecutive ranks lies in one domain. Moving a slice past a partial one breaks that. */
+    boolean keepsSlicesWhole(List<Booking> bookings) {
+        List<TopologyDomains.Domain> shares = bookings.stream()
+                .filter(booking -> booking.podSet().equals(workers.name()))
+                .flatMap(booking -> booking.where().domains().stream())
+                .toList();
+        for (Shape.Layer layer : layers) {
+            long before = 0;
+            Optional<List<String>> previous = Optional.empty();
+            for (TopologyDomains.Domain share : shares) {
+                Optional<List<String>> domain = domainOf(Stream.of(share.values()), layer.level());
+                if (!domain.equals(previous) && before % layer.size() != 0) {
+                    return false;
+                }
+                previous = domain;
+                before += share.count();
+            }
+        }
+        return true;
+    }
+
+    /**
+     * What a leader costs in slices depends on its leaf, so this tries one leaf after another, in the tightest domain of
+     * the lowest level first, until the slices fit around it.
+     */
+    private @Nullable List<Booking> placeAroundLeader(Domain scope, long pods, boolean bare) {
+        PodSetDemand led = requireNonNull(leader);
+        var alone = new Shape(podOf(led, false), null, List.of(new Shape.Layer(tree.lowest(), 1)), null, bare);
+        long slices = slicesOf(capacityIndex(false, 0, bare), pods);
+        int lowest = Math.max(startLevel(), scope.level);
+        for (int level = lowest; level >= (layout.mode() == Layout.Mode.REQUIRED ? lowest : scope.level); level--) {
+            for (Domain domain : withRoom(capacityIndex(false, 0, bare), scope, level, slices)) {
+                for (Domain leaf : withRoom(tree.capacityIndex(alone), domain, tree.lowest(), 1)) {
+                    Booking seat = booking(led, List.of(new TopologyDomains.Domain(tree.recordedValues(leaf), 1)));
+                    try (var trial = new Trial()) {
+                        trial.apply(sign -> fleet.book(seat, sign, bare));
+                        List<Booking> rest = place(domain.path, pods, false, 0, bare);
+                        if (rest != null) {
+                            return List.of(rest.get(0), seat);
+                        }
+                    }
+                }
+            }
+        }
+        return null;
+    }
+
+    private static List<Domain> withRoom(CapacityIndex capacityIndex, Domain scope, int level, long slices) {
+        var found = new ArrayList<DomainCapacity>();
+        scope.forEachAt(level, domain -> found.add(capacityIndex.of(domain)));
+        return found.stream()
+                .filter(capacity -> capacity.slices >= slices)
+                .sorted(DomainCapacity.LEAST_FREE)
+                .map(capacity -> capacity.domain)
+                .toList();
     }
 
     private static long slicesOf(CapacityIndex capacityIndex, long pods) {
@@ -154,7 +229,6 @@ final class PodSetPlacer {
                 workers,
                 leaves.stream()
                         .filter(leaf -> leaf.amount() > 0)
-                        .sorted(Comparator.comparing(DomainAllocation::capacity, DomainCapacity.BY_PATH))
                         .map(leaf -> new TopologyDomains.Domain(
                                 tree.recordedValues(leaf.capacity().domain), (int) leaf.amount()))
                         .toList());
@@ -178,7 +252,7 @@ final class PodSetPlacer {
 
     /** Why {@link #place(boolean)} finds no room. Kueue's words come first, since people search and alert on them. */
     String shortfall() {
-        CapacityIndex capacityIndex = capacityIndex(needsLeader(), 0, false);
+        CapacityIndex capacityIndex = capacityIndex(needsLeader() && layers.isEmpty(), 0, false);
         Packer packer = packer(capacityIndex);
         Domain scope = tree.find(scope());
         Optional<DomainCapacity> roomiest = Stream.ofNullable(scope)
@@ -186,8 +260,10 @@ final class PodSetPlacer {
                         ? roomiestOf(capacityIndex.ranked(within, startLevel()))
                         : Stream.of(capacityIndex.of(within)))
                 .max(Comparator.comparingLong(packer::room));
-        long most = roomiest.map(packer::room).orElse(0L);
-        String amount = slicesOf(capacityIndex, workers.count()) + (layers.isEmpty() ? " pod(s)" : " slice(s)");
+        long wanted = slicesOf(capacityIndex, workers.count());
+        // Slices are counted without their leader, so they may all have room but for that.
+        long most = Math.min(roomiest.map(packer::room).orElse(0L), wanted - 1);
+        String amount = wanted + (layers.isEmpty() ? " pod(s)" : " slice(s)");
         var text = new StringBuilder("topology \"" + tree.spec.topology() + "\" ")
                 .append(
                         most <= 0

@@ -67,7 +67,8 @@ class PlacementTest {
             crumbs hold no pod    | block rack | x/r/a=500m x/r/b=500m x/r/c=500m x/r/d=500m | 1 | required: rack | TopologyPlacementFailed
             level is missing      | rack host | r/a=9 | 2 | required: zone | NoMatchingFlavor
             slices above the level | block rack host | K | 2 | required: rack, podSetSliceRequiredTopology: block, podSetSliceSize: 2 | NoMatchingFlavor
-            size does not divide  | rack host | r/a=9 | 5 | podSetSliceRequiredTopology: rack, podSetSliceSize: 2 | Misconfigured
+            a partial slice       | rack host | r/a=9 | 5 | podSetSliceRequiredTopology: rack, podSetSliceSize: 2 | a 5
+            which comes last      | rack host | r/a=4 r/b=9 r/c=3 | 10 | podSetSliceRequiredTopology: host, podSetSliceSize: 4 | a 4, b 6
             two modes             | rack host | r/a=9 | 2 | required: rack, preferred: rack | Misconfigured
             """)
     void places(String example, String levels, String nodes, int pods, String request, String expected) {

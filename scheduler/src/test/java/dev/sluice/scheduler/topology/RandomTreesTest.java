@@ -1,5 +1,6 @@
 package dev.sluice.scheduler.topology;
 
+import java.util.Comparator;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.podSet;
 import static dev.sluice.api.Manifests.with;
@@ -142,16 +143,17 @@ class RandomTreesTest {
         boolean led = !mode.equals("unconstrained") && random.nextInt(4) == 0;
         var sizes = new ArrayList<>(List.of(0, 0, 0));
         int size = 1;
-        for (int i = 2; i >= level && !led; i--) {
+        for (int i = 2; i >= level; i--) {
             if (random.nextInt(3) == 0) {
                 size *= 1 + random.nextInt(2);
                 sizes.set(i, size);
             }
         }
+        int lacking = size > 2 ? random.nextInt(2) : 0;
         return new Request(
                 mode,
                 level,
-                size * (led ? 2 : 1) + size * random.nextInt(Math.max(1, 7 / size)),
+                Math.max(size, led ? 2 : 1) + size * random.nextInt(Math.max(1, 7 / size)) - lacking,
                 1 + random.nextInt(2),
                 sizes,
                 led ? 1 + random.nextInt(4) : 0,
@@ -269,6 +271,10 @@ class RandomTreesTest {
             workers.forEach((host, pods) -> sums.merge(paths.get(host).subList(0, depth), pods, Integer::sum));
             sums.values().removeIf(pods -> pods == 0);
             int size = Math.max(1, request.sizes.get(level));
+            if (sums.values().stream().mapToInt(pods -> pods).sum() % size != 0) {
+                // Only the slice of the highest ranks may be partial.
+                sums.put(Collections.max(sums.keySet(), Comparator.comparing(path -> String.join(" ", path))), size);
+            }
             if (leader != null) {
                 sums.putIfAbsent(paths.get(leader).subList(0, depth), 0);
             }
@@ -280,7 +286,11 @@ class RandomTreesTest {
         return true;
     }
 
-    private boolean exists(Request request) {
+    /** A partial slice is placed only where a whole one would fit. */
+    private boolean exists(Request asked) {
+        int size = Math.max(1, Collections.max(asked.sizes));
+        var request = new Request(
+                asked.mode, asked.level, (asked.pods + size - 1) / size * size, asked.cpu, asked.sizes, asked.leaderCpu, 0);
         return request.leaderCpu == 0
                 ? exists(request, Map.of(), null)
                 : nodes.keySet().stream()
