@@ -1,5 +1,6 @@
 package dev.sluice.jobs;
 
+import dev.sluice.api.internal.CanonicalJson;
 import dev.sluice.api.internal.ReadinessTimeouts;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -186,7 +187,7 @@ public final class JobWorkloads {
                 Layout.of(podSet),
                 Optional.ofNullable(podSet.group()),
                 Json.textMap(podSpec.path("nodeSelector")),
-                podSpec.at("/affinity/nodeAffinity"),
+                CanonicalJson.of(podSpec.at("/affinity/nodeAffinity")),
                 Json.decodeAll(podSpec.path("tolerations"), Toleration.class));
     }
 }

@@ -1,5 +1,6 @@
 package dev.sluice.api.validation;
 
+import dev.sluice.api.internal.CanonicalJson;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.conversion.TopologyDomains;
@@ -168,7 +169,7 @@ public final class WorkloadRules {
         Workload.Spec spec = workload.spec();
         if (old.is(Conditions.QUOTA_RESERVED)) {
             findings.require(
-                    spec.podSets().equals(old.spec().podSets()) || hasShrunk(workload, old), "spec.podSets", FROZEN);
+                    canonical(workload).equals(canonical(old)) || hasShrunk(workload, old), "spec.podSets", FROZEN);
             findings.require(
                     samePrioritySource(spec.priorityClassRef(), old.spec().priorityClassRef()),
                     "spec.priorityClassRef",
@@ -210,10 +211,17 @@ public final class WorkloadRules {
                         "cannot change while the check is Ready"));
     }
 
+    private static List<PodSet> canonical(Workload workload) {
+        return workload.spec().podSets().stream()
+                .map(each -> new PodSet(
+                        each.name(), CanonicalJson.of(each.template()), each.count(), each.minCount(), each.topologyRequest()))
+                .toList();
+    }
+
     /** An elastic job's slice gives up quota by lowering its counts. */
     private static boolean hasShrunk(Workload workload, Workload old) {
-        List<PodSet> now = workload.spec().podSets();
-        List<PodSet> before = old.spec().podSets();
+        List<PodSet> now = canonical(workload);
+        List<PodSet> before = canonical(old);
         return old.metadata().annotations().containsKey(Keys.SLICE_NAME)
                 && now.size() == before.size()
                 && IntStream.range(0, now.size())

@@ -1,5 +1,6 @@
 package dev.sluice.api.validation;
 
+import org.junit.jupiter.params.provider.CsvSource;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.cohort;
@@ -165,5 +166,21 @@ class RulesTest {
         assertThat(check(clusterQueue("q", "f cpu=1", ""), MissingNode.getInstance())
                         .warnings())
                 .isEmpty();
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            /metadata                              | labels: {}, creationTimestamp: null | true
+            /spec                                  | tolerations: [], hostNetwork: false, nodeName: '' | true
+            /spec/containers/0/resources/requests  | cpu: 1000m   | true
+            /spec/containers/0/resources/requests  | cpu: '1'     | true
+            /spec/containers/0/resources/requests  | cpu: 1001m   | false
+            /spec/containers/0/resources/limits    | memory: 0    | false
+            /spec                                  | hostNetwork: true | false
+            /spec/nodeSelector                     | pool: a      | false
+            """)
+    void aGoClientsSpellingOfAReservedTemplateIsNoEdit(String pointer, String fields, boolean same) {
+        assertThat(check(with(reservedWorkload(), "/spec/podSets/0/template" + pointer, fields), reservedWorkload()).errors())
+                .hasSize(same ? 0 : 1);
     }
 }
