@@ -1,5 +1,7 @@
 package dev.sluice.controller;
 
+import static dev.sluice.api.Manifests.yaml;
+import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.with;
 import static org.assertj.core.api.Assertions.assertThat;
 import static dev.sluice.api.Manifests.workload;
@@ -74,5 +76,14 @@ class WorkloadSettingsTest {
                 .flushed();
         assertThat(rig.condition("large", "QuotaReserved")).isEqualTo("False/Pending");
         assertThat(rig.condition("lost", "QuotaReserved")).isEqualTo("False/Inadmissible");
+    }
+
+    @Test
+    void aRepeatedVariableIsStoredOnce() {
+        Rig rig = Rig.withQueue("", "f cpu=1", "")
+                .apply(with(job("ns/j", "q", 1, "cpu: 1"), "/spec/template/spec/containers/0", "env: [{name: A, value: slow}, {name: A, value: fast}]"));
+        assertThat(rig.workload("j").spec().podSets().get(0).podSpec().at("/containers/0/env"))
+                .containsExactly(yaml("name: A, value: fast"));
+        assertThat(rig.runs("j")).isTrue();
     }
 }

@@ -720,4 +720,11 @@ class WebhookTest {
 
         assertThat(refusalOf(job, null)).contains(cause);
     }
+
+    @Test
+    void aPriorityClassCannotBeEmptied() throws Exception {
+        ObjectNode old = created(label(job("ns/j", "q", 1, ""), Keys.PRIORITY_CLASS, "high"));
+        assertThat(Json.textAt(review(label(old.deepCopy(), Keys.PRIORITY_CLASS, ""), old, "user"), "/status/message"))
+                .contains("priority-class]: cannot be removed");
+    }
 }

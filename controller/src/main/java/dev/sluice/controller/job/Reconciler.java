@@ -52,7 +52,7 @@ abstract class Reconciler {
     static Workload.Spec spec(Cluster cluster, Meta job, List<PodSet> podSets, boolean active) {
         Priorities.Priority priority = new Priorities(cluster).of(job, podSets);
         return new Workload.Spec(
-                podSets,
+                podSets.stream().map(RepeatedVariables::without).toList(),
                 Ownership.queueName(job).orElse(null),
                 priority.source(),
                 priority.value(),
