@@ -1,5 +1,6 @@
 package dev.sluice.jobs;
 
+import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
@@ -77,6 +78,11 @@ public final class Pods {
                                         .name())
                 .put(Keys.ROLE_HASH, seat.podSet())
                 .put(Keys.SUSPENDING_PARENT, job.kind().framework());
+        // Kueue has this label in the template, where adding it would restart the pods that run.
+        if (job.control() == JobKind.Control.PODS) {
+            Ownership.queueName(job.metadata())
+                    .ifPresent(queue -> pod.withObject("/metadata/labels").put(Keys.QUEUE_NAME, queue));
+        }
     }
 
     /** The name of the job's Workload or of the group that the pod waits for. Empty if it is queued alone. */
@@ -89,6 +95,16 @@ public final class Pods {
         return name.isEmpty() || !pod.labels().containsKey(Keys.MANAGED)
                 ? Optional.empty()
                 : Optional.of(new Key(pod.namespace(), name));
+    }
+
+    /** Whether a controller that is not among Sluice's kinds wants the pod gated, and has yet to say where it queues. */
+    public static boolean awaitsItsParent(Meta pod) {
+        String parent = pod.annotation(Keys.SUSPENDING_PARENT);
+        return !parent.isEmpty()
+                && !ConfigurationFile.FRAMEWORKS.contains(parent)
+                && Ownership.queueName(pod).isEmpty()
+                && pod.marker(Keys.GROUP_NAME).isEmpty()
+                && !pod.annotations().containsKey(Keys.RUNS_UNDER);
     }
 
     /** Whether the pod belongs to a job, and not to a group of plain pods. */

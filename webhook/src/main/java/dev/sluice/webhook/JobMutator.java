@@ -1,5 +1,6 @@
 package dev.sluice.webhook;
 
+import dev.sluice.jobs.Pods;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.Nesting;
 import dev.sluice.api.json.InvalidInputException;
@@ -81,8 +82,10 @@ final class JobMutator {
         facts.prepare(kind, review.namespace(), job, findings);
         Meta metadata = Meta.of(job);
         boolean named = Ownership.queueName(metadata).isPresent();
+        boolean awaitsParent = kind.equals(JobKinds.POD) && Pods.awaitsItsParent(metadata);
         if (kind.isExempt(job)
                 || !(ownership.needsQueue(metadata)
+                        || awaitsParent
                         || ownership.kindOfOwner(metadata).isPresent()
                         || hasDefaultQueue(review))) {
             return;
@@ -111,11 +114,11 @@ final class JobMutator {
             ignore(named && metadata.controller().isEmpty(), exclusion.get(), findings);
             return;
         }
-        boolean takesDefaults = owners.allowsDefaults(kind);
+        boolean takesDefaults = !awaitsParent && owners.allowsDefaults(kind);
         Optional<String> queue = Ownership.queueName(metadata)
                 .or(owners::inheritedQueue)
                 .or(() -> Optional.of(Keys.DEFAULT_NAME).filter(name -> takesDefaults && hasDefaultQueue(review)));
-        if ((queue.isPresent() || ownership.needsQueue(metadata)) && canHold(kind, job, named, findings)) {
+        if ((queue.isPresent() || awaitsParent || ownership.needsQueue(metadata)) && canHold(kind, job, named, findings)) {
             queue.ifPresent(name -> job.withObject("/metadata/labels").put(Keys.QUEUE_NAME, name));
             if (takesDefaults
                     && !metadata.labels().containsKey(Keys.PRIORITY_CLASS)

@@ -1,5 +1,6 @@
 package dev.sluice.webhook;
 
+import org.junit.jupiter.params.provider.ValueSource;
 import static dev.sluice.api.JobManifests.mpiJob;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.configuration;
@@ -726,5 +727,41 @@ class WebhookTest {
         ObjectNode old = created(label(job("ns/j", "q", 1, ""), Keys.PRIORITY_CLASS, "high"));
         assertThat(Json.textAt(review(label(old.deepCopy(), Keys.PRIORITY_CLASS, ""), old, "user"), "/status/message"))
                 .contains("priority-class]: cannot be removed");
+    }
+
+    private static ObjectNode ofAnotherController(String name) {
+        return annotate(pod(name, "", "cpu: 1"), Keys.SUSPENDING_PARENT, "another-controller");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"ns/p", "easy/p"})
+    void anotherControllersPodIsGatedAndJoinsAGroupLater(String name) throws Exception {
+        ObjectNode gated = created(ofAnotherController(name));
+        assertThat(Pods.isGated(gated)).isTrue();
+        assertThat(Meta.of(gated).annotations()).containsKey(Keys.ROLE_HASH);
+        assertThat(Meta.of(gated).labels()).doesNotContainKey(Keys.QUEUE_NAME);
+
+        ObjectNode edit = annotate(label(label(gated.deepCopy(), Keys.QUEUE_NAME, "q"), Keys.GROUP_NAME, "g"), Keys.GROUP_TOTAL, "1");
+        ObjectNode joined = patched(edit, review(edit, gated, "user"));
+        assertThat(Pods.runsUnder(Meta.of(joined)).map(Key::name)).contains("g");
+        assertThat(Pods.isSeated(Meta.of(joined))).isFalse();
+        assertThat(Json.textAt(review(label(joined.deepCopy(), Keys.GROUP_NAME, "h"), joined, "user"), "/status/message"))
+                .contains("cannot change");
+    }
+
+    @Test
+    void butItCannotTakeASeatUnderAJobOrLiftItsOwnGate() throws Exception {
+        ObjectNode gated = created(ofAnotherController("easy/p"));
+        assertThat(Json.textAt(review(annotate(gated.deepCopy(), Keys.RUNS_UNDER, "job-j"), gated, "user"), "/status/message"))
+                .contains("runs-under: cannot change");
+        ObjectNode edit = with(gated.deepCopy(), "/spec", "schedulingGates: []");
+        assertThat(Pods.isGated(patched(edit, review(edit, gated, "user")))).isTrue();
+    }
+
+    @Test
+    void aPlainPodThatAsksForATopologyHasItsGate() throws Exception {
+        ObjectNode pod = annotate(pod("ns/p", "q", "cpu: 1"), Keys.REQUIRED_TOPOLOGY, Keys.HOSTNAME);
+        assertThat(created(created(pod)).at("/spec/schedulingGates").findValuesAsString("name"))
+                .containsExactly(Keys.ADMISSION_GATE, Keys.TOPOLOGY_GATE);
     }
 }

@@ -1,5 +1,7 @@
 package dev.sluice.jobs.kinds;
 
+import tools.jackson.databind.node.MissingNode;
+import dev.sluice.api.kueue.Layout;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.json.Json;
@@ -89,7 +91,13 @@ final class PodKind implements JobKind {
 
     @Override
     public void validate(JsonNode pod, JsonNode old, Findings findings) {
-        GroupRules.check(Meta.of(pod), old, findings);
+        GroupRules.check(Meta.of(pod), mayJoinAGroup(old) ? MissingNode.getInstance() : old, findings);
+        findings.require(
+                !old.isObject()
+                        || !mayJoinAGroup(old)
+                        || Meta.of(pod).annotation(Keys.RUNS_UNDER).equals(Meta.of(pod).marker(Keys.GROUP_NAME)),
+                Keys.RUNS_UNDER,
+                "cannot change");
         if (!old.at("/metadata/labels").has(Keys.MANAGED)) {
             return;
         }
@@ -136,13 +144,22 @@ final class PodKind implements JobKind {
         }
     }
 
+    private static boolean mayJoinAGroup(JsonNode old) {
+        return !old.isObject() || (Pods.isGated(old) && Pods.awaitsItsParent(Meta.of(old)));
+    }
+
     /** The annotation tells a group's members from pods that carry its name but have a Workload each. */
     @Override
     public void prepare(ObjectNode pod, JsonNode old, Map<String, String> queueMarkers) {
         String group = Meta.of(pod).marker(Keys.GROUP_NAME);
         if (old.isObject()) {
             Pods.keepGates(pod, old);
-        } else if (!group.isEmpty()) {
+        } else if (Layout.of(templates(pod).get(0).podSet()).explicit() && !Pods.awaitsDomain(pod)) {
+            // One patch lifts both, but clients tell by the second that the pod is to be placed.
+            Pods.gate(pod, Keys.ADMISSION_GATE);
+            pod.withArray("/spec/schedulingGates").addObject().put("name", Keys.TOPOLOGY_GATE);
+        }
+        if (!group.isEmpty() && mayJoinAGroup(old)) {
             pod.withObject("/metadata/annotations").put(Keys.RUNS_UNDER, group).remove(Keys.SUSPENDING_PARENT);
         }
     }
