@@ -1,5 +1,7 @@
 package dev.sluice.controller;
 
+import dev.sluice.api.JobManifests;
+import dev.sluice.api.kueue.PodSet;
 import static dev.sluice.api.Manifests.yaml;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.with;
@@ -85,5 +87,20 @@ class WorkloadSettingsTest {
         assertThat(rig.workload("j").spec().podSets().get(0).podSpec().at("/containers/0/env"))
                 .containsExactly(yaml("name: A, value: fast"));
         assertThat(rig.runs("j")).isTrue();
+    }
+
+    @Test
+    void aStatefulSetAtZeroIsOnHoldAndQueuesAfreshWhenItGrows() {
+        Rig rig = Rig.withQueue("", "f cpu=2", "").apply(JobManifests.statefulSet("ns/db", 2));
+        rig.apply(needing("other", 0, 2)).edit("statefulsets", "db", "/spec", "replicas: 0").flushed();
+        assertThat(rig.condition("db", "QuotaReserved")).isEqualTo("False/OnHold");
+        assertThat(rig.condition("other", "Admitted")).isEqualTo("True/Admitted");
+        assertThat(rig.pending("q")).isEmpty();
+        rig.restart();
+        rig.sent.clear();
+        assertThat(rig.flushed().sent).noneMatch(request -> request.path().contains("/workloads"));
+        rig.edit("statefulsets", "db", "/spec", "replicas: 1").flushed();
+        assertThat(rig.condition("db", "QuotaReserved")).isEqualTo("False/WaitingForQuota");
+        assertThat(rig.workload("db").neededPods(PodSet.MAIN)).isEqualTo(1);
     }
 }

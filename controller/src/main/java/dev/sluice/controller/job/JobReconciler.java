@@ -1,5 +1,7 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.scheduler.order.Refusal;
+import java.util.Comparator;
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
@@ -84,13 +86,12 @@ class JobReconciler extends Reconciler {
         }
         if (!cluster.ownership().needsQueue(job) || kind.isExempt(json) || !kind.wantsQuota(json)) {
             pods.pause();
-            boolean podsRemain = pods.isActive(key, context.timers());
-            return new JobPlan(
-                    workloads.stream()
-                            .findFirst()
-                            .filter(workload -> !podsRemain)
-                            .map(this::discard),
-                    JobState.UNKNOWN);
+            return pods.isActive(key, context.timers()) ? JobPlan.idle(JobState.UNKNOWN) : wantingNothing();
+        }
+        // What the job asks for now is a new request, with a new place in the queue.
+        Optional<Workload> held = workloads.stream().filter(JobReconciler::isOnHold).findFirst();
+        if (held.isPresent() && !held.get().metadata().deleting()) {
+            return JobPlan.of(discard(held.get()), JobState.UNKNOWN);
         }
         try {
             return planQueued();
@@ -98,6 +99,26 @@ class JobReconciler extends Reconciler {
             complain(e.reason());
             return JobPlan.idle(JobState.UNKNOWN);
         }
+    }
+
+    /** A service that is scaled to zero keeps one Workload, on hold, as under Kueue. Any other job keeps none. */
+    private JobPlan wantingNothing() {
+        boolean scaledToZero = control == JobKind.Control.PODS && kind.isElastic(job) && cluster.ownership().needsQueue(job);
+        Optional<Workload> surplus = workloads.stream()
+                .sorted(Comparator.comparing(workload -> workload.is(Conditions.FINISHED)))
+                .skip(scaledToZero ? 1 : 0)
+                .findFirst();
+        return new JobPlan(
+                surplus.map(this::discard),
+                scaledToZero && surplus.isEmpty()
+                        ? new JobState(null, true, false, false, List.of(), false, null, true)
+                        : JobState.UNKNOWN);
+    }
+
+    private static boolean isOnHold(Workload workload) {
+        return workload.condition(Conditions.REQUEUED)
+                .filter(requeued -> requeued.reason().equals(Refusal.Reason.OnHold.name()))
+                .isPresent();
     }
 
     JobPlan planQueued() {

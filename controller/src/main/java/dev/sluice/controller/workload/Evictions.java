@@ -119,6 +119,14 @@ final class Evictions {
         }
     }
 
+    /** Takes the Workload of a job that has no pods out of its queue. */
+    static void putOnHold(StatusEdit edit) {
+        String message = "The job has been scaled to zero";
+        Checks.reset(edit);
+        unreserve(edit, Refusal.Reason.OnHold, message);
+        edit.set(Conditions.REQUEUED, false, Refusal.Reason.OnHold.name(), message);
+    }
+
     /** Takes a group that has lost a pod before its start out of the queue, until it is whole again. */
     static void awaitMissingPods(StatusEdit edit) {
         String message = "The group waits until it has all its pods";

@@ -14,6 +14,7 @@ import org.jspecify.annotations.Nullable;
  * @param reclaimable the pods that are no longer needed
  * @param lacksPods whether a pod group waits for replacements
  * @param stillNeeded the most that a started run can still use, or null to keep all that it has
+ * @param onHold whether the job has no pods and wants none for now
  */
 public record JobState(
         @Nullable Finish finish,
@@ -22,7 +23,13 @@ public record JobState(
         boolean canRestart,
         List<WorkloadStatus.ReclaimablePods> reclaimable,
         boolean lacksPods,
-        @Nullable Map<String, Long> stillNeeded) {
+        @Nullable Map<String, Long> stillNeeded,
+        boolean onHold) {
+    public JobState(@Nullable Finish finish, boolean idle, @Nullable Boolean podsReady, boolean canRestart,
+            List<WorkloadStatus.ReclaimablePods> reclaimable, boolean lacksPods, @Nullable Map<String, Long> stillNeeded) {
+        this(finish, idle, podsReady, canRestart, reclaimable, lacksPods, stillNeeded, false);
+    }
+
     public JobState(
             @Nullable Finish finish,
             boolean idle,
@@ -44,11 +51,11 @@ public record JobState(
     }
 
     public JobState needingOnly(@Nullable Map<String, Long> amounts) {
-        return new JobState(finish, idle, podsReady, canRestart, reclaimable, lacksPods, amounts);
+        return new JobState(finish, idle, podsReady, canRestart, reclaimable, lacksPods, amounts, onHold);
     }
 
     /** For a job that must keep its quota a little longer, though it has stopped. */
     public JobState notIdle() {
-        return new JobState(finish, false, podsReady, canRestart, reclaimable, lacksPods, stillNeeded);
+        return new JobState(finish, false, podsReady, canRestart, reclaimable, lacksPods, stillNeeded, onHold);
     }
 }

@@ -86,7 +86,7 @@ final class StatusEdit {
             return (reason == Refusal.Reason.PreemptionGated ? Refusal.Reason.WaitingForQuota : reason).name();
         }
         return switch (reason) {
-            case AdmissionGated -> reason.name();
+            case AdmissionGated, OnHold -> reason.name();
             case WaitingForPodsReady -> "Waiting";
             default -> message.matches("(Local|Cluster)Queue .*") ? "Inadmissible" : "Pending";
         };

@@ -122,6 +122,10 @@ public final class WorkloadLifecycle {
                     job.finish().message());
             return Optional.of(write(Urgency.ADMISSION, edit));
         }
+        if (job.onHold()) {
+            Evictions.putOnHold(edit);
+            return edit.changed() ? Optional.of(write(Urgency.ADMISSION, edit)) : Optional.empty();
+        }
         Optional<Admission> reserve = feed.unwrittenReservation(workload.key());
         if (reserve.isPresent() && !job.lacksPods()) {
             return Optional.of(reserve(edit, reserve.get()));

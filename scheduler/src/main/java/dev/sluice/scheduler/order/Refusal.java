@@ -60,7 +60,10 @@ public record Refusal(Reason reason, String message, Detail detail) {
         TopologyPlacementFailed,
 
         /** It would evict others, but for a closed preemption gate. */
-        PreemptionGated
+        PreemptionGated,
+
+        /** Its job has been scaled to no pods. */
+        OnHold
     }
 
     public Refusal plus(String suffix) {
