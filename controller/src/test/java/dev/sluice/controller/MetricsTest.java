@@ -105,4 +105,35 @@ class MetricsTest {
                         .value())
                 .isEqualTo(1);
     }
+
+    private static List<String> gauges(Rig rig, String name, String... tags) {
+        return rig.flushed().meters.find(name).gauges().stream()
+                .map(gauge -> Stream.of(tags).map(gauge.getId()::getTag).toList() + "=" + (int) gauge.value())
+                .toList();
+    }
+
+    @Test
+    void customLabelsComeFromQueuesAndJobsAndFollowTheirEdits() {
+        Rig rig = Rig.withQueue("""
+                metrics: {customLabels: [{name: team}, {name: cost, sourceKind: LocalQueue, sourceAnnotationKey: x.io/cost},
+                  {name: type, sourceKind: Workload, trackedValues: [train]}]}""", "f cpu=9", "")
+                .edit("clusterqueues", "q", "/metadata/labels", "team: red")
+                .edit("localqueues", "q", "/metadata/annotations", "x.io/cost: '42'")
+                .apply(label(job("ns/a", "q", 1, "cpu: 1"), "type", "train"), label(job("ns/b", "q", 1, "cpu: 1"), "type", "other"));
+        assertThat(gauges(rig, "kueue_admitted_active_workloads", "custom_team", "custom_type"))
+                .containsExactlyInAnyOrder("[red, train]=1", "[red, kueue.x-k8s.io/_UNTRACKED_VALUE_]=1", "[red, ]=0");
+        assertThat(gauges(rig, "kueue_local_queue_reserving_active_workloads", "custom_cost")).containsExactly("[42]=2");
+        assertThat(rig.meters.get("kueue_admitted_workloads").tag("custom_team", "red").counter().count()).isEqualTo(2);
+
+        rig.edit("clusterqueues", "q", "/metadata/labels", "team: blue");
+        assertThat(gauges(rig, "kueue_reserving_active_workloads", "custom_team")).containsExactly("[blue]=2");
+        assertThat(rig.meters.getMeters()).noneMatch(meter -> "red".equals(meter.getId().getTag("custom_team")));
+    }
+
+    @Test
+    void aLocalQueuesCountsGoWithItsClusterQueue() {
+        Rig rig = Rig.withQueue("", "f cpu=1", "").apply(localQueue("ns/lost", "nowhere"));
+        assertThat(gauges(rig, "kueue_local_queue_admitted_active_workloads", "name")).containsExactly("[q]=0");
+        assertThat(gauges(rig, "kueue_local_queue_status", "name", "active")).contains("[lost, False]=1");
+    }
 }

@@ -1,5 +1,6 @@
 package dev.sluice.api.config;
 
+import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.internal.config.Gate;
 import dev.sluice.api.internal.config.TlsSettings;
 import dev.sluice.api.meta.Key;
@@ -135,7 +136,11 @@ public record Configuration(
 
     /** {@code localQueues} selects the LocalQueues that get metrics of their own; null selects none. */
     public record Metrics(
-            boolean clusterQueueResources, @Nullable LabelSelector localQueues) {}
+            boolean clusterQueueResources, @Nullable LabelSelector localQueues, List<CustomLabel> customLabels) {
+        public Metrics(boolean clusterQueueResources, @Nullable LabelSelector localQueues) {
+            this(clusterQueueResources, localQueues, List.of());
+        }
+    }
 
     public record RateLimit(double perSecond, int burst) {}
 

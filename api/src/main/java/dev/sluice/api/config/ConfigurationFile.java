@@ -71,7 +71,7 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 certificates(root.section("internalCertManagement"), webhook),
                 JobSections.jobs(root, namespace),
                 PolicySections.resources(root.section("resources")),
-                metrics(metrics, gates),
+                MetricsSections.metrics(metrics, gates),
                 rateLimit(root.section("clientConnection")),
                 PolicySections.podsReady(root.section("waitForPodsReady"), old, gates),
                 PolicySections.fairSharing(root.section("fairSharing"), old),
@@ -163,16 +163,6 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 internal.text("webhookSecretName").orElse("sluice-webhook-server-cert"),
                 internal.text("webhookServiceName").orElse("sluice-webhook-service"),
                 Path.of(webhook.text("certDir").orElse("/tmp/k8s-webhook-server/serving-certs")));
-    }
-
-    private static Configuration.Metrics metrics(Section metrics, FeatureGates gates) {
-        metrics.lacks("customLabels", "metrics carry only Kueue's standard labels");
-        Section local = metrics.section("localQueueMetrics");
-        boolean wanted = local.flag("enable").orElse(!local.present());
-        LabelSelector selector = local.selector("localQueueSelector").orElse(LabelSelector.EVERYTHING);
-        return new Configuration.Metrics(
-                metrics.flag("enableClusterQueueResources").orElse(false),
-                gates.enabled("LocalQueueMetrics") && wanted ? selector : null);
     }
 
     private static Configuration.@Nullable RateLimit rateLimit(Section connection) {

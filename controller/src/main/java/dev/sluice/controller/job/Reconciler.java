@@ -1,5 +1,6 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
@@ -64,6 +65,15 @@ abstract class Reconciler {
     final ObjectNode unowned(Key name, List<PodSet> podSets) {
         ObjectNode workload = JobWorkloads.unowned(
                 name, job, spec(podSets, true), context.configuration().jobs().labelKeysToCopy());
+        for (CustomLabel label : context.configuration().metrics().customLabels()) {
+            String value = (label.fromAnnotation() ? job.annotations() : job.labels()).get(label.key());
+            // The queue's own keys mean something on a Workload, and a job's author must not set them there.
+            if (label.source() == CustomLabel.Source.Workload
+                    && value != null
+                    && !label.key().matches("(kueue\\.x-k8s\\.io|sluice\\.dev)/.*")) {
+                workload.withObject(label.fromAnnotation() ? "/metadata/annotations" : "/metadata/labels").put(label.key(), value);
+            }
+        }
         Optional.ofNullable(cluster.workloadPriorityClasses.get(job.labels().getOrDefault(Keys.PRIORITY_CLASS, "")))
                 .filter(source -> source.metadata().generation() > 1)
                 .ifPresent(source -> notePriority(workload, source));

@@ -1,5 +1,6 @@
 package dev.sluice.controller.metrics;
 
+import java.util.function.Function;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.controller.internal.isolation.Gauges;
@@ -32,6 +33,8 @@ public final class Meters {
 
     private record Held(Meter meter, AtomicReference<Double> value) {}
 
+    private final Map<Object, Tags> customTags = new HashMap<>();
+    private Function<Scope, Tags> custom = scope -> Tags.empty();
     private final MeterRegistry gaugeRegistry;
     private final MeterRegistry totalRegistry;
     private final Map<Object, Map<Series, Held>> gauges = new HashMap<>();
@@ -42,8 +45,23 @@ public final class Meters {
         this.totalRegistry = totalRegistry;
     }
 
+    void addToEachScope(Function<Scope, Tags> tags) {
+        custom = tags;
+    }
+
+    /** The tags of all the owner's series. If they have changed, those series end, and its counts start again. */
+    private Tags commonTags(Object owner) {
+        Tags now = owner instanceof Scope scope ? custom.apply(scope) : Tags.empty();
+        if (!now.equals(customTags.getOrDefault(owner, Tags.empty()))) {
+            forget(owner);
+            customTags.put(owner, now);
+        }
+        return ROLE.and(now);
+    }
+
     /** Makes these the owner's only gauges. */
     void set(Object owner, List<Sample> samples) {
+        Tags common = commonTags(owner);
         Map<Series, Held> stale = requireNonNullElse(gauges.remove(owner), new HashMap<>());
         var current = new HashMap<Series, Held>();
         for (Sample sample : samples) {
@@ -53,7 +71,7 @@ public final class Meters {
                 var value = new AtomicReference<>(sample.value);
                 held = new Held(
                         Gauge.builder(sample.name, value::get)
-                                .tags(ROLE.and(sample.tags))
+                                .tags(common.and(sample.tags))
                                 .register(gaugeRegistry),
                         value);
             }
@@ -81,31 +99,32 @@ public final class Meters {
     }
 
     public void count(Object owner, String name, Tags tags, long times) {
-        ((Counter) total(owner, name, tags, () -> totalRegistry.counter(name, ROLE.and(tags))))
+        ((Counter) total(owner, name, tags, all -> totalRegistry.counter(name, all)))
                 .increment((double) times);
     }
 
     void observe(Object owner, String name, double[] buckets, Tags tags, Duration time) {
-        var summary = (DistributionSummary) total(
+        histogram(owner, name, buckets, tags).record(Math.max(0, time.getSeconds() + time.getNano() / 1e9));
+    }
+
+    /** Asking for one makes it appear, empty. */
+    DistributionSummary histogram(Object owner, String name, double[] buckets, Tags tags) {
+        return (DistributionSummary) total(
                 owner,
                 name,
                 tags,
-                () -> DistributionSummary.builder(name)
-                        .serviceLevelObjectives(buckets)
-                        .tags(ROLE.and(tags))
-                        .register(totalRegistry));
-        summary.record(Math.max(0, time.getSeconds() + time.getNano() / 1e9));
+                all -> DistributionSummary.builder(name).serviceLevelObjectives(buckets).tags(all).register(totalRegistry));
     }
 
-    private Meter total(Object owner, String name, Tags tags, Supplier<Meter> register) {
+    private Meter total(Object owner, String name, Tags tags, Function<Tags, Meter> register) {
+        Tags common = commonTags(owner);
         return totals.computeIfAbsent(owner, absent -> new HashMap<>())
-                .computeIfAbsent(new Series(name, tags), absent -> register.get());
+                .computeIfAbsent(new Series(name, tags), absent -> register.apply(common.and(tags)));
     }
 
     void forget(Object owner) {
-        set(owner, List.of());
-        requireNonNullElse(totals.remove(owner), Map.<Series, Meter>of())
-                .values()
-                .forEach(totalRegistry::remove);
+        customTags.remove(owner);
+        requireNonNullElse(gauges.remove(owner), Map.<Series, Held>of()).values().forEach(held -> gaugeRegistry.remove(held.meter));
+        requireNonNullElse(totals.remove(owner), Map.<Series, Meter>of()).values().forEach(totalRegistry::remove);
     }
 }

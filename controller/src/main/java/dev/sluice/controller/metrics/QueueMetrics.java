@@ -84,9 +84,7 @@ public final class QueueMetrics {
     }
 
     private void addResources(List<Sample> samples, Scope queue, Reports.OfClusterQueue report) {
-        var scope = new Scope(
-                "kueue_cluster_queue_",
-                queue.tags().and("cohort", requireNonNullElse(report.spec().cohortName(), "")));
+        Scope scope = queue.prefixed("kueue_cluster_queue_", "cohort", requireNonNullElse(report.spec().cohortName(), ""));
         ResourceGroup.forEachQuota(report.spec().resourceGroups(), (flavor, quota) -> {
             var pair = new Pair(flavor, quota.name());
             addUsage(samples, scope, pair, report.load());
@@ -109,6 +107,9 @@ public final class QueueMetrics {
             return;
         }
         List<Sample> samples = load(scope, report.load());
+        if (cluster.clusterQueues.get(report.clusterQueue()) == null) {
+            samples.removeIf(sample -> sample.name().endsWith("_active_workloads"));
+        }
         Condition.Truth state = report.activity().active() ? Condition.Truth.True : Condition.Truth.False;
         Arrays.stream(Condition.Truth.values())
                 .forEach(each -> samples.add(scope.sample("status", each == state ? 1 : 0, "active", each.name())));
@@ -161,15 +162,14 @@ public final class QueueMetrics {
         var samples = new ArrayList<>(List.of(
                 scope.sample("pending_workloads", load.pending() - load.parked(), "status", "active"),
                 scope.sample("pending_workloads", load.parked(), "status", "inadmissible"),
-                scope.sample("reserving_active_workloads", load.reserving()),
-                scope.sample("admitted_active_workloads", load.admitted())));
-        samples.addAll(workloads.census(scope));
+                scope.sample("reserving_active_workloads", load.reserving())));
+        samples.addAll(workloads.census(scope, load.admitted()));
         return samples;
     }
 
     private static Sample info(Scope scope, String metric, List<String> ancestry, int parentIndex) {
         // Micrometer drops a trailing "_info", and writes one for a name that ends in ".info".
-        return new Scope(metric + ".info", scope.tags())
+        return scope.prefixed(metric + ".info")
                 .sample(
                         "",
                         1,

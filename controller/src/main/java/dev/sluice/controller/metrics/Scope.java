@@ -1,5 +1,6 @@
 package dev.sluice.controller.metrics;
 
+import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.meta.Key;
@@ -9,17 +10,17 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** A queue or cohort as metrics name it. A LocalQueue's metrics are twins of a ClusterQueue's, under another prefix. */
-record Scope(String prefix, Tags tags) {
+record Scope(CustomLabel.Source source, Key key, String prefix, Tags tags) {
     static Scope clusterQueue(String name) {
-        return new Scope("kueue_", Tags.of("cluster_queue", name));
+        return new Scope(CustomLabel.Source.ClusterQueue, Key.of(name), "kueue_", Tags.of("cluster_queue", name));
     }
 
     static Scope localQueue(Key key) {
-        return new Scope("kueue_local_queue_", Tags.of("name", key.name(), "namespace", key.namespace()));
+        return new Scope(CustomLabel.Source.LocalQueue, key, "kueue_local_queue_", Tags.of("name", key.name(), "namespace", key.namespace()));
     }
 
     static Scope cohort(String name) {
-        return new Scope("kueue_cohort_", Tags.of("cohort", name));
+        return new Scope(CustomLabel.Source.Cohort, Key.of(name), "kueue_cohort_", Tags.of("cohort", name));
     }
 
     /** The LocalQueue's scope, if it exists and the configuration gives it metrics. */
@@ -30,6 +31,10 @@ record Scope(String prefix, Tags tags) {
                         && selector.matches(queue.metadata().labels())
                 ? Optional.of(localQueue(queue.key()))
                 : Optional.empty();
+    }
+
+    Scope prefixed(String other, String... moreTags) {
+        return new Scope(source, key, other, tags.and(moreTags));
     }
 
     Meters.Sample sample(String name, double value, String... moreTags) {

@@ -1,5 +1,6 @@
 package dev.sluice.controller.metrics;
 
+import dev.sluice.api.internal.config.CustomLabel;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
@@ -26,6 +27,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The counters and histograms of what happens to workloads, and a census of those that the engine does not hold. */
 public final class WorkloadMetrics {
+    private static final String ADMITTED = "admitted_active_workloads";
+
     /** A gauge that one workload adds 1 to. */
     private record Mark(Scope scope, String name, Tags tags) {}
 
@@ -33,6 +36,7 @@ public final class WorkloadMetrics {
     private final Cluster cluster;
     private final Reports reports;
     private final Meters meters;
+    private final CustomTags custom;
     private final Map<Key, List<Mark>> marks = new HashMap<>();
     private final Map<Scope, Map<Mark, Integer>> census = new HashMap<>();
 
@@ -41,6 +45,8 @@ public final class WorkloadMetrics {
         this.cluster = cluster;
         this.reports = reports;
         this.meters = meters;
+        custom = new CustomTags(configuration.metrics().customLabels(), cluster);
+        meters.addToEachScope(custom::of);
     }
 
     public void recount(Key key, @Nullable Workload workload) {
@@ -58,7 +64,13 @@ public final class WorkloadMetrics {
                     .toList();
         }
         Condition reserved = workload.condition(Conditions.QUOTA_RESERVED).orElse(null);
-        if (reserved == null || workload.is(Conditions.ADMITTED)) {
+        if (workload.is(Conditions.ADMITTED)) {
+            Tags own = custom.of(CustomLabel.Source.Workload, workload.metadata());
+            return own.equals(Tags.empty()) || !workload.live()
+                    ? List.of()
+                    : scopes.map(scope -> new Mark(scope, ADMITTED, own)).toList();
+        }
+        if (reserved == null) {
             return List.of();
         }
         Tags why = Tags.of(
@@ -79,8 +91,11 @@ public final class WorkloadMetrics {
         }
     }
 
-    List<Meters.Sample> census(Scope scope) {
+    /** The engine's count of the {@code admitted} stands unless Workloads' own labels divide it. */
+    List<Meters.Sample> census(Scope scope, int admitted) {
         var counts = new HashMap<>(census.getOrDefault(scope, Map.of()));
+        Tags unlabelled = custom.of(CustomLabel.Source.Workload, null);
+        counts.putIfAbsent(new Mark(scope, ADMITTED, unlabelled), unlabelled.equals(Tags.empty()) ? admitted : 0);
         counts.putIfAbsent(new Mark(scope, "finished_workloads", Tags.empty()), 0);
         return counts.entrySet().stream()
                 .map(entry -> new Meters.Sample(

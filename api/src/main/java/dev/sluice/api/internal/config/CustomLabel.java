@@ -1,0 +1,30 @@
+package dev.sluice.api.internal.config;
+
+import org.jspecify.annotations.Nullable;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Cohort;
+import dev.sluice.api.kueue.LocalQueue;
+import java.util.List;
+/**
+ * A label of the metrics that takes its value from an object's label or annotation.
+ *
+ * @param tracked the values that are shown as they are. If it is empty, all are.
+ */
+public record CustomLabel(String name, Source source, String key, boolean fromAnnotation, List<String> tracked) {
+    private static final String UNTRACKED = "kueue.x-k8s.io/_UNTRACKED_VALUE_";
+
+    public enum Source {
+        ClusterQueue,
+        LocalQueue,
+        Cohort,
+        Workload
+    }
+
+    /** An object that does not exist has the empty value. */
+    public String valueOf(@Nullable Meta object) {
+        String value = object == null ? "" : (fromAnnotation ? object.annotations() : object.labels()).getOrDefault(key, "");
+        return value.isEmpty() || tracked.isEmpty() || tracked.contains(value) ? value : UNTRACKED;
+    }
+}
