@@ -1,5 +1,7 @@
 package dev.sluice.controller.metrics;
 
+import java.util.HashSet;
+import java.util.Set;
 import java.util.function.Function;
 import static java.util.Objects.requireNonNullElse;
 
@@ -34,6 +36,7 @@ public final class Meters {
     private record Held(Meter meter, AtomicReference<Double> value) {}
 
     private final Map<Object, Tags> customTags = new HashMap<>();
+    private final Map<Object, Set<String>> steps = new HashMap<>();
     private Function<Scope, Tags> custom = scope -> Tags.empty();
     private final MeterRegistry gaugeRegistry;
     private final MeterRegistry totalRegistry;
@@ -122,7 +125,15 @@ public final class Meters {
                 .computeIfAbsent(new Series(name, tags), absent -> register.apply(common.and(tags)));
     }
 
-    void forget(Object owner) {
+    /** True the first time that it is asked about this owner and step, and again once the owner has been forgotten. */
+    boolean isNew(Object owner, String step) {
+        commonTags(owner);
+        return steps.computeIfAbsent(owner, absent -> new HashSet<>()).add(step);
+    }
+
+    /** Ends all the owner's series. */
+    public void forget(Object owner) {
+        steps.remove(owner);
         customTags.remove(owner);
         requireNonNullElse(gauges.remove(owner), Map.<Series, Held>of()).values().forEach(held -> gaugeRegistry.remove(held.meter));
         requireNonNullElse(totals.remove(owner), Map.<Series, Meter>of()).values().forEach(totalRegistry::remove);

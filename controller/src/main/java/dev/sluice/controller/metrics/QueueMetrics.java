@@ -143,6 +143,7 @@ public final class QueueMetrics {
         cohorts.forEach((name, report) -> {
             Scope scope = Scope.cohort(name);
             var samples = new ArrayList<Sample>();
+            meters.count(scope, "kueue_cohort_subtree_admitted_workloads", scope.tags().and("priority_class", ""), 0);
             samples.add(info(scope, "kueue_cohort", report.ancestry(), 1));
             samples.add(scope.sample("subtree_admitted_active_workloads", admitted.getOrDefault(name, 0)));
             report.subtreeQuota().amounts().entrySet().stream()
@@ -164,6 +165,7 @@ public final class QueueMetrics {
                 scope.sample("pending_workloads", load.parked(), "status", "inadmissible"),
                 scope.sample("reserving_active_workloads", load.reserving())));
         samples.addAll(workloads.census(scope, load.admitted()));
+        workloads.startSeries(scope);
         return samples;
     }
 

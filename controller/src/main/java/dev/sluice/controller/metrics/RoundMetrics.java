@@ -1,5 +1,6 @@
 package dev.sluice.controller.metrics;
 
+import dev.sluice.scheduler.round.RoundListener.Recomputed;
 import dev.sluice.scheduler.round.Decision;
 import dev.sluice.scheduler.round.RoundListener;
 import io.micrometer.core.instrument.Tags;
@@ -11,6 +12,9 @@ import java.util.Set;
 
 /** Counts and times the engine's rounds. */
 public final class RoundMetrics implements RoundListener {
+    private static final String ATTEMPTS = "kueue_admission_attempts";
+    private static final String DURATION = "kueue_admission_attempt_duration_seconds";
+
     private final Meters meters;
     private final Set<String> skipped = new HashSet<>();
     private List<Entrant> entrants = List.of();
@@ -18,6 +22,10 @@ public final class RoundMetrics implements RoundListener {
 
     public RoundMetrics(Meters meters) {
         this.meters = meters;
+        for (String result : List.of("success", "inadmissible")) {
+            meters.count(Meters.PROCESS, ATTEMPTS, Tags.of("result", result), 0);
+            meters.histogram(Meters.PROCESS, DURATION, Buckets.SHORT, Tags.of("result", result));
+        }
     }
 
     @Override
@@ -30,10 +38,10 @@ public final class RoundMetrics implements RoundListener {
     public void ended(List<Decision> decisions, Set<String> skippedPreemptors) {
         Tags result = Tags.of(
                 "result", decisions.stream().anyMatch(Decision.Reserve.class::isInstance) ? "success" : "inadmissible");
-        meters.count(Meters.PROCESS, "kueue_admission_attempts", result);
+        meters.count(Meters.PROCESS, ATTEMPTS, result);
         meters.observe(
                 Meters.PROCESS,
-                "kueue_admission_attempt_duration_seconds",
+                DURATION,
                 Buckets.SHORT,
                 result,
                 Duration.ofNanos(System.nanoTime() - beganAt));

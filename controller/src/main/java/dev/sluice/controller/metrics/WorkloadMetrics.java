@@ -1,5 +1,8 @@
 package dev.sluice.controller.metrics;
 
+import java.util.function.BiConsumer;
+import dev.sluice.controller.metrics.WorkloadSeries.Time;
+import dev.sluice.controller.metrics.WorkloadSeries.Count;
 import dev.sluice.api.internal.config.CustomLabel;
 import static java.util.Objects.requireNonNullElse;
 
@@ -37,6 +40,7 @@ public final class WorkloadMetrics {
     private final Reports reports;
     private final Meters meters;
     private final CustomTags custom;
+    private final WorkloadSeries series;
     private final Map<Key, List<Mark>> marks = new HashMap<>();
     private final Map<Scope, Map<Mark, Integer>> census = new HashMap<>();
 
@@ -47,6 +51,7 @@ public final class WorkloadMetrics {
         this.meters = meters;
         custom = new CustomTags(configuration.metrics().customLabels(), cluster);
         meters.addToEachScope(custom::of);
+        series = new WorkloadSeries(meters, configuration.waitForPodsReady() != null);
     }
 
     public void recount(Key key, @Nullable Workload workload) {
@@ -54,6 +59,9 @@ public final class WorkloadMetrics {
         List<Mark> before = requireNonNullElse(now.isEmpty() ? marks.remove(key) : marks.put(key, now), List.of());
         before.forEach(mark -> tally(mark, -1));
         now.forEach(mark -> tally(mark, 1));
+        if (workload != null && workload.live()) {
+            startSeries(workload);
+        }
     }
 
     private List<Mark> marksOf(Workload workload) {
@@ -142,67 +150,80 @@ public final class WorkloadMetrics {
                         own.stream(),
                         Scope.ofSelected(cluster.localQueues.get(workload.localQueue()), configuration).stream())
                 .toList();
-        for (Scope scope : scopes) {
-            if (change.gained(Conditions.QUOTA_RESERVED)) {
-                count(scope, "quota_reserved_workloads", priority);
-                observe(scope, "quota_reserved_wait_time_seconds", Buckets.WAIT, priority, change.sinceQueued());
-            }
-            if (change.gained(Conditions.ADMITTED)) {
-                count(scope, "admitted_workloads", priority);
-                observe(
-                        scope,
-                        "admission_wait_time_seconds",
-                        own.equals(Optional.of(scope)) ? Buckets.LONG_WAIT : Buckets.WAIT,
-                        priority,
-                        change.sinceQueued());
-                observe(
-                        scope,
-                        "admission_checks_wait_time_seconds",
-                        Buckets.WAIT,
-                        priority,
-                        change.since(Conditions.QUOTA_RESERVED));
-            }
-            if (change.gained(Conditions.PODS_READY)
-                    && workload.holding(Conditions.PODS_READY)
-                            .filter(ready -> ready.reason().equals("Started"))
-                            .isPresent()) {
-                observe(scope, "ready_wait_time_seconds", Buckets.WAIT, priority, change.sinceQueued());
-                observe(
-                        scope,
-                        "admitted_until_ready_wait_time_seconds",
-                        Buckets.WAIT,
-                        priority,
-                        change.since(Conditions.ADMITTED));
-            }
-            if (change.gained(Conditions.FINISHED)) {
-                count(scope, "finished_workloads", priority);
-                observe(
-                        scope,
-                        "execution_time_seconds",
-                        Buckets.LONG_WAIT,
-                        priority,
-                        change.since(Conditions.ADMITTED)
-                                .plusSeconds(requireNonNullElse(
-                                        workload.status().accumulatedPastExecutionTimeSeconds(), 0)));
-            }
-            change.eviction().ifPresent(eviction -> count(scope, "evicted_workloads", priority.and(causeOf(eviction))));
-        }
+        scopes.forEach(scope -> record(scope, change, priority));
         own.ifPresent(scope -> recordEviction(scope, change, priority));
+        if (change.gained(Conditions.FINISHED) && reasonOf(workload, Conditions.FINISHED).equals("WorkloadSliceReplaced")) {
+            own.ifPresent(scope -> count(scope, WorkloadSeries.REPLACED_SLICES, Tags.empty()));
+        }
         if (change.gained(Conditions.ADMITTED)) {
             reports.cohortsAbove(cluster.clusterQueueOf(workload))
                     .forEach(cohort -> count(Scope.cohort(cohort), "subtree_admitted_workloads", priority));
         }
     }
 
+    private void record(Scope scope, Transition change, Tags priority) {
+        BiConsumer<Time, Duration> timed = (time, taken) -> observe(scope, time.name(), time.buckets(scope), priority, taken);
+        if (change.gained(Conditions.QUOTA_RESERVED)) {
+            count(scope, Count.quota_reserved_workloads.name(), priority);
+            timed.accept(Time.quota_reserved_wait_time_seconds, change.sinceQueued());
+        }
+        if (change.gained(Conditions.ADMITTED)) {
+            count(scope, Count.admitted_workloads.name(), priority);
+            timed.accept(Time.admission_wait_time_seconds, change.sinceQueued());
+            timed.accept(Time.admission_checks_wait_time_seconds, change.since(Conditions.QUOTA_RESERVED));
+        }
+        String ready = change.gained(Conditions.PODS_READY) ? reasonOf(change.after(), Conditions.PODS_READY) : "";
+        if (ready.equals("Started")) {
+            timed.accept(Time.ready_wait_time_seconds, change.sinceQueued());
+            timed.accept(Time.admitted_until_ready_wait_time_seconds, change.since(Conditions.ADMITTED));
+        } else if (ready.equals("Recovered")) {
+            change.before()
+                    .condition(Conditions.PODS_READY)
+                    .ifPresent(lost -> timed.accept(
+                            Time.workload_recovery_wait_time_seconds, Duration.between(lost.lastTransitionTime(), change.now())));
+        }
+        if (change.gained(Conditions.FINISHED)) {
+            count(scope, Count.finished_workloads.name(), priority);
+            timed.accept(
+                    Time.execution_time_seconds,
+                    change.since(Conditions.ADMITTED)
+                            .plusSeconds(requireNonNullElse(change.after().status().accumulatedPastExecutionTimeSeconds(), 0)));
+        }
+        change.eviction().ifPresent(eviction -> count(scope, WorkloadSeries.EVICTED, priority.and(causeOf(eviction))));
+    }
+
+    private static String reasonOf(Workload workload, String condition) {
+        return workload.holding(condition).map(Condition::reason).orElse("");
+    }
+
+    /** For a queue that exists. */
+    void startSeries(Scope queue) {
+        series.startCounters(queue, "");
+        series.startHistograms(queue, "");
+        if (queue.source() == CustomLabel.Source.ClusterQueue) {
+            cluster.workloadPriorityClasses.all().forEach(each -> series.startCounters(queue, each.key().name()));
+        }
+    }
+
+    private void startSeries(Workload workload) {
+        Optional<Scope> own = clusterScope(workload);
+        Stream.concat(own.stream(), Scope.ofSelected(cluster.localQueues.get(workload.localQueue()), configuration).stream())
+                .forEach(scope -> {
+                    series.startCounters(scope, workload.priorityClassName());
+                    series.startHistograms(scope, workload.priorityClassName());
+                });
+        own.filter(scope -> workload.reservation().isPresent()).ifPresent(series::startEvictionHistograms);
+    }
+
     private void recordEviction(Scope scope, Transition change, Tags priority) {
         change.eviction().ifPresent(eviction -> {
             if (eviction.count() == 1) {
-                count(scope, "evicted_workloads_once", priority.and(causeOf(eviction)));
+                count(scope, WorkloadSeries.EVICTED_ONCE, priority.and(causeOf(eviction)));
             }
             if (change.before().is(Conditions.PODS_READY)) {
                 observe(
                         scope,
-                        "pods_ready_to_evicted_time_seconds",
+                        WorkloadSeries.READY_TO_EVICTED,
                         Buckets.WAIT,
                         causeOf(eviction),
                         change.since(Conditions.PODS_READY));
@@ -213,7 +234,7 @@ public final class WorkloadMetrics {
                     .holding(Conditions.EVICTED)
                     .ifPresent(evicted -> observe(
                             scope,
-                            "workload_eviction_latency_seconds",
+                            WorkloadSeries.EVICTION_LATENCY,
                             Buckets.WAIT,
                             Tags.of("reason", evicted.reason()),
                             change.since(Conditions.EVICTED)));
@@ -231,18 +252,11 @@ public final class WorkloadMetrics {
     }
 
     public void preempted(Decision.Preempt decision) {
-        meters.count(
-                Scope.clusterQueue(decision.preemptorQueue()),
-                "kueue_preempted_workloads",
-                Tags.of(
-                        "preempting_cluster_queue",
-                        decision.preemptorQueue(),
-                        "reason",
-                        decision.reason().name()));
+        series.preempted(Scope.clusterQueue(decision.preemptorQueue()), decision.reason(), 1);
     }
 
     private static Tags causeOf(WorkloadStatus.EvictionCount eviction) {
-        return Tags.of("reason", eviction.reason(), "underlying_cause", eviction.underlyingCause());
+        return WorkloadSeries.causeOf(eviction.reason(), eviction.underlyingCause());
     }
 
     /** Only for a queue that exists, since nothing would ever remove the meters of another. */
@@ -252,7 +266,7 @@ public final class WorkloadMetrics {
     }
 
     private void count(Scope scope, String name, Tags tags) {
-        meters.count(scope, scope.prefix() + name, scope.tags().and(tags));
+        series.count(scope, name, tags, 1);
     }
 
     private void observe(Scope scope, String name, double[] buckets, Tags tags, Duration time) {

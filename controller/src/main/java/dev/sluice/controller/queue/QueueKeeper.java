@@ -115,6 +115,9 @@ public final class QueueKeeper {
         follow(cluster.admissionChecks, engine::setAdmissionCheck);
         follow(cluster.topologies, topologies);
         follow(cluster.cohorts, engine::setCohort);
+        // Each queue's counters for a new class start at 0.
+        cluster.workloadPriorityClasses.subscribe((key, before, after) ->
+                cluster.clusterQueues.all().forEach(queue -> changedClusterQueues.add(queue.key())));
         cluster.clusterQueues.subscribe((key, before, after) -> {
             engine.setClusterQueue(key.name(), after);
             changedClusterQueues.add(key);

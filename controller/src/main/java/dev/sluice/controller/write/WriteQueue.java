@@ -88,6 +88,7 @@ public final class WriteQueue {
         this.meters = meters;
         marked = new PlanningQueue<>(timers, subject -> subject.key.namespace());
         throttle = new Throttle(limit);
+        meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty(), 0);
         countIfLost = reply -> {
             if (!reply.ok()) {
                 meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());

@@ -44,6 +44,8 @@ final class Enforcer implements PodLedger.Listener {
 
     private record Deadline(Key subject) {}
 
+    private record CountersOf(String clusterQueue) {}
+
     private final Configuration configuration;
     private final Cluster cluster;
     private final LoopServices loop;
@@ -98,6 +100,14 @@ final class Enforcer implements PodLedger.Listener {
                     }
                 }));
         cluster.clusterQueues.subscribe((key, before, after) -> {
+            if (after == null) {
+                loop.meters().forget(new CountersOf(key.name()));
+            } else if (before == null) {
+                for (Cause cause : Cause.values()) {
+                    count(key.name(), cause, cause == Cause.OVERSIZED ? "charged" : "stopped", 0);
+                    count(key.name(), cause, "reported", 0);
+                }
+            }
             if (before != null && after != null && onlyReports(before) != onlyReports(after)) {
                 List.copyOf(suspected).forEach(this::audit);
             }
@@ -349,7 +359,7 @@ final class Enforcer implements PodLedger.Listener {
     private void count(String queue, Cause cause, String action, int pods) {
         loop.meters()
                 .count(
-                        Meters.PROCESS,
+                        new CountersOf(queue),
                         METRIC,
                         Tags.of("cluster_queue", queue, "cause", cause.label, "action", action),
                         pods);
