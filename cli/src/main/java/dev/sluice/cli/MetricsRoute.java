@@ -1,5 +1,7 @@
 package dev.sluice.cli;
 
+import org.jspecify.annotations.Nullable;
+import io.vertx.core.net.HostAndPort;
 import dev.sluice.certs.TrustKeeper;
 import dev.sluice.controller.Controller;
 import dev.sluice.controller.metrics.Meters;
@@ -53,7 +55,18 @@ final class MetricsRoute {
                 .handler(access::authorizePath)
                 .blockingHandler(context -> context.response()
                         .putHeader("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
-                        .end(process.scrape() + (controller.isLeading() ? gauges.scrape() + totals.scrape() : "")));
+                        .end(process.scrape() + ofQueues(controller.isLeading(), context.request().authority())));
         return router;
+    }
+
+    /**
+     * A scrape of the Service's name reaches any one replica, so each must answer it with the gauges. Not with the
+     * counters: they differ between replicas, and a series that took turns would seem to start again and again.
+     */
+    private String ofQueues(boolean leading, @Nullable HostAndPort asked) {
+        if (leading) {
+            return gauges.scrape() + totals.scrape();
+        }
+        return asked != null && asked.host().matches("sluice-metrics-service(\\..*)?") ? gauges.scrape() : "";
     }
 }
