@@ -22,9 +22,6 @@ import tools.jackson.databind.JsonNode;
 
 /** The rules that every queued job must keep, whatever its kind. */
 public final class JobRules {
-    private static final String PREFIX = "kueue.x-k8s.io/";
-    private static final String PRIORITY_BOOST = PREFIX + "priority-boost";
-
     private JobRules() {}
 
     /** {@code old} is missing on creation. */
@@ -55,10 +52,6 @@ public final class JobRules {
         }
         checkPrebuilt(kind, metadata, findings);
         if (!old.isObject()) {
-            findings.warnIf(
-                    !metadata.marker(PRIORITY_BOOST).isEmpty(),
-                    PRIORITY_BOOST,
-                    "has no effect: Sluice has no priority boosts");
             findings.warnIf(
                     metadata.annotation(Keys.ELASTIC).equals("true")
                             && !kind.isElastic(metadata)

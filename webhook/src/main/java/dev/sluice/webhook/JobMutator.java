@@ -1,5 +1,6 @@
 package dev.sluice.webhook;
 
+import dev.sluice.api.validation.Rules;
 import dev.sluice.jobs.Pods;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.Nesting;
@@ -64,7 +65,20 @@ final class JobMutator {
                     PolicyHold.unmark(object);
                     judgeUpdate(kind, review, object, findings);
                 }
+                checkSettings(review, object, findings);
             }
+        }
+    }
+
+    /** An operator's child has only what its author was told of already. */
+    private void checkSettings(Review review, ObjectNode job, Findings findings) {
+        Meta metadata = Meta.of(job);
+        if (findings.errors().isEmpty()
+                && ownership.needsQueue(metadata)
+                && ownership.kindOfOwner(metadata).isEmpty()
+                && !metadata.deleting()
+                && !facts.isSluice(review.username())) {
+            Rules.checkSettingsOfJob(job, review.old(), configuration, findings);
         }
     }
 

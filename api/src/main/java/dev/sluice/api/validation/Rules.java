@@ -21,6 +21,7 @@ public final class Rules {
     /** Checks an object that has passed its schema. {@code old} is missing on creation. */
     public static void check(Kind kind, JsonNode object, JsonNode old, Configuration configuration, Findings findings) {
         SluiceAnnotations.check(kind.type(), object, old, findings);
+        InertSettings.check(object, old, configuration, findings);
         switch (kind) {
             case CLUSTER_QUEUE -> {
                 QuotaRules.check(Json.decode(object, ClusterQueue.class).spec(), configuration, findings);
@@ -61,6 +62,11 @@ public final class Rules {
             case ADMISSION_CHECK -> requireUnchanged(object, old, "/spec/controllerName", findings);
             case WORKLOAD_PRIORITY_CLASS -> {}
         }
+    }
+
+    /** Checks those of a job's settings whose effect depends on the configuration, or that have none. */
+    public static void checkSettingsOfJob(JsonNode job, JsonNode old, Configuration configuration, Findings findings) {
+        InertSettings.check(job, old, configuration, findings);
     }
 
     private static void checkTopology(JsonNode object, JsonNode old, Findings findings) {

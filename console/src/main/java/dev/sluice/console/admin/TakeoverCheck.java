@@ -80,15 +80,6 @@ public record TakeoverCheck(Reader reader, Diagnosis diagnosis) {
         var findings = new Findings();
         findings.requireReadable(
                 "spec", () -> Rules.check(kind, object, MissingNode.getInstance(), configuration, findings));
-        findings.warnIf(
-                object.path("spec").has("concurrentAdmissionPolicy"),
-                "spec.concurrentAdmissionPolicy",
-                "has no effect");
-        String controller = Json.textAt(object, "/spec/controllerName");
-        findings.warnIf(
-                controller.startsWith(Kind.GROUP + "/"),
-                "spec.controllerName",
-                "Sluice does not run " + controller + ", so workloads would wait for this check for ever");
         if (kind == Kind.WORKLOAD) {
             findings.requireReadable(
                     "workload", () -> checkOwner(Json.decode(object, Workload.class), configuration, findings));
