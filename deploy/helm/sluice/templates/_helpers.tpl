@@ -84,3 +84,9 @@ objectSelector:
       matchExpressions:
         - {key: sluice.dev/unreviewed, operator: Exists}
 {{- end }}
+
+{{- define "sluice.joinsView" -}}
+{{- range list "admin" "edit" "view" }}
+    rbac.authorization.k8s.io/aggregate-to-{{ . }}: "true"
+{{- end }}
+{{- end }}

@@ -4,6 +4,8 @@ kind: ClusterRole
 metadata:
   name: kueue-pending-workloads-cq-viewer-role
   labels:
+    rbac.kueue.x-k8s.io/role: pending-workloads-cq-viewer
+    {{- include "sluice.joinsView" . }}
     rbac.kueue.x-k8s.io/batch-admin: "true"
 rules:
   - apiGroups: [visibility.kueue.x-k8s.io]
@@ -15,6 +17,8 @@ kind: ClusterRole
 metadata:
   name: kueue-pending-workloads-lq-viewer-role
   labels:
+    rbac.kueue.x-k8s.io/role: pending-workloads-lq-viewer
+    {{- include "sluice.joinsView" . }}
     rbac.kueue.x-k8s.io/batch-admin: "true"
     rbac.kueue.x-k8s.io/batch-user: "true"
 rules:

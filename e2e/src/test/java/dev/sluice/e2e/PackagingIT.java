@@ -51,7 +51,7 @@ class PackagingIT {
                 .ok();
         try (Stream<Path> files = Files.walk(folder)) {
             assertThat(files.filter(Files::isRegularFile))
-                    .hasSize(8)
+                    .hasSize(10)
                     .allSatisfy(
                             file -> assertThat(ROOT.resolve("deploy/manifests").resolve(folder.relativize(file)))
                                     .as("stale; run deploy/helm/render")

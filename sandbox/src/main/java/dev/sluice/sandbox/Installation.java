@@ -23,6 +23,7 @@ public final class Installation {
     static final List<String> FILES = List.of(
             "account.yaml",
             "crds.yaml",
+            "kind-roles.yaml",
             "launcher.yaml",
             "roles.yaml",
             "services.yaml",

@@ -1,5 +1,6 @@
 package dev.sluice.api.schema;
 
+import dev.sluice.api.meta.LabelSelector;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.api.conversion.Conversion;
@@ -58,6 +59,10 @@ final class CrdGenerator {
         versions.add(version(kind, Kind.V1BETA1, v1beta1(kind, schema.deepCopy()))
                 .put("deprecated", true)
                 .put("deprecationWarning", "This version is deprecated. Use v1beta2 instead."));
+        if (kind == Kind.CLUSTER_QUEUE) {
+            fields(schema, "spec")
+                    .set("concurrentAdmissionPolicy", dropped().put("description", "Stored, and has no effect."));
+        }
         versions.add(version(kind, Kind.V1BETA2, schema));
         return crd;
     }
@@ -159,6 +164,10 @@ final class CrdGenerator {
                 }
                 var property = (ObjectNode) schema.required("properties").required(component.getName());
                 refine(property, component.getGenericType(), component.getAnnotation(DnsName.class));
+                // Applying one of these replaces it. Keys that two managers had set would select nothing together.
+                if (component.getType() == LabelSelector.class || component.getName().equals("nodeLabels")) {
+                    property.put("x-kubernetes-map-type", "atomic");
+                }
                 Keyed keyed = component.getAnnotation(Keyed.class);
                 if (keyed != null) {
                     property.put("x-kubernetes-list-type", keyed.value().length == 0 ? "set" : "map");
@@ -185,6 +194,8 @@ final class CrdGenerator {
                 fields(schema, "spec", "flavorFungibility")
                         .withArray("/whenCanPreempt/enum")
                         .add("Preempt");
+                unkey(fields(schema, "spec", "admissionChecksStrategy"), "admissionChecks");
+                unkey(fields(schema, "spec", "admissionChecksStrategy", "admissionChecks"), "onFlavors");
                 fields(schema, "status").set("pendingWorkloadsStatus", dropped());
                 fields(schema, "status", "fairSharing").set("admissionFairSharingStatus", dropped());
             }
@@ -212,6 +223,7 @@ final class CrdGenerator {
                 new TreeSet<>(Conversion.PRIORITY_SOURCES.keySet()).forEach(sources::add);
                 spec.remove(List.of("priorityClassRef", "preemptionGates"));
                 fields(schema, "status").remove("preemptionGates");
+                unkey(fields(schema, "status"), "unhealthyNodes");
                 fields(schema, "spec", "podSets", "topologyRequest").remove("podsetSliceRequiredTopologyConstraints");
                 fields(schema, "status", "admission", "podSetAssignments")
                         .set("topologyAssignment", schemaOf(TopologyDomains.class));
@@ -219,6 +231,10 @@ final class CrdGenerator {
             default -> {}
         }
         return schema;
+    }
+
+    private static void unkey(ObjectNode fields, String list) {
+        fields.withObjectProperty(list).remove(List.of("x-kubernetes-list-type", "x-kubernetes-list-map-keys"));
     }
 
     private static ObjectNode dropped() {
