@@ -11,7 +11,10 @@ priorityClassName: ""
 nodeSelector: {}
 tolerations: []
 
-# Kueue's configuration, less its apiVersion and kind. Sluice gets rights only over the frameworks that are listed.
+# A whole configuration file in place of config, given with --set-file configFile=FILE.
+configFile: ""
+
+# Kueue's configuration. The namespace, ports, certificates and rights of the installation follow it.
 config:
   integrations:
     frameworks:

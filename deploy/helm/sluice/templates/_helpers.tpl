@@ -1,7 +1,7 @@
 {{- define "sluice.injectCa" -}}
 {{- if .Values.certManager }}
   annotations:
-    cert-manager.io/inject-ca-from: sluice-system/sluice
+    cert-manager.io/inject-ca-from: {{ include "sluice.namespace" $ }}/sluice
 {{- end }}
 {{- end }}
 
@@ -9,13 +9,13 @@
 admissionReviewVersions: [v1]
     sideEffects: None
     clientConfig:
-      service: {namespace: sluice-system, name: sluice-webhook-service, path: {{ . }}}
+      service: {namespace: {{ include "sluice.namespace" (first .) }}, name: sluice-webhook-service, path: {{ last . }}}
 {{- end }}
 
 {{- define "sluice.outsideSystemNamespaces" -}}
 namespaceSelector:
       matchExpressions:
-        - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, sluice-system]}
+        - {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, {{ include "sluice.namespace" $ }}]}
 {{- end }}
 
 {{- define "sluice.jobRules" -}}
@@ -49,13 +49,13 @@ rules:
 
 {{- define "sluice.notFromSluice" -}}
 - name: not-from-sluice
-        expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
+        expression: request.userInfo.username != 'system:serviceaccount:{{ include "sluice.namespace" $ }}:sluice'
 {{- end }}
 
 {{/* The frameworks that are on, with commas between. */}}
 {{- define "sluice.frameworks" -}}
-{{- $integrations := .Values.config.integrations | default dict -}}
-{{- $own := ternary $integrations.frameworks (list "batch/job") (hasKey $integrations "frameworks") | default list -}}
+{{- $integrations := (include "sluice.config" . | fromYaml).integrations | default dict -}}
+{{- $own := ternary $integrations.frameworks (list "batch/job") (kindIs "slice" $integrations.frameworks) | default list -}}
 {{- concat $own (ternary (list) (list "external") (empty $integrations.externalFrameworks)) | uniq | sortAlpha | join "," -}}
 {{- end }}
 

@@ -1,17 +1,17 @@
 # Sluice's namespace, its ServiceAccount, and what that account may do.
-{{- if ne .Release.Namespace "sluice-system" }}{{ fail "Install into sluice-system: the webhooks and CRDs name it." }}{{ end }}
+{{- $config := include "sluice.config" . | fromYaml }}
 {{- if .Values.createNamespace }}
 apiVersion: v1
 kind: Namespace
 metadata:
-  name: sluice-system
+  name: {{ include "sluice.namespace" $ }}
 ---
 {{- end }}
 apiVersion: v1
 kind: ServiceAccount
 metadata:
   name: sluice
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -92,6 +92,13 @@ rules:
   - {{ toJson . }}
   {{- end }}
   {{- end }}
+  {{- range ($config.integrations).externalFrameworks | default list | uniq }}
+  {{- if and (regexMatch "^[A-Za-z][A-Za-z0-9]*\\.v[0-9][a-z0-9]*\\.[-a-z0-9.]+$" .) (not (hasSuffix ".tekton.dev" .)) }}
+  {{- $parts := regexSplit "\\." . 3 }}
+  {{- $stem := regexReplaceAll "([^aeiou])y$" (regexReplaceAll "(s|x|ch|sh)$" (first $parts | lower) "${1}e") "${1}ie" }}
+  - {apiGroups: [{{ last $parts | quote }}], resources: [{{ $stem }}s], verbs: [get, list, watch]}
+  {{- end }}
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
@@ -99,13 +106,13 @@ metadata:
   name: sluice
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: sluice}
 subjects:
-  - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
+  - {kind: ServiceAccount, name: sluice, namespace: {{ include "sluice.namespace" $ }}}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
 metadata:
   name: sluice-certificates
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 rules:
   - apiGroups: [""]
     resources: [secrets]
@@ -128,10 +135,10 @@ apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
 metadata:
   name: sluice-certificates
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: sluice-certificates}
 subjects:
-  - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
+  - {kind: ServiceAccount, name: sluice, namespace: {{ include "sluice.namespace" $ }}}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -140,4 +147,27 @@ metadata:
   namespace: kube-system
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: extension-apiserver-authentication-reader}
 subjects:
-  - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
+  - {kind: ServiceAccount, name: sluice, namespace: {{ include "sluice.namespace" $ }}}
+{{- with ($config.leaderElection).resourceNamespace }}
+{{- if and (ne . (include "sluice.namespace" $)) (ne (toString $config.leaderElection.leaderElect) "false") }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: Role
+metadata:
+  name: sluice-leader-election
+  namespace: {{ . }}
+rules:
+  - apiGroups: [coordination.k8s.io]
+    resources: [leases]
+    verbs: [get, list, watch, create, update]
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: RoleBinding
+metadata:
+  name: sluice-leader-election
+  namespace: {{ . }}
+roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: sluice-leader-election}
+subjects:
+  - {kind: ServiceAccount, name: sluice, namespace: {{ include "sluice.namespace" $ }}}
+{{- end }}
+{{- end }}

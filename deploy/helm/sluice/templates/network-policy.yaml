@@ -6,7 +6,7 @@ apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata:
   name: sluice
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 spec:
   podSelector:
     matchLabels:

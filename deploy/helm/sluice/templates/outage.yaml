@@ -32,7 +32,7 @@ spec:
     - name: sluice-is-installed
       expression: params.webhooks.exists(webhook, webhook.name == 'late-review.sluice.dev')
     - name: not-from-sluice
-      expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
+      expression: request.userInfo.username != 'system:serviceaccount:{{ include "sluice.namespace" $ }}:sluice'
     - name: can-be-held
       expression: >-
         object.metadata.labels['kueue.x-k8s.io/queue-name'] != ''

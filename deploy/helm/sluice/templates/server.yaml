@@ -1,12 +1,11 @@
-{{- $config := merge (dict "apiVersion" "config.kueue.x-k8s.io/v1beta2" "kind" "Configuration") (deepCopy .Values.config) }}
-{{- if .Values.certManager }}
-{{- $_ := mergeOverwrite $config (dict "internalCertManagement" (dict "enable" false) "webhook" (dict "certDir" "/etc/sluice/certs")) }}
-{{- end -}}
+{{- $config := include "sluice.config" . | fromYaml }}
+{{- $ports := include "sluice.ports" . | fromYaml }}
+{{- $ownCertificate := eq (toString ($config.internalCertManagement).enable) "false" -}}
 apiVersion: v1
 kind: ConfigMap
 metadata:
   name: sluice
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 data:
   config.yaml: |
     {{- toYaml $config | nindent 4 }}
@@ -18,7 +17,7 @@ apiVersion: apps/v1
 kind: Deployment
 metadata:
   name: sluice
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 spec:
   replicas: {{ .Values.replicas }}
   strategy:
@@ -69,23 +68,27 @@ spec:
             - {{ printf "--kueue-namespace=%s" . | quote }}
             {{- end }}
           ports:
-            - {name: webhook, containerPort: 9443}
-            - {name: visibility, containerPort: 8082}
-            - {name: metrics, containerPort: 8443}
-            - {name: health, containerPort: 8081}
+            {{- range $name := list "webhook" "visibility" "metrics" "health" }}
+            {{- with get $ports $name }}
+            - {name: {{ $name }}, containerPort: {{ . }}}
+            {{- end }}
+            {{- end }}
           resources:
             {{- toYaml .Values.resources | nindent 12 }}
+          {{- if $ports.health }}
+          {{- $alive := ($config.health).livenessEndpointName | default "healthz" | trimPrefix "/" }}
           startupProbe:
-            httpGet: {path: /healthz, port: health}
+            httpGet: {path: /{{ $alive }}, port: health}
             periodSeconds: 2
             failureThreshold: 60
           livenessProbe:
-            httpGet: {path: /healthz, port: health}
+            httpGet: {path: /{{ $alive }}, port: health}
             timeoutSeconds: 5
           readinessProbe:
-            httpGet: {path: /readyz, port: health}
+            httpGet: {path: /{{ ($config.health).readinessEndpointName | default "readyz" | trimPrefix "/" }}, port: health}
             periodSeconds: 3
             timeoutSeconds: 3
+          {{- end }}
           # The Services must stop sending requests before the ports close.
           lifecycle:
             preStop:
@@ -96,20 +99,20 @@ spec:
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: config, mountPath: /etc/sluice/config, readOnly: true}
-            {{- if .Values.certManager }}
-            - {name: certs, mountPath: /etc/sluice/certs, readOnly: true}
+            {{- if $ownCertificate }}
+            - {name: certs, mountPath: {{ ($config.webhook).certDir | default "/tmp/k8s-webhook-server/serving-certs" | quote }}, readOnly: true}
             {{- end }}
       volumes:
         - {name: config, configMap: {name: sluice}}
-        {{- if .Values.certManager }}
-        - {name: certs, secret: {secretName: sluice-serving-cert}}
+        {{- if $ownCertificate }}
+        - {name: certs, secret: {secretName: {{ include "sluice.secret" . }}}}
         {{- end }}
 ---
 apiVersion: policy/v1
 kind: PodDisruptionBudget
 metadata:
   name: sluice
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 spec:
   maxUnavailable: 1
   unhealthyPodEvictionPolicy: AlwaysAllow

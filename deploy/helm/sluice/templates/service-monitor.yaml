@@ -4,7 +4,7 @@ apiVersion: monitoring.coreos.com/v1
 kind: ServiceMonitor
 metadata:
   name: sluice
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
   labels: {{ toJson .Values.serviceMonitor.labels }}
 spec:
   selector:
@@ -18,7 +18,7 @@ spec:
       honorLabels: true
       bearerTokenFile: /var/run/secrets/kubernetes.io/serviceaccount/token
       tlsConfig:
-        serverName: sluice-metrics-service.sluice-system.svc
+        serverName: sluice-metrics-service.{{ include "sluice.namespace" $ }}.svc
         ca:
-          secret: {name: {{ if .Values.certManager }}sluice-serving-cert{{ else }}sluice-webhook-server-cert{{ end }}, key: ca.crt}
+          secret: {name: {{ include "sluice.secret" . }}, key: ca.crt}
 {{- end }}

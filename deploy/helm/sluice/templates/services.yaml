@@ -1,24 +1,26 @@
+{{- $ports := include "sluice.ports" . | fromYaml -}}
 apiVersion: v1
 kind: Service
 metadata:
   name: sluice-webhook-service
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 spec:
   selector:
     app.kubernetes.io/name: sluice
   ports:
-    - {name: https, port: 443, targetPort: 9443}
+    - {name: https, port: 443, targetPort: {{ $ports.webhook }}}
 ---
 apiVersion: v1
 kind: Service
 metadata:
   name: sluice-visibility-server
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 spec:
   selector:
     app.kubernetes.io/name: sluice
   ports:
-    - {name: https, port: 443, targetPort: 8082}
+    - {name: https, port: 443, targetPort: {{ $ports.visibility }}}
+{{- if $ports.metrics }}
 ---
 apiVersion: v1
 kind: Service
@@ -27,9 +29,10 @@ metadata:
   labels:
     app.kubernetes.io/name: sluice
     app.kubernetes.io/component: metrics
-  namespace: sluice-system
+  namespace: {{ include "sluice.namespace" $ }}
 spec:
   selector:
     app.kubernetes.io/name: sluice
   ports:
-    - {name: https, port: 8443, targetPort: 8443}
+    - {name: https, port: 8443, targetPort: {{ $ports.metrics }}}
+{{- end }}

@@ -9,7 +9,7 @@ spec:
   version: v1beta1
   groupPriorityMinimum: 100
   versionPriority: 100
-  service: {namespace: sluice-system, name: sluice-visibility-server, port: 443}
+  service: {namespace: {{ include "sluice.namespace" $ }}, name: sluice-visibility-server, port: 443}
 ---
 apiVersion: apiregistration.k8s.io/v1
 kind: APIService
@@ -21,4 +21,4 @@ spec:
   version: v1beta2
   groupPriorityMinimum: 100
   versionPriority: 100
-  service: {namespace: sluice-system, name: sluice-visibility-server, port: 443}
+  service: {namespace: {{ include "sluice.namespace" $ }}, name: sluice-visibility-server, port: 443}

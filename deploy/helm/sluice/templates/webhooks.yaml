@@ -6,7 +6,7 @@ metadata:
   {{- include "sluice.injectCa" . }}
 webhooks:
   - name: hold.sluice.dev
-    {{ include "sluice.call" "/mutate" }}
+    {{ include "sluice.call" (list $ "/mutate") }}
     failurePolicy: Fail
     {{ include "sluice.outsideSystemNamespaces" . }}
     matchConditions:
@@ -18,7 +18,7 @@ webhooks:
           !(object.metadata.?labels[?'sluice.dev/unreviewed'].hasValue() && {{ include "sluice.isHeld" . }})
     {{ include "sluice.jobRules" "CREATE" }}
   - name: keep-held.sluice.dev
-    {{ include "sluice.call" "/mutate" }}
+    {{ include "sluice.call" (list $ "/mutate") }}
     failurePolicy: Fail
     {{ include "sluice.outsideSystemNamespaces" . }}
     matchConditions:
@@ -48,7 +48,7 @@ webhooks:
     {{ include "sluice.jobRules" "UPDATE" }}
   # Unlabelled jobs get by while Sluice is down. For the namespaces that queue those too, Sluice adds a copy that fails.
   - name: defaults.sluice.dev
-    {{ include "sluice.call" "/mutate" }}
+    {{ include "sluice.call" (list $ "/mutate") }}
     failurePolicy: Ignore
     timeoutSeconds: 2
     {{ include "sluice.outsideSystemNamespaces" . }}
@@ -66,7 +66,7 @@ webhooks:
     {{ include "sluice.jobRules" "CREATE" }}
   # A child that loses its owner may need the default queue from then on.
   - name: orphans.sluice.dev
-    {{ include "sluice.call" "/mutate" }}
+    {{ include "sluice.call" (list $ "/mutate") }}
     failurePolicy: Ignore
     timeoutSeconds: 2
     {{ include "sluice.outsideSystemNamespaces" . }}
@@ -82,7 +82,7 @@ webhooks:
       {{ include "sluice.rulesBeyondPods" "UPDATE" }}
   # What the outage policy has held gets by while Sluice is down, and keeps the policy's label.
   - name: review.sluice.dev
-    {{ include "sluice.call" "/review" }}
+    {{ include "sluice.call" (list $ "/review") }}
     failurePolicy: Ignore
     timeoutSeconds: 5
     {{ include "sluice.outsideSystemNamespaces" . }}
@@ -90,7 +90,7 @@ webhooks:
     {{ include "sluice.jobRules" "CREATE" }}
   # Sluice has such a job reviewed later, by taking the label off.
   - name: late-review.sluice.dev
-    {{ include "sluice.call" "/review" }}
+    {{ include "sluice.call" (list $ "/review") }}
     failurePolicy: Fail
     {{ include "sluice.outsideSystemNamespaces" . }}
     {{ include "sluice.unreviewed" . }}
@@ -100,7 +100,7 @@ webhooks:
           !object.metadata.?labels[?'sluice.dev/unreviewed'].hasValue() && !has(object.metadata.deletionTimestamp)
     {{ include "sluice.jobRules" "UPDATE" }}
   - name: stamp.sluice.dev
-    {{ include "sluice.call" "/mutate" }}
+    {{ include "sluice.call" (list $ "/mutate") }}
     failurePolicy: Fail
     matchConditions:
       {{ include "sluice.notFromSluice" . }}
@@ -114,7 +114,7 @@ metadata:
   {{- include "sluice.injectCa" . }}
 webhooks:
   - name: validate.sluice.dev
-    {{ include "sluice.call" "/validate" }}
+    {{ include "sluice.call" (list $ "/validate") }}
     failurePolicy: Fail
     matchConditions:
       {{ include "sluice.notFromSluice" . }}

@@ -1,5 +1,7 @@
 package dev.sluice.cli;
 
+import java.util.ArrayList;
+import dev.sluice.api.internal.InClusterNeeds;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.sandbox.Installation;
 import org.jspecify.annotations.Nullable;
@@ -35,20 +37,33 @@ final class ManifestsCommand implements Runnable {
                     "Also print the policies that take jobs while Sluice is down. The cluster needs MutatingAdmissionPolicy, in v1 (the default) or v1beta1.")
     private @Nullable String outagePolicies;
 
+    @Option(
+            names = "--cert-manager",
+            description = "Have cert-manager issue the certificate. The configuration must turn internalCertManagement off.")
+    private boolean certManager;
+
     @Mixin
     private final ConfigOption config = new ConfigOption();
 
     @Override
     public void run() {
         ConfigurationFile file = config.read(false);
-        file.warnings().forEach(warning -> System.err.println("Warning: " + warning));
-        Installation installation = new Installation().limitedTo(file.configuration());
+        var warnings = new ArrayList<>(file.warnings());
+        if (host == null) {
+            warnings.addAll(InClusterNeeds.ofAddresses(file.configuration()));
+            InClusterNeeds.ofCertificates(file.configuration()).filter(need -> !certManager).ifPresent(warnings::add);
+        }
+        warnings.forEach(warning -> System.err.println("Warning: " + warning));
+        var installation = new Installation(file.configuration());
         if (outagePolicies != null) {
             installation.withOutagePolicies(outagePolicies);
         }
         if (image != null) {
             installation.withServer(image);
             config.text().ifPresent(installation::withConfiguration);
+        }
+        if (certManager) {
+            installation.withCertManager();
         }
         if (oneVersion) {
             installation.withoutV1beta1();

@@ -1,5 +1,6 @@
 package dev.sluice.e2e;
 
+import dev.sluice.api.config.Configuration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.Manifests;
@@ -75,7 +76,9 @@ class PackagingIT {
                 .map(object -> Json.text(object, "kind"))
                 .contains("Certificate", "ServiceMonitor", "PodDisruptionBudget");
         assertThat(objects)
-                .noneMatch(object -> object.at("/spec/conversion/webhook").isObject());
+                .filteredOn(object -> object.at("/spec/conversion/webhook").isObject())
+                .isNotEmpty()
+                .allMatch(definition -> !definition.at("/spec/versions/0/served").booleanValue());
         ConfigurationFile file = ConfigurationFile.parse(
                 Yaml.parse(objects.stream()
                         .filter(ResourceType.CONFIG_MAP::describes)
@@ -121,6 +124,43 @@ class PackagingIT {
                                 .stream()
                                 .filter(narrowed)
                                 .toList());
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "namespace: kueue-system, leaderElection: {resourceNamespace: locks}",
+                "webhook: {port: 9000}, visibilityServer: {bindPort: 9001}, metrics: {bindAddress: ':8080'}",
+                "metrics: {bindAddress: '0'}, health: {healthProbeBindAddress: '0'}",
+                "health: {healthProbeBindAddress: ':7000', livenessEndpointName: /live, readinessEndpointName: ready}",
+                "internalCertManagement: {enable: false, webhookSecretName: mine}, webhook: {certDir: /certs}",
+                "internalCertManagement: {enable: false}, webhook: null, leaderElection: null, integrations: {frameworks: null}",
+                "integrations: {externalFrameworks: [Study.v1.example.com, Batch.v1alpha1.example.com, Relay.v2.x.io, pipelineruns.tekton.dev]}"
+            })
+    void theChartAndTheCommandFollowAFileAlike(String fields, @TempDir Path folder) throws IOException {
+        Path file = Files.writeString(
+                folder.resolve("config.yaml"),
+                Yaml.write(Json.object(ConfigurationFile.API_VERSION, "Configuration").setAll(Manifests.yaml(fields))));
+        Configuration configuration = ConfigurationFile.read(file, "sluice-system").configuration();
+        List<JsonNode> chart = render("--set-file", "configFile=" + file, "--set", "createNamespace=true,image=image");
+        assertThat(comparable(chart)).containsExactlyInAnyOrderElementsOf(comparable(new Installation(configuration).withServer("image").objects()));
+        assertThat(chart.toString().contains("sluice-system")).isEqualTo(configuration.namespace().equals("sluice-system"));
+        assertThat(chart)
+                .filteredOn(ResourceType.CONFIG_MAP::describes)
+                .map(map -> ConfigurationFile.parse(Yaml.parse(Json.text(map.path("data"), "config.yaml")), "sluice-system").configuration())
+                .containsExactly(configuration);
+    }
+
+    /** Without what only Helm needs. */
+    private static List<JsonNode> comparable(List<JsonNode> objects) {
+        return objects.stream()
+                .filter(object -> !ResourceType.CONFIG_MAP.describes(object))
+                .map(object -> {
+                    JsonNode copy = object.deepCopy();
+                    Json.objectAt(copy, "/spec/template/metadata").remove("annotations");
+                    return Json.text(object, "kind").equals("CustomResourceDefinition") ? copy.at("/spec/conversion") : copy;
+                })
+                .toList();
     }
 
     @Test

@@ -1,5 +1,8 @@
 package dev.sluice.sandbox;
 
+import java.util.ArrayList;
+import tools.jackson.databind.node.ObjectNode;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.internal.OutageKeys;
@@ -21,6 +24,7 @@ final class FrameworkGrants {
     private static final List<JsonNode> TABLE = Yaml.parseAll(Bundled.text("deploy/helm/sluice/files/frameworks.yaml"));
 
     private final Set<String> frameworks;
+    private final List<ResourceType> external = new ArrayList<>();
 
     FrameworkGrants(Collection<String> frameworks) {
         this.frameworks = new TreeSet<>(frameworks);
@@ -30,6 +34,10 @@ final class FrameworkGrants {
         var grants = new FrameworkGrants(configuration.jobs().frameworks());
         if (!configuration.jobs().external().isEmpty()) {
             grants.frameworks.add(EXTERNAL);
+            // The table has Tekton's kinds already.
+            configuration.jobs().external().stream()
+                    .filter(type -> !type.group().equals("tekton.dev"))
+                    .forEach(grants.external::add);
         }
         return grants;
     }
@@ -50,6 +58,12 @@ final class FrameworkGrants {
                     .collect(Collectors.toSet());
             ArrayNode rules = object.withArray("/rules").removeIf(optional::contains);
             entries().forEach(entry -> entry.path("rules").forEach(rule -> rules.add(rule.deepCopy())));
+            for (ResourceType type : external) {
+                ObjectNode rule = rules.addObject();
+                rule.putArray("apiGroups").add(type.group());
+                rule.putArray("resources").add(type.plural());
+                rule.putArray("verbs").add("get").add("list").add("watch");
+            }
             object.withObject("/metadata/annotations").put(InstallationKeys.FRAMEWORKS, String.join(",", frameworks));
         } else if (name.equals("sluice-certificates")
                 && !frameworks.contains("tekton.dev/pipelinerun")

@@ -1,5 +1,7 @@
 package dev.sluice.sandbox;
 
+import org.jspecify.annotations.Nullable;
+import dev.sluice.api.kueue.Kind;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.Configuration;
@@ -30,13 +32,37 @@ public final class Installation {
             "visibility.yaml",
             "webhooks.yaml");
 
-    private final List<JsonNode> objects =
-            FILES.stream().flatMap(file -> read(file).stream()).collect(Collectors.toCollection(ArrayList::new));
+    private final List<JsonNode> objects = new ArrayList<>();
+    private final @Nullable ServerSettings settings;
 
     private FrameworkGrants grants = new FrameworkGrants(ConfigurationFile.FRAMEWORKS);
 
-    private static List<JsonNode> read(String file) {
-        return Yaml.parseAll(Bundled.text("deploy/manifests/" + file));
+    public Installation() {
+        settings = null;
+        FILES.forEach(file -> objects.addAll(read(file)));
+    }
+
+    /** With the namespace, ports, certificates and rights that this configuration needs. */
+    public Installation(Configuration configuration) {
+        settings = new ServerSettings(configuration);
+        FILES.forEach(file -> objects.addAll(read(file)));
+        objects.addAll(settings.rightsToTheLease());
+        limitedTo(configuration);
+    }
+
+    private List<JsonNode> read(String file) {
+        List<JsonNode> shipped = Yaml.parseAll(Bundled.text("deploy/manifests/" + file));
+        return settings == null ? shipped : settings.fit(shipped);
+    }
+
+    /** Has cert-manager issue the certificate and publish its CA. Call it after {@link #withServer}. */
+    public Installation withCertManager() {
+        if (settings == null || settings.configuration().certificates().managed()) {
+            throw new InvalidInputException("cert-manager needs a configuration with internalCertManagement.enable: false");
+        }
+        objects.forEach(settings::useCertManager);
+        objects.addAll(read("cert-manager/cert-manager.yaml"));
+        return this;
     }
 
     /** Adds the Deployment, its configuration and its disruption budget. */
@@ -86,8 +112,12 @@ public final class Installation {
         return this;
     }
 
+    /** The conversion webhook stays. It reads what was stored as v1beta1, and an apply could not remove its CA. */
     public Installation withoutV1beta1() {
-        objects.forEach(object -> Conversion.serveOneVersion((ObjectNode) object));
+        objects.stream()
+                .filter(object -> object.at("/spec/conversion/webhook").isObject())
+                .flatMap(definition -> definition.at("/spec/versions").valueStream())
+                .forEach(version -> ((ObjectNode) version).put("served", Json.text(version, "name").equals(Kind.V1BETA2)));
         return this;
     }
 
