@@ -1,5 +1,7 @@
 package dev.sluice.cli;
 
+import java.util.Optional;
+import dev.sluice.console.internal.Installed;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.json.InvalidInputException;
@@ -31,7 +33,7 @@ final class DoctorCommand extends QueryCommand {
     @Option(
             names = "--config",
             paramLabel = "FILE",
-            description = "Check this configuration, not the one in Kueue's ConfigMap.")
+            description = "Check this configuration, not the one in Sluice's ConfigMap or else Kueue's.")
     private @Nullable Path config;
 
     @Option(names = "--kueue-namespace", paramLabel = "NAME", description = "Default: kueue-system.")
@@ -41,36 +43,26 @@ final class DoctorCommand extends QueryCommand {
 
     @Override
     Answer ask(Reader reader) {
+        Optional<ConfigurationFile> running = Installed.in(reader.client()).file();
         new TakeoverCheck(reader, diagnosis)
                 .run(
-                        config == null ? null : ConfigurationFile.read(config, ConfigurationFile.DEFAULT_NAMESPACE),
+                        config == null ? running.orElse(null) : ConfigurationFile.read(config, ConfigurationFile.DEFAULT_NAMESPACE),
                         kueueNamespace);
-        new InstallationCheck(reader, shipped(reader).objects(), diagnosis, Instant.now()).run(kueueNamespace);
+        Installation shipped = running.map(file -> new Installation(file.configuration()).withServer(""))
+                .orElseGet(() -> forTheInstalledRole(reader));
+        new InstallationCheck(reader, shipped.objects(), diagnosis, Instant.now()).run(kueueNamespace);
         return diagnosis.answer();
     }
 
-    /** For the frameworks in the server's ConfigMap, or else for those that its role was made for. */
-    private static Installation shipped(Reader reader) {
-        Function<String, JsonNode> read =
-                path -> reader.client().send(Request.get(path)).join().body();
-        String running = Json.text(
-                read.apply(ResourceType.CONFIG_MAP.path(new Key(ConfigurationFile.DEFAULT_NAMESPACE, "sluice")))
-                        .path("data"),
-                "config.yaml");
-        if (!running.isEmpty()) {
-            return new Installation()
-                    .limitedTo(InvalidInputException.at(
-                                    "Sluice's ConfigMap",
-                                    () -> ConfigurationFile.parse(
-                                            Yaml.parse(running), ConfigurationFile.DEFAULT_NAMESPACE))
-                            .configuration());
-        }
-        JsonNode frameworks = read.apply("/apis/rbac.authorization.k8s.io/v1/clusterroles/sluice")
+    /** For a server outside the cluster, whose configuration cannot be read from here. */
+    private static Installation forTheInstalledRole(Reader reader) {
+        var installation = new Installation(ConfigurationFile.parse(ConfigurationFile.builtIn(), Installed.in(reader.client()).namespace()).configuration());
+        JsonNode frameworks = reader.client().send(Request.get("/apis/rbac.authorization.k8s.io/v1/clusterroles/sluice")).join().body()
                 .at("/metadata/annotations")
                 .path(InstallationKeys.FRAMEWORKS);
         return frameworks.isString()
-                ? new Installation().limitedTo(List.of(frameworks.stringValue().split(",")))
-                : new Installation();
+                ? installation.limitedTo(List.of(frameworks.stringValue().split(",")))
+                : installation;
     }
 
     @Override

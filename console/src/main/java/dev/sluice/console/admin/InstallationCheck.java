@@ -1,5 +1,6 @@
 package dev.sluice.console.admin;
 
+import dev.sluice.console.internal.Installed;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.ConfigurationFile;
@@ -40,8 +41,6 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Checks an installation against the manifests that this version ships. */
 public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis diagnosis, Instant now) {
-    private static final String NAMESPACE = ConfigurationFile.DEFAULT_NAMESPACE;
-
     public void run() {
         run(KueueNamespaces.USUAL);
     }
@@ -82,9 +81,11 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
                                                 + Json.text(condition, "message"));
                             }
                         })));
-        diagnosis.examine("Webhook", "It answers", this::checkWebhook);
-        diagnosis.examine("Permissions", "The ServiceAccount has all that it needs", this::checkPermissions);
-        diagnosis.examine("Leader", "A replica leads, and Kueue is gone", () -> checkLeader(kueueNamespace));
+        Installed sluice = Installed.in(client);
+        diagnosis.examine("Settings", "The installation has the namespace, ports and certificates of its configuration", () -> new SettingsCheck(client, shipped, diagnosis).run(sluice));
+        diagnosis.examine("Webhook", "It answers", () -> checkWebhook(sluice.namespace()));
+        diagnosis.examine("Permissions", "The ServiceAccount has all that it needs", () -> checkPermissions(sluice.server()));
+        diagnosis.examine("Leader", "A replica leads, and Kueue is gone", () -> checkLeader(sluice, kueueNamespace));
         diagnosis.examine(
                 "Outages",
                 "Labelled jobs can be created while Sluice is down, and wait for it",
@@ -119,15 +120,15 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
     }
 
     /** A dry run shows that the API server reaches the webhook and accepts its certificate. */
-    private void checkWebhook() {
+    private void checkWebhook(String namespace) {
         ObjectNode probe = Kind.WORKLOAD
                 .type()
-                .named(new Key(NAMESPACE, "doctor"))
+                .named(new Key(namespace, "doctor"))
                 .set("spec", Yaml.parse("podSets: [{template: {}}]"));
-        reader.client().call(Request.post(Kind.WORKLOAD.type().collection(NAMESPACE) + "?dryRun=All", probe));
+        reader.client().call(Request.post(Kind.WORKLOAD.type().collection(namespace) + "?dryRun=All", probe));
     }
 
-    private void checkPermissions() {
+    private void checkPermissions(Key account) {
         var denied = new TreeMap<String, SortedSet<String>>();
         for (JsonNode role : shipped) {
             if (!Json.text(role, "kind").endsWith("Role")
@@ -137,7 +138,7 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
             for (JsonNode rule : role.path("rules")) {
                 for (String resource : Json.texts(rule.path("resources"))) {
                     Json.texts(rule.path("verbs")).stream()
-                            .filter(verb -> !isAllowed(Key.of(role).namespace(), rule, resource, verb))
+                            .filter(verb -> !isAllowed(account, Key.of(role).namespace(), rule, resource, verb))
                             .forEach(verb -> denied.computeIfAbsent(resource, absent -> new TreeSet<>())
                                     .add(verb));
                 }
@@ -149,12 +150,12 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
                 "The ServiceAccount cannot " + String.join(", ", verbs) + " " + resource));
     }
 
-    private boolean isAllowed(String namespace, JsonNode rule, String resource, String verb) {
+    private boolean isAllowed(Key account, String namespace, JsonNode rule, String resource, String verb) {
         var reviews = new ResourceType("authorization.k8s.io", "v1", "SubjectAccessReview", "subjectaccessreviews");
         ObjectNode review = Json.object(reviews.apiVersion(), reviews.kind());
         String[] parts = (resource + "/").split("/", -1);
         review.putObject("spec")
-                .put("user", "system:serviceaccount:" + NAMESPACE + ":sluice")
+                .put("user", "system:serviceaccount:" + account.namespace() + ":" + account.name())
                 .putObject("resourceAttributes")
                 .put("namespace", namespace)
                 .put("group", Json.textAt(rule, "/apiGroups/0"))
@@ -198,31 +199,24 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
         }
     }
 
-    private void checkLeader(String kueueNamespace) {
+    private void checkLeader(Installed sluice, String kueueNamespace) {
         var kueues = new KueueNamespaces(List.of(kueueNamespace));
         kueues.listed(reader.client().list(KueueNamespaces.WEBHOOKS, "", ""), true);
-        var leaders = new ArrayList<Key>();
+        List<Key> leaders = sluice.leases(reader.client()).stream().filter(lease -> Rivals.mayBeHeld(lease, now)).map(Key::of).toList();
         reader.client()
-                .call(Request.get(Election.LEASE.collection("") + "?fieldSelector=metadata.namespace!=kube-node-lease"))
+                .call(Request.get(Election.LEASE.collection("") + "?fieldSelector=metadata.name=" + Rivals.KUEUES_LEASE))
                 .path("items")
-                .forEach(lease -> {
-                    Key key = Key.of(lease);
-                    if (Rivals.mayBeHeld(lease, now) && key.namespace().equals(NAMESPACE)) {
-                        leaders.add(key);
-                    } else if (Rivals.mayBeHeld(lease, now)
-                            && key.name().equals(Rivals.KUEUES_LEASE)
-                            && kueues.contains(key.namespace())) {
-                        diagnosis.add(
-                                Verdict.BROKEN,
-                                "Lease " + key,
-                                "Kueue has renewed it lately, and Sluice admits nothing while Kueue runs");
-                    }
-                });
+                .valueStream()
+                .filter(lease -> Rivals.mayBeHeld(lease, now))
+                .map(Key::of)
+                .filter(key -> !leaders.contains(key) && kueues.contains(key.namespace()))
+                .forEach(key -> diagnosis.add(
+                        Verdict.BROKEN, "Lease " + key, "Kueue has renewed it lately, and Sluice admits nothing while Kueue runs"));
         if (leaders.isEmpty()) {
             diagnosis.add(
                     Verdict.BROKEN,
                     "Leader",
-                    "No replica holds a Lease in " + NAMESPACE + ". That is right only if leaderElection is off");
+                    "No replica holds a Lease in " + sluice.namespace() + ". That is right only if leaderElection is off");
         }
         for (String side : List.of("mutating", "validating")) {
             String name = "kueue-" + side + "-webhook-configuration";

@@ -1,5 +1,10 @@
 package dev.sluice.console.admin;
 
+import dev.sluice.api.internal.InClusterNeeds;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.internal.rivals.KueueNamespaces;
+import java.util.function.Function;
+import dev.sluice.certs.Registrations;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
@@ -41,7 +46,7 @@ public record TakeoverCheck(Reader reader, Diagnosis diagnosis) {
                         .ifPresentOrElse(
                                 file -> {
                                     configuration.set(file.configuration());
-                                    file.warnings()
+                                    Stream.concat(file.warnings().stream(), obstacles(file.configuration()))
                                             .forEach(warning ->
                                                     diagnosis.add(Verdict.IGNORED, "Configuration", warning));
                                 },
@@ -66,6 +71,18 @@ public record TakeoverCheck(Reader reader, Diagnosis diagnosis) {
                         complaint));
             }
         });
+    }
+
+    private Stream<String> obstacles(Configuration configuration) {
+        ApiClient client = reader.client();
+        Stream<String> kinds = configuration.jobs().external().stream()
+                .filter(type -> client.find(type.collection("") + "?limit=1").isEmpty())
+                .map(type -> "integrations.externalFrameworks: the cluster does not serve " + type.collection(""));
+        // Once it is installed, the checks of the installation show whether these were seen to.
+        return client.find(KueueNamespaces.WEBHOOKS.path(Key.of(Registrations.MUTATING))).isPresent()
+                ? kinds
+                : Stream.of(kinds, InClusterNeeds.ofAddresses(configuration).stream(), InClusterNeeds.ofCertificates(configuration).stream())
+                        .flatMap(Function.identity());
     }
 
     private Optional<ConfigurationFile> ofKueue(String namespace) {

@@ -1,0 +1,5 @@
+/** What the commands share, and do not offer as Java. */
+@NullMarked
+package dev.sluice.console.internal;
+
+import org.jspecify.annotations.NullMarked;
