@@ -47,6 +47,9 @@ certManager: false
 # Let labelled jobs be created, held, while Sluice is down. auto does so if the cluster has MutatingAdmissionPolicy.
 outagePolicies: auto
 
+# Have "helm uninstall" first run "sluice uninstall", which starts gated pods without quota. Otherwise they wait for ever.
+removalHook: true
+
 # Both lists are NetworkPolicy peers. An empty list for metrics lets anyone reach that port, which still needs a token.
 networkPolicy:
   enabled: false

@@ -1,5 +1,6 @@
 package dev.sluice.controller;
 
+import dev.sluice.api.internal.InstallationKeys;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.flavor;
@@ -630,5 +631,12 @@ class PodLedgerTest {
         jobs.podsAfter(120);
         assertThat(Stream.of("j", "next", "twin").map(rig::runs)).containsExactly(false, true, true);
         assertThat(rig.dryRuns).as("one for each template").hasSize(2);
+    }
+
+    @Test
+    void aPodThatSluicesRemovalReleasedRunsOn() {
+        rig.apply(job("ns/j", "q", 99, "cpu: 1"));
+        jobs.add(with(jobs.podOfJob("j", "a"), "/status", "conditions: [{type: " + InstallationKeys.RELEASED_BY_REMOVAL + ", status: 'True'}]"));
+        assertNoAlarm("a");
     }
 }

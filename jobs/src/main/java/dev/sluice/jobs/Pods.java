@@ -1,5 +1,6 @@
 package dev.sluice.jobs;
 
+import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -105,6 +106,11 @@ public final class Pods {
                 && Ownership.queueName(pod).isEmpty()
                 && pod.marker(Keys.GROUP_NAME).isEmpty()
                 && !pod.annotations().containsKey(Keys.RUNS_UNDER);
+    }
+
+    /** Such a pod has left its queue for good, so that installing Sluice again does not stop it. */
+    public static boolean wasReleasedByRemoval(JsonNode pod) {
+        return pod.at("/status/conditions").findValuesAsString("type").contains(InstallationKeys.RELEASED_BY_REMOVAL);
     }
 
     /** Whether the pod belongs to a job, and not to a group of plain pods. */

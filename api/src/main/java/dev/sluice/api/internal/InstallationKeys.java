@@ -7,5 +7,8 @@ public final class InstallationKeys {
     /** On Sluice's ClusterRole: the frameworks that it has rights for, with commas between. */
     public static final String FRAMEWORKS = Keys.SLUICE_PREFIX + "frameworks";
 
+    /** The condition of a pod that Sluice's removal let run without quota. Users cannot write a pod's status. */
+    public static final String RELEASED_BY_REMOVAL = Keys.SLUICE_PREFIX + "ReleasedByRemoval";
+
     private InstallationKeys() {}
 }

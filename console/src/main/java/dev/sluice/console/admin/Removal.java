@@ -1,5 +1,10 @@
 package dev.sluice.console.admin;
 
+import java.util.HashSet;
+import dev.sluice.api.meta.Meta;
+import java.time.Duration;
+import dev.sluice.console.internal.Installed;
+import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.conversion.Conversion;
 import dev.sluice.api.internal.OutageKeys;
@@ -34,12 +39,12 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Takes Sluice out of a cluster, in an order that leaves nothing waiting for it. No job, queue or Workload is deleted. */
+/** Takes Sluice out of a cluster, in an order that leaves nothing waiting for it. No job or queue is deleted. */
 public final class Removal {
-    private static final Key SERVER = new Key(ConfigurationFile.DEFAULT_NAMESPACE, "sluice");
+    private static final String MANAGER = "sluice-uninstall";
     private static final ResourceType DEPLOYMENT = JobKinds.DEPLOYMENT.type();
-    private static final int SECONDS_TO_STOP = 90;
-    private static final int MAX_ATTEMPTS = 5;
+    private static final Duration TIME_TO_STOP = Duration.ofSeconds(90);
+    private static final int MAX_ATTEMPTS = 10;
 
     private final Reader reader;
     private final ApiClient client;
@@ -55,9 +60,10 @@ public final class Removal {
     }
 
     public void run() throws InterruptedException {
-        if (client.find(DEPLOYMENT.path(SERVER)).isEmpty() && isLed() && forReal) {
+        Installed sluice = Installed.in(client);
+        if (forReal && client.find(DEPLOYMENT.path(sluice.server())).isEmpty() && LeaseRenewals.areSeen(() -> sluice.leases(client))) {
             throw new InvalidInputException(
-                    "a Sluice that is not the Deployment " + SERVER + " still holds its Lease. Stop it first");
+                    "a Sluice that is not the Deployment " + sluice.server() + " still holds its Lease. Stop it first");
         }
         OutageKeys.parts().stream()
                 .filter(type -> forReal || type.version().equals("v1"))
@@ -66,14 +72,13 @@ public final class Removal {
         Stream.of("APIService", "MutatingWebhookConfiguration", "ValidatingWebhookConfiguration")
                 .forEach(kind -> Registrations.ALL.forEach(
                         (name, type) -> delete(type, Key.of(name), type.kind().equals(kind))));
-        delete(DEPLOYMENT, SERVER, true);
-        for (int waited = 0; forReal && isLed() && waited < SECONDS_TO_STOP; waited++) {
-            TimeUnit.SECONDS.sleep(1);
+        delete(DEPLOYMENT, sluice.server(), true);
+        if (forReal) {
+            awaitTheEndOf(sluice);
         }
         Registrations.ALL.forEach((name, type) -> {
             if (type.kind().equals("CustomResourceDefinition")) {
-                client.find(type.path(Key.of(name)))
-                        .ifPresent(crd -> edit(type, crd, "Stop converting", Conversion::serveOneVersion));
+                stopConverting(type, Key.of(name));
             }
         });
         for (Kind kind : Kind.values()) {
@@ -82,24 +87,64 @@ public final class Removal {
                     "",
                     object -> edit(kind.type(), object, "Lift the finalizer of", Removal::liftFinalizers));
         }
-        forEach(
-                ResourceType.POD,
-                "",
-                pod -> edit(ResourceType.POD, pod, "Release", edited -> {
-                    liftFinalizers(edited);
-                    PolicyHold.unmark(edited);
-                    if (Pods.isGated(edited)) {
-                        Pods.ungate(edited);
-                    }
-                }));
+        releasePods();
         KindRegistry.BUILT_IN.adapters().stream()
                 .filter(kind -> !kind.equals(JobKinds.POD))
                 .forEach(kind -> forEach(kind.type(), Keys.QUEUE_NAME, job -> advise(kind, job)));
     }
 
-    private boolean isLed() {
-        return reader.list(Election.LEASE, SERVER.namespace(), "").stream()
-                .anyMatch(lease -> Rivals.mayBeHeld(lease, Instant.now()));
+    /** Until then a replica could put back what is lifted next. */
+    private void awaitTheEndOf(Installed sluice) throws InterruptedException {
+        Instant deadline = Instant.now().plus(TIME_TO_STOP);
+        while (Instant.now().isBefore(deadline)
+                && (!reader.list(ResourceType.POD, sluice.namespace(), "app.kubernetes.io/name=sluice").isEmpty()
+                        || LeaseRenewals.areSeen(() -> sluice.leases(client)))) {
+            TimeUnit.SECONDS.sleep(1);
+        }
+    }
+
+    /** The edit is then disowned, or a later installation's apply would conflict with it. */
+    private void stopConverting(ResourceType type, Key name) {
+        client.find(type.path(name)).ifPresent(crd -> edit(type, crd, "Stop converting", Conversion::serveOneVersion));
+        client.find(type.path(name)).ifPresent(crd -> edit(type, crd, "", edited -> {
+            if (edited.at("/metadata/managedFields") instanceof ArrayNode managers) {
+                managers.removeIf(entry -> Json.text(entry, "manager").equals(MANAGER));
+            }
+        }));
+    }
+
+    private void releasePods() {
+        var released = new HashSet<String>();
+        forEach(ResourceType.POD, "", pod -> {
+            boolean leaves = Pods.isGated(pod) || Pods.wasReleasedByRemoval(pod);
+            if (leaves) {
+                released.add(Meta.of(pod).uid());
+                var cause = new JobKind.StopCause("Uninstalled", "Sluice was removed while the pod waited", Instant.now());
+                edit(ResourceType.POD, "/status", pod, "", edited -> {
+                    if (!Pods.wasReleasedByRemoval(edited)) {
+                        Pods.setCondition(edited, InstallationKeys.RELEASED_BY_REMOVAL, cause);
+                    }
+                });
+            }
+            edit(ResourceType.POD, pod, "Release", edited -> {
+                liftFinalizers(edited);
+                PolicyHold.unmark(edited);
+                if (leaves) {
+                    Json.objectAt(edited, "/metadata/labels").remove(Keys.MANAGED);
+                }
+                if (Pods.isGated(edited)) {
+                    Pods.ungate(edited);
+                }
+            });
+        });
+        // A later installation would give these quota, and never hear of their pods' end.
+        forEach(Kind.WORKLOAD.type(), "", workload -> {
+            List<String> pods = Meta.of(workload).ownerReferences().stream()
+                    .filter(owner -> owner.is(ResourceType.POD))
+                    .map(Meta.Owner::uid)
+                    .toList();
+            delete(Kind.WORKLOAD.type(), Key.of(workload), !pods.isEmpty() && released.containsAll(pods));
+        });
     }
 
     private void forEach(ResourceType type, String selector, Consumer<JsonNode> action) {
@@ -137,18 +182,23 @@ public final class Removal {
     }
 
     private void edit(ResourceType type, JsonNode first, String what, Consumer<ObjectNode> change) {
+        edit(type, "", first, what, change);
+    }
+
+    /** An edit with an empty {@code what} is not worth telling. */
+    private void edit(ResourceType type, String subresource, JsonNode first, String what, Consumer<ObjectNode> change) {
         String path = type.path(Key.of(first));
         Optional<JsonNode> object = Optional.of(first);
         for (int attempt = 1; object.isPresent(); attempt++, object = client.find(path)) {
             ArrayNode patch = Patches.of(object.get(), change);
-            if (!patch.isEmpty() && attempt == 1) {
+            if (!patch.isEmpty() && attempt == 1 && !what.isEmpty()) {
                 out.println(what + " " + type.kind() + " " + Key.of(first));
             }
             if (patch.isEmpty() || !forReal) {
                 return;
             }
             Patches.guard(patch, object.get(), "/metadata/resourceVersion");
-            Request request = Request.jsonPatch(path, patch);
+            Request request = Request.jsonPatch(path + subresource + "?fieldManager=" + MANAGER, patch);
             Reply reply = client.send(request).join();
             if (reply.ok()) {
                 return;

@@ -44,6 +44,7 @@ public record PodProfile(
         boolean seated = Pods.isSeated(metadata);
         String workload = metadata.annotation(Keys.WORKLOAD);
         if ((!seated && "true".equals(metadata.labels().get(Keys.MANAGED)) && ownership.needsQueue(metadata))
+                || Pods.wasReleasedByRemoval(pod)
                 || (workload.isEmpty() && ownership.kindOfOwner(metadata).isEmpty())) {
             return null;
         }
