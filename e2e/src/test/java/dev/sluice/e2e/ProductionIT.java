@@ -1,5 +1,7 @@
 package dev.sluice.e2e;
 
+import java.util.stream.Collectors;
+import java.util.Set;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.localQueue;
 import static dev.sluice.api.Manifests.pod;
@@ -266,8 +268,29 @@ class ProductionIT {
         assertThat(team.sluice("uninstall", "--yes").ok()).contains(team.own("Left suspended: Job TEAM/held"));
         team.expectAt("pod/waits", "/status/phase", "Running");
         team.expectAt("pod/late", "/status/phase", "Running");
+
+        // With no --force-conflicts, as Helm applies. A second apply changes the served versions under a published CA.
+        Set<String> running = team.pods(Team::isRunning).stream().map(pod -> Meta.of(pod).uid()).collect(Collectors.toSet());
+        install();
+        replica = replicas.start(Replicas.SHORT_LEASE, "").ready();
+        install("--only-v1beta2");
+        team.finish("runs");
+        team.expectAdmitted("held");
+        assertThat(team.pods(pod -> !Meta.of(pod).deleting())).map(pod -> Meta.of(pod).uid()).containsAll(running);
+        team.expectAt("pod/waits", "/status/phase", "Running");
+
+        // Killed, so that it leaves its Lease behind.
+        replica.signal("KILL");
+        team.sluice("uninstall", "--yes").ok();
         team.kubectl("delete", "clusterqueues,resourceflavors,namespace", "TEAM", "--timeout=60s")
                 .ok();
         assertThat(team.kubectl("get", "apiservices").ok()).doesNotContain("visibility");
+    }
+
+    private void install(String... flags) {
+        var command = new ArrayList<>(List.of(
+                Archive.LAUNCHER.toString(), "manifests", "--host=127.0.0.1", "--config=" + team.sandbox.folder.resolve("sluice.yaml")));
+        command.addAll(List.of(flags));
+        team.sandbox.kubectl(team.sandbox.run("", command).ok(), List.of("apply", "--server-side", "-f", "-")).ok();
     }
 }
