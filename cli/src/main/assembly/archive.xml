@@ -16,6 +16,7 @@
       <directory>..</directory>
       <outputDirectory/>
       <includes>
+        <include>CONTRIBUTING.md</include>
         <include>README.md</include>
         <include>SECURITY.md</include>
         <include>deploy/**</include>

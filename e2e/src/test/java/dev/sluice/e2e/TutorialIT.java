@@ -1,0 +1,38 @@
+package dev.sluice.e2e;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import java.io.IOException;
+import java.util.ArrayList;
+import dev.sluice.api.text.Shell;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.regex.Pattern;
+import java.util.List;
+import java.util.regex.MatchResult;
+
+/** Runs each command of the tutorial, and looks for the output that follows it there. */
+class TutorialIT {
+    private static final Pattern BLOCK = Pattern.compile("(?ms)^```(sh)?\\n(.*?)^```$");
+
+    private Team team;
+
+    @RegisterExtension
+    final OnSandbox sandbox = OnSandbox.standard(given -> team = given);
+
+    @Test
+    void everyCommandWorksAsWritten() throws IOException {
+        var outputs = new ArrayList<String>();
+        for (MatchResult block : BLOCK.matcher(Files.readString(Path.of("../docs/first-queue.md"))).results().toList()) {
+            if (block.group(1) == null) {
+                assertThat(outputs).last().asString().contains(block.group(2).strip());
+            } else {
+                String script = "PATH=" + Shell.quoted(team.sandbox.kubectl.getParent().toString()) + ":$PATH\n" + block.group(2);
+                outputs.add(team.sandbox.run("", List.of("sh", "-ec", script)).ok());
+            }
+        }
+        assertThat(outputs).hasSize(5);
+        assertThat(outputs.get(2)).as("why it waits").contains("two-cpus").containsIgnoringCase("2 cpu");
+    }
+}
