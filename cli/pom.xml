@@ -5,7 +5,7 @@
   <parent>
     <groupId>dev.sluice</groupId>
     <artifactId>sluice</artifactId>
-    <version>0.1.0</version>
+    <version>${revision}</version>
   </parent>
   <artifactId>sluice-cli</artifactId>
   <description>The sluice command, where the modules are wired together</description>
@@ -89,6 +89,32 @@
   </build>
 
   <profiles>
+    <!-- Writes target/bom.json: every library in the archive and the image, in CycloneDX. -->
+    <profile>
+      <id>bill</id>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.cyclonedx</groupId>
+            <artifactId>cyclonedx-maven-plugin</artifactId>
+            <version>2.9.1</version>
+            <configuration>
+              <projectType>application</projectType>
+              <outputFormat>json</outputFormat>
+              <includeProvidedScope>false</includeProvidedScope>
+            </configuration>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>makeBom</goal>
+                </goals>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- Writes target/jib-image.tar, or with -Dimage.goal=build pushes it. Neither needs a Docker daemon. -->
     <profile>
       <id>image</id>

@@ -1,5 +1,5 @@
-# Where you pushed the image that `mvn package -Pimage` builds.
-image: sluice:0.1.0
+# Where you pushed the image that `mvn package -Pimage` builds. Default: sluice, tagged with the chart's version.
+image: ""
 imagePullSecrets: []
 replicas: 2
 

@@ -80,7 +80,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: sluice
-          image: {{ .Values.image | quote }}
+          image: {{ .Values.image | default (print "sluice:" .Chart.AppVersion) | quote }}
           args: [uninstall, --yes]
           resources:
             requests: {cpu: 50m, memory: 256Mi}

@@ -54,7 +54,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: sluice
-          image: {{ .Values.image | quote }}
+          image: {{ .Values.image | default (print "sluice:" .Chart.AppVersion) | quote }}
           args:
             - serve
             - --config=/etc/sluice/config/config.yaml

@@ -61,6 +61,15 @@ class PackagingIT {
     }
 
     @Test
+    void theChartHasTheBuildsVersion() {
+        String version = Command.run(Archive.LAUNCHER.toString(), "--version").ok().strip().replace("sluice ", "");
+        assertThat(Json.textMap(Yaml.parse(Yaml.readText(Path.of(CHART, "Chart.yaml")))))
+                .as("stale; run deploy/helm/render")
+                .containsEntry("version", version)
+                .containsEntry("appVersion", version);
+    }
+
+    @Test
     void everyOptionRendersAConfigurationThatSluiceTakes() {
         List<JsonNode> objects = Yaml.parseAll(Command.run(
                         helm,
