@@ -38,6 +38,12 @@ final class SandboxCommand implements Callable<Integer> {
     private @Nullable Path binaries;
 
     @Option(
+            names = "--kubernetes",
+            paramLabel = "VERSION",
+            description = "1.37 is built with Go, and others come from conda-forge. Default: whichever is quickest to get.")
+    private @Nullable String kubernetes;
+
+    @Option(
             names = "--with",
             paramLabel = "NAME",
             split = ",",
@@ -74,7 +80,8 @@ final class SandboxCommand implements Callable<Integer> {
                                 operators,
                                 queue == Queue.kueue,
                                 bare,
-                                exec),
+                                exec,
+                                kubernetes),
                         System.out)
                 .run(Vertx.vertx());
         return 0;

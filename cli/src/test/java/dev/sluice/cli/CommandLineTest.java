@@ -26,6 +26,7 @@ class CommandLineTest {
             sandbox --binaries @                 | 1 | lacks these programs: etcd, kube-apiserver
             manifests --host https://example.com | 2 | is not a DNS name
             sandbox --with tekton,spark          | 1 | there is no operator "spark". Choose from jobset,
+            sandbox --kubernetes 1.30            | 2 | must be a version from 1.31 on
             sandbox --onse                       | 2 | Unknown option
             """)
     void namesTheCauseWithNoStackTrace(String arguments, int exitCode, String cause) throws IOException {

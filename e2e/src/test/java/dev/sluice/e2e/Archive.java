@@ -11,6 +11,8 @@ final class Archive {
     /** The first sandbox on a machine builds Kubernetes. */
     static final Duration FIRST_BUILD = Duration.ofMinutes(45);
 
+    static final String KUBERNETES = "--kubernetes=" + System.getProperty("sluice.kubernetes", "1.37");
+
     static final Path LAUNCHER = unpack();
 
     private Archive() {}

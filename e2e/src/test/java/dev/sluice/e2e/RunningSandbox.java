@@ -57,6 +57,7 @@ final class RunningSandbox implements AutoCloseable {
                                         Archive.LAUNCHER.toString(),
                                         "sandbox",
                                         "--empty",
+                                        Archive.KUBERNETES,
                                         "--dir",
                                         folder.toString(),
                                         "--config",

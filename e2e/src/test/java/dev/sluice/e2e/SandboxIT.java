@@ -26,7 +26,7 @@ class SandboxIT {
     void onceRunsTheExamplesAndLeavesNoProcess() throws IOException {
         Path output = folder.resolve("output");
         Process sandbox = new ProcessBuilder(
-                        Archive.LAUNCHER.toString(), "sandbox", "--once", "--dir", folder.toString())
+                        Archive.LAUNCHER.toString(), "sandbox", "--once", Archive.KUBERNETES, "--dir", folder.toString())
                 .redirectErrorStream(true)
                 .redirectOutput(output.toFile())
                 .start();
@@ -37,10 +37,9 @@ class SandboxIT {
             return !sandbox.isAlive();
         });
         assertThat(sandbox.exitValue()).as(Files.readString(output)).isZero();
-        // The urgent job starts at once if it arrives before the queue has filled, and otherwise waits at the front.
         assertThat(output)
                 .content()
-                .containsPattern("waiting: #0 \\S+, #1 ")
+                .containsPattern("running: job/train, pod/notebook +waiting: #0 job/hotfix, #1 pod/build, #2 job/evaluate, #3 pod/report")
                 .doesNotContainPattern("#[1-9] job/hotfix")
                 .contains("done: 6/6");
         assertThat(folder).isDirectoryNotContaining("glob:**.pid").isDirectoryNotContaining("glob:**/ready");

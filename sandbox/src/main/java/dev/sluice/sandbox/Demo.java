@@ -1,5 +1,9 @@
 package dev.sluice.sandbox;
 
+import static java.util.stream.Collectors.joining;
+import tools.jackson.databind.node.ObjectNode;
+import tools.jackson.databind.JsonNode;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Admission;
@@ -21,12 +25,20 @@ import java.util.stream.Collectors;
 final class Demo {
     static final String PENDING = "/apis/visibility.kueue.x-k8s.io/v1beta2/clusterqueues/demo/pendingworkloads";
 
+    private static final String RUN_TIME = "sandbox.sluice.dev/run-time";
+
+    /** These fill the queue. They run until the others have been shown waiting, so every run tells the same story. */
+    private static final List<String> FIRST = List.of("train", "notebook");
+
+    private static final int OTHERS = 4;
+
     private final ApiClient client;
     private final PrintStream out;
     private final Set<String> examples;
     private final long began = System.nanoTime();
     private String seen = "";
     private String shown = "";
+    private boolean firstMayEnd;
 
     Demo(ApiClient client, PrintStream out, String jobsYaml) {
         this.client = client;
@@ -34,6 +46,37 @@ final class Demo {
         examples = Yaml.parseAll(jobsYaml).stream()
                 .map(job -> label(Json.text(job, "kind"), Key.of(job).name()))
                 .collect(Collectors.toSet());
+    }
+
+    static String firstOf(String jobsYaml) {
+        List<JsonNode> first = Yaml.parseAll(jobsYaml).stream().filter(Demo::isFirst).toList();
+        first.forEach(job -> job.findParents(RUN_TIME).forEach(annotations -> ((ObjectNode) annotations).remove(RUN_TIME)));
+        return first.stream().map(Yaml::write).collect(joining("---\n"));
+    }
+
+    static String restOf(String jobsYaml) {
+        return Yaml.parseAll(jobsYaml).stream().filter(job -> !isFirst(job)).map(Yaml::write).collect(joining("---\n"));
+    }
+
+    private static boolean isFirst(JsonNode job) {
+        return FIRST.contains(Key.of(job).name());
+    }
+
+    static boolean isFull(ApiClient client) {
+        return client.list(Kind.WORKLOAD.type(), "default", "").stream()
+                        .filter(workload -> Json.decode(workload, Workload.class).is(Conditions.ADMITTED))
+                        .count()
+                == FIRST.size();
+    }
+
+    private void endTheFirst() {
+        ObjectNode patch = Json.object();
+        patch.withObject("/metadata/annotations").put(RUN_TIME, "2s");
+        client.list(ResourceType.POD, "default", "").stream()
+                .map(Meta::of)
+                .filter(pod -> !pod.annotations().containsKey(RUN_TIME)
+                        && FIRST.contains(pod.controller().map(Meta.Owner::name).orElse(pod.name())))
+                .forEach(pod -> client.call(Request.mergePatch(ResourceType.POD.path(pod.key()), patch)));
     }
 
     /** Prints the state if it is new, and returns whether every example has finished. */
@@ -64,6 +107,10 @@ final class Demo {
         if (steady && !state.equals(shown)) {
             shown = state;
             out.printf("%3ds  %s%n", Duration.ofNanos(System.nanoTime() - began).toSeconds(), state);
+        }
+        firstMayEnd |= steady && waiting.size() >= OTHERS;
+        if (firstMayEnd) {
+            endTheFirst();
         }
         return steady && finished == examples.size();
     }

@@ -69,7 +69,13 @@ public final class Sandbox {
             List<String> operators,
             boolean kueue,
             boolean bare,
-            boolean exec) {
+            boolean exec,
+            @Nullable String kubernetes) {
+        public Options(@Nullable Path folder, @Nullable Path config, @Nullable Path binaries, boolean empty, boolean once,
+                String launcher, List<String> operators, boolean kueue, boolean bare, boolean exec) {
+            this(folder, config, binaries, empty, once, launcher, operators, kueue, bare, exec, null);
+        }
+
         public Options(
                 @Nullable Path folder,
                 @Nullable Path config,
@@ -117,13 +123,16 @@ public final class Sandbox {
         if (options.exec && options.bare) {
             throw new SandboxException("--exec needs nodes, and --bare has none");
         }
+        if (options.binaries != null && options.kubernetes != null) {
+            throw new SandboxException("--binaries has its own Kubernetes, so leave out --kubernetes");
+        }
         if (options.exec) {
             Container.requireNamespaces();
         }
         List<Operator> wanted = Operators.named(options.operators);
         programs = options.binaries != null
                 ? Programs.in(options.binaries)
-                : ControlPlaneBuild.cachedOrBuilt(GoModule.userCache(), out);
+                : ControlPlaneBuild.of(options.kubernetes, GoModule.userCache(), out);
         for (Operator operator : wanted) {
             operators.put(operator, fetch(operator.recipe(), operator.module()));
         }
@@ -320,7 +329,10 @@ public final class Sandbox {
         }
         String jobs =
                 requireNonNull(isSetUp.get(false)).stream().map(Yaml::write).collect(joining("---\n"));
-        controlPlane.apply("example-jobs.yaml", jobs);
+        workspace.write("example-jobs.yaml", jobs);
+        controlPlane.apply("example-first-jobs.yaml", Demo.firstOf(jobs));
+        processes.waitUntil("the first examples fill the queue", () -> Demo.isFull(client));
+        controlPlane.apply("example-later-jobs.yaml", Demo.restOf(jobs));
         return jobs;
     }
 

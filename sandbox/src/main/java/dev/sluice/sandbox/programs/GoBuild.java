@@ -70,7 +70,7 @@ public final class GoBuild {
         return Programs.in(bin, recipe.programs.values());
     }
 
-    private static boolean isComplete(Recipe recipe, Path bin) {
+    static boolean isComplete(Recipe recipe, Path bin) {
         return recipe.programs.values().stream().map(bin::resolve).allMatch(Files::isExecutable);
     }
 
@@ -104,7 +104,7 @@ public final class GoBuild {
     }
 
     private List<String> command(String verb, String... options) {
-        return Stream.of(List.of(verb), recipe.flags(), List.of(options), List.of("tool"))
+        return Stream.of(List.of(verb), recipe.flags(), List.of(options), module.toolsNamed(recipe.programs.keySet()))
                 .flatMap(List::stream)
                 .toList();
     }

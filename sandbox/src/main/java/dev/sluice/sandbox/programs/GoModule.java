@@ -1,5 +1,7 @@
 package dev.sluice.sandbox.programs;
 
+import static java.util.Objects.requireNonNull;
+import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
@@ -51,6 +53,16 @@ public final class GoModule {
 
     public Path folder() {
         return folder;
+    }
+
+    /** The packages in its {@code tool} directives that Go gives these names. */
+    List<String> toolsNamed(Set<String> names) {
+        return Pattern.compile("(?m)^tool (\\([^)]*|\\S+)")
+                .matcher(requireNonNull(files.get("go.mod")))
+                .results()
+                .flatMap(directive -> Arrays.stream(directive.group(1).split("[(\\s]+")))
+                .filter(tool -> names.contains(tool.replaceFirst("/v[0-9]+$", "").replaceFirst(".*/", "")))
+                .toList();
     }
 
     void unpack() throws IOException {
@@ -119,10 +131,7 @@ public final class GoModule {
     }
 
     static void requireGoOnPath() {
-        boolean found = Arrays.stream(
-                        requireNonNullElse(System.getenv("PATH"), "").split(File.pathSeparator))
-                .anyMatch(folder -> Files.isExecutable(Path.of(folder, "go")));
-        if (!found) {
+        if (!Programs.isOnPath("go")) {
             throw new SandboxException(
                     "Go was not found, and the sandbox needs it once, to build Kubernetes. " + GO_HELP);
         }

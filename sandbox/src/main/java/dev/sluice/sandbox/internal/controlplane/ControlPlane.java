@@ -1,5 +1,7 @@
 package dev.sluice.sandbox.internal.controlplane;
 
+import java.util.ArrayList;
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.json.Json;
@@ -106,8 +108,8 @@ public final class ControlPlane {
                         "--peer-key-file=pki/etcd.key",
                         "--peer-client-cert-auth",
                         "--peer-trusted-ca-file=pki/etcd-ca.crt"));
-        start(
-                "kube-apiserver",
+        var flags = new ArrayList<>(flagsOfOlderVersions());
+        flags.addAll(
                 List.of(
                         "--etcd-servers=" + etcd,
                         "--etcd-cafile=pki/etcd-ca.crt",
@@ -137,6 +139,16 @@ public final class ControlPlane {
                         "--requestheader-username-headers=X-Remote-User",
                         "--requestheader-group-headers=X-Remote-Group",
                         "--requestheader-extra-headers-prefix=X-Remote-Extra-"));
+        start("kube-apiserver", flags);
+    }
+
+    private List<String> flagsOfOlderVersions() throws IOException {
+        Process asked = new ProcessBuilder(programs.path("kube-apiserver"), "--version").start();
+        String version = new String(asked.getInputStream().readAllBytes(), UTF_8);
+        // Policies that mutate are a beta there. Streamed lists need a newer etcd than conda-forge has, and stall KWOK.
+        return version.matches("(?s).* v1\\.3[45]\\..*")
+                ? List.of("--feature-gates=WatchList=false,MutatingAdmissionPolicy=true", "--runtime-config=admissionregistration.k8s.io/v1beta1=true")
+                : List.of();
     }
 
     /** It lets in only the API server, which has judged the user. */
