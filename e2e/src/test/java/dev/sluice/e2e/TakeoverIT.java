@@ -87,8 +87,8 @@ class TakeoverIT {
         eventually(() -> assertThat(line()).hasSize(3));
         List<String> line = line();
         Set<String> pods = running();
-        keep("kueue-0.17.yaml");
-        assertThat(team.sluice("doctor").output()).contains("kubeflow.org/tfjob", "Sluice is not installed");
+        keep("kueue-0.19.yaml");
+        assertThat(team.sluice("doctor").output()).contains("trainer.kubeflow.org/trainjob", "Sluice is not installed");
 
         team.sandbox.process("kueue").destroyForcibly();
         team.kubectl("delete", "apiservices", "v1beta1.visibility.kueue.x-k8s.io", "v1beta2.visibility.kueue.x-k8s.io")
