@@ -30,7 +30,6 @@ import org.junit.jupiter.api.Test;
 
 /** Compiles the released commit out of the repository's history, and compares its public signatures with today's. */
 class ReleasedApiIT {
-    private static final String RELEASED = "a24d31e";
     private static final Path ROOT = Path.of("..").toAbsolutePath().normalize();
 
     private static List<JApiClass> classes;
@@ -41,7 +40,7 @@ class ReleasedApiIT {
         Map<Boolean, List<String>> ours = classPath.stream()
                 .collect(Collectors.partitioningBy(
                         entry -> Path.of(entry).startsWith(ROOT) || entry.contains("/dev/sluice/")));
-        Path released = Path.of("target", "released-" + RELEASED + ".jar");
+        Path released = Path.of("target", "released-" + Released.COMMIT + ".jar");
         if (!Files.exists(released)) {
             build(released, ours.get(false));
         }
@@ -50,7 +49,7 @@ class ReleasedApiIT {
         options.getClassPathEntries().addAll(ours.get(false));
         List<JApiClass> all = new JarArchiveComparator(options)
                 .compare(
-                        List.of(new JApiCmpArchive(released.toFile(), RELEASED)),
+                        List.of(new JApiCmpArchive(released.toFile(), Released.COMMIT)),
                         ours.get(true).stream()
                                 .filter(entry -> entry.endsWith(".jar") && !entry.endsWith("-tests.jar"))
                                 .map(entry -> new JApiCmpArchive(new File(entry), "today"))
@@ -69,14 +68,7 @@ class ReleasedApiIT {
     private static void build(Path jar, List<String> libraries) throws Exception {
         Path work = Files.createTempDirectory(Path.of("target"), "released").toAbsolutePath();
         Path sources = work.resolve("sources.zip");
-        Process git = new ProcessBuilder("git", "archive", "-o", sources.toString(), RELEASED)
-                .directory(ROOT.toFile())
-                .redirectErrorStream(true)
-                .start();
-        String said = new String(git.getInputStream().readAllBytes(), UTF_8);
-        assertThat(git.waitFor())
-                .as("this needs a git clone that has commit %s (git fetch --unshallow): %s", RELEASED, said)
-                .isZero();
+        Released.writeSources(sources);
         var arguments = new ArrayList<>(List.of(
                 "-proc:none",
                 "-encoding",
