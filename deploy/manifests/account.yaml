@@ -4,14 +4,12 @@ apiVersion: v1
 kind: Namespace
 metadata:
   name: sluice-system
-
 ---
 apiVersion: v1
 kind: ServiceAccount
 metadata:
   name: sluice
   namespace: sluice-system
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -118,7 +116,6 @@ rules:
   - {"apiGroups":["ray.io"],"resources":["rayclusters"],"verbs":["get","list","watch"]}
   - {"apiGroups":["batch"],"resources":["jobs"],"verbs":["get","list","watch"]}
   - {"apiGroups":["batch"],"resources":["jobs"],"verbs":["get","list","watch","patch"]}
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding
@@ -127,7 +124,6 @@ metadata:
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: ClusterRole, name: sluice}
 subjects:
   - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: Role
@@ -149,7 +145,6 @@ rules:
     resources: [configmaps]
     resourceNames: [tekton-kueue-config-in-force]
     verbs: [get, patch, delete]
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -159,7 +154,6 @@ metadata:
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: sluice-certificates}
 subjects:
   - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: RoleBinding
@@ -169,4 +163,3 @@ metadata:
 roleRef: {apiGroup: rbac.authorization.k8s.io, kind: Role, name: extension-apiserver-authentication-reader}
 subjects:
   - {kind: ServiceAccount, name: sluice, namespace: sluice-system}
-

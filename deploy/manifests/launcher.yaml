@@ -86,7 +86,6 @@ spec:
             status:
               type: object
               x-kubernetes-preserve-unknown-fields: true
-
 ---
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition
@@ -131,7 +130,6 @@ spec:
             status:
               type: object
               x-kubernetes-preserve-unknown-fields: true
-
 ---
 # Bind it in a namespace, beside kueue-batch-user-role. It is a role of its own because it allows plain pods.
 apiVersion: rbac.authorization.k8s.io/v1
@@ -154,7 +152,6 @@ rules:
   - apiGroups: [""]
     resources: [persistentvolumeclaims]
     verbs: [get, list, create, delete]
-
 ---
 # For --all-users and all_users=true.
 apiVersion: rbac.authorization.k8s.io/v1
@@ -167,7 +164,6 @@ rules:
   - apiGroups: [sluice.dev]
     resources: [taskgroups/all-users]
     verbs: [list, delete]
-
 ---
 # Sluice creates pods for these kinds with its own account, so their authors must be allowed the same.
 apiVersion: admissionregistration.k8s.io/v1
@@ -206,7 +202,6 @@ spec:
     - expression: >-
         oldObject == null || variables.isGroup || !has(oldObject.spec.rayCluster) || object.spec.rayCluster == oldObject.spec.rayCluster
       message: spec.rayCluster cannot change
-
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingAdmissionPolicyBinding
@@ -215,4 +210,3 @@ metadata:
 spec:
   policyName: sluice-launcher
   validationActions: [Deny]
-

@@ -5,18 +5,25 @@ kind: ClusterRole
 metadata:
   name: kueue-pending-workloads-cq-viewer-role
   labels:
+    rbac.kueue.x-k8s.io/role: pending-workloads-cq-viewer
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
     rbac.kueue.x-k8s.io/batch-admin: "true"
 rules:
   - apiGroups: [visibility.kueue.x-k8s.io]
     resources: [clusterqueues/pendingworkloads]
     verbs: [get, list, watch]
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
   name: kueue-pending-workloads-lq-viewer-role
   labels:
+    rbac.kueue.x-k8s.io/role: pending-workloads-lq-viewer
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
     rbac.kueue.x-k8s.io/batch-admin: "true"
     rbac.kueue.x-k8s.io/batch-user: "true"
 rules:
@@ -30,7 +37,6 @@ rules:
   - apiGroups: [visibility.kueue.x-k8s.io]
     resources: [localqueues/trial]
     verbs: [create]
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -39,7 +45,6 @@ metadata:
 rules:
   - nonResourceURLs: [/metrics]
     verbs: [get]
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -48,7 +53,6 @@ metadata:
 aggregationRule:
   clusterRoleSelectors:
     - matchLabels: {rbac.kueue.x-k8s.io/batch-admin: "true"}
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -57,7 +61,6 @@ metadata:
 aggregationRule:
   clusterRoleSelectors:
     - matchLabels: {rbac.kueue.x-k8s.io/batch-user: "true"}
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -69,7 +72,6 @@ rules:
   - apiGroups: [kueue.x-k8s.io]
     resources: [admissionchecks, clusterqueues, cohorts, localqueues, resourceflavors, topologies, workloadpriorityclasses, workloads]
     verbs: [get, list, watch, create, update, patch, delete]
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -81,7 +83,6 @@ rules:
   - apiGroups: [kueue.x-k8s.io]
     resources: [localqueues, workloads]
     verbs: [get, list, watch]
-
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -106,7 +107,6 @@ rules:
   - apiGroups: [tekton.dev]
     resources: [pipelineruns, taskruns]
     verbs: [get, list, watch, create, update, patch, delete]
-
 ---
 # For "sluice hold" and "sluice resume". It also lets a user change a waiting Workload's priority.
 apiVersion: rbac.authorization.k8s.io/v1
@@ -117,4 +117,3 @@ rules:
   - apiGroups: [kueue.x-k8s.io]
     resources: [workloads]
     verbs: [get, list, patch]
-

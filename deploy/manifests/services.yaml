@@ -9,7 +9,6 @@ spec:
     app.kubernetes.io/name: sluice
   ports:
     - {name: https, port: 443, targetPort: 9443}
-
 ---
 apiVersion: v1
 kind: Service
@@ -21,7 +20,6 @@ spec:
     app.kubernetes.io/name: sluice
   ports:
     - {name: https, port: 443, targetPort: 8082}
-
 ---
 apiVersion: v1
 kind: Service
@@ -36,4 +34,3 @@ spec:
     app.kubernetes.io/name: sluice
   ports:
     - {name: https, port: 8443, targetPort: 8443}
-

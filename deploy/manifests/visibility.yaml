@@ -10,7 +10,6 @@ spec:
   groupPriorityMinimum: 100
   versionPriority: 100
   service: {namespace: sluice-system, name: sluice-visibility-server, port: 443}
-
 ---
 apiVersion: apiregistration.k8s.io/v1
 kind: APIService
@@ -22,4 +21,3 @@ spec:
   groupPriorityMinimum: 100
   versionPriority: 100
   service: {namespace: sluice-system, name: sluice-visibility-server, port: 443}
-

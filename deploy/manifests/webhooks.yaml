@@ -219,7 +219,6 @@ webhooks:
         expression: request.userInfo.username != 'system:serviceaccount:sluice-system:sluice'
     rules:
       - {operations: [CREATE, UPDATE], apiGroups: [kueue.x-k8s.io], apiVersions: [v1beta2], resources: [workloads]}
-
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingWebhookConfiguration
@@ -249,4 +248,3 @@ webhooks:
           - workloadpriorityclasses
           - workloads
           - workloads/status
-

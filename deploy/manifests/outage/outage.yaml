@@ -72,7 +72,6 @@ spec:
               ? [JSONPatch{op: 'add', path: '/spec/runPolicy/suspend', value: true}]
               : [JSONPatch{op: 'add', path: '/spec/runPolicy', value: {'suspend': true}}])
             : [JSONPatch{op: 'add', path: '/spec/suspend', value: true}])
-
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: MutatingAdmissionPolicyBinding
@@ -81,7 +80,6 @@ metadata:
 spec:
   policyName: sluice-outage
   paramRef: {name: sluice-mutating-webhook-configuration, parameterNotFoundAction: Allow}
-
 ---
 # It keeps a labelled job held, and as it was created.
 apiVersion: admissionregistration.k8s.io/v1
@@ -135,7 +133,6 @@ spec:
         request.?subResource.orValue('') != 'status' || variables.cancelled
       reason: Forbidden
       message: this job was created while Sluice was down, and gets no status until Sluice has reviewed it
-
 ---
 apiVersion: admissionregistration.k8s.io/v1
 kind: ValidatingAdmissionPolicyBinding
@@ -144,4 +141,3 @@ metadata:
 spec:
   policyName: sluice-outage
   validationActions: [Deny]
-

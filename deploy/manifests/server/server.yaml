@@ -10,7 +10,6 @@ spec:
   selector:
     matchLabels:
       app.kubernetes.io/name: sluice
-
 ---
 apiVersion: v1
 kind: ConfigMap
@@ -39,7 +38,6 @@ data:
     kind: Configuration
     metrics:
       enableClusterQueueResources: true
-
 ---
 apiVersion: apps/v1
 kind: Deployment
@@ -112,4 +110,3 @@ spec:
             - {name: config, mountPath: /etc/sluice/config, readOnly: true}
       volumes:
         - {name: config, configMap: {name: sluice}}
-
