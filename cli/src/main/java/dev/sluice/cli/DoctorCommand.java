@@ -1,25 +1,19 @@
 package dev.sluice.cli;
 
-import java.util.Optional;
-import dev.sluice.console.internal.Installed;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.internal.InstallationKeys;
-import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.api.json.Json;
-import dev.sluice.api.json.Yaml;
-import dev.sluice.api.meta.Key;
-import dev.sluice.api.meta.ResourceType;
 import dev.sluice.console.Answer;
 import dev.sluice.console.Reader;
 import dev.sluice.console.admin.Diagnosis;
 import dev.sluice.console.admin.InstallationCheck;
 import dev.sluice.console.admin.TakeoverCheck;
+import dev.sluice.console.internal.Installed;
 import dev.sluice.kube.Request;
 import dev.sluice.sandbox.Installation;
 import java.nio.file.Path;
 import java.time.Instant;
 import java.util.List;
-import java.util.function.Function;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -46,7 +40,9 @@ final class DoctorCommand extends QueryCommand {
         Optional<ConfigurationFile> running = Installed.in(reader.client()).file();
         new TakeoverCheck(reader, diagnosis)
                 .run(
-                        config == null ? running.orElse(null) : ConfigurationFile.read(config, ConfigurationFile.DEFAULT_NAMESPACE),
+                        config == null
+                                ? running.orElse(null)
+                                : ConfigurationFile.read(config, ConfigurationFile.DEFAULT_NAMESPACE),
                         kueueNamespace);
         Installation shipped = running.map(file -> new Installation(file.configuration()).withServer(""))
                 .orElseGet(() -> forTheInstalledRole(reader));
@@ -56,8 +52,14 @@ final class DoctorCommand extends QueryCommand {
 
     /** For a server outside the cluster, whose configuration cannot be read from here. */
     private static Installation forTheInstalledRole(Reader reader) {
-        var installation = new Installation(ConfigurationFile.parse(ConfigurationFile.builtIn(), Installed.in(reader.client()).namespace()).configuration());
-        JsonNode frameworks = reader.client().send(Request.get("/apis/rbac.authorization.k8s.io/v1/clusterroles/sluice")).join().body()
+        var installation = new Installation(ConfigurationFile.parse(
+                        ConfigurationFile.builtIn(),
+                        Installed.in(reader.client()).namespace())
+                .configuration());
+        JsonNode frameworks = reader.client()
+                .send(Request.get("/apis/rbac.authorization.k8s.io/v1/clusterroles/sluice"))
+                .join()
+                .body()
                 .at("/metadata/annotations")
                 .path(InstallationKeys.FRAMEWORKS);
         return frameworks.isString()

@@ -1,9 +1,9 @@
 package dev.sluice.cli;
 
-import java.util.ArrayList;
-import dev.sluice.api.internal.InClusterNeeds;
 import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.internal.InClusterNeeds;
 import dev.sluice.sandbox.Installation;
+import java.util.ArrayList;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -39,7 +39,8 @@ final class ManifestsCommand implements Runnable {
 
     @Option(
             names = "--cert-manager",
-            description = "Have cert-manager issue the certificate. The configuration must turn internalCertManagement off.")
+            description =
+                    "Have cert-manager issue the certificate. The configuration must turn internalCertManagement off.")
     private boolean certManager;
 
     @Mixin
@@ -51,7 +52,9 @@ final class ManifestsCommand implements Runnable {
         var warnings = new ArrayList<>(file.warnings());
         if (host == null) {
             warnings.addAll(InClusterNeeds.ofAddresses(file.configuration()));
-            InClusterNeeds.ofCertificates(file.configuration()).filter(need -> !certManager).ifPresent(warnings::add);
+            InClusterNeeds.ofCertificates(file.configuration())
+                    .filter(need -> !certManager)
+                    .ifPresent(warnings::add);
         }
         warnings.forEach(warning -> System.err.println("Warning: " + warning));
         var installation = new Installation(file.configuration());

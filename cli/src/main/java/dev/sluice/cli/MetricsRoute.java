@@ -1,7 +1,5 @@
 package dev.sluice.cli;
 
-import org.jspecify.annotations.Nullable;
-import io.vertx.core.net.HostAndPort;
 import dev.sluice.certs.TrustKeeper;
 import dev.sluice.controller.Controller;
 import dev.sluice.controller.metrics.Meters;
@@ -14,9 +12,11 @@ import io.micrometer.core.instrument.binder.system.UptimeMetrics;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.vertx.core.Vertx;
+import io.vertx.core.net.HostAndPort;
 import io.vertx.ext.web.Router;
 import java.util.Locale;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Only the leader reports on queues, so that a sum over replicas counts each workload once. */
 final class MetricsRoute {
@@ -55,7 +55,10 @@ final class MetricsRoute {
                 .handler(access::authorizePath)
                 .blockingHandler(context -> context.response()
                         .putHeader("Content-Type", "text/plain; version=0.0.4; charset=utf-8")
-                        .end(process.scrape() + ofQueues(controller.isLeading(), context.request().authority())));
+                        .end(process.scrape()
+                                + ofQueues(
+                                        controller.isLeading(),
+                                        context.request().authority())));
         return router;
     }
 

@@ -40,7 +40,8 @@ final class SandboxCommand implements Callable<Integer> {
     @Option(
             names = "--kubernetes",
             paramLabel = "VERSION",
-            description = "1.37 is built with Go, and others come from conda-forge. Default: whichever is quickest to get.")
+            description =
+                    "1.37 is built with Go, and others come from conda-forge. Default: whichever is quickest to get.")
     private @Nullable String kubernetes;
 
     @Option(

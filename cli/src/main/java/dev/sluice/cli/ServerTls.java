@@ -1,10 +1,11 @@
 package dev.sluice.cli;
 
-import java.util.Set;
-import io.vertx.core.http.HttpServerOptions;
-import dev.sluice.kube.http.Http;
-import dev.sluice.certs.ServingCertificate;
 import dev.sluice.api.internal.config.TlsSettings;
+import dev.sluice.certs.ServingCertificate;
+import dev.sluice.kube.http.Http;
+import io.vertx.core.http.HttpServerOptions;
+import java.util.Set;
+
 /** Applies the configuration's {@code tls}. */
 final class ServerTls {
     private ServerTls() {}
@@ -17,7 +18,8 @@ final class ServerTls {
     }
 
     static HttpServerOptions options(TlsSettings settings, ServingCertificate certificate) {
-        HttpServerOptions options = Http.tls(certificate.chainPem(), certificate.credential().keyPem())
+        HttpServerOptions options = Http.tls(
+                        certificate.chainPem(), certificate.credential().keyPem())
                 .setEnabledSecureTransportProtocols(Set.copyOf(settings.protocols()));
         settings.cipherSuites().forEach(options::addEnabledCipherSuite);
         return options;

@@ -164,7 +164,8 @@ public final class ControlLoop {
                 workload -> features.stream()
                         .flatMap(feature -> feature.correctionOf(workload).stream())
                         .findFirst(),
-                workload -> features.stream().flatMap(feature -> feature.releasedPodsOf(jobs.subjectOf(workload.key()))));
+                workload ->
+                        features.stream().flatMap(feature -> feature.releasedPodsOf(jobs.subjectOf(workload.key()))));
         queues = new QueueKeeper(
                 cluster,
                 engine,

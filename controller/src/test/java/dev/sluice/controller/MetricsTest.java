@@ -119,46 +119,76 @@ class MetricsTest {
                   {name: type, sourceKind: Workload, trackedValues: [train]}]}""", "f cpu=9", "")
                 .edit("clusterqueues", "q", "/metadata/labels", "team: red")
                 .edit("localqueues", "q", "/metadata/annotations", "x.io/cost: '42'")
-                .apply(label(job("ns/a", "q", 1, "cpu: 1"), "type", "train"), label(job("ns/b", "q", 1, "cpu: 1"), "type", "other"));
+                .apply(
+                        label(job("ns/a", "q", 1, "cpu: 1"), "type", "train"),
+                        label(job("ns/b", "q", 1, "cpu: 1"), "type", "other"));
         assertThat(gauges(rig, "kueue_admitted_active_workloads", "custom_team", "custom_type"))
                 .containsExactlyInAnyOrder("[red, train]=1", "[red, kueue.x-k8s.io/_UNTRACKED_VALUE_]=1", "[red, ]=0");
-        assertThat(gauges(rig, "kueue_local_queue_reserving_active_workloads", "custom_cost")).containsExactly("[42]=2");
-        assertThat(rig.meters.get("kueue_admitted_workloads").tag("custom_team", "red").counter().count()).isEqualTo(2);
+        assertThat(gauges(rig, "kueue_local_queue_reserving_active_workloads", "custom_cost"))
+                .containsExactly("[42]=2");
+        assertThat(rig.meters
+                        .get("kueue_admitted_workloads")
+                        .tag("custom_team", "red")
+                        .counter()
+                        .count())
+                .isEqualTo(2);
 
         rig.edit("clusterqueues", "q", "/metadata/labels", "team: blue");
-        assertThat(gauges(rig, "kueue_reserving_active_workloads", "custom_team")).containsExactly("[blue]=2");
-        assertThat(rig.meters.getMeters()).noneMatch(meter -> "red".equals(meter.getId().getTag("custom_team")));
+        assertThat(gauges(rig, "kueue_reserving_active_workloads", "custom_team"))
+                .containsExactly("[blue]=2");
+        assertThat(rig.meters.getMeters())
+                .noneMatch(meter -> "red".equals(meter.getId().getTag("custom_team")));
     }
 
     @Test
     void aLocalQueuesCountsGoWithItsClusterQueue() {
         Rig rig = Rig.withQueue("", "f cpu=1", "").apply(localQueue("ns/lost", "nowhere"));
-        assertThat(gauges(rig, "kueue_local_queue_admitted_active_workloads", "name")).containsExactly("[q]=0");
+        assertThat(gauges(rig, "kueue_local_queue_admitted_active_workloads", "name"))
+                .containsExactly("[q]=0");
         assertThat(gauges(rig, "kueue_local_queue_status", "name", "active")).contains("[lost, False]=1");
     }
 
     @Test
     void noEventIsTheFirstThatItsSeriesShows() {
         Rig rig = Rig.withQueue("waitForPodsReady: {}", "f cpu=1", "preemption: {withinClusterQueue: LowerPriority}")
-                .apply(Kind.WORKLOAD_PRIORITY_CLASS.type().named(Key.of("urgent")).put("value", 9))
+                .apply(Kind.WORKLOAD_PRIORITY_CLASS
+                        .type()
+                        .named(Key.of("urgent"))
+                        .put("value", 9))
                 .flushed();
         Set<Meter.Id> idle = rig.meters.getMeters().stream().map(Meter::getId).collect(Collectors.toSet());
         rig.apply(job("ns/low", "q", 1, "cpu: 1")).flushed();
-        Set<Meter.Id> running = rig.meters.getMeters().stream().map(Meter::getId).collect(Collectors.toSet());
+        Set<Meter.Id> running =
+                rig.meters.getMeters().stream().map(Meter::getId).collect(Collectors.toSet());
         rig.edit("jobs", "low", "/status", "ready: 1")
                 .edit("jobs", "low", "/status", "ready: 0")
                 .after(Duration.ofSeconds(9))
                 .edit("jobs", "low", "/status", "ready: 1")
                 .apply(label(job("ns/high", "q", 1, "cpu: 1"), Keys.PRIORITY_CLASS, "urgent"))
                 .flushed();
-        assertThat(rig.meters.get("kueue_workload_recovery_wait_time_seconds").tag("priority_class", "").summary().totalAmount())
+        assertThat(rig.meters
+                        .get("kueue_workload_recovery_wait_time_seconds")
+                        .tag("priority_class", "")
+                        .summary()
+                        .totalAmount())
                 .isBetween(9.0, 10.0);
-        assertThat(rig.meters.get("kueue_preempted_workloads").tag("reason", "InClusterQueue").counter().count()).isEqualTo(1);
+        assertThat(rig.meters
+                        .get("kueue_preempted_workloads")
+                        .tag("reason", "InClusterQueue")
+                        .counter()
+                        .count())
+                .isEqualTo(1);
         List<Meter.Id> totals = rig.meters.getMeters().stream()
                 .map(Meter::getId)
-                .filter(id -> id.getType() != Meter.Type.GAUGE && id.getName().startsWith("kueue_") && id.getTag("job_kind") == null)
+                .filter(id -> id.getType() != Meter.Type.GAUGE
+                        && id.getName().startsWith("kueue_")
+                        && id.getTag("job_kind") == null)
                 .toList();
-        assertThat(totals).filteredOn(id -> id.getType() == Meter.Type.COUNTER && id.getTag("namespace") == null).isSubsetOf(idle);
-        assertThat(totals).filteredOn(id -> !"urgent".equals(id.getTag("priority_class"))).isSubsetOf(running);
+        assertThat(totals)
+                .filteredOn(id -> id.getType() == Meter.Type.COUNTER && id.getTag("namespace") == null)
+                .isSubsetOf(idle);
+        assertThat(totals)
+                .filteredOn(id -> !"urgent".equals(id.getTag("priority_class")))
+                .isSubsetOf(running);
     }
 }

@@ -1,6 +1,5 @@
 package dev.sluice.controller;
 
-import dev.sluice.api.internal.InstallationKeys;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.flavor;
@@ -19,6 +18,7 @@ import static dev.sluice.api.TopologyManifests.gangOfJobs;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.JobManifests;
+import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -636,7 +636,10 @@ class PodLedgerTest {
     @Test
     void aPodThatSluicesRemovalReleasedRunsOn() {
         rig.apply(job("ns/j", "q", 99, "cpu: 1"));
-        jobs.add(with(jobs.podOfJob("j", "a"), "/status", "conditions: [{type: " + InstallationKeys.RELEASED_BY_REMOVAL + ", status: 'True'}]"));
+        jobs.add(with(
+                jobs.podOfJob("j", "a"),
+                "/status",
+                "conditions: [{type: " + InstallationKeys.RELEASED_BY_REMOVAL + ", status: 'True'}]"));
         assertNoAlarm("a");
     }
 }

@@ -1,18 +1,20 @@
 package dev.sluice.controller;
 
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.sluice.api.Manifests.with;
-import static dev.sluice.api.Manifests.pod;
-import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.annotate;
-import org.junit.jupiter.params.provider.CsvSource;
-import dev.sluice.api.kueue.WorkloadStatus;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.with;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sluice.api.internal.ReadinessTimeouts;
-import tools.jackson.databind.node.ObjectNode;
-import java.util.List;
+import dev.sluice.api.kueue.WorkloadStatus;
 import java.time.Duration;
-import org.junit.jupiter.params.ParameterizedTest;
+import java.util.List;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.node.ObjectNode;
+
 class ReadinessTimeoutsTest {
     private final Rig rig = Rig.withQueue(
             "waitForPodsReady: {timeout: 30m, unscheduledTimeout: 2m}, featureGates: {WorkloadLevelWaitForPodsReady: true}",
@@ -68,7 +70,9 @@ class ReadinessTimeoutsTest {
     @ParameterizedTest
     @CsvSource({"300, 5", "3600, 60", "999999, 30"})
     void aJobMayAskForItsOwnTimeoutUpToTheLimit(int seconds, int minutes) {
-        start(annotate(job("ns/j", "q", 1, "cpu: 1"), ReadinessTimeouts.KEY, "{\"timeoutSeconds\": " + seconds + "}"), "n");
+        start(
+                annotate(job("ns/j", "q", 1, "cpu: 1"), ReadinessTimeouts.KEY, "{\"timeoutSeconds\": " + seconds + "}"),
+                "n");
         assertThat(causesAfter("j", minutes - 1)).isEmpty();
         assertThat(causesAfter("j", 2)).containsExactly("WaitForStart");
     }

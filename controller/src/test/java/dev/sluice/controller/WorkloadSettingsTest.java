@@ -1,21 +1,23 @@
 package dev.sluice.controller;
 
-import dev.sluice.api.JobManifests;
-import dev.sluice.api.kueue.PodSet;
-import static dev.sluice.api.Manifests.yaml;
-import static dev.sluice.api.Manifests.job;
-import static dev.sluice.api.Manifests.with;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.sluice.api.Manifests.workload;
 import static dev.sluice.api.Manifests.flavor;
+import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.podSet;
-import dev.sluice.api.kueue.WorkloadStatus;
-import dev.sluice.api.kueue.Admission;
-import org.junit.jupiter.api.Test;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.workload;
+import static dev.sluice.api.Manifests.yaml;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.internal.PriorityBoost;
-import org.junit.jupiter.params.provider.CsvSource;
+import dev.sluice.api.kueue.Admission;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.kueue.WorkloadStatus;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.node.ObjectNode;
+
 /** What other controllers set on a Workload, and what they read from it. */
 class WorkloadSettingsTest {
     private static final String PREEMPTS = "preemption: {withinClusterQueue: LowerPriority}";
@@ -41,13 +43,17 @@ class WorkloadSettingsTest {
 
     @Test
     void aClosedGateHoldsBackPreemptionUntilItIsOpened() {
-        Rig rig = Rig.withQueue("", "f cpu=2", PREEMPTS).apply(needing("victim", 0, 1)).apply(gated(2)).flushed();
+        Rig rig = Rig.withQueue("", "f cpu=2", PREEMPTS)
+                .apply(needing("victim", 0, 1))
+                .apply(gated(2))
+                .flushed();
         assertThat(rig.condition("gated", "BlockedOnPreemptionGates")).isEqualTo("True/PreemptionGated");
         assertThat(rig.condition("victim", "Admitted")).isEqualTo("True/Admitted");
         assertThat(rig.workload("gated").status().preemptionGates())
                 .map(WorkloadStatus.GateState::position)
                 .containsExactly(WorkloadStatus.GatePosition.Closed);
-        assertThat(rig.apply(needing("small", 0, 1)).condition("small", "Admitted")).isEqualTo("True/Admitted");
+        assertThat(rig.apply(needing("small", 0, 1)).condition("small", "Admitted"))
+                .isEqualTo("True/Admitted");
         rig.edit("workloads", "gated", "/status/preemptionGates/0", "position: Open");
         assertThat(rig.condition("gated", "Admitted")).isEqualTo("True/Admitted");
         assertThat(rig.condition("gated", "BlockedOnPreemptionGates")).startsWith("False/");
@@ -55,17 +61,24 @@ class WorkloadSettingsTest {
 
     @Test
     void aGatedWorkloadTakesALaterFlavorThatIsFree() {
-        Rig rig = Rig.withQueue("", "f cpu=1; g cpu=1", PREEMPTS + ", flavorFungibility: {whenCanPreempt: MayStopSearch}")
+        Rig rig = Rig.withQueue(
+                        "", "f cpu=1; g cpu=1", PREEMPTS + ", flavorFungibility: {whenCanPreempt: MayStopSearch}")
                 .apply(flavor("g", ""), needing("victim", 0, 1))
                 .apply(gated(1));
-        assertThat(rig.workload("gated").reservation().orElseThrow().flavorNames()).containsExactly("g");
+        assertThat(rig.workload("gated").reservation().orElseThrow().flavorNames())
+                .containsExactly("g");
         assertThat(rig.condition("victim", "Admitted")).isEqualTo("True/Admitted");
     }
 
     @Test
     void aPodSetMayBeCutToNothing() {
         Rig rig = Rig.withQueue("", "f cpu=1", "")
-                .apply(workload("ns/w", "q", 0, podSet("head", 1, "cpu: 1"), podSet("workers", 4, "cpu: 1").put("minCount", 0)));
+                .apply(workload(
+                        "ns/w",
+                        "q",
+                        0,
+                        podSet("head", 1, "cpu: 1"),
+                        podSet("workers", 4, "cpu: 1").put("minCount", 0)));
         assertThat(rig.workload("w").reservation().orElseThrow().podSetAssignments())
                 .map(Admission.Assignment::count)
                 .containsExactly(1, 0);
@@ -83,7 +96,10 @@ class WorkloadSettingsTest {
     @Test
     void aRepeatedVariableIsStoredOnce() {
         Rig rig = Rig.withQueue("", "f cpu=1", "")
-                .apply(with(job("ns/j", "q", 1, "cpu: 1"), "/spec/template/spec/containers/0", "env: [{name: A, value: slow}, {name: A, value: fast}]"));
+                .apply(with(
+                        job("ns/j", "q", 1, "cpu: 1"),
+                        "/spec/template/spec/containers/0",
+                        "env: [{name: A, value: slow}, {name: A, value: fast}]"));
         assertThat(rig.workload("j").spec().podSets().get(0).podSpec().at("/containers/0/env"))
                 .containsExactly(yaml("name: A, value: fast"));
         assertThat(rig.runs("j")).isTrue();
@@ -92,7 +108,9 @@ class WorkloadSettingsTest {
     @Test
     void aStatefulSetAtZeroIsOnHoldAndQueuesAfreshWhenItGrows() {
         Rig rig = Rig.withQueue("", "f cpu=2", "").apply(JobManifests.statefulSet("ns/db", 2));
-        rig.apply(needing("other", 0, 2)).edit("statefulsets", "db", "/spec", "replicas: 0").flushed();
+        rig.apply(needing("other", 0, 2))
+                .edit("statefulsets", "db", "/spec", "replicas: 0")
+                .flushed();
         assertThat(rig.condition("db", "QuotaReserved")).isEqualTo("False/OnHold");
         assertThat(rig.condition("other", "Admitted")).isEqualTo("True/Admitted");
         assertThat(rig.pending("q")).isEmpty();

@@ -1,26 +1,28 @@
 package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
-import dev.sluice.sandbox.internal.operators.KueueProgram;
-import dev.sluice.api.meta.Key;
-import java.util.Set;
-import dev.sluice.api.meta.Meta;
-import java.util.Objects;
-import java.util.TreeSet;
+
+import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
-import java.util.Map;
+import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.sandbox.Installation;
+import dev.sluice.sandbox.internal.operators.KueueProgram;
+import dev.sluice.sandbox.programs.GoModule;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.TreeSet;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import dev.sluice.sandbox.programs.GoModule;
-import java.nio.file.Path;
-import dev.sluice.api.kueue.Kind;
-import java.util.List;
 import tools.jackson.databind.JsonNode;
-import java.util.stream.Stream;
-import java.io.IOException;
-import java.util.TreeMap;
-import dev.sluice.api.json.Json;
+
 /** Compares our CRDs and roles with those that Kueue ships. It needs Kueue's module, and no cluster. */
 class KueueManifestsIT {
     /** Each difference is "Kind version path keyword". */
@@ -48,7 +50,10 @@ class KueueManifestsIT {
 
     @BeforeAll
     static void download() throws IOException, InterruptedException {
-        components = KueueProgram.RECIPE.module(GoModule.userCache()).sourceOf(KueueProgram.MODULE).resolve("config/components");
+        components = KueueProgram.RECIPE
+                .module(GoModule.userCache())
+                .sourceOf(KueueProgram.MODULE)
+                .resolve("config/components");
     }
 
     private static JsonNode kueues(String file) {
@@ -56,7 +61,10 @@ class KueueManifestsIT {
     }
 
     private static List<JsonNode> ours(String kind) {
-        return new Installation().objects().stream().filter(object -> Json.text(object, "kind").equals(kind)).toList();
+        return new Installation()
+                .objects().stream()
+                        .filter(object -> Json.text(object, "kind").equals(kind))
+                        .toList();
     }
 
     private static Map<String, Object> facts(JsonNode crd) {
@@ -67,7 +75,8 @@ class KueueManifestsIT {
             String prefix = kind + " " + Json.text(version, "name") + " ";
             Stream.of("served", "storage", "subresources", "selectableFields")
                     .forEach(field -> facts.put(prefix + field, version.path(field)));
-            facts.put(prefix + "columns", version.path("additionalPrinterColumns").findValuesAsString("jsonPath"));
+            facts.put(
+                    prefix + "columns", version.path("additionalPrinterColumns").findValuesAsString("jsonPath"));
             flatten(version.at("/schema/openAPIV3Schema"), prefix, facts);
         }
         return facts;
@@ -87,7 +96,8 @@ class KueueManifestsIT {
                 case "required", "enum" -> facts.put(path + " " + keyword, new TreeSet<>(Json.texts(value)));
                 default -> {
                     // A list is atomic unless it says otherwise, and QuantityTest has the grammar of quantities.
-                    if (!(keyword.equals("x-kubernetes-list-type") && value.asString().equals("atomic"))
+                    if (!(keyword.equals("x-kubernetes-list-type")
+                                    && value.asString().equals("atomic"))
                             && !(keyword.equals("pattern") && schema.has("x-kubernetes-int-or-string"))) {
                         facts.put(path + " " + keyword, value.isNumber() ? value.doubleValue() : value);
                     }
@@ -100,7 +110,8 @@ class KueueManifestsIT {
     void ourCrdsDifferOnlyForTheListedReasons() {
         var differences = new TreeSet<String>();
         for (Kind kind : Kind.values()) {
-            Map<String, Object> theirs = facts(kueues("crd/bases/" + Kind.GROUP + "_" + kind.type().plural() + ".yaml"));
+            Map<String, Object> theirs =
+                    facts(kueues("crd/bases/" + Kind.GROUP + "_" + kind.type().plural() + ".yaml"));
             Map<String, Object> own = facts(ours("CustomResourceDefinition").stream()
                     .filter(crd -> Key.of(crd).name().equals(kind.crdName()))
                     .findFirst()
@@ -109,15 +120,20 @@ class KueueManifestsIT {
                     .filter(fact -> !Objects.equals(theirs.get(fact), own.get(fact)))
                     .forEach(differences::add);
         }
-        assertThat(differences).filteredOn(fact -> REASONS.keySet().stream().noneMatch(fact::matches)).isEmpty();
-        REASONS.forEach((pattern, reason) -> assertThat(differences).as("still needed: %s", reason).anyMatch(fact -> fact.matches(pattern)));
+        assertThat(differences)
+                .filteredOn(fact -> REASONS.keySet().stream().noneMatch(fact::matches))
+                .isEmpty();
+        REASONS.forEach((pattern, reason) ->
+                assertThat(differences).as("still needed: %s", reason).anyMatch(fact -> fact.matches(pattern)));
     }
 
     private static Set<String> rightsOf(JsonNode role) {
         var rights = new TreeSet<String>();
-        role.path("rules").forEach(rule -> Json.texts(rule.path("resources"))
-                .forEach(resource -> Json.texts(rule.path("verbs"))
-                        .forEach(verb -> rights.add(verb + " " + resource + "." + Json.textAt(rule, "/apiGroups/0")))));
+        role.path("rules")
+                .forEach(rule -> Json.texts(rule.path("resources"))
+                        .forEach(resource -> Json.texts(rule.path("verbs"))
+                                .forEach(verb ->
+                                        rights.add(verb + " " + resource + "." + Json.textAt(rule, "/apiGroups/0")))));
         return rights;
     }
 
@@ -127,7 +143,8 @@ class KueueManifestsIT {
                 .filteredOn(role -> Meta.of(role).labels().containsKey("rbac.kueue.x-k8s.io/role"))
                 .hasSize(30)
                 .allSatisfy(role -> {
-                    JsonNode theirs = kueues("rbac/" + Key.of(role).name().substring("kueue-".length()).replace('-', '_') + ".yaml");
+                    JsonNode theirs = kueues("rbac/"
+                            + Key.of(role).name().substring("kueue-".length()).replace('-', '_') + ".yaml");
                     assertThat(Meta.of(role).labels()).isEqualTo(Meta.of(theirs).labels());
                     assertThat(rightsOf(role))
                             .filteredOn(right -> !right.matches(".*/(position|trial)\\..*"))

@@ -1,9 +1,9 @@
 package dev.sluice.e2e;
 
-import dev.sluice.api.config.Configuration;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.Manifests;
+import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
@@ -62,7 +62,10 @@ class PackagingIT {
 
     @Test
     void theChartHasTheBuildsVersion() {
-        String version = Command.run(Archive.LAUNCHER.toString(), "--version").ok().strip().replace("sluice ", "");
+        String version = Command.run(Archive.LAUNCHER.toString(), "--version")
+                .ok()
+                .strip()
+                .replace("sluice ", "");
         assertThat(Json.textMap(Yaml.parse(Yaml.readText(Path.of(CHART, "Chart.yaml")))))
                 .as("stale; run deploy/helm/render")
                 .containsEntry("version", version)
@@ -87,7 +90,8 @@ class PackagingIT {
         assertThat(objects)
                 .filteredOn(object -> object.at("/spec/conversion/webhook").isObject())
                 .isNotEmpty()
-                .allMatch(definition -> !definition.at("/spec/versions/0/served").booleanValue());
+                .allMatch(
+                        definition -> !definition.at("/spec/versions/0/served").booleanValue());
         ConfigurationFile file = ConfigurationFile.parse(
                 Yaml.parse(objects.stream()
                         .filter(ResourceType.CONFIG_MAP::describes)
@@ -149,14 +153,21 @@ class PackagingIT {
     void theChartAndTheCommandFollowAFileAlike(String fields, @TempDir Path folder) throws IOException {
         Path file = Files.writeString(
                 folder.resolve("config.yaml"),
-                Yaml.write(Json.object(ConfigurationFile.API_VERSION, "Configuration").setAll(Manifests.yaml(fields))));
-        Configuration configuration = ConfigurationFile.read(file, "sluice-system").configuration();
+                Yaml.write(Json.object(ConfigurationFile.API_VERSION, "Configuration")
+                        .setAll(Manifests.yaml(fields))));
+        Configuration configuration =
+                ConfigurationFile.read(file, "sluice-system").configuration();
         List<JsonNode> chart = render("--set-file", "configFile=" + file, "--set", "createNamespace=true,image=image");
-        assertThat(comparable(chart)).containsExactlyInAnyOrderElementsOf(comparable(new Installation(configuration).withServer("image").objects()));
-        assertThat(chart.toString().contains("sluice-system")).isEqualTo(configuration.namespace().equals("sluice-system"));
+        assertThat(comparable(chart))
+                .containsExactlyInAnyOrderElementsOf(comparable(
+                        new Installation(configuration).withServer("image").objects()));
+        assertThat(chart.toString().contains("sluice-system"))
+                .isEqualTo(configuration.namespace().equals("sluice-system"));
         assertThat(chart)
                 .filteredOn(ResourceType.CONFIG_MAP::describes)
-                .map(map -> ConfigurationFile.parse(Yaml.parse(Json.text(map.path("data"), "config.yaml")), "sluice-system").configuration())
+                .map(map -> ConfigurationFile.parse(
+                                Yaml.parse(Json.text(map.path("data"), "config.yaml")), "sluice-system")
+                        .configuration())
                 .containsExactly(configuration);
     }
 
@@ -167,7 +178,9 @@ class PackagingIT {
                 .map(object -> {
                     JsonNode copy = object.deepCopy();
                     Json.objectAt(copy, "/spec/template/metadata").remove("annotations");
-                    return Json.text(object, "kind").equals("CustomResourceDefinition") ? copy.at("/spec/conversion") : copy;
+                    return Json.text(object, "kind").equals("CustomResourceDefinition")
+                            ? copy.at("/spec/conversion")
+                            : copy;
                 })
                 .toList();
     }

@@ -1,7 +1,5 @@
 package dev.sluice.e2e;
 
-import java.util.stream.Collectors;
-import java.util.Set;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.localQueue;
 import static dev.sluice.api.Manifests.pod;
@@ -32,8 +30,10 @@ import java.util.ArrayList;
 import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.awaitility.Awaitility;
@@ -270,13 +270,17 @@ class ProductionIT {
         team.expectAt("pod/late", "/status/phase", "Running");
 
         // With no --force-conflicts, as Helm applies. A second apply changes the served versions under a published CA.
-        Set<String> running = team.pods(Team::isRunning).stream().map(pod -> Meta.of(pod).uid()).collect(Collectors.toSet());
+        Set<String> running = team.pods(Team::isRunning).stream()
+                .map(pod -> Meta.of(pod).uid())
+                .collect(Collectors.toSet());
         install();
         replica = replicas.start(Replicas.SHORT_LEASE, "").ready();
         install("--only-v1beta2");
         team.finish("runs");
         team.expectAdmitted("held");
-        assertThat(team.pods(pod -> !Meta.of(pod).deleting())).map(pod -> Meta.of(pod).uid()).containsAll(running);
+        assertThat(team.pods(pod -> !Meta.of(pod).deleting()))
+                .map(pod -> Meta.of(pod).uid())
+                .containsAll(running);
         team.expectAt("pod/waits", "/status/phase", "Running");
 
         // Killed, so that it leaves its Lease behind.
@@ -289,8 +293,13 @@ class ProductionIT {
 
     private void install(String... flags) {
         var command = new ArrayList<>(List.of(
-                Archive.LAUNCHER.toString(), "manifests", "--host=127.0.0.1", "--config=" + team.sandbox.folder.resolve("sluice.yaml")));
+                Archive.LAUNCHER.toString(),
+                "manifests",
+                "--host=127.0.0.1",
+                "--config=" + team.sandbox.folder.resolve("sluice.yaml")));
         command.addAll(List.of(flags));
-        team.sandbox.kubectl(team.sandbox.run("", command).ok(), List.of("apply", "--server-side", "-f", "-")).ok();
+        team.sandbox
+                .kubectl(team.sandbox.run("", command).ok(), List.of("apply", "--server-side", "-f", "-"))
+                .ok();
     }
 }

@@ -26,7 +26,12 @@ class SandboxIT {
     void onceRunsTheExamplesAndLeavesNoProcess() throws IOException {
         Path output = folder.resolve("output");
         Process sandbox = new ProcessBuilder(
-                        Archive.LAUNCHER.toString(), "sandbox", "--once", Archive.KUBERNETES, "--dir", folder.toString())
+                        Archive.LAUNCHER.toString(),
+                        "sandbox",
+                        "--once",
+                        Archive.KUBERNETES,
+                        "--dir",
+                        folder.toString())
                 .redirectErrorStream(true)
                 .redirectOutput(output.toFile())
                 .start();
@@ -39,7 +44,8 @@ class SandboxIT {
         assertThat(sandbox.exitValue()).as(Files.readString(output)).isZero();
         assertThat(output)
                 .content()
-                .containsPattern("running: job/train, pod/notebook +waiting: #0 job/hotfix, #1 pod/build, #2 job/evaluate, #3 pod/report")
+                .containsPattern(
+                        "running: job/train, pod/notebook +waiting: #0 job/hotfix, #1 pod/build, #2 job/evaluate, #3 pod/report")
                 .doesNotContainPattern("#[1-9] job/hotfix")
                 .contains("done: 6/6");
         assertThat(folder).isDirectoryNotContaining("glob:**.pid").isDirectoryNotContaining("glob:**/ready");

@@ -1,30 +1,32 @@
 package dev.sluice.e2e;
 
-import static dev.sluice.api.JobManifests.whole;
-import static dev.sluice.api.Manifests.pod;
-import static dev.sluice.api.Manifests.label;
-import static dev.sluice.api.Manifests.job;
-import static dev.sluice.api.Manifests.clusterQueue;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.sluice.api.Manifests.flavor;
-import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.elasticJob;
+import static dev.sluice.api.JobManifests.pipelineRun;
+import static dev.sluice.api.JobManifests.whole;
+import static dev.sluice.api.Manifests.clusterQueue;
+import static dev.sluice.api.Manifests.flavor;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.localQueue;
-import static dev.sluice.e2e.Team.eventually;
+import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.api.TopologyManifests.indexedJob;
-import java.io.IOException;
-import dev.sluice.api.json.Json;
-import dev.sluice.api.meta.Key;
-import org.junit.jupiter.api.Test;
-import dev.sluice.api.kueue.Conditions;
-import java.nio.file.Files;
-import dev.sluice.api.meta.Meta;
+import static dev.sluice.e2e.Team.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sluice.api.internal.OutageKeys;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
-import org.junit.jupiter.api.extension.RegisterExtension;
-import org.junit.jupiter.api.Tag;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.extension.RegisterExtension;
+
 /** From the released commit to today's build, by the steps of the manual. */
 @Tag("operators")
 class UpgradeIT {
@@ -35,16 +37,29 @@ class UpgradeIT {
 
     private void install(String launcher) {
         String manifests = team.sandbox
-                .run("", List.of(launcher, "manifests", "--host=127.0.0.1", "--config=" + team.sandbox.folder.resolve("sluice.yaml")))
+                .run(
+                        "",
+                        List.of(
+                                launcher,
+                                "manifests",
+                                "--host=127.0.0.1",
+                                "--config=" + team.sandbox.folder.resolve("sluice.yaml")))
                 .ok();
-        team.sandbox.kubectl(manifests, List.of("apply", "--server-side", "-f", "-")).ok();
+        team.sandbox
+                .kubectl(manifests, List.of("apply", "--server-side", "-f", "-"))
+                .ok();
     }
 
     private void serve(String launcher) throws IOException {
         Path folder = team.sandbox.folder;
         team.sandbox.stop("sluice");
         int logStart = team.sandbox.log().length();
-        team.sandbox.start("sluice", launcher, "serve", "--kubeconfig=" + folder.resolve("sluice.kubeconfig"), "--config=" + folder.resolve("sluice.yaml"));
+        team.sandbox.start(
+                "sluice",
+                launcher,
+                "serve",
+                "--kubeconfig=" + folder.resolve("sluice.kubeconfig"),
+                "--config=" + folder.resolve("sluice.yaml"));
         eventually(() -> assertThat(team.sandbox.log().substring(logStart)).contains("is admitting workloads"));
     }
 
@@ -57,7 +72,8 @@ class UpgradeIT {
     @Test
     void nothingRestartsOrLosesItsPlace() throws IOException {
         String released = Released.launcher();
-        team.kubectl("delete", "mutatingadmissionpolicybinding,validatingadmissionpolicybinding", OutageKeys.POLICY).ok();
+        team.kubectl("delete", "mutatingadmissionpolicybinding,validatingadmissionpolicybinding", OutageKeys.POLICY)
+                .ok();
         install(released);
         serve(released);
 
@@ -73,13 +89,16 @@ class UpgradeIT {
                 label(elasticJob("TEAM/elastic", 1), Keys.QUEUE_NAME, "plain"),
                 label(pipelineRun("TEAM/run", "a:1 b:2<a"), Keys.QUEUE_NAME, "plain"));
         Path task = Files.writeString(team.sandbox.folder.resolve("task.yaml"), "{name: task, run: sleep 600}");
-        team.sandbox.run("", List.of(released, "launch", task.toString(), "--detach", "--queue=plain", "-n", team.name)).ok();
+        team.sandbox
+                .run("", List.of(released, "launch", task.toString(), "--detach", "--queue=plain", "-n", team.name))
+                .ok();
         team.expectRunningPods(6);
         team.patch("job/elastic", "spec: {parallelism: 2}");
         team.expectRunningPods(7);
         team.apply(job("TEAM/z-first", "plain", 1, "cpu: 1"), pod("TEAM/a-second", "plain", "cpu: 1"));
-        Runnable bothWait = () -> eventually(() ->
-                assertThat(team.page("v1beta2/clusterqueues/TEAM-plain/pendingworkloads")).containsExactly("z-first", "a-second"));
+        Runnable bothWait =
+                () -> eventually(() -> assertThat(team.page("v1beta2/clusterqueues/TEAM-plain/pendingworkloads"))
+                        .containsExactly("z-first", "a-second"));
         bothWait.run();
         List<String> pods = runningPods();
         List<String> admitted = team.admitted();
@@ -100,8 +119,12 @@ class UpgradeIT {
         team.expectAt("pod/a-second", "/status/phase", "Running");
         racks.expectPlace("placed", "main", "a 2");
         team.expectRunningPods(8);
-        assertThat(runningPods()).containsAll(pods.stream().filter(pod -> !pod.startsWith("run-a-pod")).toList());
-        assertThat(team.workloads()).noneMatch(workload -> workload.condition(Conditions.EVICTED).isPresent());
+        assertThat(runningPods())
+                .containsAll(pods.stream()
+                        .filter(pod -> !pod.startsWith("run-a-pod"))
+                        .toList());
+        assertThat(team.workloads())
+                .noneMatch(workload -> workload.condition(Conditions.EVICTED).isPresent());
         assertThat(team.events()).doesNotContain("PodBeyondQuota", "Stopped");
         assertThat(team.sandbox.log().substring(logStart)).doesNotContain("level=ERROR");
         team.checkInvariants();

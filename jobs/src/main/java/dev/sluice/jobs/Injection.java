@@ -112,7 +112,9 @@ public record Injection(
         applyTo(pod);
         merge(pod, "/spec/nodeSelector", destination());
         // Its job may have moved to another queue while it was gated.
-        if (pod.at("/metadata/labels").has(Keys.QUEUE_NAME) && ownLabels.containsKey(Keys.LOCAL_QUEUE_NAME) && Pods.isSeated(Meta.of(pod))) {
+        if (pod.at("/metadata/labels").has(Keys.QUEUE_NAME)
+                && ownLabels.containsKey(Keys.LOCAL_QUEUE_NAME)
+                && Pods.isSeated(Meta.of(pod))) {
             pod.withObject("/metadata/labels").put(Keys.QUEUE_NAME, ownLabels.get(Keys.LOCAL_QUEUE_NAME));
         }
         Pods.ungate(pod);

@@ -161,8 +161,10 @@ public final class JobRules {
                 job.annotation(Keys.ELASTIC).equals(old.annotation(Keys.ELASTIC)),
                 annotation(Keys.ELASTIC),
                 "cannot change");
-        boolean hadPriority = !old.labels().getOrDefault(Keys.PRIORITY_CLASS, "").isEmpty();
-        boolean hasPriority = !job.labels().getOrDefault(Keys.PRIORITY_CLASS, "").isEmpty();
+        boolean hadPriority =
+                !old.labels().getOrDefault(Keys.PRIORITY_CLASS, "").isEmpty();
+        boolean hasPriority =
+                !job.labels().getOrDefault(Keys.PRIORITY_CLASS, "").isEmpty();
         findings.require(hasPriority || !hadPriority, label(Keys.PRIORITY_CLASS), "cannot be removed");
         findings.require(
                 held || hadPriority || !hasPriority, label(Keys.PRIORITY_CLASS), "cannot be added while the job runs");

@@ -30,7 +30,8 @@ import tools.jackson.databind.node.ObjectNode;
 /** The Workload that stands for a job: its name, its content, and whether an existing one still matches. */
 public final class JobWorkloads {
     /** The annotations that a Workload takes from its job, at any time. */
-    public static final List<String> CARRIED = List.of(Keys.SWAP_ON_CORDON, Keys.EXPECTED_RUNTIME, ReadinessTimeouts.KEY);
+    public static final List<String> CARRIED =
+            List.of(Keys.SWAP_ON_CORDON, Keys.EXPECTED_RUNTIME, ReadinessTimeouts.KEY);
 
     private static final int MAX_PREFIX_LENGTH = 247;
     // The webhook stamps a job moments before the API server dates it. A stamp further off is not ours.

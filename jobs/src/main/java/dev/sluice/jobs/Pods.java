@@ -1,7 +1,7 @@
 package dev.sluice.jobs;
 
-import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;

@@ -1,9 +1,7 @@
 package dev.sluice.sandbox;
 
 import static java.util.stream.Collectors.joining;
-import tools.jackson.databind.node.ObjectNode;
-import tools.jackson.databind.JsonNode;
-import dev.sluice.api.meta.ResourceType;
+
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Admission;
@@ -12,6 +10,7 @@ import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Request;
 import java.io.PrintStream;
@@ -20,6 +19,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Shows who runs and who waits among the examples, each time that changes. */
 final class Demo {
@@ -49,13 +50,18 @@ final class Demo {
     }
 
     static String firstOf(String jobsYaml) {
-        List<JsonNode> first = Yaml.parseAll(jobsYaml).stream().filter(Demo::isFirst).toList();
-        first.forEach(job -> job.findParents(RUN_TIME).forEach(annotations -> ((ObjectNode) annotations).remove(RUN_TIME)));
+        List<JsonNode> first =
+                Yaml.parseAll(jobsYaml).stream().filter(Demo::isFirst).toList();
+        first.forEach(
+                job -> job.findParents(RUN_TIME).forEach(annotations -> ((ObjectNode) annotations).remove(RUN_TIME)));
         return first.stream().map(Yaml::write).collect(joining("---\n"));
     }
 
     static String restOf(String jobsYaml) {
-        return Yaml.parseAll(jobsYaml).stream().filter(job -> !isFirst(job)).map(Yaml::write).collect(joining("---\n"));
+        return Yaml.parseAll(jobsYaml).stream()
+                .filter(job -> !isFirst(job))
+                .map(Yaml::write)
+                .collect(joining("---\n"));
     }
 
     private static boolean isFirst(JsonNode job) {
@@ -64,7 +70,8 @@ final class Demo {
 
     static boolean isFull(ApiClient client) {
         return client.list(Kind.WORKLOAD.type(), "default", "").stream()
-                        .filter(workload -> Json.decode(workload, Workload.class).is(Conditions.ADMITTED))
+                        .filter(workload ->
+                                Json.decode(workload, Workload.class).is(Conditions.ADMITTED))
                         .count()
                 == FIRST.size();
     }

@@ -1,14 +1,13 @@
 package dev.sluice.sandbox;
 
-import java.util.ArrayList;
-import tools.jackson.databind.node.ObjectNode;
-import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Set;
@@ -17,6 +16,7 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** What an installation with some frameworks may do, and which kinds its outage policy holds. The chart reads the same table. */
 final class FrameworkGrants {

@@ -1,22 +1,20 @@
 package dev.sluice.sandbox;
 
-import org.jspecify.annotations.Nullable;
-import dev.sluice.api.kueue.Kind;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
-import dev.sluice.api.conversion.Conversion;
 import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.sandbox.internal.controlplane.WebhookUrls;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -58,7 +56,8 @@ public final class Installation {
     /** Has cert-manager issue the certificate and publish its CA. Call it after {@link #withServer}. */
     public Installation withCertManager() {
         if (settings == null || settings.configuration().certificates().managed()) {
-            throw new InvalidInputException("cert-manager needs a configuration with internalCertManagement.enable: false");
+            throw new InvalidInputException(
+                    "cert-manager needs a configuration with internalCertManagement.enable: false");
         }
         objects.forEach(settings::useCertManager);
         objects.addAll(read("cert-manager/cert-manager.yaml"));
@@ -117,7 +116,8 @@ public final class Installation {
         objects.stream()
                 .filter(object -> object.at("/spec/conversion/webhook").isObject())
                 .flatMap(definition -> definition.at("/spec/versions").valueStream())
-                .forEach(version -> ((ObjectNode) version).put("served", Json.text(version, "name").equals(Kind.V1BETA2)));
+                .forEach(version -> ((ObjectNode) version)
+                        .put("served", Json.text(version, "name").equals(Kind.V1BETA2)));
         return this;
     }
 

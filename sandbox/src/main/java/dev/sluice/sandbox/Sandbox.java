@@ -71,8 +71,17 @@ public final class Sandbox {
             boolean bare,
             boolean exec,
             @Nullable String kubernetes) {
-        public Options(@Nullable Path folder, @Nullable Path config, @Nullable Path binaries, boolean empty, boolean once,
-                String launcher, List<String> operators, boolean kueue, boolean bare, boolean exec) {
+        public Options(
+                @Nullable Path folder,
+                @Nullable Path config,
+                @Nullable Path binaries,
+                boolean empty,
+                boolean once,
+                String launcher,
+                List<String> operators,
+                boolean kueue,
+                boolean bare,
+                boolean exec) {
             this(folder, config, binaries, empty, once, launcher, operators, kueue, bare, exec, null);
         }
 

@@ -1,24 +1,25 @@
 package dev.sluice.sandbox;
 
-import static java.util.Objects.requireNonNull;
-import java.util.Map;
-import tools.jackson.databind.node.ObjectNode;
-import java.util.List;
-import dev.sluice.api.json.Yaml;
-import dev.sluice.api.json.Json;
-import dev.sluice.api.meta.Key;
-import org.jspecify.annotations.Nullable;
-import java.util.ArrayList;
-import java.util.function.BiConsumer;
-import java.util.Optional;
-import dev.sluice.certs.Registrations;
-import dev.sluice.api.config.Configuration.Address;
-import dev.sluice.api.meta.ResourceType;
-import tools.jackson.databind.node.ArrayNode;
-import dev.sluice.api.config.Configuration;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.certs.Registrations;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.function.BiConsumer;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
+
 /** Fits the plain manifests, which are made for the defaults, to a configuration. The chart does the same. */
 record ServerSettings(Configuration configuration) {
     private static final String CONTAINER = "/spec/template/spec/containers/0";
@@ -33,11 +34,13 @@ record ServerSettings(Configuration configuration) {
         for (JsonNode each : shipped) {
             JsonNode object = inOwnNamespace(each);
             if (Json.text(object, "kind").equals("Service")) {
-                Optional<Configuration.Address> target = requireNonNull(services.get(Key.of(object).name()));
+                Optional<Configuration.Address> target =
+                        requireNonNull(services.get(Key.of(object).name()));
                 if (target.isEmpty()) {
                     continue;
                 }
-                object.withObject("/spec/ports/0").put("targetPort", target.get().port());
+                object.withObject("/spec/ports/0")
+                        .put("targetPort", target.get().port());
             } else if (object.at(CONTAINER) instanceof ObjectNode container) {
                 fitPorts(container, endpoints);
                 mountCertificate(object);
@@ -66,8 +69,11 @@ record ServerSettings(Configuration configuration) {
             if (endpoints.health() == null) {
                 container.remove(probe);
             } else {
-                container.withObject("/" + probe + "/httpGet")
-                        .put("path", probe.equals("readinessProbe") ? endpoints.readinessPath() : endpoints.livenessPath());
+                container
+                        .withObject("/" + probe + "/httpGet")
+                        .put(
+                                "path",
+                                probe.equals("readinessProbe") ? endpoints.readinessPath() : endpoints.livenessPath());
             }
         }
     }
@@ -75,12 +81,14 @@ record ServerSettings(Configuration configuration) {
     private void mountCertificate(JsonNode deployment) {
         Configuration.Certificates certificates = configuration.certificates();
         if (!certificates.managed()) {
-            deployment.withArray(CONTAINER + "/volumeMounts")
+            deployment
+                    .withArray(CONTAINER + "/volumeMounts")
                     .addObject()
                     .put("name", "certs")
                     .put("mountPath", certificates.directory().toString())
                     .put("readOnly", true);
-            deployment.withArray("/spec/template/spec/volumes")
+            deployment
+                    .withArray("/spec/template/spec/volumes")
                     .addObject()
                     .put("name", "certs")
                     .putObject("secret")
@@ -89,10 +97,13 @@ record ServerSettings(Configuration configuration) {
     }
 
     void useCertManager(JsonNode object) {
-        if (Registrations.ALL.containsKey(Key.of(object).name()) && !Registrations.clientConfigs(object).isEmpty()) {
-            object.withObject("/metadata/annotations").put("cert-manager.io/inject-ca-from", configuration.namespace() + "/sluice");
+        if (Registrations.ALL.containsKey(Key.of(object).name())
+                && !Registrations.clientConfigs(object).isEmpty()) {
+            object.withObject("/metadata/annotations")
+                    .put("cert-manager.io/inject-ca-from", configuration.namespace() + "/sluice");
         }
-        object.at("/spec/template/spec/volumes").findValues("secret")
+        object.at("/spec/template/spec/volumes")
+                .findValues("secret")
                 .forEach(secret -> ((ObjectNode) secret).put("secretName", "sluice-serving-cert"));
     }
 
@@ -106,10 +117,18 @@ record ServerSettings(Configuration configuration) {
         var name = new Key(leadership.lease().namespace(), "sluice-leader-election");
         ObjectNode role = new ResourceType(group, "v1", "Role", "roles")
                 .named(name)
-                .set("rules", Yaml.parse("rules: [{apiGroups: [coordination.k8s.io], resources: [leases], verbs: [get, list, watch, create, update]}]").get("rules"));
+                .set(
+                        "rules",
+                        Yaml.parse(
+                                        "rules: [{apiGroups: [coordination.k8s.io], resources: [leases], verbs: [get, list, watch, create, update]}]")
+                                .get("rules"));
         ObjectNode binding = new ResourceType(group, "v1", "RoleBinding", "rolebindings").named(name);
         binding.putObject("roleRef").put("apiGroup", group).put("kind", "Role").put("name", name.name());
-        binding.putArray("subjects").addObject().put("kind", "ServiceAccount").put("name", "sluice").put("namespace", configuration.namespace());
+        binding.putArray("subjects")
+                .addObject()
+                .put("kind", "ServiceAccount")
+                .put("name", "sluice")
+                .put("namespace", configuration.namespace());
         return List.of(role, binding);
     }
 }

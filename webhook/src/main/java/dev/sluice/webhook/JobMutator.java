@@ -1,7 +1,5 @@
 package dev.sluice.webhook;
 
-import dev.sluice.api.validation.Rules;
-import dev.sluice.jobs.Pods;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.Nesting;
 import dev.sluice.api.json.InvalidInputException;
@@ -11,10 +9,12 @@ import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.Findings;
+import dev.sluice.api.validation.Rules;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.outage.PolicyHold;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.kinds.JobKinds;
@@ -132,7 +132,8 @@ final class JobMutator {
         Optional<String> queue = Ownership.queueName(metadata)
                 .or(owners::inheritedQueue)
                 .or(() -> Optional.of(Keys.DEFAULT_NAME).filter(name -> takesDefaults && hasDefaultQueue(review)));
-        if ((queue.isPresent() || awaitsParent || ownership.needsQueue(metadata)) && canHold(kind, job, named, findings)) {
+        if ((queue.isPresent() || awaitsParent || ownership.needsQueue(metadata))
+                && canHold(kind, job, named, findings)) {
             queue.ifPresent(name -> job.withObject("/metadata/labels").put(Keys.QUEUE_NAME, name));
             if (takesDefaults
                     && !metadata.labels().containsKey(Keys.PRIORITY_CLASS)

@@ -1,6 +1,5 @@
 package dev.sluice.webhook;
 
-import org.junit.jupiter.params.provider.ValueSource;
 import static dev.sluice.api.JobManifests.mpiJob;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.configuration;
@@ -58,6 +57,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -297,7 +297,9 @@ class WebhookTest {
                 Arguments.of(gang("required-topology=rack unconstrained-topology=true"), "only one of these"),
                 Arguments.of(gang("unconstrained-topology=yes"), "must be true or false"),
                 Arguments.of(gang("required-topology="), "is not a node label's key"),
-                Arguments.of(annotate(gang("slice-required-topology=rack slice-size=3"), Keys.ELASTIC, "true"), "3 does not divide its 4 pods"),
+                Arguments.of(
+                        annotate(gang("slice-required-topology=rack slice-size=3"), Keys.ELASTIC, "true"),
+                        "3 does not divide its 4 pods"),
                 Arguments.of(gang("slice-required-topology=rack slice-size=0"), "must be a positive whole number"),
                 Arguments.of(gang("slice-size=2"), "must be given together"),
                 Arguments.of(
@@ -741,18 +743,21 @@ class WebhookTest {
         assertThat(Meta.of(gated).annotations()).containsKey(Keys.ROLE_HASH);
         assertThat(Meta.of(gated).labels()).doesNotContainKey(Keys.QUEUE_NAME);
 
-        ObjectNode edit = annotate(label(label(gated.deepCopy(), Keys.QUEUE_NAME, "q"), Keys.GROUP_NAME, "g"), Keys.GROUP_TOTAL, "1");
+        ObjectNode edit = annotate(
+                label(label(gated.deepCopy(), Keys.QUEUE_NAME, "q"), Keys.GROUP_NAME, "g"), Keys.GROUP_TOTAL, "1");
         ObjectNode joined = patched(edit, review(edit, gated, "user"));
         assertThat(Pods.runsUnder(Meta.of(joined)).map(Key::name)).contains("g");
         assertThat(Pods.isSeated(Meta.of(joined))).isFalse();
-        assertThat(Json.textAt(review(label(joined.deepCopy(), Keys.GROUP_NAME, "h"), joined, "user"), "/status/message"))
+        assertThat(Json.textAt(
+                        review(label(joined.deepCopy(), Keys.GROUP_NAME, "h"), joined, "user"), "/status/message"))
                 .contains("cannot change");
     }
 
     @Test
     void butItCannotTakeASeatUnderAJobOrLiftItsOwnGate() throws Exception {
         ObjectNode gated = created(ofAnotherController("easy/p"));
-        assertThat(Json.textAt(review(annotate(gated.deepCopy(), Keys.RUNS_UNDER, "job-j"), gated, "user"), "/status/message"))
+        assertThat(Json.textAt(
+                        review(annotate(gated.deepCopy(), Keys.RUNS_UNDER, "job-j"), gated, "user"), "/status/message"))
                 .contains("runs-under: cannot change");
         ObjectNode edit = with(gated.deepCopy(), "/spec", "schedulingGates: []");
         assertThat(Pods.isGated(patched(edit, review(edit, gated, "user")))).isTrue();

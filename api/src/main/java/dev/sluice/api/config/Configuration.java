@@ -33,12 +33,42 @@ public record Configuration(
         @Nullable Leadership leadership,
         Set<Gate> gates,
         TlsSettings tls) {
-    public Configuration(String namespace, Endpoints endpoints, Certificates certificates, Jobs jobs, Resources resources, Metrics metrics,
-            @Nullable RateLimit rateLimit, @Nullable PodsReady waitForPodsReady, @Nullable List<FairStrategy> fairSharing,
-            @Nullable UsageSharing admissionFairSharing, Retention retention, boolean partialAdmission, boolean reclaimablePods,
-            Placing placing, @Nullable Leadership leadership) {
-        this(namespace, endpoints, certificates, jobs, resources, metrics, rateLimit, waitForPodsReady, fairSharing, admissionFairSharing, retention, partialAdmission, reclaimablePods, placing, leadership, Gate.defaults(), TlsSettings.DEFAULT);
+    public Configuration(
+            String namespace,
+            Endpoints endpoints,
+            Certificates certificates,
+            Jobs jobs,
+            Resources resources,
+            Metrics metrics,
+            @Nullable RateLimit rateLimit,
+            @Nullable PodsReady waitForPodsReady,
+            @Nullable List<FairStrategy> fairSharing,
+            @Nullable UsageSharing admissionFairSharing,
+            Retention retention,
+            boolean partialAdmission,
+            boolean reclaimablePods,
+            Placing placing,
+            @Nullable Leadership leadership) {
+        this(
+                namespace,
+                endpoints,
+                certificates,
+                jobs,
+                resources,
+                metrics,
+                rateLimit,
+                waitForPodsReady,
+                fairSharing,
+                admissionFairSharing,
+                retention,
+                partialAdmission,
+                reclaimablePods,
+                placing,
+                leadership,
+                Gate.defaults(),
+                TlsSettings.DEFAULT);
     }
+
     public Configuration(
             String namespace,
             Endpoints endpoints,
@@ -158,8 +188,24 @@ public record Configuration(
             Duration backoffMax,
             Duration unscheduledTimeout,
             @Nullable Duration maxOnWorkload) {
-        public PodsReady(Duration timeout, Duration recoveryTimeout, boolean blockAdmission, boolean keepPlace, @Nullable Integer backoffLimit, Duration backoffBase, Duration backoffMax) {
-            this(timeout, recoveryTimeout, blockAdmission, keepPlace, backoffLimit, backoffBase, backoffMax, Duration.ZERO, null);
+        public PodsReady(
+                Duration timeout,
+                Duration recoveryTimeout,
+                boolean blockAdmission,
+                boolean keepPlace,
+                @Nullable Integer backoffLimit,
+                Duration backoffBase,
+                Duration backoffMax) {
+            this(
+                    timeout,
+                    recoveryTimeout,
+                    blockAdmission,
+                    keepPlace,
+                    backoffLimit,
+                    backoffBase,
+                    backoffMax,
+                    Duration.ZERO,
+                    null);
         }
     }
 

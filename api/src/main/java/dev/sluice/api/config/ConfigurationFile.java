@@ -5,7 +5,6 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
-import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.validation.Findings;
 import java.nio.file.Path;
@@ -110,10 +109,8 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 new Key(
                         election.text("resourceNamespace").orElse(namespace),
                         election.text("resourceName").orElse("sluice")),
-                election.durationUnlessZero("leaseDuration")
-                        .orElse(Duration.ofSeconds(15)),
-                election.durationUnlessZero("renewDeadline")
-                        .orElse(Duration.ofSeconds(10)),
+                election.durationUnlessZero("leaseDuration").orElse(Duration.ofSeconds(15)),
+                election.durationUnlessZero("renewDeadline").orElse(Duration.ofSeconds(10)),
                 election.durationUnlessZero("retryPeriod").orElse(Duration.ofSeconds(2)));
         election.require(
                 terms.renewDeadline()

@@ -1,17 +1,88 @@
 package dev.sluice.api.config;
 
-import java.util.stream.Collectors;
 import dev.sluice.api.internal.config.Gate;
 import java.util.Arrays;
-import java.util.regex.Pattern;
 import java.util.HashSet;
 import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 
 /** Kueue's feature gates. A few are switches here; for most of the others Sluice has one fixed behaviour. */
 final class FeatureGates {
-    private static final Set<String> ALWAYS_ON = Set.of("AdmissionFairSharing", "AdmissionGatedBy", "AssignQueueLabelsForPods", "ConfigurableResourceTransformations", "ElasticJobsViaWorkloadSlices", "ElasticJobsViaWorkloadSlicesWithTAS", "FairSharingPreemptWithinNominal", "FairSharingPrioritizeNonBorrowing", "FinishOrphanedWorkloads", "FlavorFungibility", "FlavorFungibilityPreserveScanProgress", "HierarchicalCohorts", "LWSImmutableGroupSize", "LendingLimit", "LocalQueueDefaulting", "ManagedJobsNamespaceSelector", "ManagedJobsNamespaceSelectorAlwaysRespected", "MetricForWorkloadCreationLatency", "MetricsForCohorts", "MultiplePreemptions", "ObjectRetentionPolicies", "PodIntegrationCountSucceededPodsAsReady", "PrioritizePreemptorWorkloads", "PrioritySortingWithinCohort", "QuotaCheckStrategy", "RecomputeAssignmentUponPreemptionTargetsOverlap", "RejectUpdatesToCQWithInvalidOnFlavors", "SanitizePodSets", "SchedulingEquivalenceHashing", "SkipFinalizersForPodsSuspendedByParent", "SkipReassignmentForPodOwnedWorkloads", "TASAssignmentsEncodingByHostnamePrefix", "TASCacheNodeMatchResults", "TASCacheTopologyTree", "TASCachingRemainingResources", "TASGroupedPodSetSlicing", "TASHandleOverlappingFlavors", "TASMultiLayerTopology", "TASPartialSlices", "TASRecomputeAssignmentWithinSchedulingCycle", "TASReplaceNodeOnNodeTaints", "TASReplaceNodeOnPodTermination", "TASValidateWorkloadSliceSize", "TLSOptions", "TopologyAwareScheduling", "ValidateRayAndSparkJobUpdates", "VectorizedResourceRequests", "VisibilityOnDemand", "WorkloadIdentifierAnnotations", "WorkloadPriorityClassDefaulting", "WorkloadResourceRequestsSummary", "WorkloadValidateResourcesAreNonNegative", "WorkloadValidationForPodSetMetadata");
+    private static final Set<String> ALWAYS_ON = Set.of(
+            "AdmissionFairSharing",
+            "AdmissionGatedBy",
+            "AssignQueueLabelsForPods",
+            "ConfigurableResourceTransformations",
+            "ElasticJobsViaWorkloadSlices",
+            "ElasticJobsViaWorkloadSlicesWithTAS",
+            "FairSharingPreemptWithinNominal",
+            "FairSharingPrioritizeNonBorrowing",
+            "FinishOrphanedWorkloads",
+            "FlavorFungibility",
+            "FlavorFungibilityPreserveScanProgress",
+            "HierarchicalCohorts",
+            "LWSImmutableGroupSize",
+            "LendingLimit",
+            "LocalQueueDefaulting",
+            "ManagedJobsNamespaceSelector",
+            "ManagedJobsNamespaceSelectorAlwaysRespected",
+            "MetricForWorkloadCreationLatency",
+            "MetricsForCohorts",
+            "MultiplePreemptions",
+            "ObjectRetentionPolicies",
+            "PodIntegrationCountSucceededPodsAsReady",
+            "PrioritizePreemptorWorkloads",
+            "PrioritySortingWithinCohort",
+            "QuotaCheckStrategy",
+            "RecomputeAssignmentUponPreemptionTargetsOverlap",
+            "RejectUpdatesToCQWithInvalidOnFlavors",
+            "SanitizePodSets",
+            "SchedulingEquivalenceHashing",
+            "SkipFinalizersForPodsSuspendedByParent",
+            "SkipReassignmentForPodOwnedWorkloads",
+            "TASAssignmentsEncodingByHostnamePrefix",
+            "TASCacheNodeMatchResults",
+            "TASCacheTopologyTree",
+            "TASCachingRemainingResources",
+            "TASGroupedPodSetSlicing",
+            "TASHandleOverlappingFlavors",
+            "TASMultiLayerTopology",
+            "TASPartialSlices",
+            "TASRecomputeAssignmentWithinSchedulingCycle",
+            "TASReplaceNodeOnNodeTaints",
+            "TASReplaceNodeOnPodTermination",
+            "TASValidateWorkloadSliceSize",
+            "TLSOptions",
+            "TopologyAwareScheduling",
+            "ValidateRayAndSparkJobUpdates",
+            "VectorizedResourceRequests",
+            "VisibilityOnDemand",
+            "WorkloadIdentifierAnnotations",
+            "WorkloadPriorityClassDefaulting",
+            "WorkloadResourceRequestsSummary",
+            "WorkloadValidateResourcesAreNonNegative",
+            "WorkloadValidationForPodSetMetadata");
 
-    private static final Pattern ABSENT = Pattern.compile(String.join("|", "MultiKueue.*", "KueueDRA.*", "ConcurrentAdmission", "ConfigurablePreemptions", "DRAExtendedResources", "DynamicQuotaOrchestration", "DynamicResourceAllocation", "FailureRecoveryPolicy", "FairSharingRefill", "FastQuotaReleaseInPodIntegration", "QueueVisibility", "SchedulerLibraryIntegration", "ShortWorkloadNames", "SparkApplicationIntegration", "TASRespectNodeAffinityPreferred", "UnadmittedWorkloadsExplicitStatus", "WaitForPodsReadyMaxNotReady"));
+    private static final Pattern ABSENT = Pattern.compile(String.join(
+            "|",
+            "MultiKueue.*",
+            "KueueDRA.*",
+            "ConcurrentAdmission",
+            "ConfigurablePreemptions",
+            "DRAExtendedResources",
+            "DynamicQuotaOrchestration",
+            "DynamicResourceAllocation",
+            "FailureRecoveryPolicy",
+            "FairSharingRefill",
+            "FastQuotaReleaseInPodIntegration",
+            "QueueVisibility",
+            "SchedulerLibraryIntegration",
+            "ShortWorkloadNames",
+            "SparkApplicationIntegration",
+            "TASRespectNodeAffinityPreferred",
+            "UnadmittedWorkloadsExplicitStatus",
+            "WaitForPodsReadyMaxNotReady"));
 
     private final Section section;
     private final Set<String> switches = new HashSet<>();

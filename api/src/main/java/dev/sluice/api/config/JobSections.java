@@ -1,12 +1,12 @@
 package dev.sluice.api.config;
 
-import java.util.Optional;
 import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.ResourceType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeSet;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -48,7 +48,9 @@ final class JobSections {
         Optional<LabelSelector> given = root.selector(field);
         LabelSelector selector = given.orElse(LabelSelector.EVERYTHING);
         root.require(
-                given.isEmpty() || !selector.matches(Map.of(nameLabel, "kube-system")), field, "must not match kube-system");
+                given.isEmpty() || !selector.matches(Map.of(nameLabel, "kube-system")),
+                field,
+                "must not match kube-system");
         var requirements = new ArrayList<>(selector.matchExpressions());
         requirements.add(new LabelSelector.Requirement(nameLabel, "NotIn", List.of("kube-system", own)));
         return new LabelSelector(selector.matchLabels(), requirements);

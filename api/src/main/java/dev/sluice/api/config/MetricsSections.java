@@ -1,9 +1,10 @@
 package dev.sluice.api.config;
 
-import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.internal.config.CustomLabel;
-import java.util.Optional;
+import dev.sluice.api.meta.LabelSelector;
 import java.util.List;
+import java.util.Optional;
+
 /** The part of the configuration file that says which series there are. */
 final class MetricsSections {
     private MetricsSections() {}
@@ -12,9 +13,13 @@ final class MetricsSections {
         Section local = metrics.section("localQueueMetrics");
         boolean wanted = local.flag("enable").orElse(!local.present());
         LabelSelector selector = local.selector("localQueueSelector").orElse(LabelSelector.EVERYTHING);
-        List<CustomLabel> labels = metrics.sections("customLabels").stream().map(MetricsSections::customLabel).toList();
+        List<CustomLabel> labels = metrics.sections("customLabels").stream()
+                .map(MetricsSections::customLabel)
+                .toList();
         metrics.require(
-                labels.stream().map(CustomLabel::name).distinct().count() == labels.size(), "customLabels", "has a name twice");
+                labels.stream().map(CustomLabel::name).distinct().count() == labels.size(),
+                "customLabels",
+                "has a name twice");
         return new Configuration.Metrics(
                 metrics.flag("enableClusterQueueResources").orElse(false),
                 gates.enabled("LocalQueueMetrics") && wanted ? selector : null,
@@ -23,12 +28,16 @@ final class MetricsSections {
 
     private static CustomLabel customLabel(Section entry) {
         String name = entry.text("name").orElse("");
-        entry.require(name.matches("[a-zA-Z][a-zA-Z0-9_]*"), "name", "must be a letter, and then letters, digits and underscores");
+        entry.require(
+                name.matches("[a-zA-Z][a-zA-Z0-9_]*"),
+                "name",
+                "must be a letter, and then letters, digits and underscores");
         Optional<String> label = entry.text("sourceLabelKey");
         Optional<String> annotation = entry.text("sourceAnnotationKey");
         entry.require(label.isEmpty() || annotation.isEmpty(), "sourceAnnotationKey", "excludes sourceLabelKey");
         var source = CustomLabel.Source.valueOf(
-                entry.choice("sourceKind", "ClusterQueue", "LocalQueue", "Cohort", "Workload").orElse("ClusterQueue"));
+                entry.choice("sourceKind", "ClusterQueue", "LocalQueue", "Cohort", "Workload")
+                        .orElse("ClusterQueue"));
         List<String> tracked = entry.texts("trackedValues");
         entry.require(
                 source != CustomLabel.Source.Workload || !tracked.isEmpty(),

@@ -1,6 +1,5 @@
 package dev.sluice.api.config;
 
-import java.util.Collections;
 import dev.sluice.api.config.Configuration.FairStrategy;
 import dev.sluice.api.config.Configuration.TransformStrategy;
 import dev.sluice.api.config.Configuration.Transformation;
@@ -9,6 +8,7 @@ import dev.sluice.api.quantity.Quantity;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
@@ -56,7 +56,8 @@ final class PolicySections {
         Duration timeout = section.durationUnlessZero("timeout").orElse(Duration.ofMinutes(old ? 5 : 30));
         Duration unscheduled = section.duration("unscheduledTimeout").orElse(Duration.ZERO);
         section.require(unscheduled.compareTo(timeout) <= 0, "unscheduledTimeout", "must not exceed timeout");
-        Duration maxOnWorkload = section.durationUnlessZero("maxTimeoutOnWorkload").orElse(Duration.ofHours(2));
+        Duration maxOnWorkload =
+                section.durationUnlessZero("maxTimeoutOnWorkload").orElse(Duration.ofHours(2));
         Section requeuing = section.section("requeuingStrategy");
         var podsReady = new Configuration.PodsReady(
                 timeout,

@@ -166,7 +166,9 @@ final class Section {
     private <T> List<T> items(String field, Function<JsonNode, T> reader) {
         var items = new ArrayList<T>();
         Findings.each(
-                list(field), pathOf(field), (item, at) -> findings.requireReadable(at, () -> items.add(reader.apply(item))));
+                list(field),
+                pathOf(field),
+                (item, at) -> findings.requireReadable(at, () -> items.add(reader.apply(item))));
         return items;
     }
 

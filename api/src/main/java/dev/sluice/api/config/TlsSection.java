@@ -1,13 +1,14 @@
 package dev.sluice.api.config;
 
+import dev.sluice.api.internal.config.TlsSettings;
+import java.util.List;
 import java.util.Map;
-import java.util.TreeMap;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import dev.sluice.api.internal.config.TlsSettings;
-import java.util.List;
+
 /** The configuration's {@code tls}, which is in Go's terms. */
 final class TlsSection {
     /** Go does not let these be chosen, so a file that lists suites means those of TLS 1.2. */
@@ -25,7 +26,8 @@ final class TlsSection {
     private TlsSection() {}
 
     static TlsSettings read(Section tls) {
-        boolean onlyNewest = tls.choice("minVersion", "VersionTLS12", "VersionTLS13").equals(Optional.of("VersionTLS13"));
+        boolean onlyNewest =
+                tls.choice("minVersion", "VersionTLS12", "VersionTLS13").equals(Optional.of("VersionTLS13"));
         return new TlsSettings(
                 onlyNewest ? List.of("TLSv1.3") : TlsSettings.DEFAULT.protocols(), cipherSuites(tls), groups(tls));
     }
@@ -39,12 +41,15 @@ final class TlsSection {
         tls.warnIf(!lacking.isEmpty(), "cipherSuites", "Sluice does not offer " + lacking);
         return named.isEmpty()
                 ? named
-                : Stream.concat(OF_TLS_13.stream(), named.stream().filter(offered)).distinct().toList();
+                : Stream.concat(OF_TLS_13.stream(), named.stream().filter(offered))
+                        .distinct()
+                        .toList();
     }
 
     private static List<String> groups(Section tls) {
         List<Integer> named = tls.integers("curvePreferences");
-        List<Integer> lacking = named.stream().filter(id -> !GROUPS.containsKey(id)).toList();
+        List<Integer> lacking =
+                named.stream().filter(id -> !GROUPS.containsKey(id)).toList();
         tls.warnIf(!lacking.isEmpty(), "curvePreferences", "Sluice does not offer " + lacking);
         // Falling back to the JDK's list would offer just what the administrator has ruled out.
         tls.require(

@@ -1,13 +1,14 @@
 package dev.sluice.api.internal;
 
-import tools.jackson.databind.node.MissingNode;
-import dev.sluice.api.quantity.Quantity;
-import tools.jackson.databind.node.ArrayNode;
-import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.node.ObjectNode;
-import java.util.Set;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.quantity.Quantity;
+import java.util.Set;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
+
 /**
  * One form for what Kubernetes takes to be the same object. A Go client that reads and writes one leaves out empty
  * values, adds empty structs, and spells each quantity its own way.
@@ -28,7 +29,9 @@ public final class CanonicalJson {
             ObjectNode fields = Json.object();
             value.forEachEntry((name, field) -> of(
                             field,
-                            (quantities && field.isValueNode()) || QUANTITY_MAPS.contains(name) || name.equals("sizeLimit"))
+                            (quantities && field.isValueNode())
+                                    || QUANTITY_MAPS.contains(name)
+                                    || name.equals("sizeLimit"))
                     .asOptional()
                     .ifPresent(kept -> fields.set(name, kept)));
             form = fields;
@@ -48,7 +51,8 @@ public final class CanonicalJson {
 
     private static JsonNode quantity(JsonNode written) {
         try {
-            return Json.tree(Quantity.parse(written).value().stripTrailingZeros().toString());
+            return Json.tree(
+                    Quantity.parse(written).value().stripTrailingZeros().toString());
         } catch (InvalidInputException malformed) {
             return written;
         }

@@ -1,12 +1,12 @@
 package dev.sluice.api.internal;
 
-import java.util.ArrayList;
-import java.util.function.BiConsumer;
 import dev.sluice.api.config.Configuration;
-import java.util.Optional;
+import java.util.ArrayList;
 import java.util.List;
-import dev.sluice.api.config.Configuration.Address;
+import java.util.Optional;
+import java.util.function.BiConsumer;
 import org.jspecify.annotations.Nullable;
+
 /** What the manifests cannot do for a configuration, when Sluice runs in the cluster. */
 public final class InClusterNeeds {
     private InClusterNeeds() {}
@@ -30,8 +30,11 @@ public final class InClusterNeeds {
         String namespace = configuration.namespace();
         return Optional.of(configuration.certificates())
                 .filter(certificates -> !certificates.managed())
-                .map(certificates -> "internalCertManagement: is off. Install with cert-manager (--cert-manager, or certManager in the chart),"
-                        + " or put a certificate for sluice-webhook-service." + namespace + ".svc and sluice-visibility-server." + namespace
-                        + ".svc in the Secret " + namespace + "/" + certificates.secretName() + " and publish its CA");
+                .map(certificates ->
+                        "internalCertManagement: is off. Install with cert-manager (--cert-manager, or certManager in the chart),"
+                                + " or put a certificate for sluice-webhook-service." + namespace
+                                + ".svc and sluice-visibility-server." + namespace
+                                + ".svc in the Secret " + namespace + "/" + certificates.secretName()
+                                + " and publish its CA");
     }
 }

@@ -1,8 +1,8 @@
 package dev.sluice.api.internal;
 
+import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.config.Gate;
 import dev.sluice.api.kueue.Workload;
-import dev.sluice.api.config.Configuration;
 import java.util.OptionalInt;
 
 /** An amount that another controller adds to a Workload's priority, without editing its spec. */

@@ -1,14 +1,16 @@
 package dev.sluice.api.internal;
 
-import java.util.Optional;
-import dev.sluice.api.json.Json;
-import java.util.List;
-import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.api.config.Configuration;
-import java.time.Duration;
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Meta;
+import java.time.Duration;
+import java.util.List;
+import java.util.Optional;
 import tools.jackson.databind.JsonNode;
+
 /** How long one Workload's pods may take. A zero {@code recovery} or {@code unscheduled} is no limit. */
 public record ReadinessTimeouts(Duration start, Duration recovery, Duration unscheduled) {
     public static final String KEY = "kueue.x-k8s.io/wait-for-pods-ready";

@@ -1,24 +1,65 @@
 package dev.sluice.api.validation;
 
+import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.PriorityBoost;
+import dev.sluice.api.internal.ReadinessTimeouts;
+import dev.sluice.api.internal.config.Gate;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import java.util.Map;
-import dev.sluice.api.internal.ReadinessTimeouts;
-import java.util.function.Predicate;
-import dev.sluice.api.config.Configuration;
 import java.util.Set;
-import dev.sluice.api.json.Json;
-import dev.sluice.api.internal.PriorityBoost;
-import java.util.stream.Stream;
-import tools.jackson.databind.JsonNode;
 import java.util.TreeMap;
 import java.util.function.BiConsumer;
-import dev.sluice.api.internal.config.Gate;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+
 /** What Kueue acts on and Sluice does not. Each draws a warning when it is first set. */
 final class InertSettings {
     private static final String PREFIX = "kueue.x-k8s.io/";
 
     /** Those that work, and those that Kueue writes only for itself. */
-    private static final Set<String> SILENT = Set.of("admission-gated-by", "cluster-queue-name", "component-workload-index", "elastic-job", "is-group-workload", "job-completions-equal-parallelism", "job-min-parallelism", "job-owner-gvk", "job-owner-name", "job-uid", "local-queue-name", "managed", "max-exec-time-seconds", "pod-group-fast-admission", "pod-group-name", "pod-group-pod-index", "pod-group-pod-index-label", "pod-group-serving", "pod-group-total-count", "pod-index-offset", "pod-suspending-parent", "podset", "podset-group-name", "podset-preferred-topology", "podset-required-topology", "podset-slice-required-topology", "podset-slice-required-topology-constraints", "podset-slice-size", "podset-unconstrained-topology", "prebuilt-workload-name", "priority-class", "queue-name", "raycluster-generation", "raycluster-podset-replica-sizes", "retriable-in-group", "role-hash", "stopping", "workload", "workload-slice-name", "workload-slice-replacement-for");
+    private static final Set<String> SILENT = Set.of(
+            "admission-gated-by",
+            "cluster-queue-name",
+            "component-workload-index",
+            "elastic-job",
+            "is-group-workload",
+            "job-completions-equal-parallelism",
+            "job-min-parallelism",
+            "job-owner-gvk",
+            "job-owner-name",
+            "job-uid",
+            "local-queue-name",
+            "managed",
+            "max-exec-time-seconds",
+            "pod-group-fast-admission",
+            "pod-group-name",
+            "pod-group-pod-index",
+            "pod-group-pod-index-label",
+            "pod-group-serving",
+            "pod-group-total-count",
+            "pod-index-offset",
+            "pod-suspending-parent",
+            "podset",
+            "podset-group-name",
+            "podset-preferred-topology",
+            "podset-required-topology",
+            "podset-slice-required-topology",
+            "podset-slice-required-topology-constraints",
+            "podset-slice-size",
+            "podset-unconstrained-topology",
+            "prebuilt-workload-name",
+            "priority-class",
+            "queue-name",
+            "raycluster-generation",
+            "raycluster-podset-replica-sizes",
+            "retriable-in-group",
+            "role-hash",
+            "stopping",
+            "workload",
+            "workload-slice-name",
+            "workload-slice-replacement-for");
 
     private InertSettings() {}
 
@@ -45,7 +86,8 @@ final class InertSettings {
                 "spec.controllerName",
                 "Sluice does not run " + controller + ", so workloads would wait for this check for ever");
         warnOfField.accept(
-                spec -> !spec.path("preemptionGates").isEmpty() && !configuration.gates().contains(Gate.MultiKueueOrchestratedPreemption),
+                spec -> !spec.path("preemptionGates").isEmpty()
+                        && !configuration.gates().contains(Gate.MultiKueueOrchestratedPreemption),
                 "preemptionGates has no effect: " + isOff(Gate.MultiKueueOrchestratedPreemption.name()));
     }
 
@@ -55,22 +97,35 @@ final class InertSettings {
         Stream.concat(Stream.of(object.path("metadata")), object.path("spec").findValues("metadata").stream())
                 .flatMap(metadata -> Stream.of(metadata.path("labels"), metadata.path("annotations")))
                 .flatMap(JsonNode::propertyStream)
-                .filter(entry -> entry.getKey().startsWith(PREFIX) || entry.getKey().startsWith("provreq." + PREFIX))
-                .forEach(entry -> keys.putIfAbsent(entry.getKey(), entry.getValue().asString("")));
+                .filter(entry ->
+                        entry.getKey().startsWith(PREFIX) || entry.getKey().startsWith("provreq." + PREFIX))
+                .forEach(entry ->
+                        keys.putIfAbsent(entry.getKey(), entry.getValue().asString("")));
         return keys;
     }
 
-    private static void checkKey(String key, String value, boolean onWorkload, Configuration configuration, Findings findings) {
+    private static void checkKey(
+            String key, String value, boolean onWorkload, Configuration configuration, Findings findings) {
         Configuration.PodsReady readiness = configuration.waitForPodsReady();
         if (key.equals(PriorityBoost.KEY)) {
             boolean on = configuration.gates().contains(Gate.PriorityBoost);
             findings.warnIf(!onWorkload, key, "has no effect here: it belongs on the Workload");
             findings.warnIf(onWorkload && !on, key, "has no effect: " + isOff(Gate.PriorityBoost.name()));
-            findings.require(!onWorkload || !on || PriorityBoost.parse(value).isPresent(), key, "must be a whole number");
+            findings.require(
+                    !onWorkload || !on || PriorityBoost.parse(value).isPresent(), key, "must be a whole number");
         } else if (!key.equals(ReadinessTimeouts.KEY)) {
-            findings.warnIf(!SILENT.contains(key.substring(key.indexOf('/') + 1)), key, "has no effect: Sluice has no such setting");
+            findings.warnIf(
+                    !SILENT.contains(key.substring(key.indexOf('/') + 1)),
+                    key,
+                    "has no effect: Sluice has no such setting");
         } else if (readiness == null || readiness.maxOnWorkload() == null) {
-            findings.warnIf(true, key, "has no effect: " + (readiness == null ? "waitForPodsReady is not configured" : isOff("WorkloadLevelWaitForPodsReady")));
+            findings.warnIf(
+                    true,
+                    key,
+                    "has no effect: "
+                            + (readiness == null
+                                    ? "waitForPodsReady is not configured"
+                                    : isOff("WorkloadLevelWaitForPodsReady")));
         } else {
             findings.requireReadable(key, () -> ReadinessTimeouts.parse(value, readiness));
         }

@@ -99,8 +99,6 @@ public final class LayoutRules {
                 pathOf(podSet),
                 "both pod sets of the group \"" + group + "\" must require, or both prefer, the same level");
         findings.require(
-                layout.exclusive() == null,
-                pathOf(podSet),
-                "a pod set in a group cannot have exclusive placement");
+                layout.exclusive() == null, pathOf(podSet), "a pod set in a group cannot have exclusive placement");
     }
 }

@@ -1,9 +1,9 @@
 package dev.sluice.api.validation;
 
-import dev.sluice.api.internal.CanonicalJson;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.conversion.TopologyDomains;
+import dev.sluice.api.internal.CanonicalJson;
 import dev.sluice.api.internal.PodSpecLimits;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -214,7 +214,11 @@ public final class WorkloadRules {
     private static List<PodSet> canonical(Workload workload) {
         return workload.spec().podSets().stream()
                 .map(each -> new PodSet(
-                        each.name(), CanonicalJson.of(each.template()), each.count(), each.minCount(), each.topologyRequest()))
+                        each.name(),
+                        CanonicalJson.of(each.template()),
+                        each.count(),
+                        each.minCount(),
+                        each.topologyRequest()))
                 .toList();
     }
 

@@ -1,8 +1,5 @@
 package dev.sluice.api.config;
 
-import dev.sluice.api.internal.config.TlsSettings;
-import dev.sluice.api.meta.LabelSelector;
-import java.util.List;
 import static dev.sluice.api.Manifests.yaml;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_16BE;
@@ -12,13 +9,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 
+import dev.sluice.api.internal.config.TlsSettings;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.LabelSelector;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
@@ -169,18 +169,14 @@ class ConfigurationFileTest {
                 waitForPodsReady: {timeout: 0s, requeuingStrategy: {timestamp: ''}},
                 fairSharing: {preemptionStrategies: null}, resources: {quotaCheckStrategy: ''},
                 admissionFairSharing: {usageHalfLifeTime: 0s, usageSamplingInterval: 0s}""");
-        assertThat(file)
-                .isEqualTo(parse("v1beta2", "waitForPodsReady: {}, fairSharing: {}, admissionFairSharing: {}"));
+        assertThat(file).isEqualTo(parse("v1beta2", "waitForPodsReady: {}, fairSharing: {}, admissionFairSharing: {}"));
     }
 
     @Test
     void sluicesOwnNamespaceIsLeftOutOfKueuesSelector() {
         LabelSelector selector = parse("v1beta2", """
                 managedJobsNamespaceSelector: {matchExpressions: [
-                  {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, kueue-system]}]}""")
-                .configuration()
-                .jobs()
-                .namespaces();
+                  {key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, kueue-system]}]}""").configuration().jobs().namespaces();
         assertThat(List.of("kube-system", "kueue-system", "sluice-system", "team"))
                 .filteredOn(name -> selector.matches(Map.of("kubernetes.io/metadata.name", name)))
                 .containsExactly("team");
@@ -218,9 +214,10 @@ class ConfigurationFileTest {
             OfALaterRelease,                  no such switch, no such switch
             """)
     void aGateWorksOrDrawsAWarning(String gate, String whenOn, String whenOff) {
-        Map.of(true, whenOn, false, whenOff).forEach((value, warning) -> assertThat(
-                        parse("v1beta2", "featureGates: {" + gate + ": " + value + "}").warnings())
-                .hasSize(warning.isEmpty() ? 0 : 1)
-                .allMatch(given -> given.contains(warning)));
+        Map.of(true, whenOn, false, whenOff)
+                .forEach((value, warning) -> assertThat(parse("v1beta2", "featureGates: {" + gate + ": " + value + "}")
+                                .warnings())
+                        .hasSize(warning.isEmpty() ? 0 : 1)
+                        .allMatch(given -> given.contains(warning)));
     }
 }

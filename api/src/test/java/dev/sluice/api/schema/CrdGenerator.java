@@ -1,6 +1,5 @@
 package dev.sluice.api.schema;
 
-import dev.sluice.api.meta.LabelSelector;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.sluice.api.conversion.Conversion;
@@ -8,6 +7,7 @@ import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Kind;
+import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.quantity.Quantity;
@@ -165,7 +165,8 @@ final class CrdGenerator {
                 var property = (ObjectNode) schema.required("properties").required(component.getName());
                 refine(property, component.getGenericType(), component.getAnnotation(DnsName.class));
                 // Applying one of these replaces it. Keys that two managers had set would select nothing together.
-                if (component.getType() == LabelSelector.class || component.getName().equals("nodeLabels")) {
+                if (component.getType() == LabelSelector.class
+                        || component.getName().equals("nodeLabels")) {
                     property.put("x-kubernetes-map-type", "atomic");
                 }
                 Keyed keyed = component.getAnnotation(Keyed.class);

@@ -1,26 +1,27 @@
 package dev.sluice.api.validation;
 
-import static dev.sluice.api.Manifests.workload;
-import static dev.sluice.api.Manifests.configuration;
-import static dev.sluice.api.Manifests.podSet;
-import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.activeCheck;
-import static dev.sluice.api.Manifests.job;
-import static dev.sluice.api.Manifests.with;
-import static org.assertj.core.api.Assertions.assertThat;
+import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
-import dev.sluice.api.kueue.Kind;
-import java.util.List;
-import org.junit.jupiter.api.Test;
+import static dev.sluice.api.Manifests.configuration;
+import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.podSet;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.workload;
+import static org.assertj.core.api.Assertions.assertThat;
+
 import dev.sluice.api.json.Json;
-import org.junit.jupiter.params.provider.CsvSource;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Kind;
+import java.lang.reflect.Field;
+import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
-import dev.sluice.api.kueue.Keys;
-import org.junit.jupiter.params.ParameterizedTest;
 import tools.jackson.databind.node.ObjectNode;
-import java.lang.reflect.Field;
 
 /** Every label, annotation and field of Kueue 0.20 that Sluice lacks, and a sample of those that it has. */
 class InertSettingsTest {
@@ -33,7 +34,8 @@ class InertSettingsTest {
                 .ifPresentOrElse(
                         kind -> Rules.check(kind, object, old, configuration(fields), findings),
                         () -> Rules.checkSettingsOfJob(object, old, configuration(fields), findings));
-        return Stream.concat(findings.errors().stream(), findings.warnings().stream()).toList();
+        return Stream.concat(findings.errors().stream(), findings.warnings().stream())
+                .toList();
     }
 
     private static ObjectNode object(String kind) {
@@ -70,7 +72,10 @@ class InertSettingsTest {
     void warnsOnceOfWhatHasNoEffect(String kind, String pointer, String fields, String warning) {
         assertThat(findings(object(kind), MissingNode.getInstance(), "")).isEmpty();
         ObjectNode object = with(object(kind), pointer, fields);
-        assertThat(findings(object, MissingNode.getInstance(), "")).singleElement().asString().contains(warning);
+        assertThat(findings(object, MissingNode.getInstance(), ""))
+                .singleElement()
+                .asString()
+                .contains(warning);
         assertThat(findings(object, object, "")).isEmpty();
     }
 
@@ -96,7 +101,8 @@ class InertSettingsTest {
             wait-for-pods-ready | {"timeout": 5}                | must be a JSON object
             """)
     void checksTheValueOfWhatIsSwitchedOn(String key, String value, String error) {
-        assertThat(findings(annotate(object("workload"), "kueue.x-k8s.io/" + key, value), MissingNode.getInstance(), ON))
+        assertThat(findings(
+                        annotate(object("workload"), "kueue.x-k8s.io/" + key, value), MissingNode.getInstance(), ON))
                 .hasSize(error.isEmpty() ? 0 : 1)
                 .allMatch(found -> found.contains(error));
     }

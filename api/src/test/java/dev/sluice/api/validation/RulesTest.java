@@ -1,6 +1,5 @@
 package dev.sluice.api.validation;
 
-import org.junit.jupiter.params.provider.CsvSource;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.cohort;
@@ -20,6 +19,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
@@ -180,7 +180,8 @@ class RulesTest {
             /spec/nodeSelector                     | pool: a      | false
             """)
     void aGoClientsSpellingOfAReservedTemplateIsNoEdit(String pointer, String fields, boolean same) {
-        assertThat(check(with(reservedWorkload(), "/spec/podSets/0/template" + pointer, fields), reservedWorkload()).errors())
+        assertThat(check(with(reservedWorkload(), "/spec/podSets/0/template" + pointer, fields), reservedWorkload())
+                        .errors())
                 .hasSize(same ? 0 : 1);
     }
 }

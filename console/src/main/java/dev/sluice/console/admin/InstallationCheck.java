@@ -1,9 +1,7 @@
 package dev.sluice.console.admin;
 
-import dev.sluice.console.internal.Installed;
 import static java.util.Objects.requireNonNull;
 
-import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
@@ -13,6 +11,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.Registrations;
 import dev.sluice.console.Reader;
 import dev.sluice.console.admin.Diagnosis.Verdict;
+import dev.sluice.console.internal.Installed;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.election.Election;
@@ -24,7 +23,6 @@ import java.security.cert.CertificateFactory;
 import java.security.cert.X509Certificate;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayList;
 import java.util.Base64;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
@@ -82,9 +80,13 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
                             }
                         })));
         Installed sluice = Installed.in(client);
-        diagnosis.examine("Settings", "The installation has the namespace, ports and certificates of its configuration", () -> new SettingsCheck(client, shipped, diagnosis).run(sluice));
+        diagnosis.examine(
+                "Settings",
+                "The installation has the namespace, ports and certificates of its configuration",
+                () -> new SettingsCheck(client, shipped, diagnosis).run(sluice));
         diagnosis.examine("Webhook", "It answers", () -> checkWebhook(sluice.namespace()));
-        diagnosis.examine("Permissions", "The ServiceAccount has all that it needs", () -> checkPermissions(sluice.server()));
+        diagnosis.examine(
+                "Permissions", "The ServiceAccount has all that it needs", () -> checkPermissions(sluice.server()));
         diagnosis.examine("Leader", "A replica leads, and Kueue is gone", () -> checkLeader(sluice, kueueNamespace));
         diagnosis.examine(
                 "Outages",
@@ -202,21 +204,28 @@ public record InstallationCheck(Reader reader, List<JsonNode> shipped, Diagnosis
     private void checkLeader(Installed sluice, String kueueNamespace) {
         var kueues = new KueueNamespaces(List.of(kueueNamespace));
         kueues.listed(reader.client().list(KueueNamespaces.WEBHOOKS, "", ""), true);
-        List<Key> leaders = sluice.leases(reader.client()).stream().filter(lease -> Rivals.mayBeHeld(lease, now)).map(Key::of).toList();
+        List<Key> leaders = sluice.leases(reader.client()).stream()
+                .filter(lease -> Rivals.mayBeHeld(lease, now))
+                .map(Key::of)
+                .toList();
         reader.client()
-                .call(Request.get(Election.LEASE.collection("") + "?fieldSelector=metadata.name=" + Rivals.KUEUES_LEASE))
+                .call(Request.get(
+                        Election.LEASE.collection("") + "?fieldSelector=metadata.name=" + Rivals.KUEUES_LEASE))
                 .path("items")
                 .valueStream()
                 .filter(lease -> Rivals.mayBeHeld(lease, now))
                 .map(Key::of)
                 .filter(key -> !leaders.contains(key) && kueues.contains(key.namespace()))
                 .forEach(key -> diagnosis.add(
-                        Verdict.BROKEN, "Lease " + key, "Kueue has renewed it lately, and Sluice admits nothing while Kueue runs"));
+                        Verdict.BROKEN,
+                        "Lease " + key,
+                        "Kueue has renewed it lately, and Sluice admits nothing while Kueue runs"));
         if (leaders.isEmpty()) {
             diagnosis.add(
                     Verdict.BROKEN,
                     "Leader",
-                    "No replica holds a Lease in " + sluice.namespace() + ". That is right only if leaderElection is off");
+                    "No replica holds a Lease in " + sluice.namespace()
+                            + ". That is right only if leaderElection is off");
         }
         for (String side : List.of("mutating", "validating")) {
             String name = "kueue-" + side + "-webhook-configuration";

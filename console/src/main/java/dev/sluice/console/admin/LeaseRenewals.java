@@ -1,16 +1,17 @@
 package dev.sluice.console.admin;
 
-import java.util.List;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.Key;
+import dev.sluice.kube.election.Rivals;
 import java.time.Duration;
 import java.time.Instant;
-import dev.sluice.api.json.Json;
-import dev.sluice.kube.election.Rivals;
-import dev.sluice.api.meta.Key;
+import java.util.List;
 import java.util.Set;
-import java.util.stream.Collectors;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
+
 /** Tells a Lease that is held from one whose holder could not give it up, as after its rights were removed. */
 final class LeaseRenewals {
     /** A leader renews every two seconds. */
@@ -26,7 +27,9 @@ final class LeaseRenewals {
         Set<String> first = renewals(leases.get());
         while (true) {
             Duration watched = Duration.between(began, Instant.now());
-            List<JsonNode> held = leases.get().stream().filter(lease -> Rivals.mayBeHeld(lease, Instant.now())).toList();
+            List<JsonNode> held = leases.get().stream()
+                    .filter(lease -> Rivals.mayBeHeld(lease, Instant.now()))
+                    .toList();
             if (!first.containsAll(renewals(held))) {
                 return true;
             }
@@ -38,7 +41,9 @@ final class LeaseRenewals {
     }
 
     private static Set<String> renewals(List<JsonNode> leases) {
-        return leases.stream().map(lease -> Key.of(lease) + Json.textAt(lease, "/spec/renewTime")).collect(Collectors.toSet());
+        return leases.stream()
+                .map(lease -> Key.of(lease) + Json.textAt(lease, "/spec/renewTime"))
+                .collect(Collectors.toSet());
     }
 
     /** By our own clock alone, since the holder's may differ. */

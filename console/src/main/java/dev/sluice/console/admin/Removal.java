@@ -1,12 +1,7 @@
 package dev.sluice.console.admin;
 
-import java.util.HashSet;
-import dev.sluice.api.meta.Meta;
-import java.time.Duration;
-import dev.sluice.console.internal.Installed;
-import dev.sluice.api.internal.InstallationKeys;
-import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.conversion.Conversion;
+import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -14,9 +9,11 @@ import dev.sluice.api.json.Patches;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.Registrations;
 import dev.sluice.console.Reader;
+import dev.sluice.console.internal.Installed;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.outage.PolicyHold;
@@ -26,10 +23,10 @@ import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
-import dev.sluice.kube.election.Election;
-import dev.sluice.kube.election.Rivals;
 import java.io.PrintStream;
+import java.time.Duration;
 import java.time.Instant;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.TimeUnit;
@@ -61,7 +58,9 @@ public final class Removal {
 
     public void run() throws InterruptedException {
         Installed sluice = Installed.in(client);
-        if (forReal && client.find(DEPLOYMENT.path(sluice.server())).isEmpty() && LeaseRenewals.areSeen(() -> sluice.leases(client))) {
+        if (forReal
+                && client.find(DEPLOYMENT.path(sluice.server())).isEmpty()
+                && LeaseRenewals.areSeen(() -> sluice.leases(client))) {
             throw new InvalidInputException(
                     "a Sluice that is not the Deployment " + sluice.server() + " still holds its Lease. Stop it first");
         }
@@ -97,7 +96,8 @@ public final class Removal {
     private void awaitTheEndOf(Installed sluice) throws InterruptedException {
         Instant deadline = Instant.now().plus(TIME_TO_STOP);
         while (Instant.now().isBefore(deadline)
-                && (!reader.list(ResourceType.POD, sluice.namespace(), "app.kubernetes.io/name=sluice").isEmpty()
+                && (!reader.list(ResourceType.POD, sluice.namespace(), "app.kubernetes.io/name=sluice")
+                                .isEmpty()
                         || LeaseRenewals.areSeen(() -> sluice.leases(client)))) {
             TimeUnit.SECONDS.sleep(1);
         }
@@ -106,11 +106,12 @@ public final class Removal {
     /** The edit is then disowned, or a later installation's apply would conflict with it. */
     private void stopConverting(ResourceType type, Key name) {
         client.find(type.path(name)).ifPresent(crd -> edit(type, crd, "Stop converting", Conversion::serveOneVersion));
-        client.find(type.path(name)).ifPresent(crd -> edit(type, crd, "", edited -> {
-            if (edited.at("/metadata/managedFields") instanceof ArrayNode managers) {
-                managers.removeIf(entry -> Json.text(entry, "manager").equals(MANAGER));
-            }
-        }));
+        client.find(type.path(name))
+                .ifPresent(crd -> edit(type, crd, "", edited -> {
+                    if (edited.at("/metadata/managedFields") instanceof ArrayNode managers) {
+                        managers.removeIf(entry -> Json.text(entry, "manager").equals(MANAGER));
+                    }
+                }));
     }
 
     private void releasePods() {
@@ -119,7 +120,8 @@ public final class Removal {
             boolean leaves = Pods.isGated(pod) || Pods.wasReleasedByRemoval(pod);
             if (leaves) {
                 released.add(Meta.of(pod).uid());
-                var cause = new JobKind.StopCause("Uninstalled", "Sluice was removed while the pod waited", Instant.now());
+                var cause =
+                        new JobKind.StopCause("Uninstalled", "Sluice was removed while the pod waited", Instant.now());
                 edit(ResourceType.POD, "/status", pod, "", edited -> {
                     if (!Pods.wasReleasedByRemoval(edited)) {
                         Pods.setCondition(edited, InstallationKeys.RELEASED_BY_REMOVAL, cause);

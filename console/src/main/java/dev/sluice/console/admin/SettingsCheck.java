@@ -1,15 +1,16 @@
 package dev.sluice.console.admin;
 
-import dev.sluice.api.meta.Key;
-import java.util.List;
-import tools.jackson.databind.JsonNode;
 import dev.sluice.api.json.Json;
-import dev.sluice.console.internal.Installed;
-import dev.sluice.kube.ApiClient;
+import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.console.internal.Installed;
 import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.kube.ApiClient;
+import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import tools.jackson.databind.JsonNode;
+
 /** Finds what was installed for another configuration than the one that the server has now. */
 record SettingsCheck(ApiClient client, List<JsonNode> shipped, Diagnosis diagnosis) {
     private static final ResourceType SERVICE = new ResourceType("", "v1", "Service", "services");
@@ -18,15 +19,21 @@ record SettingsCheck(ApiClient client, List<JsonNode> shipped, Diagnosis diagnos
     void run(Installed sluice) {
         for (JsonNode wanted : shipped) {
             var key = new Key(sluice.namespace(), Key.of(wanted).name());
-            if (Json.text(wanted, "kind").equals("ServiceAccount") && !Key.of(wanted).equals(key)) {
-                broken("The configuration names the namespace " + Key.of(wanted).namespace() + ", and Sluice is in " + key.namespace());
+            if (Json.text(wanted, "kind").equals("ServiceAccount")
+                    && !Key.of(wanted).equals(key)) {
+                broken("The configuration names the namespace " + Key.of(wanted).namespace() + ", and Sluice is in "
+                        + key.namespace());
             } else if (SERVICE.describes(wanted) && runsInTheCluster(sluice)) {
                 JsonNode port = wanted.at("/spec/ports/0/targetPort");
-                if (client.find(SERVICE.path(key)).filter(found -> found.at("/spec/ports").findValues("targetPort").contains(port)).isEmpty()) {
+                if (client.find(SERVICE.path(key))
+                        .filter(found ->
+                                found.at("/spec/ports").findValues("targetPort").contains(port))
+                        .isEmpty()) {
                     broken("The Service " + key.name() + " does not lead to the configured port " + port);
                 }
             } else if (JobKinds.DEPLOYMENT.type().describes(wanted) && runsInTheCluster(sluice)) {
-                client.find(JobKinds.DEPLOYMENT.type().path(key)).ifPresent(found -> compareContainers(wanted.at(CONTAINER), found.at(CONTAINER)));
+                client.find(JobKinds.DEPLOYMENT.type().path(key))
+                        .ifPresent(found -> compareContainers(wanted.at(CONTAINER), found.at(CONTAINER)));
             }
         }
     }
@@ -39,7 +46,8 @@ record SettingsCheck(ApiClient client, List<JsonNode> shipped, Diagnosis diagnos
     }
 
     private void compareContainers(JsonNode wanted, JsonNode found) {
-        Map<String, String> fields = new TreeMap<>(Map.of("mountPath", "mounts nothing at ", "containerPort", "lacks the configured port "));
+        Map<String, String> fields =
+                new TreeMap<>(Map.of("mountPath", "mounts nothing at ", "containerPort", "lacks the configured port "));
         fields.forEach((field, fault) -> wanted.findValues(field).stream()
                 .filter(value -> !found.findValues(field).contains(value))
                 .forEach(value -> broken("The Deployment " + fault + value.asString())));

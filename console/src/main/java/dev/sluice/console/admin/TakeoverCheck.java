@@ -1,12 +1,8 @@
 package dev.sluice.console.admin;
 
-import dev.sluice.api.internal.InClusterNeeds;
-import dev.sluice.kube.ApiClient;
-import dev.sluice.kube.internal.rivals.KueueNamespaces;
-import java.util.function.Function;
-import dev.sluice.certs.Registrations;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.internal.InClusterNeeds;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Conditions;
@@ -16,16 +12,20 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.Rules;
+import dev.sluice.certs.Registrations;
 import dev.sluice.console.Reader;
 import dev.sluice.console.admin.Diagnosis.Verdict;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.registry.KindRegistry;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.internal.rivals.KueueNamespaces;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -79,9 +79,13 @@ public record TakeoverCheck(Reader reader, Diagnosis diagnosis) {
                 .filter(type -> client.find(type.collection("") + "?limit=1").isEmpty())
                 .map(type -> "integrations.externalFrameworks: the cluster does not serve " + type.collection(""));
         // Once it is installed, the checks of the installation show whether these were seen to.
-        return client.find(KueueNamespaces.WEBHOOKS.path(Key.of(Registrations.MUTATING))).isPresent()
+        return client.find(KueueNamespaces.WEBHOOKS.path(Key.of(Registrations.MUTATING)))
+                        .isPresent()
                 ? kinds
-                : Stream.of(kinds, InClusterNeeds.ofAddresses(configuration).stream(), InClusterNeeds.ofCertificates(configuration).stream())
+                : Stream.of(
+                                kinds,
+                                InClusterNeeds.ofAddresses(configuration).stream(),
+                                InClusterNeeds.ofCertificates(configuration).stream())
                         .flatMap(Function.identity());
     }
 

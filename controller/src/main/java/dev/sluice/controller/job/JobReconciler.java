@@ -1,7 +1,5 @@
 package dev.sluice.controller.job;
 
-import dev.sluice.scheduler.order.Refusal;
-import java.util.Comparator;
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
@@ -29,10 +27,12 @@ import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.Templates;
 import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.request.PodRequests;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -89,7 +89,8 @@ class JobReconciler extends Reconciler {
             return pods.isActive(key, context.timers()) ? JobPlan.idle(JobState.UNKNOWN) : wantingNothing();
         }
         // What the job asks for now is a new request, with a new place in the queue.
-        Optional<Workload> held = workloads.stream().filter(JobReconciler::isOnHold).findFirst();
+        Optional<Workload> held =
+                workloads.stream().filter(JobReconciler::isOnHold).findFirst();
         if (held.isPresent() && !held.get().metadata().deleting()) {
             return JobPlan.of(discard(held.get()), JobState.UNKNOWN);
         }
@@ -103,7 +104,9 @@ class JobReconciler extends Reconciler {
 
     /** A service that is scaled to zero keeps one Workload, on hold, as under Kueue. Any other job keeps none. */
     private JobPlan wantingNothing() {
-        boolean scaledToZero = control == JobKind.Control.PODS && kind.isElastic(job) && cluster.ownership().needsQueue(job);
+        boolean scaledToZero = control == JobKind.Control.PODS
+                && kind.isElastic(job)
+                && cluster.ownership().needsQueue(job);
         Optional<Workload> surplus = workloads.stream()
                 .sorted(Comparator.comparing(workload -> workload.is(Conditions.FINISHED)))
                 .skip(scaledToZero ? 1 : 0)

@@ -1,7 +1,7 @@
 package dev.sluice.controller.job;
 
-import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
@@ -71,7 +71,8 @@ abstract class Reconciler {
             if (label.source() == CustomLabel.Source.Workload
                     && value != null
                     && !label.key().matches("(kueue\\.x-k8s\\.io|sluice\\.dev)/.*")) {
-                workload.withObject(label.fromAnnotation() ? "/metadata/annotations" : "/metadata/labels").put(label.key(), value);
+                workload.withObject(label.fromAnnotation() ? "/metadata/annotations" : "/metadata/labels")
+                        .put(label.key(), value);
             }
         }
         Optional.ofNullable(cluster.workloadPriorityClasses.get(job.labels().getOrDefault(Keys.PRIORITY_CLASS, "")))

@@ -1,12 +1,13 @@
 package dev.sluice.controller.job;
 
-import java.util.List;
-import tools.jackson.databind.node.ArrayNode;
-import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.PodSet;
 import java.util.LinkedHashMap;
-import tools.jackson.databind.JsonNode;
+import java.util.List;
 import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+
 /** A container may set a variable twice, and the last counts. Kueue's schema for Workloads refuses that. */
 final class RepeatedVariables {
     private RepeatedVariables() {}

@@ -1,18 +1,18 @@
 package dev.sluice.controller.metrics;
 
-import io.micrometer.core.instrument.Tags;
-import org.jspecify.annotations.Nullable;
 import dev.sluice.api.internal.config.CustomLabel;
-import dev.sluice.api.kueue.Workload;
-import dev.sluice.api.meta.Meta;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
-import dev.sluice.controller.cache.Cluster;
-import dev.sluice.api.meta.Resource;
 import dev.sluice.api.kueue.LocalQueue;
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Resource;
+import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
-import java.util.List;
 import io.micrometer.core.instrument.Tag;
+import io.micrometer.core.instrument.Tags;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /** The values of {@code metrics.customLabels}. */
 record CustomTags(List<CustomLabel> labels, Cluster cluster) {

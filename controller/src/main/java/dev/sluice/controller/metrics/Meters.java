@@ -1,8 +1,5 @@
 package dev.sluice.controller.metrics;
 
-import java.util.HashSet;
-import java.util.Set;
-import java.util.function.Function;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.controller.internal.isolation.Gauges;
@@ -14,10 +11,12 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import java.time.Duration;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
+import java.util.function.Function;
 
 /**
  * Meters grouped by the object that they describe, so that they go when it does. Gauges have their own registry: Kueue
@@ -102,8 +101,7 @@ public final class Meters {
     }
 
     public void count(Object owner, String name, Tags tags, long times) {
-        ((Counter) total(owner, name, tags, all -> totalRegistry.counter(name, all)))
-                .increment((double) times);
+        ((Counter) total(owner, name, tags, all -> totalRegistry.counter(name, all))).increment((double) times);
     }
 
     void observe(Object owner, String name, double[] buckets, Tags tags, Duration time) {
@@ -116,7 +114,10 @@ public final class Meters {
                 owner,
                 name,
                 tags,
-                all -> DistributionSummary.builder(name).serviceLevelObjectives(buckets).tags(all).register(totalRegistry));
+                all -> DistributionSummary.builder(name)
+                        .serviceLevelObjectives(buckets)
+                        .tags(all)
+                        .register(totalRegistry));
     }
 
     private Meter total(Object owner, String name, Tags tags, Function<Tags, Meter> register) {
@@ -135,7 +136,11 @@ public final class Meters {
     public void forget(Object owner) {
         steps.remove(owner);
         customTags.remove(owner);
-        requireNonNullElse(gauges.remove(owner), Map.<Series, Held>of()).values().forEach(held -> gaugeRegistry.remove(held.meter));
-        requireNonNullElse(totals.remove(owner), Map.<Series, Meter>of()).values().forEach(totalRegistry::remove);
+        requireNonNullElse(gauges.remove(owner), Map.<Series, Held>of())
+                .values()
+                .forEach(held -> gaugeRegistry.remove(held.meter));
+        requireNonNullElse(totals.remove(owner), Map.<Series, Meter>of())
+                .values()
+                .forEach(totalRegistry::remove);
     }
 }

@@ -84,7 +84,10 @@ public final class QueueMetrics {
     }
 
     private void addResources(List<Sample> samples, Scope queue, Reports.OfClusterQueue report) {
-        Scope scope = queue.prefixed("kueue_cluster_queue_", "cohort", requireNonNullElse(report.spec().cohortName(), ""));
+        Scope scope = queue.prefixed(
+                "kueue_cluster_queue_",
+                "cohort",
+                requireNonNullElse(report.spec().cohortName(), ""));
         ResourceGroup.forEachQuota(report.spec().resourceGroups(), (flavor, quota) -> {
             var pair = new Pair(flavor, quota.name());
             addUsage(samples, scope, pair, report.load());
@@ -143,7 +146,11 @@ public final class QueueMetrics {
         cohorts.forEach((name, report) -> {
             Scope scope = Scope.cohort(name);
             var samples = new ArrayList<Sample>();
-            meters.count(scope, "kueue_cohort_subtree_admitted_workloads", scope.tags().and("priority_class", ""), 0);
+            meters.count(
+                    scope,
+                    "kueue_cohort_subtree_admitted_workloads",
+                    scope.tags().and("priority_class", ""),
+                    0);
             samples.add(info(scope, "kueue_cohort", report.ancestry(), 1));
             samples.add(scope.sample("subtree_admitted_active_workloads", admitted.getOrDefault(name, 0)));
             report.subtreeQuota().amounts().entrySet().stream()

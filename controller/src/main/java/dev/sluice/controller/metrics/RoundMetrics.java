@@ -1,8 +1,8 @@
 package dev.sluice.controller.metrics;
 
-import dev.sluice.scheduler.round.RoundListener.Recomputed;
 import dev.sluice.scheduler.round.Decision;
 import dev.sluice.scheduler.round.RoundListener;
+import dev.sluice.scheduler.round.RoundListener.Recomputed;
 import io.micrometer.core.instrument.Tags;
 import java.time.Duration;
 import java.util.HashSet;
@@ -39,12 +39,7 @@ public final class RoundMetrics implements RoundListener {
         Tags result = Tags.of(
                 "result", decisions.stream().anyMatch(Decision.Reserve.class::isInstance) ? "success" : "inadmissible");
         meters.count(Meters.PROCESS, ATTEMPTS, result);
-        meters.observe(
-                Meters.PROCESS,
-                DURATION,
-                Buckets.SHORT,
-                result,
-                Duration.ofNanos(System.nanoTime() - beganAt));
+        meters.observe(Meters.PROCESS, DURATION, Buckets.SHORT, result, Duration.ofNanos(System.nanoTime() - beganAt));
         entrants.forEach(entrant -> skipped.remove(entrant.clusterQueue()));
         skipped.addAll(skippedPreemptors);
     }

@@ -1,7 +1,7 @@
 package dev.sluice.controller.metrics;
 
-import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.LabelSelector;
@@ -16,7 +16,11 @@ record Scope(CustomLabel.Source source, Key key, String prefix, Tags tags) {
     }
 
     static Scope localQueue(Key key) {
-        return new Scope(CustomLabel.Source.LocalQueue, key, "kueue_local_queue_", Tags.of("name", key.name(), "namespace", key.namespace()));
+        return new Scope(
+                CustomLabel.Source.LocalQueue,
+                key,
+                "kueue_local_queue_",
+                Tags.of("name", key.name(), "namespace", key.namespace()));
     }
 
     static Scope cohort(String name) {

@@ -1,12 +1,9 @@
 package dev.sluice.controller.metrics;
 
-import java.util.function.BiConsumer;
-import dev.sluice.controller.metrics.WorkloadSeries.Time;
-import dev.sluice.controller.metrics.WorkloadSeries.Count;
-import dev.sluice.api.internal.config.CustomLabel;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
@@ -17,6 +14,8 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Transition;
+import dev.sluice.controller.metrics.WorkloadSeries.Count;
+import dev.sluice.controller.metrics.WorkloadSeries.Time;
 import dev.sluice.scheduler.Reports;
 import dev.sluice.scheduler.round.Decision;
 import io.micrometer.core.instrument.Tags;
@@ -25,6 +24,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -152,7 +152,8 @@ public final class WorkloadMetrics {
                 .toList();
         scopes.forEach(scope -> record(scope, change, priority));
         own.ifPresent(scope -> recordEviction(scope, change, priority));
-        if (change.gained(Conditions.FINISHED) && reasonOf(workload, Conditions.FINISHED).equals("WorkloadSliceReplaced")) {
+        if (change.gained(Conditions.FINISHED)
+                && reasonOf(workload, Conditions.FINISHED).equals("WorkloadSliceReplaced")) {
             own.ifPresent(scope -> count(scope, WorkloadSeries.REPLACED_SLICES, Tags.empty()));
         }
         if (change.gained(Conditions.ADMITTED)) {
@@ -162,7 +163,8 @@ public final class WorkloadMetrics {
     }
 
     private void record(Scope scope, Transition change, Tags priority) {
-        BiConsumer<Time, Duration> timed = (time, taken) -> observe(scope, time.name(), time.buckets(scope), priority, taken);
+        BiConsumer<Time, Duration> timed =
+                (time, taken) -> observe(scope, time.name(), time.buckets(scope), priority, taken);
         if (change.gained(Conditions.QUOTA_RESERVED)) {
             count(scope, Count.quota_reserved_workloads.name(), priority);
             timed.accept(Time.quota_reserved_wait_time_seconds, change.sinceQueued());
@@ -180,14 +182,16 @@ public final class WorkloadMetrics {
             change.before()
                     .condition(Conditions.PODS_READY)
                     .ifPresent(lost -> timed.accept(
-                            Time.workload_recovery_wait_time_seconds, Duration.between(lost.lastTransitionTime(), change.now())));
+                            Time.workload_recovery_wait_time_seconds,
+                            Duration.between(lost.lastTransitionTime(), change.now())));
         }
         if (change.gained(Conditions.FINISHED)) {
             count(scope, Count.finished_workloads.name(), priority);
             timed.accept(
                     Time.execution_time_seconds,
                     change.since(Conditions.ADMITTED)
-                            .plusSeconds(requireNonNullElse(change.after().status().accumulatedPastExecutionTimeSeconds(), 0)));
+                            .plusSeconds(requireNonNullElse(
+                                    change.after().status().accumulatedPastExecutionTimeSeconds(), 0)));
         }
         change.eviction().ifPresent(eviction -> count(scope, WorkloadSeries.EVICTED, priority.and(causeOf(eviction))));
     }
@@ -201,13 +205,17 @@ public final class WorkloadMetrics {
         series.startCounters(queue, "");
         series.startHistograms(queue, "");
         if (queue.source() == CustomLabel.Source.ClusterQueue) {
-            cluster.workloadPriorityClasses.all().forEach(each -> series.startCounters(queue, each.key().name()));
+            cluster.workloadPriorityClasses
+                    .all()
+                    .forEach(each -> series.startCounters(queue, each.key().name()));
         }
     }
 
     private void startSeries(Workload workload) {
         Optional<Scope> own = clusterScope(workload);
-        Stream.concat(own.stream(), Scope.ofSelected(cluster.localQueues.get(workload.localQueue()), configuration).stream())
+        Stream.concat(
+                        own.stream(),
+                        Scope.ofSelected(cluster.localQueues.get(workload.localQueue()), configuration).stream())
                 .forEach(scope -> {
                     series.startCounters(scope, workload.priorityClassName());
                     series.startHistograms(scope, workload.priorityClassName());

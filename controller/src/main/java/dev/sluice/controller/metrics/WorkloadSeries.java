@@ -1,10 +1,11 @@
 package dev.sluice.controller.metrics;
 
-import java.util.stream.Stream;
 import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.scheduler.preemption.Victim;
 import io.micrometer.core.instrument.Tags;
 import java.util.List;
+import java.util.stream.Stream;
+
 /**
  * The counters and histograms of queues, listed so that each can appear before its first event. Prometheus takes the
  * first value that it sees for the start, so it would not count that event.
@@ -45,9 +46,20 @@ final class WorkloadSeries {
     static final String REPLACED_SLICES = "replaced_workload_slices";
 
     private static final List<Tags> EVICTIONS = Stream.of(
-                    "Preempted/", "AdmissionCheck/", "ClusterQueueStopped/", "LocalQueueStopped/", "NodeFailures/", "PodsExceedQuota/",
-                    "PodsReadyTimeout/WaitForStart", "PodsReadyTimeout/WaitForRecovery", "PodsReadyTimeout/WaitForScheduling", "PodsReadyTimeout/PodsRefused",
-                    "Deactivated/", "Deactivated/AdmissionCheck", "Deactivated/MaximumExecutionTimeExceeded", "Deactivated/RequeuingLimitExceeded")
+                    "Preempted/",
+                    "AdmissionCheck/",
+                    "ClusterQueueStopped/",
+                    "LocalQueueStopped/",
+                    "NodeFailures/",
+                    "PodsExceedQuota/",
+                    "PodsReadyTimeout/WaitForStart",
+                    "PodsReadyTimeout/WaitForRecovery",
+                    "PodsReadyTimeout/WaitForScheduling",
+                    "PodsReadyTimeout/PodsRefused",
+                    "Deactivated/",
+                    "Deactivated/AdmissionCheck",
+                    "Deactivated/MaximumExecutionTimeExceeded",
+                    "Deactivated/RequeuingLimitExceeded")
             .map(both -> both.split("/", -1))
             .map(both -> causeOf(both[0], both[1]))
             .toList();
@@ -85,7 +97,8 @@ final class WorkloadSeries {
         if (meters.isNew(scope, "histograms " + priorityClass)) {
             Stream.of(Time.values())
                     .filter(time -> readiness || !time.needsReadiness())
-                    .forEach(time -> start(scope, time.name(), time.buckets(scope), Tags.of("priority_class", priorityClass)));
+                    .forEach(time ->
+                            start(scope, time.name(), time.buckets(scope), Tags.of("priority_class", priorityClass)));
         }
     }
 
@@ -93,7 +106,11 @@ final class WorkloadSeries {
     void startEvictionHistograms(Scope queue) {
         if (meters.isNew(queue, "evictions")) {
             for (Tags cause : EVICTIONS) {
-                start(queue, EVICTION_LATENCY, Buckets.WAIT, Tags.of(cause.iterator().next()));
+                start(
+                        queue,
+                        EVICTION_LATENCY,
+                        Buckets.WAIT,
+                        Tags.of(cause.iterator().next()));
                 if (readiness) {
                     start(queue, READY_TO_EVICTED, Buckets.WAIT, cause);
                 }

@@ -1,13 +1,9 @@
 package dev.sluice.controller.workload;
 
-import dev.sluice.api.internal.ReadinessTimeouts;
-import java.util.List;
-import java.util.Collections;
-import org.jspecify.annotations.Nullable;
-import java.util.function.Supplier;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.ReadinessTimeouts;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
@@ -16,7 +12,11 @@ import dev.sluice.controller.internal.quota.Correction;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Collections;
+import java.util.List;
 import java.util.Optional;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /** The clocks that run on an admitted workload. */
 final class Deadlines {
@@ -53,7 +53,10 @@ final class Deadlines {
 
     /** {@code unscheduled} gives the creation time of the oldest pod that waits for a node. */
     static void enforcePodsReady(
-            StatusEdit edit, Instant admittedAt, Configuration.PodsReady rules, Supplier<Optional<Instant>> unscheduled) {
+            StatusEdit edit,
+            Instant admittedAt,
+            Configuration.PodsReady rules,
+            Supplier<Optional<Instant>> unscheduled) {
         String cause = edit.is(Conditions.PODS_READY)
                 ? null
                 : expired(edit, admittedAt, ReadinessTimeouts.of(edit.workload.metadata(), rules), unscheduled);
@@ -67,10 +70,7 @@ final class Deadlines {
         }
         backOff(edit, rules.backoffBase(), rules.backoffMax());
         Evictions.evict(
-                edit,
-                Evictions.PODS_READY_TIMEOUT,
-                cause,
-                "Exceeded the PodsReady timeout " + edit.workload.key());
+                edit, Evictions.PODS_READY_TIMEOUT, cause, "Exceeded the PodsReady timeout " + edit.workload.key());
     }
 
     /** The wait that has run out, or null. */
@@ -86,7 +86,8 @@ final class Deadlines {
         }
         if (!timeouts.unscheduled().isZero()) {
             // With no such pod now, this looks again in time for one that is made later.
-            Instant since = Collections.max(List.of(admittedAt, unscheduled.get().orElse(edit.now)));
+            Instant since =
+                    Collections.max(List.of(admittedAt, unscheduled.get().orElse(edit.now)));
             if (edit.reached(since.plus(timeouts.unscheduled()))) {
                 return "WaitForScheduling";
             }

@@ -25,8 +25,14 @@ public record JobState(
         boolean lacksPods,
         @Nullable Map<String, Long> stillNeeded,
         boolean onHold) {
-    public JobState(@Nullable Finish finish, boolean idle, @Nullable Boolean podsReady, boolean canRestart,
-            List<WorkloadStatus.ReclaimablePods> reclaimable, boolean lacksPods, @Nullable Map<String, Long> stillNeeded) {
+    public JobState(
+            @Nullable Finish finish,
+            boolean idle,
+            @Nullable Boolean podsReady,
+            boolean canRestart,
+            List<WorkloadStatus.ReclaimablePods> reclaimable,
+            boolean lacksPods,
+            @Nullable Map<String, Long> stillNeeded) {
         this(finish, idle, podsReady, canRestart, reclaimable, lacksPods, stillNeeded, false);
     }
 

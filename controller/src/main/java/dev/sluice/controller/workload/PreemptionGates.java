@@ -1,10 +1,11 @@
 package dev.sluice.controller.workload;
 
-import org.jspecify.annotations.Nullable;
 import dev.sluice.api.kueue.WorkloadStatus;
-import java.time.temporal.ChronoUnit;
 import dev.sluice.scheduler.order.Refusal;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /** What a Workload's status says of its preemption gates. Whoever set a gate reads that, and opens the gate there. */
 final class PreemptionGates {
     static final String BLOCKED = "BlockedOnPreemptionGates";
@@ -18,7 +19,9 @@ final class PreemptionGates {
                         .filter(state -> state.name().equals(gate.name()))
                         .findFirst()
                         .orElseGet(() -> new WorkloadStatus.GateState(
-                                gate.name(), WorkloadStatus.GatePosition.Closed, edit.now.truncatedTo(ChronoUnit.SECONDS))))
+                                gate.name(),
+                                WorkloadStatus.GatePosition.Closed,
+                                edit.now.truncatedTo(ChronoUnit.SECONDS))))
                 .toList();
         if (refusal != null && refusal.reason() == Refusal.Reason.PreemptionGated) {
             edit.set(BLOCKED, true, refusal.reason().name(), "The workload could preempt, but a gate is closed");

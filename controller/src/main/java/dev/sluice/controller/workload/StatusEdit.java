@@ -1,12 +1,12 @@
 package dev.sluice.controller.workload;
 
-import dev.sluice.scheduler.order.Refusal;
-import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
+import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
+import dev.sluice.scheduler.order.Refusal;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
@@ -34,6 +34,7 @@ final class StatusEdit {
 
     /** False gives the few reasons that Kueue gave before 0.19, which some clients match on. */
     boolean specificReasons = true;
+
     private List<Condition> conditions;
     private @Nullable Instant deadline;
 

@@ -1,9 +1,9 @@
 package dev.sluice.controller.workload;
 
-import dev.sluice.api.internal.PriorityBoost;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.PriorityBoost;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.PodSet;

@@ -1,9 +1,7 @@
 package dev.sluice.controller.workload;
 
-import dev.sluice.api.internal.config.Gate;
-import java.util.Comparator;
-import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.config.Gate;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.ClusterQueue;
@@ -16,6 +14,7 @@ import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.quota.Correction;
@@ -30,6 +29,7 @@ import dev.sluice.scheduler.Reports;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.round.Decision;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
@@ -303,7 +303,10 @@ public final class WorkloadLifecycle {
                 .map(owner -> new Key(workload.key().namespace(), owner.name()));
         return Stream.concat(owners, podsOfJob.apply(workload))
                 .flatMap(key -> Stream.ofNullable(cluster.boundPods.get(key)))
-                .filter(pod -> pod.tenant() == null && pod.assigned() == null && !pod.ended() && !pod.metadata().deleting())
+                .filter(pod -> pod.tenant() == null
+                        && pod.assigned() == null
+                        && !pod.ended()
+                        && !pod.metadata().deleting())
                 .map(pod -> pod.metadata().creationTimestamp())
                 .min(Comparator.naturalOrder());
     }

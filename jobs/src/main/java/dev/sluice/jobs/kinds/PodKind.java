@@ -1,12 +1,11 @@
 package dev.sluice.jobs.kinds;
 
-import tools.jackson.databind.node.MissingNode;
-import dev.sluice.api.kueue.Layout;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Patches;
 import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.Layout;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
@@ -26,6 +25,7 @@ import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** A plain pod, held by a scheduling gate. A pod cannot be held again, so stopping it deletes it. */
@@ -95,7 +95,9 @@ final class PodKind implements JobKind {
         findings.require(
                 !old.isObject()
                         || !mayJoinAGroup(old)
-                        || Meta.of(pod).annotation(Keys.RUNS_UNDER).equals(Meta.of(pod).marker(Keys.GROUP_NAME)),
+                        || Meta.of(pod)
+                                .annotation(Keys.RUNS_UNDER)
+                                .equals(Meta.of(pod).marker(Keys.GROUP_NAME)),
                 Keys.RUNS_UNDER,
                 "cannot change");
         if (!old.at("/metadata/labels").has(Keys.MANAGED)) {

@@ -1,17 +1,17 @@
 package dev.sluice.sandbox.programs;
 
-import org.jspecify.annotations.Nullable;
-import dev.sluice.sandbox.SandboxException;
-import java.nio.file.StandardCopyOption;
-import java.nio.file.Files;
-import java.util.List;
-import java.util.UUID;
-import java.util.Map;
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.sandbox.SandboxException;
 import java.io.IOException;
 import java.io.PrintStream;
+import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.util.List;
+import java.util.Map;
+import java.util.UUID;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** Gets etcd, Kubernetes and KWOK, by building them or from conda-forge. */
 public final class ControlPlaneBuild {
@@ -27,7 +27,11 @@ public final class ControlPlaneBuild {
 
     /** It shares its folder and its packages with the full build, which is then shorter. */
     private static final GoBuild.Recipe KWOK = new GoBuild.Recipe(
-            RECIPE.group(), "KWOK", Map.of("kwok", "kwok"), RECIPE.linkerFlags(), "and takes about 2 minutes on two cores");
+            RECIPE.group(),
+            "KWOK",
+            Map.of("kwok", "kwok"),
+            RECIPE.linkerFlags(),
+            "and takes about 2 minutes on two cores");
 
     /** The newest that conda-forge has. */
     private static final String READY_VERSION = "1.34";
@@ -39,14 +43,16 @@ public final class ControlPlaneBuild {
     }
 
     /** With no {@code version}, whatever is quickest to get. */
-    public static Programs of(@Nullable String version, Path cache, PrintStream out) throws IOException, InterruptedException {
+    public static Programs of(@Nullable String version, Path cache, PrintStream out)
+            throws IOException, InterruptedException {
         if (version != null && !version.matches("1\\.(3[1-9]|[4-9][0-9])(\\.[0-9]{1,2})?")) {
             throw new InvalidInputException("--kubernetes must be a version from 1.31 on, such as 1.31 or 1.34.3");
         }
         if (version != null) {
             return version.matches("1\\.37(\\.2)?") ? cachedOrBuilt(cache, out) : fromConda(version, cache, out);
         }
-        if (!GoBuild.isComplete(RECIPE, RECIPE.module(cache).folder().resolve("bin")) && CondaPackages.installer().isPresent()) {
+        if (!GoBuild.isComplete(RECIPE, RECIPE.module(cache).folder().resolve("bin"))
+                && CondaPackages.installer().isPresent()) {
             try {
                 return fromConda(READY_VERSION, cache, out);
             } catch (SandboxException unavailable) {
@@ -56,13 +62,18 @@ public final class ControlPlaneBuild {
         return cachedOrBuilt(cache, out);
     }
 
-    private static Programs fromConda(String version, Path cache, PrintStream out) throws IOException, InterruptedException {
+    private static Programs fromConda(String version, Path cache, PrintStream out)
+            throws IOException, InterruptedException {
         Path bin = CondaPackages.cachedOrInstalled(
-                cache.resolve("kubernetes-" + version), List.of("kubernetes-server=" + version, "kubernetes-client=" + version, "etcd"), out);
+                cache.resolve("kubernetes-" + version),
+                List.of("kubernetes-server=" + version, "kubernetes-client=" + version, "etcd"),
+                out);
         Path kwok = Path.of(GoBuild.cachedOrBuilt(KWOK, cache, out).path("kwok"));
         // Replaced in one step, since another sandbox may be about to run it, and it may lead to an earlier build.
         Files.move(
-                Files.createSymbolicLink(bin.resolve("kwok-" + UUID.randomUUID()), kwok), bin.resolve("kwok"), StandardCopyOption.ATOMIC_MOVE);
+                Files.createSymbolicLink(bin.resolve("kwok-" + UUID.randomUUID()), kwok),
+                bin.resolve("kwok"),
+                StandardCopyOption.ATOMIC_MOVE);
         return Programs.in(bin);
     }
 }

@@ -1,8 +1,7 @@
 package dev.sluice.sandbox.programs;
 
-import static java.util.Objects.requireNonNull;
-import java.util.Set;
 import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
@@ -10,7 +9,6 @@ import dev.sluice.api.meta.Names;
 import dev.sluice.sandbox.Bundled;
 import dev.sluice.sandbox.SandboxException;
 import java.io.BufferedReader;
-import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -20,6 +18,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
@@ -61,7 +60,8 @@ public final class GoModule {
                 .matcher(requireNonNull(files.get("go.mod")))
                 .results()
                 .flatMap(directive -> Arrays.stream(directive.group(1).split("[(\\s]+")))
-                .filter(tool -> names.contains(tool.replaceFirst("/v[0-9]+$", "").replaceFirst(".*/", "")))
+                .filter(tool ->
+                        names.contains(tool.replaceFirst("/v[0-9]+$", "").replaceFirst(".*/", "")))
                 .toList();
     }
 

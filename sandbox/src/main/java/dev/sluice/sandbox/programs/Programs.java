@@ -1,11 +1,12 @@
 package dev.sluice.sandbox.programs;
 
 import static java.util.Objects.requireNonNullElse;
-import java.util.Arrays;
-import java.io.File;
+
 import dev.sluice.sandbox.SandboxException;
+import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 

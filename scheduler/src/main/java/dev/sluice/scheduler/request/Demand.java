@@ -1,19 +1,19 @@
 package dev.sluice.scheduler.request;
 
-import dev.sluice.api.kueue.WorkloadStatus;
-import dev.sluice.api.internal.config.Gate;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.OptionalCharges;
 import dev.sluice.api.internal.PodSetAnnotations;
+import dev.sluice.api.internal.config.Gate;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Layout;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.validation.LayoutRules;
@@ -137,7 +137,9 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean 
         if (workload.spec().podSets().isEmpty()) {
             flaws.add("The workload has no pod sets");
         }
-        return new Demand(podSets, flaws.isEmpty() ? null : String.join("; ", flaws),
+        return new Demand(
+                podSets,
+                flaws.isEmpty() ? null : String.join("; ", flaws),
                 configuration.gates().contains(Gate.MultiKueueOrchestratedPreemption) && hasClosedGate(workload));
     }
 

@@ -143,7 +143,9 @@ public final class Gangs {
         }
         try (var replacement = new NodeReplacement(placers.get(0).fleet, held, lost)) {
             List<Booking> mended = placers.stream().allMatch(replacement::mend) ? replacement.result() : null;
-            return mended != null && placers.stream().allMatch(placer -> placer.keepsSlicesWhole(mended)) ? mended : null;
+            return mended != null && placers.stream().allMatch(placer -> placer.keepsSlicesWhole(mended))
+                    ? mended
+                    : null;
         }
     }
 

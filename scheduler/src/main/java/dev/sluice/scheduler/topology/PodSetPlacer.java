@@ -1,13 +1,12 @@
 package dev.sluice.scheduler.topology;
 
-import dev.sluice.scheduler.quota.Trial;
-import java.util.ArrayList;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.kueue.Layout;
 import dev.sluice.api.kueue.PodSet;
+import dev.sluice.scheduler.quota.Trial;
 import dev.sluice.scheduler.request.Demand.PodSetDemand;
 import dev.sluice.scheduler.request.Footprint;
 import dev.sluice.scheduler.request.Gang;
@@ -19,6 +18,7 @@ import dev.sluice.scheduler.topology.internal.index.Tree;
 import dev.sluice.scheduler.topology.internal.placement.Balancer;
 import dev.sluice.scheduler.topology.internal.placement.DomainAllocation;
 import dev.sluice.scheduler.topology.internal.placement.Packer;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Map;

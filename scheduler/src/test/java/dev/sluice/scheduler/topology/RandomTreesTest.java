@@ -1,6 +1,5 @@
 package dev.sluice.scheduler.topology;
 
-import java.util.Comparator;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.podSet;
 import static dev.sluice.api.Manifests.with;
@@ -17,6 +16,7 @@ import dev.sluice.scheduler.request.Footprint;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -290,7 +290,13 @@ class RandomTreesTest {
     private boolean exists(Request asked) {
         int size = Math.max(1, Collections.max(asked.sizes));
         var request = new Request(
-                asked.mode, asked.level, (asked.pods + size - 1) / size * size, asked.cpu, asked.sizes, asked.leaderCpu, 0);
+                asked.mode,
+                asked.level,
+                (asked.pods + size - 1) / size * size,
+                asked.cpu,
+                asked.sizes,
+                asked.leaderCpu,
+                0);
         return request.leaderCpu == 0
                 ? exists(request, Map.of(), null)
                 : nodes.keySet().stream()

@@ -1,12 +1,9 @@
 package dev.sluice.api.internal.config;
 
-import org.jspecify.annotations.Nullable;
-import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Meta;
-import dev.sluice.api.kueue.ClusterQueue;
-import dev.sluice.api.kueue.Cohort;
-import dev.sluice.api.kueue.LocalQueue;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
+
 /**
  * A label of the metrics that takes its value from an object's label or annotation.
  *
@@ -24,7 +21,8 @@ public record CustomLabel(String name, Source source, String key, boolean fromAn
 
     /** An object that does not exist has the empty value. */
     public String valueOf(@Nullable Meta object) {
-        String value = object == null ? "" : (fromAnnotation ? object.annotations() : object.labels()).getOrDefault(key, "");
+        String value =
+                object == null ? "" : (fromAnnotation ? object.annotations() : object.labels()).getOrDefault(key, "");
         return value.isEmpty() || tracked.isEmpty() || tracked.contains(value) ? value : UNTRACKED;
     }
 }

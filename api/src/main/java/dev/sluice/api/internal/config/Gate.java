@@ -1,8 +1,9 @@
 package dev.sluice.api.internal.config;
 
+import java.util.Arrays;
 import java.util.Set;
 import java.util.stream.Collectors;
-import java.util.Arrays;
+
 /** The feature gates that the controller and the webhook ask about, by Kueue's names. */
 public enum Gate {
     PriorityBoost(false),

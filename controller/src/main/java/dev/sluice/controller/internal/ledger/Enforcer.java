@@ -15,7 +15,6 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.internal.quota.Correction;
-import dev.sluice.controller.metrics.Meters;
 import dev.sluice.controller.write.Planner;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
@@ -179,7 +178,9 @@ final class Enforcer implements PodLedger.Listener {
     }
 
     Stream<Key> releasedPodsOf(Key subject) {
-        return ledger.lotsOf(subject).stream().filter(lot -> !lot.profile.gated()).flatMap(lot -> lot.pods.stream());
+        return ledger.lotsOf(subject).stream()
+                .filter(lot -> !lot.profile.gated())
+                .flatMap(lot -> lot.pods.stream());
     }
 
     Optional<Workload> predecessorOf(Key subject) {

@@ -1,6 +1,5 @@
 package dev.sluice.controller.internal.ledger;
 
-import java.util.stream.Stream;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -16,6 +15,7 @@ import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 

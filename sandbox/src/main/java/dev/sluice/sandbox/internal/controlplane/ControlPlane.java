@@ -1,6 +1,5 @@
 package dev.sluice.sandbox.internal.controlplane;
 
-import java.util.ArrayList;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
@@ -27,6 +26,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
@@ -109,36 +109,35 @@ public final class ControlPlane {
                         "--peer-client-cert-auth",
                         "--peer-trusted-ca-file=pki/etcd-ca.crt"));
         var flags = new ArrayList<>(flagsOfOlderVersions());
-        flags.addAll(
-                List.of(
-                        "--etcd-servers=" + etcd,
-                        "--etcd-cafile=pki/etcd-ca.crt",
-                        "--etcd-certfile=pki/etcd-client.crt",
-                        "--etcd-keyfile=pki/etcd-client.key",
-                        "--bind-address=" + Ports.LOOPBACK,
-                        "--advertise-address=" + Ports.LOOPBACK,
-                        "--secure-port=" + port,
-                        "--endpoint-reconciler-type=none",
-                        "--service-cluster-ip-range=10.96.0.0/16",
-                        "--tls-cert-file=pki/apiserver.crt",
-                        "--tls-private-key-file=pki/apiserver.key",
-                        "--client-ca-file=pki/ca.crt",
-                        "--kubelet-certificate-authority=pki/kubelet-ca.crt",
-                        "--kubelet-client-certificate=pki/kubelet-client.crt",
-                        "--kubelet-client-key=pki/kubelet-client.key",
-                        "--kubelet-preferred-address-types=InternalIP",
-                        "--authorization-mode=RBAC",
-                        "--enable-admission-plugins=OwnerReferencesPermissionEnforcement",
-                        "--service-account-issuer=" + url(port),
-                        "--service-account-key-file=pki/service-accounts.pub",
-                        "--service-account-signing-key-file=pki/service-accounts.key",
-                        "--proxy-client-cert-file=pki/front-proxy.crt",
-                        "--proxy-client-key-file=pki/front-proxy.key",
-                        "--requestheader-client-ca-file=pki/front-proxy-ca.crt",
-                        "--requestheader-allowed-names=" + PROXY_NAME,
-                        "--requestheader-username-headers=X-Remote-User",
-                        "--requestheader-group-headers=X-Remote-Group",
-                        "--requestheader-extra-headers-prefix=X-Remote-Extra-"));
+        flags.addAll(List.of(
+                "--etcd-servers=" + etcd,
+                "--etcd-cafile=pki/etcd-ca.crt",
+                "--etcd-certfile=pki/etcd-client.crt",
+                "--etcd-keyfile=pki/etcd-client.key",
+                "--bind-address=" + Ports.LOOPBACK,
+                "--advertise-address=" + Ports.LOOPBACK,
+                "--secure-port=" + port,
+                "--endpoint-reconciler-type=none",
+                "--service-cluster-ip-range=10.96.0.0/16",
+                "--tls-cert-file=pki/apiserver.crt",
+                "--tls-private-key-file=pki/apiserver.key",
+                "--client-ca-file=pki/ca.crt",
+                "--kubelet-certificate-authority=pki/kubelet-ca.crt",
+                "--kubelet-client-certificate=pki/kubelet-client.crt",
+                "--kubelet-client-key=pki/kubelet-client.key",
+                "--kubelet-preferred-address-types=InternalIP",
+                "--authorization-mode=RBAC",
+                "--enable-admission-plugins=OwnerReferencesPermissionEnforcement",
+                "--service-account-issuer=" + url(port),
+                "--service-account-key-file=pki/service-accounts.pub",
+                "--service-account-signing-key-file=pki/service-accounts.key",
+                "--proxy-client-cert-file=pki/front-proxy.crt",
+                "--proxy-client-key-file=pki/front-proxy.key",
+                "--requestheader-client-ca-file=pki/front-proxy-ca.crt",
+                "--requestheader-allowed-names=" + PROXY_NAME,
+                "--requestheader-username-headers=X-Remote-User",
+                "--requestheader-group-headers=X-Remote-Group",
+                "--requestheader-extra-headers-prefix=X-Remote-Extra-"));
         start("kube-apiserver", flags);
     }
 
@@ -147,7 +146,9 @@ public final class ControlPlane {
         String version = new String(asked.getInputStream().readAllBytes(), UTF_8);
         // Policies that mutate are a beta there. Streamed lists need a newer etcd than conda-forge has, and stall KWOK.
         return version.matches("(?s).* v1\\.3[45]\\..*")
-                ? List.of("--feature-gates=WatchList=false,MutatingAdmissionPolicy=true", "--runtime-config=admissionregistration.k8s.io/v1beta1=true")
+                ? List.of(
+                        "--feature-gates=WatchList=false,MutatingAdmissionPolicy=true",
+                        "--runtime-config=admissionregistration.k8s.io/v1beta1=true")
                 : List.of();
     }
 
