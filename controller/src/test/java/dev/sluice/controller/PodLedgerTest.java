@@ -402,6 +402,26 @@ class PodLedgerTest {
         assertThat(jobs.podsAfter(3)).isEmpty();
     }
 
+    @ParameterizedTest
+    @CsvSource({"1, true", "99, false"})
+    void aChildThatLeavesALiveServiceTakesItsPodsToItsOwnQuota(int replicas, boolean runsOn) {
+        rig.apply(JobManifests.statefulSet("ns/former", 1));
+        rig.seat(
+                JobRig.podOf(rig.get("statefulsets", "former"), "/spec/template", "s-0"),
+                rig.get("statefulsets", "former"));
+        rig.apply(JobManifests.statefulSet("ns/s", replicas));
+        assertThat(rig.releasedPods()).containsExactly("s-0");
+        ObjectNode pod = rig.get("pods", "s-0");
+        pod.withObject("/metadata").remove("ownerReferences");
+        rig.stored.put(ownedBy(pod, rig.get("statefulsets", "s")));
+
+        assertThat(jobs.podsAfter(5)).hasSize(runsOn ? 1 : 0);
+        assertThat(rig.all("pods"))
+                .allMatch(left -> Meta.of(left)
+                        .annotation(Keys.RUNS_UNDER)
+                        .equals(rig.workload("s").key().name()));
+    }
+
     @Test
     void aPodIsLetGoThoughItsWorkloadWasOrphanedBeforeItsDeletionWasSeen() {
         rig.apply(pod("ns/p", "q", "cpu: 1"));

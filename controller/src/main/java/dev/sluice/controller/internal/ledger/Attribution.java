@@ -149,8 +149,11 @@ final class Attribution {
         if (isOf(seat, payer)) {
             return jobs.subjectOf(seat);
         }
-        // Kueue queues a service's pods as a group, which has a Workload that is not the service's.
-        if (named != null && named.live() && !named.metadata().ownerReferences().isEmpty()) {
+        // Kueue queues a service's pods as a group, which has a Workload that is no job's.
+        if (named != null
+                && named.live()
+                && !named.metadata().ownerReferences().isEmpty()
+                && jobs.find(seat).isEmpty()) {
             return null;
         }
         return isOf(own, payer) ? own : pod.runsUnder().isEmpty() ? null : partInPlaceOf(seat, payer);
