@@ -30,6 +30,7 @@ spec:
                 description: "Labels of this flavor's nodes. They are added to the nodeSelector of admitted pods."
                 maxProperties: 8
                 type: "object"
+                x-kubernetes-map-type: "atomic"
               nodeTaints:
                 description: "Taints of this flavor's nodes. A workload gets the flavor only if it tolerates them."
                 items:
@@ -100,6 +101,7 @@ spec:
                 description: "Labels of this flavor's nodes. They are added to the nodeSelector of admitted pods."
                 maxProperties: 8
                 type: "object"
+                x-kubernetes-map-type: "atomic"
               nodeTaints:
                 description: "Taints of this flavor's nodes. A workload gets the flavor only if it tolerates them."
                 items:
@@ -222,16 +224,12 @@ spec:
                             pattern: "^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$"
                           maxItems: 64
                           type: "array"
-                          x-kubernetes-list-type: "set"
                       required:
                       - "name"
                       type: "object"
                     maxItems: 64
                     minItems: 1
                     type: "array"
-                    x-kubernetes-list-type: "map"
-                    x-kubernetes-list-map-keys:
-                    - "name"
                 required:
                 - "admissionChecks"
                 type: "object"
@@ -304,6 +302,7 @@ spec:
                       type: "string"
                     type: "object"
                 type: "object"
+                x-kubernetes-map-type: "atomic"
               preemption:
                 default:
                   reclaimWithinCohort: "Never"
@@ -726,6 +725,7 @@ spec:
                       type: "string"
                     type: "object"
                 type: "object"
+                x-kubernetes-map-type: "atomic"
               preemption:
                 default:
                   reclaimWithinCohort: "Never"
@@ -852,6 +852,10 @@ spec:
                 - "HoldAndDrain"
                 - "None"
                 type: "string"
+              concurrentAdmissionPolicy:
+                description: "Stored, and has no effect."
+                type: "object"
+                x-kubernetes-preserve-unknown-fields: true
             type: "object"
           status:
             properties:
@@ -1504,7 +1508,7 @@ spec:
                     minCount:
                       description: "The fewest pods that are worth admitting when all do not fit."
                       format: "int32"
-                      minimum: 1.0
+                      minimum: 0.0
                       type: "integer"
                     name:
                       default: "main"
@@ -1871,9 +1875,6 @@ spec:
                   type: "object"
                 maxItems: 8
                 type: "array"
-                x-kubernetes-list-type: "map"
-                x-kubernetes-list-map-keys:
-                - "name"
               accumulatedPastExexcutionTimeSeconds:
                 format: "int32"
                 type: "integer"
@@ -1936,7 +1937,7 @@ spec:
                     minCount:
                       description: "The fewest pods that are worth admitting when all do not fit."
                       format: "int32"
-                      minimum: 1.0
+                      minimum: 0.0
                       type: "integer"
                     name:
                       default: "main"

@@ -25,9 +25,9 @@ class ReferencePagesTest {
     private static final Pattern KEY = Pattern.compile(
             "(?:KUEUE \\+ \"|SLUICE_PREFIX \\+ \"|\"kueue\\.x-k8s\\.io/|\"sluice\\.dev/)([-a-zA-Z]+)\"");
 
-    /** Gates, a finalizer, a resource and a framework. */
+    /** Gates, a finalizer, a resource, and values. */
     private static final Set<String> NO_LABELS =
-            Set.of("admission", "topology", "resource-in-use", "pods", "taskgroup");
+            Set.of("admission", "topology", "resource-in-use", "pods", "taskgroup", "provisioning-request", "workloadpriorityclass");
 
     @Test
     void everyLabelAndAnnotationInTheSourceIsListed() throws IOException {
