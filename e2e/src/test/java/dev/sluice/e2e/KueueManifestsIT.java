@@ -1,5 +1,6 @@
 package dev.sluice.e2e;
 
+import java.nio.file.Files;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
@@ -56,8 +57,8 @@ class KueueManifestsIT {
                 .resolve("config/components");
     }
 
-    private static JsonNode kueues(String file) {
-        return Yaml.parse(Yaml.readText(components.resolve(file)));
+    private static JsonNode kueues(String file) throws IOException {
+        return Yaml.parse(Files.readString(components.resolve(file)));
     }
 
     private static List<JsonNode> ours(String kind) {
@@ -107,7 +108,7 @@ class KueueManifestsIT {
     }
 
     @Test
-    void ourCrdsDifferOnlyForTheListedReasons() {
+    void ourCrdsDifferOnlyForTheListedReasons() throws IOException {
         var differences = new TreeSet<String>();
         for (Kind kind : Kind.values()) {
             Map<String, Object> theirs =

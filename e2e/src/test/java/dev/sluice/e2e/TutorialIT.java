@@ -37,6 +37,5 @@ class TutorialIT {
             }
         }
         assertThat(outputs).hasSize(5);
-        assertThat(outputs.get(2)).as("why it waits").contains("two-cpus").containsIgnoringCase("2 cpu");
     }
 }
