@@ -276,6 +276,9 @@ class ProductionIT {
         install();
         replica = replicas.start(Replicas.SHORT_LEASE, "").ready();
         install("--only-v1beta2");
+        eventually(() -> assertThat(Stream.of(Kind.V1BETA1, Kind.V1BETA2))
+                .map(version -> team.sandbox.api.send(Request.get("/apis/" + Kind.GROUP + "/" + version + "/workloads")).join().code())
+                .containsExactly(404, 200));
         team.finish("runs");
         team.expectAdmitted("held");
         assertThat(team.pods(pod -> !Meta.of(pod).deleting()))
