@@ -26,8 +26,14 @@ class ReferencePagesTest {
             "(?:KUEUE \\+ \"|SLUICE_PREFIX \\+ \"|\"kueue\\.x-k8s\\.io/|\"sluice\\.dev/)([-a-zA-Z]+)\"");
 
     /** Gates, a finalizer, a resource, and values. */
-    private static final Set<String> NO_LABELS =
-            Set.of("admission", "topology", "resource-in-use", "pods", "taskgroup", "provisioning-request", "workloadpriorityclass");
+    private static final Set<String> NO_LABELS = Set.of(
+            "admission",
+            "topology",
+            "resource-in-use",
+            "pods",
+            "taskgroup",
+            "provisioning-request",
+            "workloadpriorityclass");
 
     @Test
     void everyLabelAndAnnotationInTheSourceIsListed() throws IOException {

@@ -1,6 +1,5 @@
 package dev.sluice.e2e;
 
-import java.nio.file.Files;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
@@ -12,6 +11,7 @@ import dev.sluice.sandbox.Installation;
 import dev.sluice.sandbox.internal.operators.KueueProgram;
 import dev.sluice.sandbox.programs.GoModule;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;

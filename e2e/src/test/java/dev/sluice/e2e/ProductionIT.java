@@ -277,7 +277,11 @@ class ProductionIT {
         replica = replicas.start(Replicas.SHORT_LEASE, "").ready();
         install("--only-v1beta2");
         eventually(() -> assertThat(Stream.of(Kind.V1BETA1, Kind.V1BETA2))
-                .map(version -> team.sandbox.api.send(Request.get("/apis/" + Kind.GROUP + "/" + version + "/workloads")).join().code())
+                .map(version -> team.sandbox
+                        .api
+                        .send(Request.get("/apis/" + Kind.GROUP + "/" + version + "/workloads"))
+                        .join()
+                        .code())
                 .containsExactly(404, 200));
         team.finish("runs");
         team.expectAdmitted("held");
