@@ -80,9 +80,10 @@ class TopologyIT {
         assertThat(old.at("/status/admission/podSetAssignments/0/topologyAssignment/domains")
                         .toString())
                 .isEqualTo(team.own("[{\"count\":1,\"values\":[\"TEAMa\"]},{\"count\":2,\"values\":[\"TEAMc\"]}]"));
-        assertThat(team.tryToApply(indexedJob("TEAM/bad", 3, "slice-required-topology=rack slice-size=2"))
-                        .exitCode())
-                .isNotZero();
+        team.apply(indexedJob("TEAM/partial", 3, "slice-required-topology=rack slice-size=2"));
+        assertThat(team.tryToApply(indexedJob("TEAM/bad", 3, "slice-required-topology=rack slice-size=0"))
+                        .errors())
+                .contains("slice-size");
     }
 
     @Test
