@@ -1,5 +1,8 @@
 package dev.sluice.scheduler;
 
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.AdmissionCheck;
+import dev.sluice.api.Manifests;
 import static dev.sluice.api.Manifests.key;
 import static dev.sluice.api.Manifests.localQueue;
 import static dev.sluice.api.Manifests.podSet;
@@ -174,6 +177,19 @@ class OrderTest {
                         .orElseThrow()
                         .consumedResources())
                 .containsEntry("cpu", Quantity.parse("11.5"));
+    }
+
+    @Test
+    void quotaThatWaitsForAnAdmissionCheckCountsAsUsed() {
+        var scenario = new Scenario("admissionFairSharing: {usageHalfLifeTime: 10m, usageSamplingInterval: 10m}");
+        scenario.engine.setAdmissionCheck("c", Json.decode(Manifests.activeCheck("c", "example.com/c"), AdmissionCheck.class));
+        scenario.queue("q", "f cpu=10", """
+                admissionScope: {admissionMode: UsageBasedAdmissionFairSharing},
+                admissionChecksStrategy: {admissionChecks: [{name: c}]}""");
+        assertThat(scenario.submit("checked", "q", 0, "10").decide()).containsExactly("+checked");
+        scenario.pass(Duration.ofMinutes(10)).decide();
+        assertThat(scenario.engine.reports().localQueue(key("ns/q")).orElseThrow().consumed().orElseThrow().consumedResources())
+                .containsEntry("cpu", Quantity.parse("5"));
     }
 
     @Test

@@ -45,11 +45,11 @@ public final class PastUsage {
         return score;
     }
 
-    void sample(Usage admitted, Instant now, Configuration.UsageSharing sharing) {
+    void sample(Usage held, Instant now, Configuration.UsageSharing sharing) {
         double fresh =
                 lastUpdate == null || now.isBefore(lastUpdate) ? 0 : fade(Duration.between(lastUpdate, now), sharing);
         consumed.replaceAll((resource, amount) -> (1 - fresh) * amount);
-        addTo(consumed, admitted, fresh);
+        addTo(consumed, held, fresh);
         lastUpdate = now;
     }
 

@@ -169,7 +169,7 @@ public final class Workloads {
         Configuration.UsageSharing sharing = policy.usageSharing();
         if (sharing != null && local.pastUsage.isPenalized(reservation.key())) {
             if (reservation.admittedAt() != null) {
-                local.pastUsage.sample(local.holdings().admitted().usage(), now, sharing);
+                local.pastUsage.sample(local.holdings().reserved().usage(), now, sharing);
                 local.pastUsage.settle(reservation.key(), true, sharing);
             }
             queues.rescore(local);
@@ -263,7 +263,7 @@ public final class Workloads {
         for (LocalQueueState local : queues.localQueues()) {
             QueueState queue = queues.targetOf(local);
             if (queue != null && queue.line.byUsage()) {
-                local.pastUsage.sample(local.holdings().admitted().usage(), now, sharing);
+                local.pastUsage.sample(local.holdings().reserved().usage(), now, sharing);
                 queues.rescore(local);
             }
         }
