@@ -22,12 +22,17 @@ class DeferredReviewsTest {
     private final Rig rig = Rig.withQueue("", "f cpu=1", "queueingStrategy: StrictFIFO");
 
     private void submitWhileDown(String... names) {
+        submitWhileDownFor(Duration.ZERO, names);
+    }
+
+    private void submitWhileDownFor(Duration outage, String... names) {
         for (String name : names) {
             ObjectNode job = name.startsWith("ray")
                     ? rayCluster("ns/" + name, "q", "cpu: 9")
                     : job("ns/" + name, "q", 1, "cpu: 9");
             rig.stored.put(label(with(job, "/spec", "suspend: true"), OutageKeys.UNREVIEWED, OutageKeys.HELD));
         }
+        rig.tick(outage);
         rig.restart();
     }
 
@@ -49,6 +54,17 @@ class DeferredReviewsTest {
         rig.apply(job("ns/a", "q", 1, "cpu: 9"));
 
         assertThat(order()).containsExactly("z", "ray2", "y", "x", "ray1", "w", "v", "a");
+    }
+
+    @Test
+    void noneOvertakesAJobThatWasStampedInTheSecondInWhichTheOutageBegan() {
+        rig.tick(Duration.ofMillis(500));
+        rig.apply(job("ns/z", "q", 1, "cpu: 9"));
+        submitWhileDownFor(Duration.ofSeconds(3), "y", "x");
+
+        rig.settle().apply(job("ns/a", "q", 1, "cpu: 9"));
+
+        assertThat(order()).containsExactly("z", "y", "x", "a");
     }
 
     @Test

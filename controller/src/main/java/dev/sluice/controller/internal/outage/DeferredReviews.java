@@ -62,6 +62,7 @@ public final class DeferredReviews implements Feature {
     private final RoundRobin<Key> waiting = new RoundRobin<>();
     private final Set<Key> underWay = new HashSet<>();
     private @Nullable LoopServices services;
+    private Instant startedAt = Instant.EPOCH;
     private @Nullable Instant firstFailure;
 
     public DeferredReviews(Cluster cluster) {
@@ -71,6 +72,7 @@ public final class DeferredReviews implements Feature {
     @Override
     public void register(LoopServices loop) {
         services = loop;
+        startedAt = loop.timers().now();
     }
 
     private LoopServices loop() {
@@ -90,11 +92,13 @@ public final class DeferredReviews implements Feature {
 
     /**
      * Creation times are whole seconds, and the order within one is that of the resource versions. The policy refuses
-     * the status updates that would change those.
+     * the status updates that would change those. A job from before this process counts from the end of its second,
+     * or it would overtake those that the webhook stamped in that second, just before the outage.
      */
-    private static Instant submissionOf(Meta job) {
+    private Instant submissionOf(Meta job) {
         String version = PolicyHold.firstVersionOf(job);
-        return job.creationTimestamp()
+        Instant endOfSecond = job.creationTimestamp().plusSeconds(1);
+        return (endOfSecond.isAfter(startedAt) ? job.creationTimestamp() : endOfSecond)
                 .plus(
                         version.matches("[0-9]{1,18}") ? Long.parseLong(version) % MICROS_PER_SECOND : 0,
                         ChronoUnit.MICROS);
