@@ -19,9 +19,15 @@ metadata:
   name: sluice
   namespace: {{ include "sluice.namespace" $ }}
 spec:
+  {{- if eq (toString ($config.leaderElection).leaderElect) "false" }}
+  # Two writers would give out the same quota, even for the moment of a rollout.
+  replicas: {{ min 1 .Values.replicas }}
+  strategy: {type: Recreate}
+  {{- else }}
   replicas: {{ .Values.replicas }}
   strategy:
     rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  {{- end }}
   selector:
     matchLabels:
       app.kubernetes.io/name: sluice

@@ -143,6 +143,7 @@ class PackagingIT {
     @ValueSource(
             strings = {
                 "namespace: kueue-system, leaderElection: {resourceNamespace: locks}",
+                "leaderElection: {leaderElect: false}",
                 "webhook: {port: 9000}, visibilityServer: {bindPort: 9001}, metrics: {bindAddress: ':8080'}",
                 "metrics: {bindAddress: '0'}, health: {healthProbeBindAddress: '0'}",
                 "health: {healthProbeBindAddress: ':7000', livenessEndpointName: /live, readinessEndpointName: ready}",
@@ -169,6 +170,14 @@ class PackagingIT {
                                 Yaml.parse(Json.text(map.path("data"), "config.yaml")), "sluice-system")
                         .configuration())
                 .containsExactly(configuration);
+    }
+
+    @Test
+    void withoutLeaderElectionOnlyOneReplicaEverRuns() {
+        assertThat(render("--set", "config.leaderElection.leaderElect=false"))
+                .filteredOn(object -> Json.text(object, "kind").equals("Deployment"))
+                .map(deployment -> deployment.at("/spec/replicas") + " " + Json.textAt(deployment, "/spec/strategy/type"))
+                .containsExactly("1 Recreate");
     }
 
     /** Without what only Helm needs. */
