@@ -2,6 +2,9 @@
 {{- define "sluice.config" -}}
 {{- $given := ternary (.Values.config | default dict) (.Values.configFile | default "" | fromYaml) (empty .Values.configFile) -}}
 {{- with $given.Error }}{{ fail (printf "configFile is not YAML: %s" .) }}{{ end -}}
+{{- if and .Values.configFile (ne (toString $given.kind) "Configuration") -}}
+{{- fail "configFile: its first YAML document must have kind: Configuration" -}}
+{{- end -}}
 {{- $config := merge (deepCopy $given) (dict "apiVersion" "config.kueue.x-k8s.io/v1beta2" "kind" "Configuration") -}}
 {{- if .Values.certManager -}}
 {{- $_ := set $config "internalCertManagement" (dict "enable" false) -}}
@@ -11,7 +14,11 @@
 {{- end }}
 
 {{- define "sluice.namespace" -}}
-{{- (include "sluice.config" . | fromYaml).namespace | default .Release.Namespace -}}
+{{- $name := (include "sluice.config" . | fromYaml).namespace | default .Release.Namespace | toString -}}
+{{- if not (and (regexMatch "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$" $name) (kindIs "string" (print "name: " $name | fromYaml).name)) -}}
+{{- fail (printf "namespace %q must be a DNS label that YAML does not read as a number or as true or false" $name) -}}
+{{- end -}}
+{{- $name -}}
 {{- end }}
 
 {{/* A port that is turned off is 0. */}}

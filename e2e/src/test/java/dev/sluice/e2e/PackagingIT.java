@@ -1,5 +1,6 @@
 package dev.sluice.e2e;
 
+import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.Manifests;
@@ -178,6 +179,17 @@ class PackagingIT {
                 .filteredOn(object -> Json.text(object, "kind").equals("Deployment"))
                 .map(deployment -> deployment.at("/spec/replicas") + " " + Json.textAt(deployment, "/spec/strategy/type"))
                 .containsExactly("1 Recreate");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', value = {
+        "---;# A notice;---;kind: Configuration | first YAML document",
+        "kind: ConfigMap | first YAML document",
+        "kind: Configuration;namespace: My_NS | DNS label",
+        "kind: Configuration;namespace: \"2024\" | as a number"})
+    void theChartRefusesAFileThatItWouldMisread(String lines, String cause, @TempDir Path folder) throws IOException {
+        Path file = Files.writeString(folder.resolve("config.yaml"), lines.replace(';', '\n'));
+        assertThat(Command.run(helm, "template", CHART, "--set-file", "configFile=" + file).errors()).contains(cause);
     }
 
     /** Without what only Helm needs. */
