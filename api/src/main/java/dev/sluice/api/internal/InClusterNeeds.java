@@ -1,5 +1,6 @@
 package dev.sluice.api.internal;
 
+import java.util.HashSet;
 import dev.sluice.api.config.Configuration;
 import java.util.ArrayList;
 import java.util.List;
@@ -14,9 +15,15 @@ public final class InClusterNeeds {
     public static List<String> ofAddresses(Configuration configuration) {
         Configuration.Endpoints endpoints = configuration.endpoints();
         var warnings = new ArrayList<String>();
+        var taken = new HashSet<Integer>();
         BiConsumer<String, Configuration.@Nullable Address> check = (field, address) -> {
             if (address != null && !address.host().matches("0\\.0\\.0\\.0|::")) {
                 warnings.add(field + ": nothing outside the pod can reach " + address.host() + ". Leave the host out");
+            }
+            if (address != null && address.port() == 0) {
+                warnings.add(field + ": a pod cannot declare port 0. Name a port, or give \"0\" for none");
+            } else if (address != null && !taken.add(address.port())) {
+                warnings.add(field + ": port " + address.port() + " is used twice, so Sluice will not start");
             }
         };
         check.accept("webhook.host", endpoints.webhook());

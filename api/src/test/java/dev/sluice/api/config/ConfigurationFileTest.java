@@ -220,4 +220,10 @@ class ConfigurationFileTest {
                         .hasSize(warning.isEmpty() ? 0 : 1)
                         .allMatch(given -> given.contains(warning)));
     }
+
+    @Test
+    void aLeaseThatCannotExistIsRefused() {
+        assertThatThrownBy(() -> parse("v1beta2", "leaderElection: {resourceName: My Lease, resourceNamespace: Bad_NS}"))
+                .hasMessageContainingAll("leaderElection.resourceName:", "leaderElection.resourceNamespace:");
+    }
 }
