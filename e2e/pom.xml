@@ -11,7 +11,7 @@
   <description>Tests against the sandbox, and benchmarks</description>
 
   <properties>
-    <tagged>!operators &amp; !measurement</tagged>
+    <tagged>!operators &amp; !node &amp; !measurement</tagged>
   </properties>
 
   <dependencies>
@@ -105,6 +105,12 @@
       <id>operators</id>
       <properties>
         <tagged>operators</tagged>
+      </properties>
+    </profile>
+    <profile>
+      <id>node</id>
+      <properties>
+        <tagged>node</tagged>
       </properties>
     </profile>
     <profile>

@@ -8,6 +8,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Names;
 import dev.sluice.sandbox.Bundled;
 import dev.sluice.sandbox.SandboxException;
+import dev.sluice.sandbox.internal.controlplane.SearchPath;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -131,7 +132,7 @@ public final class GoModule {
     }
 
     static void requireGoOnPath() {
-        if (!Programs.isOnPath("go")) {
+        if (!SearchPath.has("go")) {
             throw new SandboxException(
                     "Go was not found, and the sandbox needs it once, to build Kubernetes. " + GO_HELP);
         }

@@ -1,12 +1,8 @@
 package dev.sluice.sandbox.programs;
 
-import static java.util.Objects.requireNonNullElse;
-
 import dev.sluice.sandbox.SandboxException;
-import java.io.File;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
 
@@ -32,10 +28,5 @@ public record Programs(Path folder) {
 
     public String path(String name) {
         return folder.resolve(name).toString();
-    }
-
-    static boolean isOnPath(String program) {
-        return Arrays.stream(requireNonNullElse(System.getenv("PATH"), "").split(File.pathSeparator))
-                .anyMatch(folder -> Files.isExecutable(Path.of(folder, program)));
     }
 }

@@ -1,4 +1,4 @@
-package dev.sluice.sandbox.programs;
+package dev.sluice.sandbox.internal.controlplane;
 
 import dev.sluice.sandbox.SandboxException;
 import java.io.IOException;
@@ -13,17 +13,15 @@ import java.util.Optional;
 import java.util.stream.Stream;
 
 /** Installs ready programs from conda-forge into a folder of their own. */
-final class CondaPackages {
+public final class CondaPackages {
     private CondaPackages() {}
 
-    static Optional<String> installer() {
-        return Stream.of("micromamba", "mamba", "conda")
-                .filter(Programs::isOnPath)
-                .findFirst();
+    public static Optional<String> installer() {
+        return Stream.of("micromamba", "mamba", "conda").filter(SearchPath::has).findFirst();
     }
 
     /** Returns the folder of the programs. */
-    static Path cachedOrInstalled(Path folder, List<String> packages, PrintStream out)
+    public static Path cachedOrInstalled(Path folder, List<String> packages, PrintStream out)
             throws IOException, InterruptedException {
         Path done = Files.createDirectories(folder).resolve("installed");
         try (FileChannel lock =
