@@ -74,7 +74,9 @@ class KueueManifestsIT {
         facts.put(kind + " names", List.of(crd.at("/spec/names"), crd.at("/spec/scope")));
         for (JsonNode version : crd.at("/spec/versions")) {
             String prefix = kind + " " + Json.text(version, "name") + " ";
-            facts.put(prefix + "subresources", Set.copyOf(version.path("subresources").propertyNames()));
+            facts.put(
+                    prefix + "subresources",
+                    Set.copyOf(version.path("subresources").propertyNames()));
             Stream.of("served", "storage", "selectableFields")
                     .forEach(field -> facts.put(prefix + field, version.path(field)));
             facts.put(

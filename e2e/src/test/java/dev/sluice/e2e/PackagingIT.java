@@ -1,6 +1,5 @@
 package dev.sluice.e2e;
 
-import org.junit.jupiter.params.provider.CsvSource;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.Manifests;
@@ -24,6 +23,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
@@ -177,19 +177,25 @@ class PackagingIT {
     void withoutLeaderElectionOnlyOneReplicaEverRuns() {
         assertThat(render("--set", "config.leaderElection.leaderElect=false"))
                 .filteredOn(object -> Json.text(object, "kind").equals("Deployment"))
-                .map(deployment -> deployment.at("/spec/replicas") + " " + Json.textAt(deployment, "/spec/strategy/type"))
+                .map(deployment ->
+                        deployment.at("/spec/replicas") + " " + Json.textAt(deployment, "/spec/strategy/type"))
                 .containsExactly("1 Recreate");
     }
 
     @ParameterizedTest
-    @CsvSource(delimiter = '|', value = {
-        "---;# A notice;---;kind: Configuration | first YAML document",
-        "kind: ConfigMap | first YAML document",
-        "kind: Configuration;namespace: My_NS | DNS label",
-        "kind: Configuration;namespace: \"2024\" | as a number"})
+    @CsvSource(
+            delimiter = '|',
+            value = {
+                "---;# A notice;---;kind: Configuration | first YAML document",
+                "kind: ConfigMap | first YAML document",
+                "kind: Configuration;namespace: My_NS | DNS label",
+                "kind: Configuration;namespace: \"2024\" | as a number"
+            })
     void theChartRefusesAFileThatItWouldMisread(String lines, String cause, @TempDir Path folder) throws IOException {
         Path file = Files.writeString(folder.resolve("config.yaml"), lines.replace(';', '\n'));
-        assertThat(Command.run(helm, "template", CHART, "--set-file", "configFile=" + file).errors()).contains(cause);
+        assertThat(Command.run(helm, "template", CHART, "--set-file", "configFile=" + file)
+                        .errors())
+                .contains(cause);
     }
 
     /** Without what only Helm needs. */

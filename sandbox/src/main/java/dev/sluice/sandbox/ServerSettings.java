@@ -46,7 +46,10 @@ record ServerSettings(Configuration configuration) {
                 mountCertificate(object);
                 if (configuration.leadership() == null) {
                     // Two writers would give out the same quota, even for the moment of a rollout.
-                    object.withObject("/spec").put("replicas", 1).putObject("strategy").put("type", "Recreate");
+                    object.withObject("/spec")
+                            .put("replicas", 1)
+                            .putObject("strategy")
+                            .put("type", "Recreate");
                 }
             }
             fitted.add(object);

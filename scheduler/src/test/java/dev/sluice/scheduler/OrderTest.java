@@ -1,8 +1,5 @@
 package dev.sluice.scheduler;
 
-import dev.sluice.api.json.Json;
-import dev.sluice.api.kueue.AdmissionCheck;
-import dev.sluice.api.Manifests;
 import static dev.sluice.api.Manifests.key;
 import static dev.sluice.api.Manifests.localQueue;
 import static dev.sluice.api.Manifests.podSet;
@@ -10,6 +7,9 @@ import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.Manifests.workload;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.Manifests;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.AdmissionCheck;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Refusal;
@@ -182,13 +182,20 @@ class OrderTest {
     @Test
     void quotaThatWaitsForAnAdmissionCheckCountsAsUsed() {
         var scenario = new Scenario("admissionFairSharing: {usageHalfLifeTime: 10m, usageSamplingInterval: 10m}");
-        scenario.engine.setAdmissionCheck("c", Json.decode(Manifests.activeCheck("c", "example.com/c"), AdmissionCheck.class));
+        scenario.engine.setAdmissionCheck(
+                "c", Json.decode(Manifests.activeCheck("c", "example.com/c"), AdmissionCheck.class));
         scenario.queue("q", "f cpu=10", """
                 admissionScope: {admissionMode: UsageBasedAdmissionFairSharing},
                 admissionChecksStrategy: {admissionChecks: [{name: c}]}""");
         assertThat(scenario.submit("checked", "q", 0, "10").decide()).containsExactly("+checked");
         scenario.pass(Duration.ofMinutes(10)).decide();
-        assertThat(scenario.engine.reports().localQueue(key("ns/q")).orElseThrow().consumed().orElseThrow().consumedResources())
+        assertThat(scenario.engine
+                        .reports()
+                        .localQueue(key("ns/q"))
+                        .orElseThrow()
+                        .consumed()
+                        .orElseThrow()
+                        .consumedResources())
                 .containsEntry("cpu", Quantity.parse("5"));
     }
 

@@ -112,7 +112,10 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 election.durationUnlessZero("leaseDuration").orElse(Duration.ofSeconds(15)),
                 election.durationUnlessZero("renewDeadline").orElse(Duration.ofSeconds(10)),
                 election.durationUnlessZero("retryPeriod").orElse(Duration.ofSeconds(2)));
-        election.require(Names.isDnsLabel(terms.lease().namespace()) || !election.has("resourceNamespace"), "resourceNamespace", "must be a DNS label");
+        election.require(
+                Names.isDnsLabel(terms.lease().namespace()) || !election.has("resourceNamespace"),
+                "resourceNamespace",
+                "must be a DNS label");
         election.require(Names.isSubdomain(terms.lease().name()), "resourceName", "must be a DNS subdomain");
         election.require(
                 terms.renewDeadline()

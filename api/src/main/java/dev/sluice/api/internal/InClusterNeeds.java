@@ -1,8 +1,8 @@
 package dev.sluice.api.internal;
 
-import java.util.HashSet;
 import dev.sluice.api.config.Configuration;
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiConsumer;

@@ -223,7 +223,8 @@ class ConfigurationFileTest {
 
     @Test
     void aLeaseThatCannotExistIsRefused() {
-        assertThatThrownBy(() -> parse("v1beta2", "leaderElection: {resourceName: My Lease, resourceNamespace: Bad_NS}"))
+        assertThatThrownBy(
+                        () -> parse("v1beta2", "leaderElection: {resourceName: My Lease, resourceNamespace: Bad_NS}"))
                 .hasMessageContainingAll("leaderElection.resourceName:", "leaderElection.resourceNamespace:");
     }
 }
