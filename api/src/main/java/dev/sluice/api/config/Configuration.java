@@ -175,6 +175,8 @@ public record Configuration(
     public record RateLimit(double perSecond, int burst) {}
 
     /**
+     * How long pods may take to be ready, and what happens if they take longer.
+     *
      * @param unscheduledTimeout zero for none
      * @param maxOnWorkload the longest timeout that a job may ask for, or null if it may ask for none
      */
