@@ -21,6 +21,7 @@ jobs:
         with:
           go-version: "1.26"
           cache: false
+      - run: echo "$CONDA/condabin" >>"$GITHUB_PATH"
       - uses: actions/cache@v4
         with:
           path: ${{ runner.temp }}/cache
