@@ -2,8 +2,8 @@ package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.sluice.sandbox.internal.controlplane.CondaPackages;
-import dev.sluice.sandbox.internal.controlplane.SearchPath;
+import dev.sluice.sandbox.internal.process.CondaPackages;
+import dev.sluice.sandbox.internal.process.SearchPath;
 import dev.sluice.sandbox.programs.GoModule;
 import java.io.IOException;
 import java.nio.file.Files;

@@ -2,7 +2,7 @@ package dev.sluice.sandbox.programs;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.sandbox.SandboxException;
-import dev.sluice.sandbox.internal.controlplane.CondaPackages;
+import dev.sluice.sandbox.internal.process.CondaPackages;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.nio.file.Files;

@@ -8,7 +8,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Names;
 import dev.sluice.sandbox.Bundled;
 import dev.sluice.sandbox.SandboxException;
-import dev.sluice.sandbox.internal.controlplane.SearchPath;
+import dev.sluice.sandbox.internal.process.SearchPath;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.nio.file.Files;

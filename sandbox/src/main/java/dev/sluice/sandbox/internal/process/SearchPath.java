@@ -1,4 +1,4 @@
-package dev.sluice.sandbox.internal.controlplane;
+package dev.sluice.sandbox.internal.process;
 
 import static java.util.Objects.requireNonNullElse;
 
