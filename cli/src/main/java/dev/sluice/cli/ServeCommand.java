@@ -57,7 +57,6 @@ final class ServeCommand implements Callable<Integer> {
         Logger log = LoggerFactory.getLogger(Server.class);
         file.warnings().forEach(warning -> log.warn("Configuration: {}", warning));
         ServerTls.chooseGroups(file.configuration().tls());
-        Vertx vertx = Vertx.vertx();
         Duration period = InvalidInputException.at("--self-check-period", () -> Durations.parse(selfCheckPeriod));
         if (period.compareTo(Duration.ofSeconds(1)) < 0) {
             throw new InvalidInputException("--self-check-period must be at least 1s");
@@ -69,7 +68,7 @@ final class ServeCommand implements Callable<Integer> {
                         file.configuration(),
                         new Server.Limits(workloads, period),
                         new Server.Peers(webhookClients, kueueNamespaces),
-                        () -> ApiClient.connect(vertx, kubeconfig))
+                        vertx -> ApiClient.connect(vertx, kubeconfig))
                 .run();
         return 0;
     }

@@ -1,5 +1,7 @@
 package dev.sluice.cli;
 
+import io.vertx.core.VertxOptions;
+import java.util.function.Function;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
@@ -56,30 +58,29 @@ final class Server {
     private final Limits limits;
     private final Peers peers;
     private final UnaryOperator<HttpServerOptions> webhookTls;
-    private final Supplier<ApiClient> clients;
+    private final Function<Vertx, ApiClient> clients;
     private final ApiClient client;
-    private final Vertx vertx;
+    private final Vertx vertx = Vertx.vertx();
     private final InstantSource clock = InstantSource.system();
     private final List<Secured> servers = new ArrayList<>();
     private volatile boolean serving;
 
-    Server(Configuration configuration, Limits limits, Peers peers, Supplier<ApiClient> clients) {
+    Server(Configuration configuration, Limits limits, Peers peers, Function<Vertx, ApiClient> clients) {
         this.peers = peers;
         webhookTls = peers.webhookClients.tls();
         this.configuration = configuration;
         this.limits = limits;
         this.clients = clients;
-        client = clients.get();
-        vertx = client.vertx();
+        client = clients.apply(vertx);
     }
 
     /** Returns only by failing. The API server may need our webhook to answer our own first list, so that serves first. */
     void run() {
         Configuration.Endpoints endpoints = configuration.endpoints();
-        // What users set off has connections of its own, and so has the election. Neither then delays a watch or a
-        // write.
-        ApiClient forUsers = clients.get();
-        ApiClient forElection = clients.get();
+        // What users set off has connections of its own, so that it delays no watch and no write.
+        ApiClient forUsers = clients.apply(vertx);
+        // A renewal of the lease must not wait behind users' requests on a busy event loop either.
+        ApiClient forElection = clients.apply(Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1)));
         Supplier<Optional<String>> stall = () -> client.progress().stall().or(forElection.progress()::stall);
         if (endpoints.health() != null) {
             Http.listen(

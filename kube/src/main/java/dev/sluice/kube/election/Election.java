@@ -116,13 +116,16 @@ public final class Election implements AutoCloseable {
 
     private void run() {
         try {
+            long began = System.nanoTime();
             while (!closed) {
-                long wait = terms.retryPeriod().toNanos();
+                // An attempt that got no answer has used up its period, and the term has little time for the next.
+                long wait = terms.retryPeriod().toNanos() - (System.nanoTime() - began);
                 long untilExpiry = expiry - System.nanoTime();
                 if (news.tryAcquire(
                         !leading && untilExpiry > 0 ? Math.min(wait, untilExpiry) : wait, TimeUnit.NANOSECONDS)) {
                     news.drainPermits();
                 }
+                began = System.nanoTime();
                 step();
             }
         } catch (InterruptedException e) {
