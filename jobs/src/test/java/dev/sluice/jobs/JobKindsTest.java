@@ -207,6 +207,20 @@ class JobKindsTest {
                         with(http.get(), workers, "suspend: true"),
                         "head 1x[100m], workers 0x[100m]"),
                 argumentSet(
+                        "a history collector in every pod of the cluster",
+                        with(
+                                rayJob("ns/j", "q", "cpu: 1"),
+                                "/spec/rayClusterSpec",
+                                "historyServerOptions: {collectorOptions: {}}"),
+                        "head 1x[1, 50m], workers 1x[1, 50m], submitter 1x[500m]"),
+                argumentSet(
+                        "a collector of its own size, beside the autoscaler",
+                        with(
+                                http.get(),
+                                "/spec/rayClusterSpec",
+                                "enableInTreeAutoscaling: true, historyServerOptions: {collectorOptions: {resources: {requests: {cpu: 2}}}}"),
+                        "head 1x[100m, 500m, 2], workers 1x[100m, 2]"),
+                argumentSet(
                         "Redis clean-up",
                         with(http.get(), "/spec/rayClusterSpec", "gcsFaultToleranceOptions: {}"),
                         "head 1x[200m], workers 1x[100m]"));

@@ -1,5 +1,6 @@
 package dev.sluice.jobs.kinds;
 
+import dev.sluice.api.json.Yaml;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
@@ -21,6 +22,11 @@ import tools.jackson.databind.node.ObjectNode;
 /** The pods that KubeRay makes from a cluster spec, wherever in an object that spec is. */
 record RayClusterSpec(JsonNode job, String pointer) {
     static final String HEAD = "head";
+
+    private static final JsonNode AUTOSCALER_SIZE =
+            Yaml.parse("{requests: {cpu: 500m, memory: 512Mi}, limits: {cpu: 500m, memory: 512Mi}}");
+    private static final JsonNode COLLECTOR_SIZE =
+            Yaml.parse("{requests: {cpu: 50m, memory: 64Mi}, limits: {cpu: 200m, memory: 256Mi}}");
 
     private JsonNode spec() {
         return job.at(pointer);
@@ -45,6 +51,10 @@ record RayClusterSpec(JsonNode job, String pointer) {
                                     pods(group) / hosts)
                             : workers);
         }
+        JsonNode collector = spec().at("/historyServerOptions/collectorOptions");
+        if (collector.isObject()) {
+            templates.forEach(each -> addSidecar(each, "collector", collector, COLLECTOR_SIZE));
+        }
         return templates;
     }
 
@@ -58,18 +68,21 @@ record RayClusterSpec(JsonNode job, String pointer) {
             raiseRequest(first, "cpu", "200m");
             raiseRequest(first, "memory", "256Mi");
         }
-        if (autoscales() && head.copy().at("/spec/containers") instanceof ArrayNode containers) {
-            JsonNode size = spec().at("/autoscalerOptions/resources");
-            ObjectNode usual = Json.object();
-            List.of("requests", "limits")
-                    .forEach(side -> usual.putObject(side).put("cpu", "500m").put("memory", "512Mi"));
-            containers
-                    .addObject()
-                    .put("name", "autoscaler")
-                    .put("image", headImage())
-                    .set("resources", size.isObject() ? size.deepCopy() : usual);
+        if (autoscales()) {
+            addSidecar(head, "autoscaler", spec().path("autoscalerOptions"), AUTOSCALER_SIZE);
         }
         return head;
+    }
+
+    private void addSidecar(Template template, String name, JsonNode options, JsonNode usualSize) {
+        if (template.copy().at("/spec/containers") instanceof ArrayNode containers) {
+            JsonNode size = options.path("resources");
+            containers
+                    .addObject()
+                    .put("name", name)
+                    .put("image", headImage())
+                    .set("resources", (size.isObject() ? size : usualSize).deepCopy());
+        }
     }
 
     private boolean autoscales() {
