@@ -169,7 +169,9 @@ public final class WorkloadRules {
         Workload.Spec spec = workload.spec();
         if (old.is(Conditions.QUOTA_RESERVED)) {
             findings.require(
-                    canonical(workload).equals(canonical(old)) || hasShrunk(workload, old), "spec.podSets", FROZEN);
+                    spec.podSets().equals(old.spec().podSets()) || isSameOrShrunk(workload, old),
+                    "spec.podSets",
+                    FROZEN);
             findings.require(
                     samePrioritySource(spec.priorityClassRef(), old.spec().priorityClassRef()),
                     "spec.priorityClassRef",
@@ -223,9 +225,12 @@ public final class WorkloadRules {
     }
 
     /** An elastic job's slice gives up quota by lowering its counts. */
-    private static boolean hasShrunk(Workload workload, Workload old) {
+    private static boolean isSameOrShrunk(Workload workload, Workload old) {
         List<PodSet> now = canonical(workload);
         List<PodSet> before = canonical(old);
+        if (now.equals(before)) {
+            return true;
+        }
         return old.metadata().annotations().containsKey(Keys.SLICE_NAME)
                 && now.size() == before.size()
                 && IntStream.range(0, now.size())
