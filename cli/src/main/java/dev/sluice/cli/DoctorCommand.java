@@ -37,7 +37,8 @@ final class DoctorCommand extends QueryCommand {
 
     @Override
     Answer ask(Reader reader) {
-        Optional<ConfigurationFile> running = Installed.in(reader.client()).file();
+        Installed sluice = Installed.in(reader.client());
+        Optional<ConfigurationFile> running = sluice.file();
         new TakeoverCheck(reader, diagnosis)
                 .run(
                         config == null
@@ -45,16 +46,16 @@ final class DoctorCommand extends QueryCommand {
                                 : ConfigurationFile.read(config, ConfigurationFile.DEFAULT_NAMESPACE),
                         kueueNamespace);
         Installation shipped = running.map(file -> new Installation(file.configuration()).withServer(""))
-                .orElseGet(() -> forTheInstalledRole(reader));
+                .orElseGet(() -> forTheInstalledRole(reader, sluice.namespace()));
         new InstallationCheck(reader, shipped.objects(), diagnosis, Instant.now()).run(kueueNamespace);
         return diagnosis.answer();
     }
 
     /** For a server outside the cluster, whose configuration cannot be read from here. */
-    private static Installation forTheInstalledRole(Reader reader) {
+    private static Installation forTheInstalledRole(Reader reader, String namespace) {
         var installation = new Installation(ConfigurationFile.parse(
                         ConfigurationFile.builtIn(),
-                        Installed.in(reader.client()).namespace())
+                        namespace)
                 .configuration());
         JsonNode frameworks = reader.client()
                 .send(Request.get("/apis/rbac.authorization.k8s.io/v1/clusterroles/sluice"))

@@ -17,13 +17,14 @@ record SettingsCheck(ApiClient client, List<JsonNode> shipped, Diagnosis diagnos
     private static final String CONTAINER = "/spec/template/spec/containers/0";
 
     void run(Installed sluice) {
+        boolean inTheCluster = runsInTheCluster(sluice);
         for (JsonNode wanted : shipped) {
             var key = new Key(sluice.namespace(), Key.of(wanted).name());
             if (Json.text(wanted, "kind").equals("ServiceAccount")
                     && !Key.of(wanted).equals(key)) {
                 broken("The configuration names the namespace " + Key.of(wanted).namespace() + ", and Sluice is in "
                         + key.namespace());
-            } else if (SERVICE.describes(wanted) && runsInTheCluster(sluice)) {
+            } else if (SERVICE.describes(wanted) && inTheCluster) {
                 JsonNode port = wanted.at("/spec/ports/0/targetPort");
                 if (client.find(SERVICE.path(key))
                         .filter(found ->
@@ -31,7 +32,7 @@ record SettingsCheck(ApiClient client, List<JsonNode> shipped, Diagnosis diagnos
                         .isEmpty()) {
                     broken("The Service " + key.name() + " does not lead to the configured port " + port);
                 }
-            } else if (JobKinds.DEPLOYMENT.type().describes(wanted) && runsInTheCluster(sluice)) {
+            } else if (JobKinds.DEPLOYMENT.type().describes(wanted) && inTheCluster) {
                 client.find(JobKinds.DEPLOYMENT.type().path(key))
                         .ifPresent(found -> compareContainers(wanted.at(CONTAINER), found.at(CONTAINER)));
             }
