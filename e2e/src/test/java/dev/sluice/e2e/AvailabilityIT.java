@@ -82,6 +82,15 @@ class AvailabilityIT {
         return call(new HttpClientOptions(), HttpMethod.GET, replica.endpoints.health(), path);
     }
 
+    private void expectGaugesOnlyThroughTheService(Replicas.Replica follower) {
+        Configuration.Address address = follower.endpoints.metrics();
+        eventually(() -> assertThat(team.metrics(address, "sluice-metrics-service.sluice-system.svc:8443"))
+                .contains("sluice_leader 0")
+                .containsPattern("kueue_admitted_active_workloads\\{cluster_queue=\"TEAM\".*} 1")
+                .doesNotContain("kueue_admitted_workloads_total"));
+        assertThat(team.metrics(address)).doesNotContain("kueue_admitted_active_workloads");
+    }
+
     @Test
     @Order(1)
     void aSilentConnectionIsReplacedAndAStarvedWatchFailsTheProbesAndGivesUpTheLease() throws IOException {
@@ -107,6 +116,7 @@ class AvailabilityIT {
 
         replicas.proxy.starves = url -> false;
         eventually(() -> assertThat(probe(starved, "/healthz")).isEqualTo("200 ok"));
+        expectGaugesOnlyThroughTheService(starved);
         team.checkInvariants();
     }
 

@@ -1,5 +1,9 @@
 package dev.sluice.e2e;
 
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
+import dev.sluice.kube.ApiClient;
+import io.vertx.core.Vertx;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
@@ -37,10 +41,21 @@ class SandboxIT {
                 .start();
         Runtime.getRuntime().addShutdownHook(new Thread(sandbox::destroy));
         var started = new HashSet<ProcessHandle>();
-        await().atMost(Archive.FIRST_BUILD).until(() -> {
+        Consumer<BooleanSupplier> runUntil = done -> await().atMost(Archive.FIRST_BUILD).until(() -> {
             sandbox.descendants().forEach(started::add);
-            return !sandbox.isAlive();
+            return !sandbox.isAlive() || done.getAsBoolean();
         });
+        runUntil.accept(() -> Files.exists(folder.resolve("ready")));
+        assertThat(sandbox.isAlive()).as(Files.readString(output)).isTrue();
+        Vertx vertx = Vertx.vertx();
+        try (var api = ApiClient.connect(vertx, folder.resolve("kubeconfig"));
+                var mirror = new ClusterMirror(api, "")) {
+            runUntil.accept(() -> false);
+            assertThat(mirror.history()).hasSizeGreaterThan(12);
+            assertThat(ObjectChecker.overdrafts(mirror.history())).isEmpty();
+        } finally {
+            vertx.close().await();
+        }
         assertThat(sandbox.exitValue()).as(Files.readString(output)).isZero();
         assertThat(output)
                 .content()

@@ -272,6 +272,10 @@ final class Team {
     }
 
     String metrics(Configuration.Address address) {
+        return metrics(address, address.host());
+    }
+
+    String metrics(Configuration.Address address, String hostHeader) {
         kubectl(
                 "create",
                 "clusterrolebinding",
@@ -282,6 +286,8 @@ final class Team {
                 address,
                 "/metrics",
                 Map.of(
+                        "Host",
+                        hostHeader,
                         "Authorization",
                         "Bearer " + kubectl("create", "token", "default").ok().strip()));
         assertThat(reply.code()).isEqualTo(200);
