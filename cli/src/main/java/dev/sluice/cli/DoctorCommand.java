@@ -53,10 +53,8 @@ final class DoctorCommand extends QueryCommand {
 
     /** For a server outside the cluster, whose configuration cannot be read from here. */
     private static Installation forTheInstalledRole(Reader reader, String namespace) {
-        var installation = new Installation(ConfigurationFile.parse(
-                        ConfigurationFile.builtIn(),
-                        namespace)
-                .configuration());
+        var installation = new Installation(
+                ConfigurationFile.parse(ConfigurationFile.builtIn(), namespace).configuration());
         JsonNode frameworks = reader.client()
                 .send(Request.get("/apis/rbac.authorization.k8s.io/v1/clusterroles/sluice"))
                 .join()

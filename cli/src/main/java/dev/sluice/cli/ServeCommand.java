@@ -5,7 +5,6 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.quantity.Durations;
 import dev.sluice.controller.Controller;
 import dev.sluice.kube.ApiClient;
-import io.vertx.core.Vertx;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;

@@ -1,7 +1,5 @@
 package dev.sluice.cli;
 
-import io.vertx.core.VertxOptions;
-import java.util.function.Function;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
@@ -24,6 +22,7 @@ import dev.sluice.visibility.VisibilityApi;
 import dev.sluice.visibility.access.Access;
 import dev.sluice.webhook.Webhook;
 import io.vertx.core.Vertx;
+import io.vertx.core.VertxOptions;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.ext.web.Router;
@@ -37,6 +36,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.function.UnaryOperator;
 import org.slf4j.Logger;

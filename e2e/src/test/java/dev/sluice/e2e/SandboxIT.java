@@ -1,12 +1,10 @@
 package dev.sluice.e2e;
 
-import java.util.function.BooleanSupplier;
-import java.util.function.Consumer;
-import dev.sluice.kube.ApiClient;
-import io.vertx.core.Vertx;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.awaitility.Awaitility.await;
 
+import dev.sluice.kube.ApiClient;
+import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -15,6 +13,8 @@ import java.nio.file.attribute.PosixFilePermissions;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -41,10 +41,11 @@ class SandboxIT {
                 .start();
         Runtime.getRuntime().addShutdownHook(new Thread(sandbox::destroy));
         var started = new HashSet<ProcessHandle>();
-        Consumer<BooleanSupplier> runUntil = done -> await().atMost(Archive.FIRST_BUILD).until(() -> {
-            sandbox.descendants().forEach(started::add);
-            return !sandbox.isAlive() || done.getAsBoolean();
-        });
+        Consumer<BooleanSupplier> runUntil =
+                done -> await().atMost(Archive.FIRST_BUILD).until(() -> {
+                    sandbox.descendants().forEach(started::add);
+                    return !sandbox.isAlive() || done.getAsBoolean();
+                });
         runUntil.accept(() -> Files.exists(folder.resolve("ready")));
         assertThat(sandbox.isAlive()).as(Files.readString(output)).isTrue();
         Vertx vertx = Vertx.vertx();

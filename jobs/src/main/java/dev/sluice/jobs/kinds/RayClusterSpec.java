@@ -1,9 +1,9 @@
 package dev.sluice.jobs.kinds;
 
-import dev.sluice.api.json.Yaml;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.quantity.Quantity;
