@@ -8,6 +8,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.JobWorkloads;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import tools.jackson.databind.node.ObjectNode;
@@ -120,5 +123,23 @@ class StatefulSetTest {
         assertThat(jobs.podsAfter(9)).containsExactlyInAnyOrder("s-0", "s-1");
         assertThat(rig.runs("next")).isTrue();
         assertThat(rig.loop().checkBooks()).isZero();
+    }
+
+    @Test
+    void podsThatKueueMadeOwnersOfTheWorkloadKeepRunningAndAreOwnersNoLonger() {
+        rig.apply(statefulSet("ns/s", 2));
+        create("s-0", "s-1");
+        ObjectNode workload = rig.all("workloads").get(0);
+        workload.withObject("/metadata/ownerReferences/0").remove("controller");
+        List.of("s-0", "s-1")
+                .forEach(pod -> JobWorkloads.addOwner(workload, ResourceType.POD, Meta.of(rig.get("pods", pod))));
+        rig.stored.put(workload);
+
+        rig.restart();
+
+        assertThat(jobs.podsAfter(10)).containsExactlyInAnyOrder("s-0", "s-1");
+        assertThat(Meta.of(rig.all("workloads").get(0)).ownerReferences())
+                .extracting(Meta.Owner::kind)
+                .containsExactly("StatefulSet");
     }
 }

@@ -11,6 +11,8 @@ import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.pods.Admissions;
@@ -94,12 +96,29 @@ class JobReconciler extends Reconciler {
         if (held.isPresent() && !held.get().metadata().deleting()) {
             return JobPlan.of(discard(held.get()), JobState.UNKNOWN);
         }
+        Workload inherited = cluster.workloads.get(key);
+        if (control == JobKind.Control.PODS && inherited != null && isOwnedByItsPodsToo(inherited.metadata())) {
+            return JobPlan.of(writes.editOwners(inherited, JobReconciler::removePodOwners), JobState.UNKNOWN);
+        }
         try {
             return planQueued();
         } catch (InvalidInputException e) {
             complain(e.reason());
             return JobPlan.idle(JobState.UNKNOWN);
         }
+    }
+
+    /** As Kueue leaves a service's Workload. If the service went without its pods, it would pass for a pod group's. */
+    private boolean isOwnedByItsPodsToo(Meta workload) {
+        return !workload.deleting()
+                && workload.ownerReferences().stream().anyMatch(owner -> owner.is(ResourceType.POD))
+                && workload.ownerReferences().stream()
+                        .anyMatch(owner -> owner.uid().equals(job.uid()));
+    }
+
+    private static void removePodOwners(ObjectNode workload) {
+        workload.withArray("/metadata/ownerReferences")
+                .removeIf(owner -> Json.decode(owner, Meta.Owner.class).is(ResourceType.POD));
     }
 
     /** A service that is scaled to zero keeps one Workload, on hold, as under Kueue. Any other job keeps none. */

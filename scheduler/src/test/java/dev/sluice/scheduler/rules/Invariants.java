@@ -258,9 +258,16 @@ public final class Invariants {
         assertThat(metadata.deleting() && metadata.finalizers().contains(Keys.MANAGED))
                 .as("%s is stuck on our finalizer", name)
                 .isFalse();
+        // A service's pod that Kueue released names its Workload, and need not be an owner of it.
+        var named = new Key(
+                metadata.namespace(),
+                metadata.annotations().containsKey(Keys.SUSPENDING_PARENT)
+                        ? metadata.annotation(Keys.PREBUILT_WORKLOAD)
+                        : "");
         List<Workload> own = workloads.stream()
-                .filter(workload -> workload.metadata().ownerReferences().stream()
-                        .anyMatch(owner -> owner.uid().equals(metadata.uid())))
+                .filter(workload -> workload.key().equals(named)
+                        || workload.metadata().ownerReferences().stream()
+                                .anyMatch(owner -> owner.uid().equals(metadata.uid())))
                 .toList();
         boolean child = metadata.controller().stream()
                 .anyMatch(owner -> workloads.stream()

@@ -80,13 +80,11 @@ final class Audit {
         lots = ledger.review(subject);
         job = loop.jobs().find(subject).orElse(null);
         List<Workload> workloads = loop.jobs().workloadsOf(subject);
-        // A Workload of plain pods has no room for any but those, which are not in the ledger.
         admitted = workloads.stream()
                 .filter(workload -> workload.live()
                         && workload.reservation().isPresent()
                         && workload.is(Conditions.ADMITTED)
-                        && workload.metadata().ownerReferences().stream()
-                                .noneMatch(owner -> owner.is(ResourceType.POD)))
+                        && !isOfPlainPods(workload))
                 .toList();
         Cluster.Namespace namespace = cluster.namespaces.get(subject.namespace());
         if (namespace == null
@@ -121,6 +119,12 @@ final class Audit {
         if (!admitted.isEmpty() && describesPods) {
             compare(new Allowance(configuration.resources(), cluster, admitted, this::needed), ledger, cluster);
         }
+    }
+
+    /** Such a Workload has room only for its owners, which are not in the ledger. Kueue lists a service's pods as owners too. */
+    private boolean isOfPlainPods(Workload workload) {
+        return (job == null || job.kind().control(job.metadata()) != JobKind.Control.PODS)
+                && workload.metadata().ownerReferences().stream().anyMatch(owner -> owner.is(ResourceType.POD));
     }
 
     private boolean recordsLargerPodsThanItHas(Workload workload) {
