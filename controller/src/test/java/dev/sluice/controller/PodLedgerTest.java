@@ -153,6 +153,20 @@ class PodLedgerTest {
         assertThat(jobs.counted("no_quota", "stopped")).isEqualTo(1);
     }
 
+    @ParameterizedTest
+    @CsvSource({"true, 1", "false, 0"})
+    void aPodThatNoAdmissionReachedRunsOnOnlyUnderAWorkloadOfKueues(boolean kueues, int left) {
+        rig.apply(job("ns/j", "q", 1, "cpu: 1"));
+        if (kueues) {
+            jobs.remove("workloads", rig.workload("j").key().name(), "/metadata/annotations", Keys.SUBMITTED_AT);
+        }
+        ObjectNode pod = jobs.podOfJob("j", "launcher");
+        pod.withObject("/metadata").remove(List.of("labels", "annotations"));
+        pod.withObject("/spec").remove("nodeSelector");
+
+        assertThat(jobs.add(pod).podsAfter(3)).hasSize(left);
+    }
+
     @Test
     void aPodOnAnotherFlavorIsStoppedThoughTheSumsHold() {
         rig.apply(job("ns/j", "q", 2, "cpu: 1"));

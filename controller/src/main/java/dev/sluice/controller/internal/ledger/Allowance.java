@@ -115,12 +115,18 @@ final class Allowance {
     /** Whether the pod's selector keeps it on the nodes of these flavors. */
     boolean isOnItsFlavors(PodProfile pod, Places own) {
         return envelope
+                || wasMissedByKueue(pod, own.workload)
                 || own.assignment.flavors().values().stream()
                         .distinct()
                         .flatMap(name -> Stream.ofNullable(cluster.flavors.get(name)))
                         .flatMap(flavor -> cluster.flavorEdits.labelsFor(own.workload, flavor).entrySet().stream())
                         .allMatch(label -> label.getKey().equals(Keys.HOSTNAME)
                                 || label.getValue().equals(pod.selector().get(label.getKey())));
+    }
+
+    /** Kueue's admission does not reach a child that was made while its job waited, such as an MPIJob's launcher. */
+    private static boolean wasMissedByKueue(PodProfile pod, Workload workload) {
+        return pod.podSet().isEmpty() && !workload.metadata().annotations().containsKey(Keys.SUBMITTED_AT);
     }
 
     /** What one pod takes in this pod set. A resource that the admission has no flavor for comes under the empty name. */
