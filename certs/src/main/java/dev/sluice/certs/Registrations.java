@@ -53,6 +53,20 @@ public final class Registrations {
                                     "Sluice is not installed on " + client.server() + ": there is no " + path
                                             + ". Run: sluice manifests | kubectl apply --server-side -f -")));
         }
+        // On the way back, a replica that is still shutting down must not put its CA in place of Kueue's.
+        List<String> own = objects.values().stream()
+                .filter(object -> Key.of(object).name().equals(MUTATING))
+                .flatMap(object -> servicesOf(object).stream())
+                .toList();
+        objects.values()
+                .removeIf(object ->
+                        servicesOf(object).stream().anyMatch(name -> name.contains("kueue") && !own.contains(name)));
+    }
+
+    private static List<String> servicesOf(JsonNode object) {
+        return clientConfigs(object).stream()
+                .map(pointer -> Json.textAt(object, pointer + "/service/name"))
+                .toList();
     }
 
     private static Map<String, ResourceType> all() {
