@@ -34,7 +34,9 @@ record SettingsCheck(ApiClient client, List<JsonNode> shipped, Diagnosis diagnos
                 }
             } else if (JobKinds.DEPLOYMENT.type().describes(wanted) && inTheCluster) {
                 client.find(JobKinds.DEPLOYMENT.type().path(key))
-                        .ifPresent(found -> compareContainers(wanted.at(CONTAINER), found.at(CONTAINER)));
+                        .ifPresentOrElse(
+                                found -> compareContainers(wanted.at(CONTAINER), found.at(CONTAINER)),
+                                () -> broken("The Deployment " + key + " is missing"));
             }
         }
     }
