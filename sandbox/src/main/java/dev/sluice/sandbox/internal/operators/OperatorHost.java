@@ -1,6 +1,5 @@
 package dev.sluice.sandbox.internal.operators;
 
-import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
@@ -35,6 +34,9 @@ public record OperatorHost(
         ControlPlane controlPlane,
         Ports ports,
         ApiClient client) {
+    /** It always exists, and the webhooks of both Sluice and Kueue leave it out. */
+    private static final String UNQUEUED_NAMESPACE = "kube-system";
+
     /** Every object in the files of a folder of the module that match a glob. */
     List<JsonNode> read(String folder, String glob) throws IOException {
         var files = new TreeSet<Path>();
@@ -88,12 +90,10 @@ public record OperatorHost(
     /** Waits until the API server's answer to a dry run shows that the operator's webhook has seen it. */
     void awaitWebhook(ResourceType type, String spec, Predicate<Reply> judged)
             throws IOException, InterruptedException {
-        ObjectNode probe = type.named(new Key(ConfigurationFile.DEFAULT_NAMESPACE, "probe"))
-                .set("spec", Yaml.parse(spec));
+        ObjectNode probe = type.named(new Key(UNQUEUED_NAMESPACE, "probe")).set("spec", Yaml.parse(spec));
         processes.waitUntil(
                 "the webhook for " + type.plural() + " answers",
-                () -> judged.test(client.send(Request.post(
-                                type.collection(ConfigurationFile.DEFAULT_NAMESPACE) + "?dryRun=All", probe))
+                () -> judged.test(client.send(Request.post(type.collection(UNQUEUED_NAMESPACE) + "?dryRun=All", probe))
                         .join()));
     }
 
