@@ -3,19 +3,24 @@ package dev.sluice.e2e;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.flavor;
 import static dev.sluice.api.Manifests.job;
+import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.localQueue;
 import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.rayCluster;
 import static dev.sluice.api.Manifests.resourceGroups;
 import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
 
 import dev.sluice.api.JobManifests;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
@@ -28,10 +33,14 @@ import tools.jackson.databind.node.ObjectNode;
 /** From the real Kueue to Sluice and back, by the steps of the manual. */
 @Tag("operators")
 class TakeoverIT {
+    /** The pods of the kinds that run beside the queue with the waiting jobs. */
+    private static final int OTHERS = 15;
+
     private Team team;
 
     @RegisterExtension
-    final OnSandbox sandbox = OnSandbox.own("takeover", given -> team = given, "--queue=kueue");
+    final OnSandbox sandbox =
+            OnSandbox.own("takeover", given -> team = given, "--queue=kueue", "--with=jobset,lws,kuberay,kubeflow");
 
     /** Each pod's name and UID, which a restart would change. */
     private Set<String> running() {
@@ -75,11 +84,19 @@ class TakeoverIT {
                 flavor("TEAM", "nodeLabels: {kubernetes.io/os: linux}"),
                 clusterQueue("TEAM", "TEAM cpu=5", "queueingStrategy: StrictFIFO"),
                 localQueue("TEAM/q", "TEAM"),
+                clusterQueue("TEAM-others", "TEAM cpu=99", ""),
+                localQueue("TEAM/others", "TEAM-others"),
+                label(JobManifests.statefulSet("TEAM/stateful", 2), Keys.QUEUE_NAME, "others"),
+                label(JobManifests.deployment("TEAM/deployment", 1), Keys.QUEUE_NAME, "others"),
+                label(JobManifests.leaderWorkerSet("TEAM/lws", 2), Keys.QUEUE_NAME, "others"),
+                rayCluster("TEAM/ray", "others", "cpu: 1"),
+                label(JobManifests.mpiJob("TEAM/mpi"), Keys.QUEUE_NAME, "others"),
+                label(JobManifests.jobSet("TEAM/set"), Keys.QUEUE_NAME, "others"),
                 job("TEAM/job", "q", 2, "cpu: 1"),
                 pod("TEAM/pod", "q", "cpu: 1"),
                 JobManifests.groupPod("TEAM/g0", "g", 2, "cpu: 1"),
                 JobManifests.groupPod("TEAM/g1", "g", 2, "cpu: 1"));
-        team.expectRunningPods(5);
+        team.expectRunningPods(OTHERS + 5);
         team.apply(
                 job("TEAM/first", "q", 1, "cpu: 1"),
                 pod("TEAM/second", "q", "cpu: 1"),
@@ -93,16 +110,12 @@ class TakeoverIT {
         team.sandbox.process("kueue").destroyForcibly();
         team.kubectl("delete", "apiservices", "v1beta1.visibility.kueue.x-k8s.io", "v1beta2.visibility.kueue.x-k8s.io")
                 .ok();
-        install(team.sandbox
-                .run(
-                        "",
-                        List.of(
-                                Archive.LAUNCHER.toString(),
-                                "manifests",
-                                "--host=127.0.0.1",
-                                "--config=" + folder.resolve("sluice.yaml")))
+        String config = "--config=" + folder.resolve("sluice.yaml");
+        install(Command.run(Archive.LAUNCHER.toString(), "manifests", "--host=127.0.0.1", config)
                 .ok());
         deleteWebhooksOf("kueue");
+        install(Command.run(Archive.LAUNCHER.toString(), "manifests", "--host=127.0.0.1", config, "--image=sluice")
+                .ok());
         ObjectNode kubeconfig = Yaml.parse(Yaml.readText(folder.resolve("kueue.kubeconfig")));
         kubeconfig
                 .withObject("/users/0/user")
@@ -146,11 +159,16 @@ class TakeoverIT {
         team.sandbox
                 .kubectl("", List.of("-n", "kueue-system", "delete", "lease", "c1f6bfd2.kueue.x-k8s.io"))
                 .ok();
-        team.expectRunningPods(6);
+        team.expectRunningPods(OTHERS + 6);
         assertThat(running()).containsAll(pods);
         team.apply(job("TEAM/fourth", "q", 1, "cpu: 1"));
         team.expectWaiting(line.get(1), line.get(2), "fourth");
         team.checkInvariants();
+        // A pod that had no quota in the ledger would be stopped within five seconds.
+        Set<String> adopted = pods;
+        await().during(Duration.ofSeconds(6))
+                .atMost(Team.PATIENCE)
+                .untilAsserted(() -> assertThat(running()).containsAll(adopted));
         keep("sluice-0.1.yaml");
 
         pods = running();
@@ -163,9 +181,12 @@ class TakeoverIT {
         team.sandbox.startAgain("kueue");
         eventually(() -> assertThat(line()).containsExactly(line.get(1), line.get(2), "fourth"));
         team.patch("clusterqueue/TEAM", "spec: {resourceGroups: " + resourceGroups("TEAM cpu=9") + "}");
-        team.expectRunningPods(9);
+        team.expectRunningPods(OTHERS + 9);
         assertThat(running()).containsAll(pods);
         team.finish("--all");
-        eventually(() -> assertThat(team.workloads()).hasSize(7).allMatch(workload -> workload.is("Finished")));
+        eventually(() -> assertThat(team.workloads())
+                .filteredOn(workload -> workload.localQueue().name().equals("q"))
+                .hasSize(7)
+                .allMatch(workload -> workload.is("Finished")));
     }
 }

@@ -111,7 +111,7 @@ public final class KueueProgram {
                                     .set(
                                             "namespaceSelector",
                                             Yaml.parse(
-                                                    "matchExpressions: [{key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, kueue-system, sluice-system]}]")));
+                                                    "matchExpressions: [{key: kubernetes.io/metadata.name, operator: NotIn, values: [kube-system, kueue-system]}]")));
             objects.add(webhooks);
         }
         objects.forEach(object -> WebhookUrls.callDirectly(
