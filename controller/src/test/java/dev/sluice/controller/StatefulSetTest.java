@@ -126,11 +126,12 @@ class StatefulSetTest {
     }
 
     @Test
-    void podsThatKueueMadeOwnersOfTheWorkloadKeepRunningAndAreOwnersNoLonger() {
+    void aWorkloadAsKueueLeavesItKeepsItsPodsAndCanGrow() {
         rig.apply(statefulSet("ns/s", 2));
         create("s-0", "s-1");
         ObjectNode workload = rig.all("workloads").get(0);
         workload.withObject("/metadata/ownerReferences/0").remove("controller");
+        workload.withObject("/metadata/annotations").remove(Keys.SLICE_NAME);
         List.of("s-0", "s-1")
                 .forEach(pod -> JobWorkloads.addOwner(workload, ResourceType.POD, Meta.of(rig.get("pods", pod))));
         rig.stored.put(workload);
@@ -141,5 +142,8 @@ class StatefulSetTest {
         assertThat(Meta.of(rig.all("workloads").get(0)).ownerReferences())
                 .extracting(Meta.Owner::kind)
                 .containsExactly("StatefulSet");
+        edit("replicas: 3");
+        create("s-2");
+        assertThat(jobs.podsAfter(10)).containsExactlyInAnyOrder("s-0", "s-1", "s-2");
     }
 }

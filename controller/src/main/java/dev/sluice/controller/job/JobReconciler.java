@@ -86,6 +86,10 @@ class JobReconciler extends Reconciler {
             pods.pause();
             return new JobPlan(writes.letGo(json), new JobState(null, isIdle(), false, false, List.of()));
         }
+        Optional<Write> adoption = adoptFromKueue();
+        if (adoption.isPresent()) {
+            return new JobPlan(adoption, JobState.UNKNOWN);
+        }
         if (!cluster.ownership().needsQueue(job) || kind.isExempt(json) || !kind.wantsQuota(json)) {
             pods.pause();
             return pods.isActive(key, context.timers()) ? JobPlan.idle(JobState.UNKNOWN) : wantingNothing();
@@ -96,10 +100,6 @@ class JobReconciler extends Reconciler {
         if (held.isPresent() && !held.get().metadata().deleting()) {
             return JobPlan.of(discard(held.get()), JobState.UNKNOWN);
         }
-        Workload inherited = cluster.workloads.get(key);
-        if (control == JobKind.Control.PODS && inherited != null && isOwnedByItsPodsToo(inherited.metadata())) {
-            return JobPlan.of(writes.editOwners(inherited, JobReconciler::removePodOwners), JobState.UNKNOWN);
-        }
         try {
             return planQueued();
         } catch (InvalidInputException e) {
@@ -108,17 +108,26 @@ class JobReconciler extends Reconciler {
         }
     }
 
-    /** As Kueue leaves a service's Workload. If the service went without its pods, it would pass for a pod group's. */
-    private boolean isOwnedByItsPodsToo(Meta workload) {
-        return !workload.deleting()
-                && workload.ownerReferences().stream().anyMatch(owner -> owner.is(ResourceType.POD))
-                && workload.ownerReferences().stream()
-                        .anyMatch(owner -> owner.uid().equals(job.uid()));
-    }
-
-    private static void removePodOwners(ObjectNode workload) {
-        workload.withArray("/metadata/ownerReferences")
-                .removeIf(owner -> Json.decode(owner, Meta.Owner.class).is(ResourceType.POD));
+    /**
+     * Kueue gives a service's Workload no controller, and makes the pods its owners too. Left so, it would outlive its
+     * replica, could not be resized, and would pass for a pod group's once the service had gone.
+     */
+    private Optional<Write> adoptFromKueue() {
+        return Optional.ofNullable(cluster.workloads.get(key))
+                .filter(stored -> control == JobKind.Control.PODS
+                        && !stored.metadata().deleting()
+                        && stored.metadata().controller().isEmpty()
+                        && stored.metadata().ownerReferences().stream()
+                                .anyMatch(owner -> owner.uid().equals(job.uid())))
+                .map(stored -> writes.editOwners(stored, patch -> {
+                    patch.withArray("/metadata/ownerReferences")
+                            .removeIf(owner -> Json.text(owner, "uid").equals(job.uid())
+                                    || Json.decode(owner, Meta.Owner.class).is(ResourceType.POD));
+                    JobWorkloads.adopt(patch, kind, job);
+                    if (kind.isElastic(job)) {
+                        patch.withObject("/metadata/annotations").put(Keys.SLICE_NAME, key.name());
+                    }
+                }));
     }
 
     /** A service that is scaled to zero keeps one Workload, on hold, as under Kueue. Any other job keeps none. */

@@ -258,16 +258,9 @@ public final class Invariants {
         assertThat(metadata.deleting() && metadata.finalizers().contains(Keys.MANAGED))
                 .as("%s is stuck on our finalizer", name)
                 .isFalse();
-        // A service's pod that Kueue released names its Workload, and need not be an owner of it.
-        var named = new Key(
-                metadata.namespace(),
-                metadata.annotations().containsKey(Keys.SUSPENDING_PARENT)
-                        ? metadata.annotation(Keys.PREBUILT_WORKLOAD)
-                        : "");
         List<Workload> own = workloads.stream()
-                .filter(workload -> workload.key().equals(named)
-                        || workload.metadata().ownerReferences().stream()
-                                .anyMatch(owner -> owner.uid().equals(metadata.uid())))
+                .filter(workload -> workload.metadata().ownerReferences().stream()
+                        .anyMatch(owner -> owner.uid().equals(metadata.uid())))
                 .toList();
         boolean child = metadata.controller().stream()
                 .anyMatch(owner -> workloads.stream()
@@ -287,9 +280,15 @@ public final class Invariants {
                     ? !object.at("/spec/schedulingGates").isEmpty()
                     : object.at("/spec/suspend").booleanValue(false)
                             || object.at("/spec/runPolicy/suspend").booleanValue(false);
+            // A service's pod that Kueue released names its Workload, and need not be an owner of it.
+            Stream<Workload> named = workloads.stream()
+                    .filter(workload -> metadata.annotations().containsKey(Keys.SUSPENDING_PARENT)
+                            && workload.key()
+                                    .equals(new Key(
+                                            metadata.namespace(), metadata.annotation(Keys.PREBUILT_WORKLOAD))));
             assertThat(!held)
                     .as("%s runs exactly if it is admitted", name)
-                    .isEqualTo(own.stream()
+                    .isEqualTo(Stream.concat(own.stream(), named)
                             .anyMatch(workload ->
                                     holdsQuota(workload) && workload.is("Admitted") && !workload.is("Evicted")));
         }
