@@ -17,6 +17,8 @@ import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tools.jackson.databind.node.ObjectNode;
 
 class PodGroupTest {
@@ -83,6 +85,18 @@ class PodGroupTest {
                         .neededPods(rig.workload("g").spec().podSets().get(0)))
                 .isEqualTo(2);
         assertThat(rig.workload("g").live()).isTrue();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"f64ac347, 1, b c", "f64ac347, 500m, b", "named, 1, b"})
+    void aReplacementTakesTheRoleThatKueueHashedForItsShape(String role, String cpu, String running) {
+        rig.apply(annotate(member("a"), Keys.ROLE_HASH, role), annotate(member("b"), Keys.ROLE_HASH, role));
+        end("a", "Failed");
+
+        rig.apply(groupPod("ns/c", "g", 2, "cpu: " + cpu), groupPod("ns/d", "g", 2, "cpu: " + cpu));
+
+        assertThat(rig.releasedPods()).containsExactlyInAnyOrder(running.split(" ", -1));
+        assertThat(rig.get("pods", "d")).isNull();
     }
 
     @Test

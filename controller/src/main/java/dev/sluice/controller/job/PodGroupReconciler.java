@@ -3,6 +3,7 @@ package dev.sluice.controller.job;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
@@ -15,6 +16,7 @@ import dev.sluice.controller.internal.pods.ManagedPod;
 import dev.sluice.controller.internal.pods.PodGroupState;
 import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.workload.JobState;
+import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.GroupRules;
 import dev.sluice.jobs.JobKind;
@@ -154,6 +156,12 @@ final class PodGroupReconciler extends Reconciler {
                     JobState.finished("Succeeded", "Pods succeeded: " + group.succeeded() + "/" + group.total() + "."));
         }
         Map<ManagedPod, String> surplus = group.surplus(OLDEST_FIRST);
+        Optional<Write> recast = surplus.keySet().stream()
+                .flatMap(member -> group.vacancyFor(member).map(role -> setRole(member, role)).stream())
+                .findFirst();
+        if (recast.isPresent()) {
+            return new JobPlan(recast, JobState.UNKNOWN);
+        }
         if (isForAnEarlierGroup(stored, group)) {
             return JobPlan.of(discard(stored), GroupAnchor.NO_PODS);
         }
@@ -180,6 +188,12 @@ final class PodGroupReconciler extends Reconciler {
                 !complete && (!prebuilt || running || stored.is(Conditions.EVICTED)),
                 null);
         return new JobPlan(upkeep(stored, group, kept), state);
+    }
+
+    private Write setRole(ManagedPod member, String role) {
+        ObjectNode patch = Json.object();
+        patch.withObject("/metadata/annotations").put(Keys.ROLE_HASH, role);
+        return Write.merge(Urgency.ADMISSION, cluster.jobs(kind), member.metadata, patch);
     }
 
     /** Whether pods of another shape have taken the name of a group that was evicted and has none left. */

@@ -1,5 +1,6 @@
 package dev.sluice.controller.internal.pods;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
@@ -7,6 +8,7 @@ import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.jobs.GroupRules;
+import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.scheduler.request.PodRequests;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -19,10 +21,15 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import tools.jackson.databind.node.ObjectNode;
 
 /** A pod group's members, counted against its Workload. */
 public final class PodGroupState {
+    private static final Pattern HASH = Pattern.compile("[0-9a-f]{8}");
+
     private final WorkloadPods pods;
     private final Workload workload;
     private final Set<String> listed;
@@ -132,6 +139,24 @@ public final class PodGroupState {
                 && member.requests().entrySet().stream()
                         .allMatch(request ->
                                 request.getValue().compareTo(size.getOrDefault(request.getKey(), Quantity.ZERO)) <= 0);
+    }
+
+    /** Kueue and Sluice hash one shape to different names. This finds a role of the pod's shape that lacks a pod. */
+    public Optional<String> vacancyFor(ManagedPod member) {
+        return workload.spec().podSets().stream()
+                .filter(podSet -> member.awaitsRelease()
+                        && Stream.of(member.role(), podSet.name()).allMatch(HASH.asMatchPredicate())
+                        && !podSet.name().equals(member.role())
+                        && aliveByRole.getOrDefault(podSet.name(), 0) < openPlaces(podSet.name())
+                        && hasShapeOf(member, podSet))
+                .map(PodSet::name)
+                .findFirst();
+    }
+
+    private static boolean hasShapeOf(ManagedPod member, PodSet role) {
+        ObjectNode template = Json.object().set("spec", member.pod.json().path("spec"));
+        var own = new PodSet(role.name(), template, role.count(), role.minCount(), role.topologyRequest());
+        return JobWorkloads.matches(List.of(role), List.of(own), false);
     }
 
     /** The pods for which the Workload has no place, each with the reason. Released ones keep theirs first. */
