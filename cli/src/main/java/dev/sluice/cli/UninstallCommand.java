@@ -21,7 +21,7 @@ final class UninstallCommand implements Callable<Integer> {
         new Removal(cluster.reader(), confirmed, System.out).run();
         System.out.println(
                 confirmed
-                        ? "Done. The CRDs, roles and Services remain, and harm nothing."
+                        ? "Done. The CRDs, roles, Services and other idle objects remain. Helm will not install over them: see docs/running.md."
                         : "Nothing was changed. Add --yes to do this.");
         return 0;
     }
