@@ -34,7 +34,7 @@ import tools.jackson.databind.node.ObjectNode;
 @Tag("operators")
 class TakeoverIT {
     /** The pods of the kinds that run beside the queue with the waiting jobs. */
-    private static final int OTHERS = 15;
+    private static final int OTHERS = 17;
 
     private Team team;
 
@@ -69,12 +69,34 @@ class TakeoverIT {
                 .ok();
     }
 
+    private static String manualsCommand(String start) throws IOException {
+        String page = Files.readString(Path.of("../docs/takeover.md"));
+        int from = page.indexOf(start);
+        return page.substring(from, page.indexOf("```", from));
+    }
+
     /** The objects as they are stored, from which the controller's fixtures are made. */
     private void keep(String name) throws IOException {
         Files.writeString(
                 team.sandbox.folder.resolve(name),
                 team.kubectl("get", "resourceflavors,clusterqueues,localqueues,workloads,jobs,pods", "-o", "yaml")
                         .ok());
+    }
+
+    /** Three pods go for good, one is replaced, and no other is touched. */
+    private void editWhatKueueAdmitted() {
+        Set<String> kept = running().stream()
+                .filter(pod -> !pod.matches("(g1|scaled-1|lws-1|lws-1-1) .*"))
+                .collect(Collectors.toSet());
+        team.kubectl("scale", "statefulset/scaled", "leaderworkerset/lws", "--replicas=1")
+                .ok();
+        team.kubectl("delete", "pod/g1").ok();
+        team.apply(JobManifests.groupPod("TEAM/g2", "g", 2, "cpu: 1"));
+
+        team.expectAt("pod/g2", "/status/phase", "Running");
+        team.expectRunningPods(OTHERS - 3 + 6);
+        team.expectAt("clusterqueue/TEAM-others", "/status/flavorsReservation/0/resources/0/total", "14");
+        assertThat(running()).containsAll(kept);
     }
 
     @Test
@@ -89,6 +111,7 @@ class TakeoverIT {
                 label(JobManifests.statefulSet("TEAM/stateful", 2), Keys.QUEUE_NAME, "others"),
                 label(JobManifests.deployment("TEAM/deployment", 1), Keys.QUEUE_NAME, "others"),
                 label(JobManifests.leaderWorkerSet("TEAM/lws", 2), Keys.QUEUE_NAME, "others"),
+                label(JobManifests.statefulSet("TEAM/scaled", 2), Keys.QUEUE_NAME, "others"),
                 rayCluster("TEAM/ray", "others", "cpu: 1"),
                 label(JobManifests.mpiJob("TEAM/mpi"), Keys.QUEUE_NAME, "others"),
                 label(JobManifests.jobSet("TEAM/set"), Keys.QUEUE_NAME, "others"),
@@ -169,6 +192,9 @@ class TakeoverIT {
         await().during(Duration.ofSeconds(6))
                 .atMost(Team.PATIENCE)
                 .untilAsserted(() -> assertThat(running()).containsAll(adopted));
+        editWhatKueueAdmitted();
+        team.kubectl("delete", "statefulset/scaled").ok();
+        team.expectRunningPods(OTHERS - 4 + 6);
         keep("sluice-0.1.yaml");
 
         pods = running();
@@ -176,12 +202,21 @@ class TakeoverIT {
         sluice.onExit().join();
         team.kubectl("delete", "apiservices", "v1beta1.visibility.kueue.x-k8s.io", "v1beta2.visibility.kueue.x-k8s.io")
                 .ok();
-        install(Files.readString(folder.resolve("kueue-install.json")));
         deleteWebhooksOf("sluice");
+        team.sandbox
+                .run(
+                        "",
+                        List.of(
+                                "sh",
+                                "-ec",
+                                "PATH=\"$0:$PATH\"\n" + manualsCommand("kubectl get workloads"),
+                                team.sandbox.kubectl.getParent().toString()))
+                .ok();
+        install(Files.readString(folder.resolve("kueue-install.json")));
         team.sandbox.startAgain("kueue");
         eventually(() -> assertThat(line()).containsExactly(line.get(1), line.get(2), "fourth"));
         team.patch("clusterqueue/TEAM", "spec: {resourceGroups: " + resourceGroups("TEAM cpu=9") + "}");
-        team.expectRunningPods(OTHERS + 9);
+        team.expectRunningPods(OTHERS - 4 + 9);
         assertThat(running()).containsAll(pods);
         team.finish("--all");
         eventually(() -> assertThat(team.workloads())
