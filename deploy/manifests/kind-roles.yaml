@@ -46,6 +46,33 @@ rules:
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
+  name: kueue-jaxjob-editor-role
+  labels:
+    rbac.kueue.x-k8s.io/role: jaxjob-editor
+    rbac.kueue.x-k8s.io/batch-admin: "true"
+    rbac.kueue.x-k8s.io/batch-user: "true"
+rules:
+  - {apiGroups: [kubeflow.org], resources: [jaxjobs], verbs: [get, list, watch, create, update, patch, delete]}
+  - {apiGroups: [kubeflow.org], resources: [jaxjobs/status], verbs: [get]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: kueue-jaxjob-viewer-role
+  labels:
+    rbac.kueue.x-k8s.io/role: jaxjob-viewer
+    rbac.kueue.x-k8s.io/batch-admin: "true"
+    rbac.kueue.x-k8s.io/batch-user: "true"
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
+rules:
+  - {apiGroups: [kubeflow.org], resources: [jaxjobs], verbs: [get, list, watch]}
+  - {apiGroups: [kubeflow.org], resources: [jaxjobs/status], verbs: [get]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
   name: kueue-job-editor-role
   labels:
     rbac.kueue.x-k8s.io/role: job-editor
@@ -180,6 +207,33 @@ rules:
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
+  name: kueue-paddlejob-editor-role
+  labels:
+    rbac.kueue.x-k8s.io/role: paddlejob-editor
+    rbac.kueue.x-k8s.io/batch-admin: "true"
+    rbac.kueue.x-k8s.io/batch-user: "true"
+rules:
+  - {apiGroups: [kubeflow.org], resources: [paddlejobs], verbs: [get, list, watch, create, update, patch, delete]}
+  - {apiGroups: [kubeflow.org], resources: [paddlejobs/status], verbs: [get]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: kueue-paddlejob-viewer-role
+  labels:
+    rbac.kueue.x-k8s.io/role: paddlejob-viewer
+    rbac.kueue.x-k8s.io/batch-admin: "true"
+    rbac.kueue.x-k8s.io/batch-user: "true"
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
+rules:
+  - {apiGroups: [kubeflow.org], resources: [paddlejobs], verbs: [get, list, watch]}
+  - {apiGroups: [kubeflow.org], resources: [paddlejobs/status], verbs: [get]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
   name: kueue-pytorchjob-editor-role
   labels:
     rbac.kueue.x-k8s.io/role: pytorchjob-editor
@@ -307,6 +361,33 @@ rules:
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
+  name: kueue-tfjob-editor-role
+  labels:
+    rbac.kueue.x-k8s.io/role: tfjob-editor
+    rbac.kueue.x-k8s.io/batch-admin: "true"
+    rbac.kueue.x-k8s.io/batch-user: "true"
+rules:
+  - {apiGroups: [kubeflow.org], resources: [tfjobs], verbs: [get, list, watch, create, update, patch, delete]}
+  - {apiGroups: [kubeflow.org], resources: [tfjobs/status], verbs: [get]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: kueue-tfjob-viewer-role
+  labels:
+    rbac.kueue.x-k8s.io/role: tfjob-viewer
+    rbac.kueue.x-k8s.io/batch-admin: "true"
+    rbac.kueue.x-k8s.io/batch-user: "true"
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
+rules:
+  - {apiGroups: [kubeflow.org], resources: [tfjobs], verbs: [get, list, watch]}
+  - {apiGroups: [kubeflow.org], resources: [tfjobs/status], verbs: [get]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
   name: kueue-topology-editor-role
   labels:
     rbac.kueue.x-k8s.io/role: topology-editor
@@ -350,5 +431,32 @@ metadata:
 rules:
   - {apiGroups: [kueue.x-k8s.io], resources: [workloads], verbs: [get, list, watch]}
   - {apiGroups: [kueue.x-k8s.io], resources: [workloads/status], verbs: [get]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: kueue-xgboostjob-editor-role
+  labels:
+    rbac.kueue.x-k8s.io/role: xgboostjob-editor
+    rbac.kueue.x-k8s.io/batch-admin: "true"
+    rbac.kueue.x-k8s.io/batch-user: "true"
+rules:
+  - {apiGroups: [kubeflow.org], resources: [xgboostjobs], verbs: [get, list, watch, create, update, patch, delete]}
+  - {apiGroups: [kubeflow.org], resources: [xgboostjobs/status], verbs: [get]}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: kueue-xgboostjob-viewer-role
+  labels:
+    rbac.kueue.x-k8s.io/role: xgboostjob-viewer
+    rbac.kueue.x-k8s.io/batch-admin: "true"
+    rbac.kueue.x-k8s.io/batch-user: "true"
+    rbac.authorization.k8s.io/aggregate-to-admin: "true"
+    rbac.authorization.k8s.io/aggregate-to-edit: "true"
+    rbac.authorization.k8s.io/aggregate-to-view: "true"
+rules:
+  - {apiGroups: [kubeflow.org], resources: [xgboostjobs], verbs: [get, list, watch]}
+  - {apiGroups: [kubeflow.org], resources: [xgboostjobs/status], verbs: [get]}
 ---
 # A viewer and an editor role for each kind, with Kueue's names and labels.

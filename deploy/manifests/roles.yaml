@@ -99,7 +99,7 @@ rules:
     resources: [jobsets]
     verbs: [get, list, watch, create, update, patch, delete]
   - apiGroups: [kubeflow.org]
-    resources: [mpijobs, pytorchjobs]
+    resources: [jaxjobs, mpijobs, paddlejobs, pytorchjobs, tfjobs, xgboostjobs]
     verbs: [get, list, watch, create, update, patch, delete]
   - apiGroups: [ray.io]
     resources: [rayclusters, rayjobs, rayservices]

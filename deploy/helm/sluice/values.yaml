@@ -29,6 +29,10 @@ config:
       - ray.io/rayservice
       - kubeflow.org/pytorchjob
       - kubeflow.org/mpijob
+      - kubeflow.org/tfjob
+      - kubeflow.org/xgboostjob
+      - kubeflow.org/paddlejob
+      - kubeflow.org/jaxjob
       - tekton.dev/pipelinerun
       - tekton.dev/taskrun
       - sluice.dev/taskgroup

@@ -25,6 +25,10 @@ spec:
       - {"apiGroups":["jobset.x-k8s.io"],"apiVersions":["v1alpha2"],"operations":["CREATE"],"resources":["jobsets"]}
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v2beta1"],"operations":["CREATE"],"resources":["mpijobs"]}
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["pytorchjobs"]}
+      - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["tfjobs"]}
+      - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["xgboostjobs"]}
+      - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["paddlejobs"]}
+      - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["jaxjobs"]}
       - {"apiGroups":["tekton.dev"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["pipelineruns"]}
       - {"apiGroups":["tekton.dev"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["taskruns"]}
       - {"apiGroups":["sluice.dev"],"apiVersions":["v1alpha1"],"operations":["CREATE"],"resources":["taskgroups"]}
@@ -103,6 +107,10 @@ spec:
       - {"apiGroups":["jobset.x-k8s.io"],"apiVersions":["v1alpha2"],"operations":["CREATE","UPDATE"],"resources":["jobsets","jobsets/status"]}
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v2beta1"],"operations":["CREATE","UPDATE"],"resources":["mpijobs","mpijobs/status"]}
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["pytorchjobs","pytorchjobs/status"]}
+      - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["tfjobs","tfjobs/status"]}
+      - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["xgboostjobs","xgboostjobs/status"]}
+      - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["paddlejobs","paddlejobs/status"]}
+      - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["jaxjobs","jaxjobs/status"]}
       - {"apiGroups":["tekton.dev"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["pipelineruns","pipelineruns/status"]}
       - {"apiGroups":["tekton.dev"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["taskruns","taskruns/status"]}
       - {"apiGroups":["sluice.dev"],"apiVersions":["v1alpha1"],"operations":["CREATE","UPDATE"],"resources":["taskgroups","taskgroups/status"]}

@@ -32,6 +32,10 @@ data:
       - ray.io/rayservice
       - kubeflow.org/pytorchjob
       - kubeflow.org/mpijob
+      - kubeflow.org/tfjob
+      - kubeflow.org/xgboostjob
+      - kubeflow.org/paddlejob
+      - kubeflow.org/jaxjob
       - tekton.dev/pipelinerun
       - tekton.dev/taskrun
       - sluice.dev/taskgroup
@@ -56,7 +60,7 @@ spec:
       labels:
         app.kubernetes.io/name: sluice
       annotations:
-        checksum/config: "4f9bf481ab3799f7a92fdd3a8fd8fa8b5c65b23198fd25003a2b7c4b04c04949"
+        checksum/config: "7474555af19d6158d029c27f3904dc5bde85ae75d0c14ec6dd8154cdd19bdcb8"
     spec:
       serviceAccountName: sluice
       topologySpreadConstraints:

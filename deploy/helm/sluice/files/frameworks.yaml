@@ -1,5 +1,5 @@
 # What Sluice may do for each entry of integrations.frameworks, beyond what account.yaml always gives it.
-#   for:   applies if any of these is on. "external" stands for integrations.externalFrameworks.
+#   for:   applies if any of these is on. "external" stands for integrations.externalFrameworks and declaredFrameworks.
 #   with:  and only if this one is on too.
 #   holds: what the outage policy creates held.
 # Whatever is on, Sluice reads, ungates and stops pods, since quota is enforced on them.
@@ -34,6 +34,22 @@
   holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
   rules:
     - {apiGroups: [kubeflow.org], resources: [pytorchjobs], verbs: [get, list, watch, patch, delete]}
+- for: [kubeflow.org/tfjob]
+  holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [tfjobs]}
+  rules:
+    - {apiGroups: [kubeflow.org], resources: [tfjobs], verbs: [get, list, watch, patch, delete]}
+- for: [kubeflow.org/xgboostjob]
+  holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [xgboostjobs]}
+  rules:
+    - {apiGroups: [kubeflow.org], resources: [xgboostjobs], verbs: [get, list, watch, patch, delete]}
+- for: [kubeflow.org/paddlejob]
+  holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [paddlejobs]}
+  rules:
+    - {apiGroups: [kubeflow.org], resources: [paddlejobs], verbs: [get, list, watch, patch, delete]}
+- for: [kubeflow.org/jaxjob]
+  holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [jaxjobs]}
+  rules:
+    - {apiGroups: [kubeflow.org], resources: [jaxjobs], verbs: [get, list, watch, patch, delete]}
 - for: [tekton.dev/pipelinerun]
   holds: {apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns]}
   rules:
@@ -91,13 +107,13 @@
 - for: [jobset.x-k8s.io/jobset, kubeflow.org/mpijob]
   rules:
     - {apiGroups: [batch], resources: [jobs], verbs: [get, list, watch, patch]}
-# Another controller's job may have children of any kind.
+# A job of a kind that is not built in may have children of any kind.
 - for: [external]
   rules:
     - {apiGroups: [apps], resources: [deployments, replicasets, statefulsets], verbs: [get, list, watch]}
     - {apiGroups: [batch], resources: [jobs], verbs: [get, list, watch]}
     - {apiGroups: [jobset.x-k8s.io], resources: [jobsets], verbs: [get, list, watch]}
-    - {apiGroups: [kubeflow.org], resources: [mpijobs, pytorchjobs], verbs: [get, list, watch]}
+    - {apiGroups: [kubeflow.org], resources: [jaxjobs, mpijobs, paddlejobs, pytorchjobs, tfjobs, xgboostjobs], verbs: [get, list, watch]}
     - {apiGroups: [leaderworkerset.x-k8s.io], resources: [leaderworkersets], verbs: [get, list, watch]}
     - {apiGroups: [ray.io], resources: [rayclusters, rayjobs, rayservices], verbs: [get, list, watch]}
     - {apiGroups: [tekton.dev], resources: [pipelineruns, taskruns], verbs: [get, list, watch]}

@@ -35,3 +35,25 @@ health: {{ ($config.health).healthProbeBindAddress | default ":8081" | toString 
 {{- $named := ((include "sluice.config" . | fromYaml).internalCertManagement).webhookSecretName -}}
 {{- ternary "sluice-serving-cert" ($named | default "sluice-webhook-server-cert") (not (empty .Values.certManager)) -}}
 {{- end }}
+
+{{/* Of a kind's name, by the convention that CRD generators follow. */}}
+{{- define "sluice.plural" -}}
+{{- regexReplaceAll "([^aeiou])y$" (regexReplaceAll "(s|x|ch|sh)$" (lower .) "${1}e") "${1}ie" }}s
+{{- end }}
+
+{{/* The group, version and plural of each declared kind, as JSON. The server checks the rest of a declaration. */}}
+{{- define "sluice.declared" -}}
+{{- $types := list -}}
+{{- range $i, $entry := ((include "sluice.config" . | fromYaml).integrations).declaredFrameworks | default list -}}
+{{- if not (and (kindIs "map" $entry) (regexMatch "^[A-Za-z][A-Za-z0-9]*\\.v[0-9][a-z0-9]*\\.[-a-z0-9]+\\.[-a-z0-9.]+$" (toString $entry.kind))) -}}
+{{- fail (printf "integrations.declaredFrameworks[%d].kind: must be KIND.VERSION.GROUP, such as Render.v1.example.com" $i) -}}
+{{- end -}}
+{{- $parts := regexSplit "\\." $entry.kind 3 -}}
+{{- $plural := $entry.plural | default (include "sluice.plural" (first $parts)) | toString -}}
+{{- if not (regexMatch "^[a-z0-9][-a-z0-9]*$" $plural) -}}
+{{- fail (printf "integrations.declaredFrameworks[%d].plural: must be the CRD's plural name, in lower case" $i) -}}
+{{- end -}}
+{{- $types = append $types (dict "group" (last $parts) "version" (index $parts 1) "plural" $plural) -}}
+{{- end -}}
+{{- toJson $types -}}
+{{- end }}

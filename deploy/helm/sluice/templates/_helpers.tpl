@@ -20,20 +20,24 @@ namespaceSelector:
 
 {{- define "sluice.jobRules" -}}
 rules:
-      - {operations: [{{ . }}], apiGroups: [""], apiVersions: [v1], resources: [pods{{ if eq . "UPDATE" }}, pods/resize{{ end }}]}
+      - {operations: [{{ last . }}], apiGroups: [""], apiVersions: [v1], resources: [pods{{ if eq (last .) "UPDATE" }}, pods/resize{{ end }}]}
       {{ include "sluice.rulesBeyondPods" . }}
 {{- end }}
 
 {{- define "sluice.rulesBeyondPods" -}}
-- {operations: [{{ . }}], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
-      - {operations: [{{ . }}], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
-      - {operations: [{{ . }}], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
-      - {operations: [{{ . }}], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
-      - {operations: [{{ . }}], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
-      - {operations: [{{ . }}], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
-      - {operations: [{{ . }}], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
-      - {operations: [{{ . }}], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
-      - {operations: [{{ . }}], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
+{{- $verb := last . -}}
+- {operations: [{{ $verb }}], apiGroups: [batch], apiVersions: [v1], resources: [jobs]}
+      - {operations: [{{ $verb }}], apiGroups: [apps], apiVersions: [v1], resources: [deployments, statefulsets]}
+      - {operations: [{{ $verb }}], apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters, rayjobs, rayservices]}
+      - {operations: [{{ $verb }}], apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
+      - {operations: [{{ $verb }}], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
+      - {operations: [{{ $verb }}], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [jaxjobs, paddlejobs, pytorchjobs, tfjobs, xgboostjobs]}
+      - {operations: [{{ $verb }}], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [{{ $verb }}], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
+      - {operations: [{{ $verb }}], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
+      {{- range include "sluice.declared" (first .) | fromJsonArray }}
+      - {operations: [{{ $verb }}], apiGroups: [{{ quote .group }}], apiVersions: [{{ .version }}], resources: [{{ quote .plural }}]}
+      {{- end }}
 {{- end }}
 
 {{/* A job that names a queue, or a pod whose template says that its job needs it gated. */}}
@@ -56,7 +60,7 @@ rules:
 {{- define "sluice.frameworks" -}}
 {{- $integrations := (include "sluice.config" . | fromYaml).integrations | default dict -}}
 {{- $own := ternary $integrations.frameworks (list "batch/job") (kindIs "slice" $integrations.frameworks) | default list -}}
-{{- concat $own (ternary (list) (list "external") (empty $integrations.externalFrameworks)) | uniq | sortAlpha | join "," -}}
+{{- concat $own (ternary (list) (list "external") (empty (or $integrations.externalFrameworks $integrations.declaredFrameworks))) | uniq | sortAlpha | join "," -}}
 {{- end }}
 
 {{/* The entries of files/frameworks.yaml that apply, as JSON. */}}

@@ -95,9 +95,11 @@ rules:
   {{- range ($config.integrations).externalFrameworks | default list | uniq }}
   {{- if and (regexMatch "^[A-Za-z][A-Za-z0-9]*\\.v[0-9][a-z0-9]*\\.[-a-z0-9.]+$" .) (not (hasSuffix ".tekton.dev" .)) }}
   {{- $parts := regexSplit "\\." . 3 }}
-  {{- $stem := regexReplaceAll "([^aeiou])y$" (regexReplaceAll "(s|x|ch|sh)$" (first $parts | lower) "${1}e") "${1}ie" }}
-  - {apiGroups: [{{ last $parts | quote }}], resources: [{{ $stem }}s], verbs: [get, list, watch]}
+  - {apiGroups: [{{ last $parts | quote }}], resources: [{{ include "sluice.plural" (first $parts) }}], verbs: [get, list, watch]}
   {{- end }}
+  {{- end }}
+  {{- range include "sluice.declared" . | fromJsonArray }}
+  - {apiGroups: [{{ quote .group }}], resources: [{{ quote .plural }}], verbs: [get, list, watch, patch, delete]}
   {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1

@@ -47,6 +47,9 @@ rules:
   - apiGroups: [apps, batch, jobset.x-k8s.io, kubeflow.org, leaderworkerset.x-k8s.io, ray.io, sluice.dev, tekton.dev]
     resources: ["*"]
     verbs: [list]
+  {{- range include "sluice.declared" . | fromJsonArray }}
+  - {apiGroups: [{{ quote .group }}], resources: [{{ quote .plural }}], verbs: [list]}
+  {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRoleBinding

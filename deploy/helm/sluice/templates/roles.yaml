@@ -94,7 +94,7 @@ rules:
     resources: [jobsets]
     verbs: [get, list, watch, create, update, patch, delete]
   - apiGroups: [kubeflow.org]
-    resources: [mpijobs, pytorchjobs]
+    resources: [jaxjobs, mpijobs, paddlejobs, pytorchjobs, tfjobs, xgboostjobs]
     verbs: [get, list, watch, create, update, patch, delete]
   - apiGroups: [ray.io]
     resources: [rayclusters, rayjobs, rayservices]
@@ -102,6 +102,9 @@ rules:
   - apiGroups: [tekton.dev]
     resources: [pipelineruns, taskruns]
     verbs: [get, list, watch, create, update, patch, delete]
+  {{- range include "sluice.declared" . | fromJsonArray }}
+  - {apiGroups: [{{ quote .group }}], resources: [{{ quote .plural }}], verbs: [get, list, watch, create, update, patch, delete]}
+  {{- end }}
 ---
 # For "sluice hold" and "sluice resume". It also lets a user change a waiting Workload's priority.
 apiVersion: rbac.authorization.k8s.io/v1

@@ -16,7 +16,7 @@ webhooks:
       - name: not-held-by-the-outage-policy
         expression: >-
           !(object.metadata.?labels[?'sluice.dev/unreviewed'].hasValue() && {{ include "sluice.isHeld" . }})
-    {{ include "sluice.jobRules" "CREATE" }}
+    {{ include "sluice.jobRules" (list $ "CREATE") }}
   - name: keep-held.sluice.dev
     {{ include "sluice.call" (list $ "/mutate") }}
     failurePolicy: Fail
@@ -45,7 +45,7 @@ webhooks:
       # Finalizers must come off even while Sluice is down.
       - name: not-deleted
         expression: "!has(object.metadata.deletionTimestamp)"
-    {{ include "sluice.jobRules" "UPDATE" }}
+    {{ include "sluice.jobRules" (list $ "UPDATE") }}
   # Unlabelled jobs get by while Sluice is down. For the namespaces that queue those too, Sluice adds a copy that fails.
   - name: defaults.sluice.dev
     {{ include "sluice.call" (list $ "/mutate") }}
@@ -63,7 +63,7 @@ webhooks:
             && has(object.metadata.ownerReferences)
             && object.metadata.ownerReferences.exists(owner, owner.kind == 'Job' && owner.apiVersion == 'batch/v1'
               && has(owner.controller) && owner.controller))
-    {{ include "sluice.jobRules" "CREATE" }}
+    {{ include "sluice.jobRules" (list $ "CREATE") }}
   # A child that loses its owner may need the default queue from then on.
   - name: orphans.sluice.dev
     {{ include "sluice.call" (list $ "/mutate") }}
@@ -79,7 +79,7 @@ webhooks:
           has(oldObject.metadata.ownerReferences)
           && object.metadata.?ownerReferences != oldObject.metadata.?ownerReferences
     rules:
-      {{ include "sluice.rulesBeyondPods" "UPDATE" }}
+      {{ include "sluice.rulesBeyondPods" (list $ "UPDATE") }}
   # What the outage policy has held gets by while Sluice is down, and keeps the policy's label.
   - name: review.sluice.dev
     {{ include "sluice.call" (list $ "/review") }}
@@ -87,7 +87,7 @@ webhooks:
     timeoutSeconds: 5
     {{ include "sluice.outsideSystemNamespaces" . }}
     {{ include "sluice.unreviewed" . }}
-    {{ include "sluice.jobRules" "CREATE" }}
+    {{ include "sluice.jobRules" (list $ "CREATE") }}
   # Sluice has such a job reviewed later, by taking the label off.
   - name: late-review.sluice.dev
     {{ include "sluice.call" (list $ "/review") }}
@@ -98,7 +98,7 @@ webhooks:
       - name: label-removed
         expression: >-
           !object.metadata.?labels[?'sluice.dev/unreviewed'].hasValue() && !has(object.metadata.deletionTimestamp)
-    {{ include "sluice.jobRules" "UPDATE" }}
+    {{ include "sluice.jobRules" (list $ "UPDATE") }}
   - name: stamp.sluice.dev
     {{ include "sluice.call" (list $ "/mutate") }}
     failurePolicy: Fail

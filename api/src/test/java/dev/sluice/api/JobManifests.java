@@ -21,6 +21,11 @@ public final class JobManifests {
     /** A field that Sluice knows nothing of, in every template. */
     public static final String ALIAS = "kept.example";
 
+    /** The smallest declaration of a kind. */
+    public static final String RENDER =
+            "kind: Render.v1.example.com, suspend: spec.paused, succeeded: {condition: Done},"
+                    + " podSets: [{name: main, template: spec.template, count: spec.replicas}]";
+
     private static final String TEMPLATE = "{spec: {hostAliases: [{ip: 127.0.0.9, hostnames: [" + ALIAS
             + "]}], RESTART containers: [{name: NAME, image: busybox, resources: {requests: {cpu: '1'}}}]}}";
 
@@ -89,6 +94,48 @@ public final class JobManifests {
                 name,
                 "pytorchReplicaSpecs: {Master: {replicas: 1, template: %s}, Worker: {replicas: 2, template: %<s}}"
                         .formatted(template("pytorch", "Never")));
+    }
+
+    /** A chief, a parameter server and a worker. */
+    public static ObjectNode tfJob(String name) {
+        return queued(
+                "kubeflow.org/v1",
+                "TFJob",
+                name,
+                "tfReplicaSpecs: {Chief: {replicas: 1, template: %s}, PS: {replicas: 1, template: %<s}, Worker: {replicas: 1, template: %<s}}"
+                        .formatted(template("tensorflow", "Never")));
+    }
+
+    public static ObjectNode xgBoostJob(String name) {
+        return queued(
+                "kubeflow.org/v1",
+                "XGBoostJob",
+                name,
+                "xgbReplicaSpecs: {Master: {replicas: 1, template: %s}, Worker: {replicas: 2, template: %<s}}"
+                        .formatted(template("xgboost", "Never")));
+    }
+
+    public static ObjectNode paddleJob(String name) {
+        return queued(
+                "kubeflow.org/v1",
+                "PaddleJob",
+                name,
+                "paddleReplicaSpecs: {Master: {replicas: 1, template: %s}, Worker: {replicas: 2, template: %<s}}"
+                        .formatted(template("paddle", "Never")));
+    }
+
+    public static ObjectNode jaxJob(String name) {
+        return queued(
+                "kubeflow.org/v1",
+                "JAXJob",
+                name,
+                "jaxReplicaSpecs: {Worker: {replicas: 3, template: %s}}".formatted(template("jax", "Never")));
+    }
+
+    /** The kind that {@link #RENDER} declares. */
+    public static ObjectNode render(String name, int replicas) {
+        return queued(
+                "example.com/v1", "Render", name, "replicas: " + replicas + ", template: " + template("main", "Never"));
     }
 
     public static ObjectNode mpiJob(String name) {

@@ -160,6 +160,10 @@ public interface JobKind {
         Templates.setFlag(job, suspendPointer(), true);
     }
 
+    default void release(ObjectNode job) {
+        Templates.setFlag(job, suspendPointer(), false);
+    }
+
     default List<WorkloadStatus.ReclaimablePods> reclaimablePods(JsonNode job) {
         return List.of();
     }
@@ -172,7 +176,7 @@ public interface JobKind {
     /** Releases the job and injects in one write, so that no pod starts on the wrong nodes. */
     default JobEdit start(JsonNode job, Map<String, Injection> injections) {
         return JobEdit.ofSpec(job, edited -> {
-            Templates.setFlag(edited, suspendPointer(), false);
+            release(edited);
             Templates.inject(edited, templates(job), injections);
         });
     }

@@ -297,13 +297,6 @@ class JobKindsTest {
     }
 
     @Test
-    void theManualsExampleIsTheRealAdapter() throws IOException {
-        String source = Files.readString(Path.of("src/main/java/dev/sluice/jobs/kinds/PyTorchJobKind.java"));
-        assertThat(Files.readString(Path.of("../docs/adding-a-job-kind.md")))
-                .contains(source.substring(source.indexOf("final class")));
-    }
-
-    @Test
     void everyKindCanBeEnabledAndReachesTheWebhook() throws IOException {
         assertThat(JobKinds.ALL)
                 .map(JobKind::framework)

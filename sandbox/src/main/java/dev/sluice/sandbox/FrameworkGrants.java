@@ -7,6 +7,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.certs.Registrations;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
@@ -18,13 +19,14 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** What an installation with some frameworks may do, and which kinds its outage policy holds. The chart reads the same table. */
+/** What an installation with some frameworks may do, and which kinds its webhooks and its outage policy see. The chart reads the same table. */
 final class FrameworkGrants {
     private static final String EXTERNAL = "external";
     private static final List<JsonNode> TABLE = Yaml.parseAll(Bundled.text("deploy/helm/sluice/files/frameworks.yaml"));
 
     private final Set<String> frameworks;
     private final List<ResourceType> external = new ArrayList<>();
+    private final List<ResourceType> declared = new ArrayList<>();
 
     FrameworkGrants(Collection<String> frameworks) {
         this.frameworks = new TreeSet<>(frameworks);
@@ -32,7 +34,8 @@ final class FrameworkGrants {
 
     static FrameworkGrants of(Configuration configuration) {
         var grants = new FrameworkGrants(configuration.jobs().frameworks());
-        if (!configuration.jobs().external().isEmpty()) {
+        configuration.jobs().declared().forEach(kind -> grants.declared.add(kind.type()));
+        if (!configuration.jobs().external().isEmpty() || !grants.declared.isEmpty()) {
             grants.frameworks.add(EXTERNAL);
             // The table has Tekton's kinds already.
             configuration.jobs().external().stream()
@@ -58,13 +61,23 @@ final class FrameworkGrants {
                     .collect(Collectors.toSet());
             ArrayNode rules = object.withArray("/rules").removeIf(optional::contains);
             entries().forEach(entry -> entry.path("rules").forEach(rule -> rules.add(rule.deepCopy())));
-            for (ResourceType type : external) {
-                ObjectNode rule = rules.addObject();
-                rule.putArray("apiGroups").add(type.group());
-                rule.putArray("resources").add(type.plural());
-                rule.putArray("verbs").add("get").add("list").add("watch");
-            }
+            external.forEach(type -> addRule(rules, type, "verbs", "get", "list", "watch"));
+            declared.forEach(type -> addRule(rules, type, "verbs", "get", "list", "watch", "patch", "delete"));
             object.withObject("/metadata/annotations").put(InstallationKeys.FRAMEWORKS, String.join(",", frameworks));
+        } else if (name.equals("kueue-jobs-editor-role")) {
+            declared.forEach(type -> addRule(
+                    object.withArray("/rules"),
+                    type,
+                    "verbs",
+                    "get",
+                    "list",
+                    "watch",
+                    "create",
+                    "update",
+                    "patch",
+                    "delete"));
+        } else if (name.equals(Registrations.MUTATING)) {
+            object.path("webhooks").forEach(webhook -> addDeclaredKinds(webhook.withArray("/rules")));
         } else if (name.equals("sluice-certificates")
                 && !frameworks.contains("tekton.dev/pipelinerun")
                 && object.path("rules") instanceof ArrayNode rules) {
@@ -74,5 +87,21 @@ final class FrameworkGrants {
             kinds.removeIf(kind ->
                     entries().noneMatch(entry -> entry.at("/holds/resources/0").equals(kind.at("/resources/0"))));
         }
+    }
+
+    /** A webhook that sees Jobs sees every kind of job. */
+    private void addDeclaredKinds(ArrayNode rules) {
+        rules.valueStream()
+                .filter(rule -> Json.textAt(rule, "/resources/0").equals(ResourceType.JOB.plural()))
+                .findFirst()
+                .ifPresent(jobs -> declared.forEach(type -> addRule(rules, type, "apiVersions", type.version())
+                        .set("operations", jobs.path("operations").deepCopy())));
+    }
+
+    private static ObjectNode addRule(ArrayNode rules, ResourceType type, String field, String... values) {
+        ObjectNode rule = rules.addObject();
+        rule.putArray("apiGroups").add(type.group());
+        rule.putArray("resources").add(type.plural());
+        return rule.set(field, Json.tree(values));
     }
 }

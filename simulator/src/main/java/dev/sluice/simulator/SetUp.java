@@ -51,6 +51,7 @@ import java.util.TreeSet;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -110,6 +111,12 @@ public final class SetUp {
                 .toList();
     }
 
+    private boolean isJob(JsonNode object) {
+        return Drafts.isJob(object)
+                || configuration.jobs().declared().stream()
+                        .anyMatch(kind -> kind.type().describes(object));
+    }
+
     private Manifest load(Manifest manifest, Schemas schemas, @Nullable Order order) {
         ObjectNode object = manifest.object();
         Optional<Kind> kueue = Arrays.stream(Kind.values())
@@ -121,12 +128,12 @@ public final class SetUp {
         }
         ObjectNode metadata = object.withObject("/metadata").put("resourceVersion", "1");
         if (Json.text(metadata, "namespace").isEmpty()
-                && (Drafts.isJob(object)
+                && (isJob(object)
                         || List.of("LocalQueue", "LimitRange", "Task", "Pipeline")
                                 .contains(Json.text(object, "kind")))) {
             metadata.put("namespace", "default");
         }
-        if (Drafts.isJob(object)) {
+        if (isJob(object)) {
             jobs.add(manifest);
             return manifest;
         }

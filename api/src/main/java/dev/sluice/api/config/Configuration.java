@@ -2,6 +2,7 @@ package dev.sluice.api.config;
 
 import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.internal.config.Gate;
+import dev.sluice.api.internal.config.KindDeclaration;
 import dev.sluice.api.internal.config.TlsSettings;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.LabelSelector;
@@ -135,7 +136,18 @@ public record Configuration(
             List<String> labelKeysToCopy,
             List<ResourceType> external,
             boolean withoutQueueName,
-            PodOptions pods) {
+            PodOptions pods,
+            List<KindDeclaration> declared) {
+        public Jobs(
+                Set<String> frameworks,
+                LabelSelector namespaces,
+                List<String> labelKeysToCopy,
+                List<ResourceType> external,
+                boolean withoutQueueName,
+                PodOptions pods) {
+            this(frameworks, namespaces, labelKeysToCopy, external, withoutQueueName, pods, List.of());
+        }
+
         public Jobs(Set<String> frameworks, LabelSelector namespaces, List<String> labelKeysToCopy) {
             this(
                     frameworks,

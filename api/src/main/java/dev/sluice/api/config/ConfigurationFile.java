@@ -32,6 +32,10 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
             "leaderworkerset.x-k8s.io/leaderworkerset",
             "kubeflow.org/pytorchjob",
             "kubeflow.org/mpijob",
+            "kubeflow.org/tfjob",
+            "kubeflow.org/xgboostjob",
+            "kubeflow.org/paddlejob",
+            "kubeflow.org/jaxjob",
             "tekton.dev/pipelinerun",
             "tekton.dev/taskrun",
             "sluice.dev/taskgroup");
@@ -89,6 +93,13 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                 TlsSection.read(root.section("tls")));
         gates.reportTheRest();
         nameWhatIsLacking(root, old);
+        Findings.each(
+                configuration.jobs().declared(),
+                "integrations.declaredFrameworks",
+                (kind, path) -> findings.warnIf(
+                        configuration.waitForPodsReady() != null && kind.ready().isEmpty(),
+                        path + ".ready",
+                        "is absent, so waitForPodsReady has no effect on this kind"));
         root.refuseUnknownFields();
         findings.throwIfAny();
         return new ConfigurationFile(configuration, findings.warnings());

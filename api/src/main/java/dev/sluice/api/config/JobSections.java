@@ -1,5 +1,6 @@
 package dev.sluice.api.config;
 
+import dev.sluice.api.internal.config.KindDeclaration;
 import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.ResourceType;
 import java.util.ArrayList;
@@ -23,8 +24,11 @@ final class JobSections {
         Section integrations = root.section("integrations");
         List<String> named = integrations.texts("frameworks");
         var frameworks = new TreeSet<>(integrations.has("frameworks") ? named : List.of("batch/job"));
+        List<ResourceType> external = external(integrations);
+        List<KindDeclaration> declared = DeclarationSections.read(integrations, frameworks, external);
         List<String> lacking = frameworks.stream()
-                .filter(name -> !ConfigurationFile.FRAMEWORKS.contains(name))
+                .filter(name -> !ConfigurationFile.FRAMEWORKS.contains(name)
+                        && declared.stream().noneMatch(kind -> kind.framework().equals(name)))
                 .toList();
         if (!lacking.isEmpty()) {
             integrations.lacks("frameworks", "for " + lacking + "; Sluice queues " + ConfigurationFile.FRAMEWORKS);
@@ -34,11 +38,12 @@ final class JobSections {
                 frameworks,
                 namespaces,
                 integrations.texts("labelKeysToCopy"),
-                external(integrations),
+                external,
                 root.flag("manageJobsWithoutQueueName").orElse(false),
                 new Configuration.PodOptions(
                         pods.selector("namespaceSelector").orElse(LabelSelector.EVERYTHING),
-                        pods.selector("podSelector").orElse(LabelSelector.EVERYTHING)));
+                        pods.selector("podSelector").orElse(LabelSelector.EVERYTHING)),
+                declared);
     }
 
     /** A file that was written for Kueue leaves out Kueue's namespace, and knows nothing of ours. */
@@ -59,17 +64,24 @@ final class JobSections {
     private static List<ResourceType> external(Section integrations) {
         var types = new ArrayList<ResourceType>();
         for (String entry : integrations.texts("externalFrameworks")) {
-            Matcher parts = KIND_VERSION_GROUP.matcher(entry);
+            Optional<ResourceType> named = typeNamed(entry);
             // tekton-kueue's instructions give the CRD's name here.
             if (entry.equals("pipelineruns.tekton.dev")) {
                 types.add(ResourceType.PIPELINE_RUN);
-            } else if (parts.matches()) {
-                types.add(new ResourceType(parts.group(3), parts.group(2), parts.group(1), pluralOf(parts.group(1))));
+            } else if (named.isPresent()) {
+                types.add(named.get());
             } else {
                 integrations.lacks("externalFrameworks", "for \"" + entry + "\", which is not KIND.VERSION.GROUP");
             }
         }
         return types.stream().distinct().toList();
+    }
+
+    static Optional<ResourceType> typeNamed(String kindVersionGroup) {
+        return Optional.of(KIND_VERSION_GROUP.matcher(kindVersionGroup))
+                .filter(Matcher::matches)
+                .map(parts ->
+                        new ResourceType(parts.group(3), parts.group(2), parts.group(1), pluralOf(parts.group(1))));
     }
 
     /** By the convention that CRD generators follow. */

@@ -44,6 +44,11 @@ final class Section {
         return isSet(node.path(field));
     }
 
+    /** For a field that may have several forms. This does not count as reading it. */
+    JsonNode raw(String field) {
+        return node.path(field);
+    }
+
     Collection<String> fields() {
         return node.propertyNames();
     }

@@ -128,7 +128,7 @@ class ConfigurationFileTest {
     void namesEachSettingThatSluiceLacks() {
         ConfigurationFile file = parse("v1beta2", """
                 leaderElection: {leaderElect: true}, multiKueue: {origin: x},
-                integrations: {frameworks: [pod, kubeflow.org/tfjob], externalFrameworks: [AppWrapper]},
+                integrations: {frameworks: [pod, example.com/unknown], externalFrameworks: [AppWrapper]},
                 featureGates: {TopologyAwareScheduling: false, TASBalancedPlacement: true, FlavorFungibility: true, PartialAdmission: false, MultiKueue: false}""");
         assertThat(file.warnings())
                 .map(warning -> warning.substring(0, warning.indexOf(':')))

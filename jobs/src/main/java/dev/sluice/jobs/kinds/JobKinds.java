@@ -4,6 +4,7 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.declared.DeclaredKind;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.jobs.tekton.TaskPods;
 import dev.sluice.jobs.tekton.TektonKind;
@@ -28,13 +29,21 @@ public final class JobKinds {
             DEPLOYMENT,
             new StatefulSetKind(set -> TaskPods.isAssistant(ResourceType.STATEFUL_SET, set)),
             new LeaderWorkerSetKind(),
-            new PyTorchJobKind(),
+            declared("PyTorchJob"),
             new MpiJobKind(),
+            declared("TFJob"),
+            declared("XGBoostJob"),
+            declared("PaddleJob"),
+            declared("JAXJob"),
             TektonKind.PIPELINE_RUN,
             TektonKind.TASK_RUN,
             TASK_GROUP);
 
     private JobKinds() {}
+
+    private static JobKind declared(String kind) {
+        return new DeclaredKind(BuiltInDeclarations.of(kind));
+    }
 
     public static Optional<JobKind> of(JsonNode object) {
         return KindRegistry.BUILT_IN.adapterOf(object);

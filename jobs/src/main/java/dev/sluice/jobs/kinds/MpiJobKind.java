@@ -2,41 +2,23 @@ package dev.sluice.jobs.kinds;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Meta;
-import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
-import dev.sluice.jobs.JobKind;
-import dev.sluice.jobs.Template;
-import java.util.List;
+import dev.sluice.jobs.internal.declared.DeclaredKind;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 
 /** Kubeflow's MPIJob. Its operator makes the launcher's Job once, while the MPIJob is still suspended. */
-final class MpiJobKind implements JobKind {
+final class MpiJobKind extends DeclaredKind {
     private static final String SPECS = "/spec/mpiReplicaSpecs";
 
-    @Override
-    public ResourceType type() {
-        return new ResourceType("kubeflow.org", "v2beta1", "MPIJob", "mpijobs");
-    }
-
-    @Override
-    public String framework() {
-        return "kubeflow.org/mpijob";
-    }
-
-    @Override
-    public String suspendPointer() {
-        return "/spec/runPolicy/suspend";
-    }
-
-    @Override
-    public List<Template> templates(JsonNode job) {
-        return Kubeflow.templates(job, SPECS, "Launcher", "Worker");
+    MpiJobKind() {
+        super(BuiltInDeclarations.of("MPIJob"));
     }
 
     /** The operator ignores an MPIJob that it finds invalid, and so would neither start nor stop its pods. */
     @Override
     public void validate(JsonNode job, JsonNode old, Findings findings) {
+        super.validate(job, old, findings);
         requireReplicas(job, old, "Launcher", 1, "must be 1", findings);
         requireReplicas(
                 job,
@@ -60,20 +42,5 @@ final class MpiJobKind implements JobKind {
     @Override
     public Optional<String> templateOfChild(JsonNode job, Meta child) {
         return Optional.of(SPECS + "/Launcher/template");
-    }
-
-    @Override
-    public Optional<Ending> ending(JsonNode job) {
-        return JobConditions.ending(job, "Succeeded");
-    }
-
-    @Override
-    public boolean isActive(JsonNode job) {
-        return Kubeflow.hasActivePods(job);
-    }
-
-    @Override
-    public boolean podsReady(JsonNode job) {
-        return JobConditions.holding(job, "Running").isPresent();
     }
 }

@@ -33,8 +33,20 @@ import tools.jackson.databind.JsonNode;
 
 /** Checks the design's invariants from stored objects alone, with none of the engine's or the controller's code. */
 public final class Invariants {
-    private static final Set<String> SUSPENDED_WHOLE =
-            Set.of("Pod", "Job", "JobSet", "RayJob", "RayCluster", "PyTorchJob", "MPIJob", "TaskGroup");
+    private static final Set<String> SUSPENDED_WHOLE = Set.of(
+            "Pod",
+            "Job",
+            "JobSet",
+            "RayJob",
+            "RayCluster",
+            "PyTorchJob",
+            "MPIJob",
+            "TFJob",
+            "XGBoostJob",
+            "PaddleJob",
+            "JAXJob",
+            "Render",
+            "TaskGroup");
 
     private final List<JsonNode> objects;
     private final List<Workload> workloads;

@@ -10,7 +10,6 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.RunKind;
 import java.util.List;
-import tools.jackson.core.JsonPointer;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -50,8 +49,7 @@ public final class PolicyHold {
         } else if (kind instanceof RunKind) {
             Json.objectAt(job, "/spec").remove("status");
         } else {
-            JsonPointer flag = JsonPointer.compile(kind.suspendPointer());
-            job.withObject(flag.head()).put(flag.last().getMatchingProperty(), false);
+            kind.release(job);
         }
     }
 

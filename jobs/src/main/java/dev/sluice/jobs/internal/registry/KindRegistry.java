@@ -5,10 +5,12 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.declared.DeclaredKind;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
 /** The job kinds under one configuration. */
@@ -29,22 +31,29 @@ public final class KindRegistry {
 
     public static KindRegistry of(Configuration configuration) {
         Configuration.Jobs jobs = configuration.jobs();
+        List<JobKind> declared =
+                jobs.declared().stream().<JobKind>map(DeclaredKind::new).toList();
+        List<JobKind> adapters = Stream.concat(
+                        JobKinds.ALL.stream()
+                                .filter(kind -> jobs.declared().stream().noneMatch(other -> other.isFor(kind.type()))),
+                        declared.stream())
+                .toList();
         // A kind that is listed as external is left to its own controller.
-        List<JobKind> own = JobKinds.ALL.stream()
+        List<JobKind> own = adapters.stream()
                 .filter(kind -> jobs.external().stream()
                         .noneMatch(type -> type.group().equals(kind.type().group())
                                 && type.kind().equals(kind.type().kind())))
                 .toList();
         var known = new ArrayList<>(own);
         jobs.external().forEach(type -> known.add(new ForeignKind(type, true)));
-        // ReplicaSets are many, and only an external kind can hold quota for a whole Deployment.
-        if (!jobs.external().isEmpty()) {
+        // ReplicaSets are many, and no built-in kind holds quota for a whole Deployment.
+        if (!jobs.external().isEmpty() || !declared.isEmpty()) {
             known.add(REPLICA_SET);
         }
         List<JobKind> enabled = own.stream()
-                .filter(kind -> jobs.frameworks().contains(kind.framework()))
+                .filter(kind -> jobs.frameworks().contains(kind.framework()) || declared.contains(kind))
                 .toList();
-        return new KindRegistry(JobKinds.ALL, new Ownership(known, enabled, jobs.withoutQueueName()));
+        return new KindRegistry(adapters, new Ownership(known, enabled, jobs.withoutQueueName()));
     }
 
     /** Every kind that Sluice can measure, whether or not it is queued here. */

@@ -16,11 +16,13 @@ import java.util.Base64;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 
-/** Kubeflow's training operator, for PyTorchJobs. */
+/** Kubeflow's training operator, for all its kinds but MPIJob, which has an operator of its own. */
 final class TrainingOperator implements Operator {
     private static final ResourceType TYPE = new ResourceType("kubeflow.org", "v1", "PyTorchJob", "pytorchjobs");
+    private static final List<String> KINDS = List.of("pytorchjob", "tfjob", "xgboostjob", "paddlejob", "jaxjob");
     private static final Key SERVICE = new Key("kubeflow", "training-operator");
     private static final Key SECRET = new Key("kubeflow", "training-operator-webhook-cert");
     private static final String CERTIFICATES = "k8s-webhook-server/serving-certs/";
@@ -44,29 +46,30 @@ final class TrainingOperator implements Operator {
         JsonNode webhooks =
                 host.read("manifests/base/webhook", "manifests.yaml").get(0);
         webhooks.withObject("/metadata").put("name", "validator.training-operator.kubeflow.org");
-        webhooks.withArray("/webhooks")
-                .removeIf(webhook -> !Json.text(webhook, "name").contains("pytorchjob"));
-        webhooks.withObject("/webhooks/0/clientConfig/service")
-                .put("namespace", SERVICE.namespace())
-                .put("name", SERVICE.name())
-                .put("port", port);
+        webhooks.path("webhooks")
+                .forEach(webhook -> webhook.withObject("/clientConfig/service")
+                        .put("namespace", SERVICE.namespace())
+                        .put("name", SERVICE.name())
+                        .put("port", port));
         var objects = new ArrayList<>(List.of(
                 OperatorHost.namespace(SERVICE.namespace()),
                 OperatorHost.loopbackAlias(SERVICE),
                 ResourceType.SECRET.named(SECRET),
                 webhooks));
-        objects.addAll(host.read("manifests/base/crds", "kubeflow.org_pytorchjobs.yaml"));
+        objects.addAll(host.read("manifests/base/crds", "kubeflow.org_{" + String.join(",", KINDS) + "}s.yaml"));
         host.install("training-operator", objects);
         host.run(
                 "training-operator",
-                List.of(
-                        "-enable-scheme=pytorchjob",
-                        "-namespace=",
-                        "-metrics-bind-address=0",
-                        "-health-probe-bind-address=0",
-                        "-webhook-server-port=" + port,
-                        "-kube-api-qps=200",
-                        "-kube-api-burst=400"),
+                Stream.concat(
+                                KINDS.stream().map(kind -> "-enable-scheme=" + kind),
+                                Stream.of(
+                                        "-namespace=",
+                                        "-metrics-bind-address=0",
+                                        "-health-probe-bind-address=0",
+                                        "-webhook-server-port=" + port,
+                                        "-kube-api-qps=200",
+                                        "-kube-api-burst=400"))
+                        .toList(),
                 Map.of(
                         "KUBEFLOW_NAMESPACE",
                         SERVICE.namespace(),
