@@ -211,7 +211,7 @@ public record JobActions(Reader reader, InstantSource clock) {
         var text = new StringBuilder();
         for (Manifest manifest : manifests) {
             if (Kind.WORKLOAD.type().describes(manifest.object())
-                    || KindRegistry.BUILT_IN.adapterOf(manifest.object()).isPresent()) {
+                    || reader.jobTypes().stream().anyMatch(type -> type.describes(manifest.object()))) {
                 Meta metadata = manifest.read(() -> Meta.of(manifest.object()));
                 String job = Json.text(manifest.object(), "kind").toLowerCase(Locale.ROOT) + "/"
                         + TextTable.printable(

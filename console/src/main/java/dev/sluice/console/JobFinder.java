@@ -10,7 +10,6 @@ import dev.sluice.api.meta.LabelSelector;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
-import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.RunKind;
@@ -55,16 +54,21 @@ record JobFinder(Reader reader) {
             throw new InvalidInputException("a job is named within one namespace, so use -n and not -A");
         }
         int slash = text.indexOf('/');
-        String kind = slash < 0
-                ? ""
-                : text.substring(0, slash).toLowerCase(Locale.ROOT).replaceFirst("\\..*", "");
+        String qualified = text.substring(0, Math.max(0, slash)).toLowerCase(Locale.ROOT);
+        String kind = qualified.replaceFirst("\\..*", "");
         var key = new Key(reader.namespace, text.substring(slash + 1));
-        List<ResourceType> types = Stream.concat(
-                        KindRegistry.BUILT_IN.adapters().stream().map(JobKind::type), Stream.of(Kind.WORKLOAD.type()))
+        List<ResourceType> types = Stream.concat(reader.jobTypes().stream(), Stream.of(Kind.WORKLOAD.type()))
                 .filter(type -> kind.isEmpty()
                         || type.plural().equals(kind)
                         || type.kind().equalsIgnoreCase(SHORT_NAMES.getOrDefault(kind, kind)))
                 .toList();
+        // A declared kind may have the name of another.
+        if (types.stream().anyMatch(type -> qualified.endsWith("." + type.group()))) {
+            types = types.stream()
+                    .filter(type -> qualified.endsWith("." + type.group()))
+                    .toList();
+        }
+        boolean onlyType = types.size() == 1;
         if (types.isEmpty() || !Names.isSubdomain(key.name())) {
             throw new InvalidInputException(
                     "\"" + text + "\" is not the name of a job, such as train, job/train or pipelinerun/build");
@@ -76,7 +80,7 @@ record JobFinder(Reader reader) {
             Reply reply = pending.join();
             if (reply.ok()) {
                 matches.put(type, reply.body());
-            } else if (reply.code() != 404 && (reply.code() != 403 || types.size() == 1)) {
+            } else if (reply.code() != 404 && (reply.code() != 403 || onlyType)) {
                 throw new ApiException(Request.get(type.path(key)), reply);
             }
         });
@@ -87,7 +91,7 @@ record JobFinder(Reader reader) {
                 .removeIf(object ->
                         Meta.of(object).ownerReferences().stream().anyMatch(owner -> uids.contains(owner.uid())));
         List<String> names = matches.keySet().stream()
-                .map(type -> type.kind().toLowerCase(Locale.ROOT) + "/" + key.name())
+                .map(type -> nameOf(type, matches.keySet()) + "/" + key.name())
                 .toList();
         if (matches.size() != 1) {
             throw new InvalidInputException(
@@ -98,6 +102,12 @@ record JobFinder(Reader reader) {
         Map.Entry<ResourceType, JsonNode> match = matches.entrySet().iterator().next();
         return new Found(
                 names.get(0), match.getKey(), match.getValue(), workloadsOf(match.getKey(), match.getValue(), 0));
+    }
+
+    private static String nameOf(ResourceType type, Set<ResourceType> all) {
+        boolean ambiguous =
+                all.stream().filter(other -> other.kind().equals(type.kind())).count() > 1;
+        return type.kind().toLowerCase(Locale.ROOT) + (ambiguous ? "." + type.group() : "");
     }
 
     /** Its own, or else those of what it creates, or else those of its owner. */
@@ -123,10 +133,10 @@ record JobFinder(Reader reader) {
         return !found.isEmpty() || queuedAlone || depth >= Ownership.MAX_DEPTH
                 ? found
                 : metadata.controller()
-                        .flatMap(owner -> KindRegistry.BUILT_IN
-                                .ownership()
-                                .kindOf(owner)
-                                .map(kind -> follow(kind.type(), owner.name(), depth)))
+                        .flatMap(owner -> reader.jobTypes().stream()
+                                .filter(owner::is)
+                                .findFirst()
+                                .map(owners -> follow(owners, owner.name(), depth)))
                         .orElse(found);
     }
 

@@ -1,16 +1,21 @@
 package dev.sluice.console;
 
+import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** Reads queues with a user's own credentials. */
@@ -26,6 +31,8 @@ public final class Reader {
 
     /** Empty for all of them. */
     final String namespace;
+
+    private @Nullable List<ResourceType> jobTypes;
 
     public Reader(ApiClient client, String namespace) {
         this.client = client;
@@ -46,6 +53,27 @@ public final class Reader {
 
     public void forEach(ResourceType type, String within, String labelSelector, Consumer<JsonNode> action) {
         client.forEach(type, within, labelSelector, action);
+    }
+
+    /** The built-in kinds of job, and those that the server says are declared. While it is down, the former alone. */
+    List<ResourceType> jobTypes() {
+        if (jobTypes == null) {
+            List<ResourceType> declared = Json.decodeAll(
+                    client.send(Request.get("/apis/" + WAITING_WORKLOAD.apiVersion()))
+                            .join()
+                            .body()
+                            .path(InstallationKeys.DECLARED_KINDS),
+                    ResourceType.class);
+            jobTypes = Stream.concat(
+                            KindRegistry.BUILT_IN.adapters().stream()
+                                    .map(JobKind::type)
+                                    .filter(type -> declared.stream()
+                                            .noneMatch(other -> other.group().equals(type.group())
+                                                    && other.kind().equals(type.kind()))),
+                            declared.stream())
+                    .toList();
+        }
+        return jobTypes;
     }
 
     List<LocalQueue> localQueues() {

@@ -1,6 +1,7 @@
 package dev.sluice.controller;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.config.KindDeclaration;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
@@ -63,6 +64,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
     private final Progress progress;
     private final InstantSource clock;
     private final Cluster cluster;
+    private final List<ResourceType> declaredKinds;
     private final ControlLoop loop;
     private final Watches watches;
     private final LeaderCatchUp catchUp;
@@ -73,6 +75,9 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
     public Controller(Configuration configuration, ApiClient client, InstantSource clock, Meters meters) {
         this.clock = clock;
         progress = client.progress();
+        declaredKinds = configuration.jobs().declared().stream()
+                .map(KindDeclaration::type)
+                .toList();
         cluster = new Cluster(KindRegistry.of(configuration).ownership());
         // A process that was paused wakes in the middle of a pass, so the term is checked for each request.
         loop = new ControlLoop(
@@ -141,6 +146,11 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
     @Override
     public Forecast forecast() {
         return forecaster.latest();
+    }
+
+    @Override
+    public List<ResourceType> declaredKinds() {
+        return declaredKinds;
     }
 
     @Override

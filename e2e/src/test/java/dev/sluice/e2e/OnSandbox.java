@@ -2,6 +2,7 @@ package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.JobManifests;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -44,6 +45,12 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
     /** Its nodes run their pods' commands. */
     static OnSandbox executing(Consumer<Team> receiver) {
         return new OnSandbox("exec", "", receiver, "--exec");
+    }
+
+    /** With a declared kind. */
+    static OnSandbox extended(Consumer<Team> receiver) {
+        return new OnSandbox(
+                "extended", "integrations: {declaredFrameworks: [{" + JobManifests.RENDER + "}]}", receiver);
     }
 
     /** For tests with the tag {@code operators}. */

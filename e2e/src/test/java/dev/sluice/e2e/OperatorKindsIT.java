@@ -1,9 +1,13 @@
 package dev.sluice.e2e;
 
+import static dev.sluice.api.JobManifests.jaxJob;
 import static dev.sluice.api.JobManifests.jobSet;
 import static dev.sluice.api.JobManifests.leaderWorkerSet;
 import static dev.sluice.api.JobManifests.mpiJob;
+import static dev.sluice.api.JobManifests.paddleJob;
 import static dev.sluice.api.JobManifests.pyTorchJob;
+import static dev.sluice.api.JobManifests.tfJob;
+import static dev.sluice.api.JobManifests.xgBoostJob;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.localQueue;
 import static dev.sluice.api.Manifests.with;
@@ -16,9 +20,13 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import java.io.IOException;
 import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -65,9 +73,20 @@ class OperatorKindsIT {
         team.kubectl("delete", "jobset/j").ok();
     }
 
-    @Test
-    void aPyTorchJobGoesTheWholeWay() {
-        new Journey(team, pyTorchJob("TEAM/j"), "3", 3, 0).untilResumed().untilItsPodsSucceed();
+    static Stream<Named<ObjectNode>> trainingJobs() {
+        return Stream.of(
+                        pyTorchJob("TEAM/j"),
+                        tfJob("TEAM/j"),
+                        xgBoostJob("TEAM/j"),
+                        paddleJob("TEAM/j"),
+                        jaxJob("TEAM/j"))
+                .map(job -> Named.of(Json.text(job, "kind"), job));
+    }
+
+    @ParameterizedTest
+    @MethodSource("trainingJobs")
+    void aJobOfTheTrainingOperatorGoesTheWholeWay(ObjectNode job) {
+        new Journey(team, job, "3", 3, 0).untilResumed().untilItsPodsSucceed();
     }
 
     @Test

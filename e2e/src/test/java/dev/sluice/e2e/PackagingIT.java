@@ -2,6 +2,7 @@ package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.Manifests;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
@@ -150,6 +151,8 @@ class PackagingIT {
                 "health: {healthProbeBindAddress: ':7000', livenessEndpointName: /live, readinessEndpointName: ready}",
                 "internalCertManagement: {enable: false, webhookSecretName: mine}, webhook: {certDir: /certs}",
                 "internalCertManagement: {enable: false}, webhook: null, leaderElection: null, integrations: {frameworks: null}",
+                "integrations: {declaredFrameworks: [{" + JobManifests.RENDER
+                        + "}, {plural: analyses, kind: Analysis.v2.x.io, suspend: spec.s, succeeded: never, podSets: [{each: spec.l, template: t, count: 1}]}]}",
                 "integrations: {externalFrameworks: [Study.v1.example.com, Batch.v1alpha1.example.com, Relay.v2.x.io, pipelineruns.tekton.dev]}"
             })
     void theChartAndTheCommandFollowAFileAlike(String fields, @TempDir Path folder) throws IOException {
@@ -188,6 +191,7 @@ class PackagingIT {
             value = {
                 "---;# A notice;---;kind: Configuration | first YAML document",
                 "kind: ConfigMap | first YAML document",
+                "kind: Configuration;integrations: {declaredFrameworks: [{kind: Render}]} | declaredFrameworks[0].kind",
                 "kind: Configuration;namespace: My_NS | DNS label",
                 "kind: Configuration;namespace: \"2024\" | as a number"
             })

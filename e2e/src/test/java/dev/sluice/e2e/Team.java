@@ -21,7 +21,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.jobs.JobKind;
-import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import dev.sluice.scheduler.rules.Invariants;
@@ -314,7 +314,8 @@ final class Team {
                             Arrays.stream(Kind.values()).map(Kind::type),
                             Stream.concat(
                                     Stream.of(ResourceType.NODE),
-                                    JobKinds.ALL.stream().map(JobKind::type)))
+                                    KindRegistry.of(sandbox.configuration).adapters().stream()
+                                            .map(JobKind::type)))
                     .forEach(type -> list(type, "").stream()
                             .filter(object -> Key.of(object).toString().startsWith(name))
                             .forEach(objects::add));

@@ -4,8 +4,10 @@ import static dev.sluice.visibility.VisibilityApi.GROUP;
 import static dev.sluice.visibility.VisibilityApi.SUBRESOURCE;
 import static dev.sluice.visibility.VisibilityApi.VERSIONS;
 
+import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.ResourceType;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -17,7 +19,7 @@ import tools.jackson.databind.node.ObjectNode;
 final class Discovery {
     private Discovery() {}
 
-    static Map<String, JsonNode> documents() {
+    static Map<String, JsonNode> documents(List<ResourceType> declaredKinds) {
         var documents = new LinkedHashMap<String, JsonNode>();
         documents.put(
                 "/apis",
@@ -27,7 +29,11 @@ final class Discovery {
         ObjectNode swagger = openApi("swagger", "2.0");
         for (String version : VERSIONS) {
             String path = "apis/" + GROUP + "/" + version;
-            documents.put("/" + path, resources(version));
+            ObjectNode resources = resources(version);
+            if (!declaredKinds.isEmpty()) {
+                resources.set(InstallationKeys.DECLARED_KINDS, Json.tree(declaredKinds));
+            }
+            documents.put("/" + path, resources);
             index.withObjectProperty("paths").putObject(path).put("serverRelativeURL", "/openapi/v3/" + path);
             ObjectNode v3 = openApi("openapi", "3.0.0");
             describe(v3, version, true);

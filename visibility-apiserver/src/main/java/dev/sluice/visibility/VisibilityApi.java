@@ -74,7 +74,7 @@ public final class VisibilityApi {
         Router router = Http.router(vertx);
 
         router.route().handler(access::authenticate).handler(VisibilityApi::requireJsonAccepted);
-        Discovery.documents().forEach((path, document) -> {
+        Discovery.documents(outlook.declaredKinds()).forEach((path, document) -> {
             byte[] body = Json.bytes(document);
             router.get(path).handler(access::authorizePath).handler(context -> Http.json(context, body));
         });

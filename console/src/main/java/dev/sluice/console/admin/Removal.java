@@ -87,9 +87,19 @@ public final class Removal {
                     object -> edit(kind.type(), object, "Lift the finalizer of", Removal::liftFinalizers));
         }
         releasePods();
-        KindRegistry.BUILT_IN.adapters().stream()
+        kindsOf(sluice).adapters().stream()
                 .filter(kind -> !kind.equals(JobKinds.POD))
                 .forEach(kind -> forEach(kind.type(), Keys.QUEUE_NAME, job -> advise(kind, job)));
+    }
+
+    private static KindRegistry kindsOf(Installed sluice) {
+        try {
+            return sluice.file()
+                    .map(file -> KindRegistry.of(file.configuration()))
+                    .orElse(KindRegistry.BUILT_IN);
+        } catch (InvalidInputException neverStarted) {
+            return KindRegistry.BUILT_IN;
+        }
     }
 
     /** Until then a replica could put back what is lifted next. */

@@ -3,12 +3,16 @@ package dev.sluice.console.admin;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.certs.Registrations;
 import dev.sluice.console.internal.Installed;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.internal.rivals.KueueNamespaces;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
+import java.util.TreeSet;
 import tools.jackson.databind.JsonNode;
 
 /** Finds what was installed for another configuration than the one that the server has now. */
@@ -24,6 +28,9 @@ record SettingsCheck(ApiClient client, List<JsonNode> shipped, Diagnosis diagnos
                     && !Key.of(wanted).equals(key)) {
                 broken("The configuration names the namespace " + Key.of(wanted).namespace() + ", and Sluice is in "
                         + key.namespace());
+            } else if (key.name().equals(Registrations.MUTATING)) {
+                client.find(KueueNamespaces.WEBHOOKS.path(Key.of(wanted)))
+                        .ifPresent(found -> compareKinds(wanted, found));
             } else if (SERVICE.describes(wanted) && inTheCluster) {
                 JsonNode port = wanted.at("/spec/ports/0/targetPort");
                 if (client.find(SERVICE.path(key))
@@ -46,6 +53,21 @@ record SettingsCheck(ApiClient client, List<JsonNode> shipped, Diagnosis diagnos
                 && client.find(SERVICE.path(new Key(sluice.namespace(), "sluice-visibility-server")))
                         .filter(service -> service.path("spec").has("externalName"))
                         .isEmpty();
+    }
+
+    private void compareKinds(JsonNode wanted, JsonNode found) {
+        Set<String> seen = kindsOf(found);
+        kindsOf(wanted).stream()
+                .filter(kind -> !seen.contains(kind))
+                .forEach(kind -> broken("The webhook does not see " + kind + ", so none is held"));
+    }
+
+    private static Set<String> kindsOf(JsonNode webhooks) {
+        var kinds = new TreeSet<String>();
+        webhooks.findValues("rules")
+                .forEach(rules -> rules.forEach(rule -> Json.texts(rule.path("resources"))
+                        .forEach(resource -> kinds.add(resource + "." + Json.textAt(rule, "/apiGroups/0")))));
+        return kinds;
     }
 
     private void compareContainers(JsonNode wanted, JsonNode found) {

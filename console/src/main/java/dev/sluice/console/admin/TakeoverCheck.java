@@ -3,6 +3,7 @@ package dev.sluice.console.admin;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.internal.InClusterNeeds;
+import dev.sluice.api.internal.config.KindDeclaration;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Conditions;
@@ -54,6 +55,7 @@ public record TakeoverCheck(Reader reader, Diagnosis diagnosis) {
                                         Verdict.OK,
                                         "Configuration",
                                         "Kueue has none in " + kueueNamespace + ", so the defaults are assumed")));
+        Objects.requireNonNull(configuration.get()).jobs().declared().forEach(this::checkDeclaration);
         diagnosis.examine("Queues and workloads", "Sluice honours them all", () -> {
             for (Kind kind : Kind.values()) {
                 var counts = new TreeMap<String, List<String>>();
@@ -71,6 +73,19 @@ public record TakeoverCheck(Reader reader, Diagnosis diagnosis) {
                         complaint));
             }
         });
+    }
+
+    private void checkDeclaration(KindDeclaration kind) {
+        String subject = "Declared kind " + kind.type().kind();
+        String name = kind.type().plural() + "." + kind.type().group();
+        diagnosis.examine(
+                subject,
+                "Its CRD has every declared field",
+                () -> reader.client()
+                        .find("/apis/apiextensions.k8s.io/v1/customresourcedefinitions/" + name)
+                        .map(definition -> DeclarationCheck.faultsOf(kind, definition))
+                        .orElse(List.of("There is no CRD " + name + ". Install it, or give its name in plural"))
+                        .forEach(fault -> diagnosis.add(Verdict.BROKEN, subject, fault)));
     }
 
     private Stream<String> obstacles(Configuration configuration) {

@@ -4,6 +4,7 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.scheduler.order.Ticket;
+import java.util.List;
 import java.util.Optional;
 import java.util.function.BiPredicate;
 import tools.jackson.databind.JsonNode;
@@ -15,6 +16,11 @@ public interface Outlook {
 
     default Forecast forecast() {
         return Forecast.NONE;
+    }
+
+    /** The kinds of job that can be tried, beyond those that are built in. */
+    default List<ResourceType> declaredKinds() {
+        return List.of();
     }
 
     /** The ticket under which a Workload waits, if it does. */
