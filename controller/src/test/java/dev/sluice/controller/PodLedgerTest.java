@@ -83,6 +83,30 @@ class PodLedgerTest {
         assertThat(refusalOf(jobs.podOfJob("j", "again"))).isEmpty();
     }
 
+    /** A third pod lives for so long, and the next comes after a break. Returns the first that is stopped, or -1. */
+    private int firstStoppedOfRecurringPods(int lifeMillis, int breakMillis) {
+        runTwoPods();
+        for (int i = 0; i < 30; i++) {
+            rig.stored.put(jobs.podOfJob("j", "extra" + i));
+            for (int lived = 0; lived <= lifeMillis; lived += 100) {
+                rig.after(Duration.ofMillis(lived == 0 ? 0 : 100));
+            }
+            if (rig.get("pods", "extra" + i) == null) {
+                return i;
+            }
+            jobs.delete("pods", "extra" + i);
+            rig.after(Duration.ofMillis(breakMillis));
+        }
+        return -1;
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1900, 100, 2", "900, 500, 4", "1900, 1000, -1", "100, 500, -1"})
+    void anExcessThatKeepsComingBackAddsUpToFourSeconds(int lifeMillis, int breakMillis, int stopped) {
+        assertThat(firstStoppedOfRecurringPods(lifeMillis, breakMillis)).isEqualTo(stopped);
+        assertThat(jobs.podsAfter(9)).containsExactly("a", "b");
+    }
+
     private List<String> refusalOf(ObjectNode pod) {
         var findings = new Findings();
         rig.loop().features().stream()

@@ -2,10 +2,8 @@ package dev.sluice.controller.internal.ledger;
 
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.internal.quota.Correction;
-import java.time.Instant;
 import java.util.Map;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
 
 /** What is remembered of a subject while it has pods. */
 final class Account {
@@ -20,9 +18,7 @@ final class Account {
     /** Whether none of its pods holds its quota up. */
     boolean clear;
 
-    /** Since when each cause has been found without a break. Null while there is none. */
-    @Nullable
-    Map<Cause, Instant> since;
+    Map<Cause, Suspicion> suspicions = Map.of();
 
     Set<Key> reported = Set.of();
     Map<Key, Correction> corrections = Map.of();
@@ -40,7 +36,7 @@ final class Account {
                 && seenWithQuota
                 && !awaited
                 && !clear
-                && since == null
+                && suspicions.isEmpty()
                 && reported.isEmpty()
                 && corrections.isEmpty();
     }

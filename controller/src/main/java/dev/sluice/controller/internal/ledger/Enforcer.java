@@ -250,7 +250,11 @@ final class Enforcer implements PodLedger.Listener {
                 .or(() -> charges ? Optional.of(recordSizes(subject, queue, audit)) : reseating(subject, audit))
                 .or(() -> audit.outsized.stream().findFirst().map(workload -> record(workload, ObservedRequests.NONE)))
                 .or(() -> suspender.next(
-                        subject, audit.running, account.since == null ? null : account.since.get(Cause.SLOW_TO_STOP)));
+                        subject,
+                        audit.running,
+                        Optional.ofNullable(account.suspicions.get(Cause.SLOW_TO_STOP))
+                                .map(Suspicion::since)
+                                .orElse(null)));
     }
 
     /** Hands an adopted pod to its new job's reconciler. That would stop it at once, so this waits until the job runs. */
@@ -276,23 +280,27 @@ final class Enforcer implements PodLedger.Listener {
     private Set<Cause> overdue(Key subject, Account account, Audit audit) {
         Instant now = loop.timers().now();
         Instant next = audit.expiry;
-        var since = new EnumMap<Cause, Instant>(Cause.class);
+        var suspicions = new EnumMap<Cause, Suspicion>(Cause.class);
+        account.suspicions.forEach((cause, before) ->
+                before.lapsed(now).filter(kept -> cause.isMisfit()).ifPresent(kept -> suspicions.put(cause, kept)));
+        audit.suspects
+                .keySet()
+                .forEach(cause -> suspicions.put(cause, Suspicion.found(account.suspicions.get(cause), now)));
         Set<Cause> due = EnumSet.noneOf(Cause.class);
-        for (Cause cause : audit.suspects.keySet()) {
-            Instant first = account.since == null ? now : account.since.getOrDefault(cause, now);
-            since.put(cause, first);
-            Instant deadline = first.plus(audit.patience(cause, account.seenWithQuota && !audit.hasQuota()));
+        for (Map.Entry<Cause, Suspicion> each : suspicions.entrySet()) {
+            Instant deadline =
+                    each.getValue().deadline(audit.patience(each.getKey(), account.seenWithQuota && !audit.hasQuota()));
             if (deadline.isAfter(now)) {
                 next = deadline.isBefore(next) ? deadline : next;
             } else {
-                due.add(cause);
+                due.add(each.getKey());
             }
         }
-        account.since = since.isEmpty() ? null : since;
+        account.suspicions = suspicions.isEmpty() ? Map.of() : suspicions;
         if (next.isBefore(Instant.MAX)) {
             loop.timers().set(new Deadline(subject), next, () -> audit(subject));
         }
-        if (since.isEmpty() && next.equals(Instant.MAX) && audit.runs()) {
+        if (suspicions.isEmpty() && next.equals(Instant.MAX) && audit.runs()) {
             suspected.remove(subject);
         } else {
             suspected.add(subject);
