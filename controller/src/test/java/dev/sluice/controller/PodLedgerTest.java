@@ -1,4 +1,5 @@
 package dev.sluice.controller;
+import dev.sluice.kube.Reply;
 
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
@@ -161,6 +162,19 @@ class PodLedgerTest {
         assertThat(jobs.add(ownedBy(rig.get("pods", "bare"), rig.get("jobs", "j")))
                         .podsAfter(3))
                 .containsExactly("a", "b");
+    }
+
+    @Test
+    void aPodGivenToAJobThatHasNoWorkloadYetMovesOnceThatHasOne() {
+        runTwoPods();
+        rig.interceptor = request -> request.method().equals("POST") ? Reply.none("lost") : null;
+        rig.apply(job("ns/late", "q", 1, "cpu: 99"));
+        ObjectNode pod = rig.get("pods", "a");
+        pod.withObject("/metadata").remove("ownerReferences");
+        assertThat(jobs.add(ownedBy(pod, rig.get("jobs", "late"))).podsAfter(3)).containsExactly("a", "b");
+
+        rig.interceptor = request -> null;
+        assertThat(jobs.podsAfter(20)).containsExactly("b");
     }
 
     @ParameterizedTest

@@ -30,12 +30,18 @@ final class Attribution {
      * @param owned whether it is there by its owners, which are then expected to stop it when they should
      * @param missing the UID of an owner that is not in the cache, because it has gone or has not been seen yet; or null
      * @param departing since when an owner below the job has been on its way out, or null
+     * @param claimant the UID of a job that it would count under if that had a Workload, or null
      */
     record Result(
             @Nullable Key subject,
             boolean owned,
             @Nullable String missing,
-            @Nullable Instant departing) {}
+            @Nullable Instant departing,
+            @Nullable String claimant) {
+        Result(@Nullable Key subject, boolean owned, @Nullable String missing, @Nullable Instant departing) {
+            this(subject, owned, missing, departing, null);
+        }
+    }
 
     private final Cluster cluster;
     private final Subjects jobs;
@@ -69,11 +75,11 @@ final class Attribution {
         if (jobs.workloadsOf(subject).isEmpty()) {
             // With an owner missing above it, only a Workload of its own shows that the payer is no mere child.
             if (missing != null) {
-                return new Result(null, false, missing, null);
+                return new Result(null, false, missing, null, payer.metadata().uid());
             }
             Key former = formerSubject(pod, payer.metadata());
             if (former != null) {
-                return new Result(former, false, null, null);
+                return new Result(former, false, null, null, payer.metadata().uid());
             }
         }
         Instant departing = chain.stream()
