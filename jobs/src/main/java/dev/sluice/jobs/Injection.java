@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.Function;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -109,6 +111,10 @@ public record Injection(
 
     /** Also releases the pod. */
     public void applyToPod(ObjectNode pod) {
+        // An elastic job's template names the request of its first slice, and a later slice has one of its own.
+        updates.forEach(update -> Stream.of(ProvisioningKeys.CONSUMES, ProvisioningKeys.CLASS_NAME)
+                .filter(update.annotations()::containsKey)
+                .forEach(Json.objectAt(pod, "/metadata/annotations")::remove));
         applyTo(pod);
         merge(pod, "/spec/nodeSelector", destination());
         // Its job may have moved to another queue while it was gated.

@@ -2,6 +2,7 @@ package dev.sluice.jobs;
 
 import dev.sluice.api.internal.CanonicalJson;
 import dev.sluice.api.internal.ReadinessTimeouts;
+import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
@@ -113,6 +114,7 @@ public final class JobWorkloads {
         Stream.concat(Stream.of(Keys.ADMISSION_GATED_BY), CARRIED.stream())
                 .filter(job.annotations()::containsKey)
                 .forEach(key -> annotations.put(key, job.annotation(key)));
+        ProvisioningKeys.parametersAmong(job.annotations()).forEach(key -> annotations.put(key, job.annotation(key)));
 
         return workload.set("spec", Json.tree(spec));
     }
@@ -179,7 +181,20 @@ public final class JobWorkloads {
             }
         }
         podSpec.path("initContainers").forEach(init -> size.add(Json.text(init, "restartPolicy")));
+        // Only if there are any, since the roles of stored pods are hashes of this list.
+        if (!podSpec.path("resourceClaims").isEmpty()) {
+            size.add(claims(podSpec));
+        }
         return size;
+    }
+
+    private static List<String> claims(JsonNode podSpec) {
+        return podSpec.path("resourceClaims")
+                .valueStream()
+                .map(claim ->
+                        Json.text(claim, "resourceClaimTemplateName") + "/" + Json.text(claim, "resourceClaimName"))
+                .sorted()
+                .toList();
     }
 
     private static List<Object> placement(PodSet podSet) {

@@ -1,6 +1,7 @@
 package dev.sluice.api.config;
 
 import dev.sluice.api.internal.config.CustomLabel;
+import dev.sluice.api.internal.config.DeviceMapping;
 import dev.sluice.api.internal.config.Gate;
 import dev.sluice.api.internal.config.KindDeclaration;
 import dev.sluice.api.internal.config.TlsSettings;
@@ -163,7 +164,15 @@ public record Configuration(
     public record PodOptions(LabelSelector namespaces, LabelSelector pods) {}
 
     public record Resources(
-            List<String> excludedPrefixes, List<Transformation> transformations, boolean ignoreUndeclared) {}
+            List<String> excludedPrefixes,
+            List<Transformation> transformations,
+            boolean ignoreUndeclared,
+            List<DeviceMapping> devices) {
+        public Resources(
+                List<String> excludedPrefixes, List<Transformation> transformations, boolean ignoreUndeclared) {
+            this(excludedPrefixes, transformations, ignoreUndeclared, List.of());
+        }
+    }
 
     public enum TransformStrategy {
         Retain,

@@ -18,7 +18,6 @@ final class PolicySections {
     private PolicySections() {}
 
     static Configuration.Resources resources(Section section) {
-        section.lacks("deviceClassMappings", "Sluice does not count dynamically allocated resources");
         var transformations = new ArrayList<Transformation>();
         for (Section each : section.sections("transformations")) {
             String input = each.text("input").orElse("");
@@ -45,7 +44,8 @@ final class PolicySections {
                 transformations,
                 section.choice("quotaCheckStrategy", "BlockUndeclared", "IgnoreUndeclared")
                         .orElse("")
-                        .equals("IgnoreUndeclared"));
+                        .equals("IgnoreUndeclared"),
+                DeviceSections.read(section));
     }
 
     private static boolean enabled(Section section, boolean old) {

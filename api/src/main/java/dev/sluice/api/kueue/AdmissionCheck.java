@@ -1,6 +1,7 @@
 package dev.sluice.api.kueue;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Resource;
@@ -33,7 +34,7 @@ public record AdmissionCheck(
     public record Status(@Size(max = 16) @Keyed("type") List<Condition> conditions) {}
 
     public boolean provisionsNodes() {
-        return spec != null && "kueue.x-k8s.io/provisioning-request".equals(spec.controllerName());
+        return spec != null && ProvisioningKeys.CONTROLLER.equals(spec.controllerName());
     }
 
     public boolean active() {

@@ -1,5 +1,6 @@
 package dev.sluice.api.kueue;
 
+import dev.sluice.api.internal.provisioning.ProvisioningRequestConfig;
 import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
 import java.util.Arrays;
@@ -14,7 +15,8 @@ public enum Kind {
     WORKLOAD_PRIORITY_CLASS(WorkloadPriorityClass.class, "workloadpriorityclasses"),
     COHORT(Cohort.class, "cohorts"),
     TOPOLOGY(Topology.class, "topologies"),
-    ADMISSION_CHECK(AdmissionCheck.class, "admissionchecks");
+    ADMISSION_CHECK(AdmissionCheck.class, "admissionchecks"),
+    PROVISIONING_REQUEST_CONFIG(ProvisioningRequestConfig.class, "provisioningrequestconfigs");
 
     public static final String GROUP = "kueue.x-k8s.io";
     public static final String V1BETA1 = "v1beta1";

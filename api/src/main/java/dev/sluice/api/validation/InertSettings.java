@@ -4,6 +4,7 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.PriorityBoost;
 import dev.sluice.api.internal.ReadinessTimeouts;
 import dev.sluice.api.internal.config.Gate;
+import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import java.util.Map;
@@ -74,15 +75,16 @@ final class InertSettings {
         BiConsumer<Predicate<JsonNode>, String> warnOfField = (isSet, warning) ->
                 findings.warnIf(isSet.test(object.path("spec")) && !isSet.test(old.path("spec")), "spec", warning);
         warnOfField.accept(
-                spec -> spec.findValues("resourceClaims").stream().anyMatch(claims -> !claims.isEmpty()),
-                "resourceClaims has no effect on quota: Sluice does not count dynamically allocated devices");
+                spec -> configuration.resources().devices().isEmpty()
+                        && spec.findValues("resourceClaims").stream().anyMatch(claims -> !claims.isEmpty()),
+                "resourceClaims cannot be counted, so it will wait: the configuration has no resources.deviceClassMappings");
         warnOfField.accept(
                 spec -> spec.findValuesAsString("managedBy").contains(PREFIX + "multikueue"),
                 "managedBy has no effect: Sluice has no MultiKueue, so nothing will run this job");
         warnOfField.accept(spec -> spec.has("concurrentAdmissionPolicy"), "concurrentAdmissionPolicy has no effect");
         String controller = Json.textAt(object, "/spec/controllerName");
         findings.warnIf(
-                controller.startsWith(PREFIX) && !old.isObject(),
+                controller.startsWith(PREFIX) && !controller.equals(ProvisioningKeys.CONTROLLER) && !old.isObject(),
                 "spec.controllerName",
                 "Sluice does not run " + controller + ", so workloads would wait for this check for ever");
         warnOfField.accept(
@@ -97,8 +99,7 @@ final class InertSettings {
         Stream.concat(Stream.of(object.path("metadata")), object.path("spec").findValues("metadata").stream())
                 .flatMap(metadata -> Stream.of(metadata.path("labels"), metadata.path("annotations")))
                 .flatMap(JsonNode::propertyStream)
-                .filter(entry ->
-                        entry.getKey().startsWith(PREFIX) || entry.getKey().startsWith("provreq." + PREFIX))
+                .filter(entry -> entry.getKey().startsWith(PREFIX))
                 .forEach(entry ->
                         keys.putIfAbsent(entry.getKey(), entry.getValue().asString("")));
         return keys;

@@ -60,7 +60,7 @@ public final class Rules {
             }
             case TOPOLOGY -> checkTopology(object, old, findings);
             case ADMISSION_CHECK -> requireUnchanged(object, old, "/spec/controllerName", findings);
-            case WORKLOAD_PRIORITY_CLASS -> {}
+            case WORKLOAD_PRIORITY_CLASS, PROVISIONING_REQUEST_CONFIG -> {}
         }
     }
 

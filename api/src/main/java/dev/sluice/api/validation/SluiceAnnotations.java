@@ -2,6 +2,8 @@ package dev.sluice.api.validation;
 
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.internal.provisioning.ProvisioningKeys;
+import dev.sluice.api.internal.provisioning.StockOuts;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -47,6 +49,13 @@ public final class SluiceAnnotations {
                     findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
                     findings.require(value.equals("true") || value.equals("false"), path, "must be true or false");
                 }
+                case ProvisioningKeys.ON_FAILURE -> {
+                    findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
+                    findings.require(
+                            value.equals(ProvisioningKeys.NEXT_FLAVOR) || value.equals(ProvisioningKeys.RETRY),
+                            path,
+                            "must be " + ProvisioningKeys.NEXT_FLAVOR + " or " + ProvisioningKeys.RETRY);
+                }
                 case Keys.EXPECTED_RUNTIME -> findings.requireReadable(path, () -> Durations.parse(value));
                 case Keys.PLACEMENT, Keys.SWAP_ON_CORDON -> {
                     findings.require(
@@ -62,6 +71,7 @@ public final class SluiceAnnotations {
                         QuotaKeys.INJECTED,
                         QuotaKeys.OVER_QUOTA,
                         QuotaKeys.EARLIER_RUN_SECONDS,
+                        StockOuts.KEY,
                         QuotaKeys.PRIORITY_GENERATION -> {}
                 case QuotaKeys.OBSERVED_REQUESTS ->
                     findings.requireReadable(path, () -> ObservedRequests.of(Meta.of(object)));

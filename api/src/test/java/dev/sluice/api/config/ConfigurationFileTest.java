@@ -209,7 +209,8 @@ class ConfigurationFileTest {
             FinishOrphanedWorkloads,          '',        is always on
             TASPartialSlices,                 '',        is always on
             MultiKueue,                       lacks this, ''
-            KueueDRAIntegration,              lacks this, ''
+            KueueDRAIntegration,              '',        is always on
+            KueueDRAIntegrationConsumableCapacity, lacks this, ''
             ConcurrentAdmission,              lacks this, ''
             OfALaterRelease,                  no such switch, no such switch
             """)

@@ -55,6 +55,11 @@ final class CrdGenerator {
         properties.putObject("apiVersion").put("type", "string");
         properties.putObject("kind").put("type", "string");
         properties.putObject("metadata").put("type", "object");
+        if (kind == Kind.PROVISIONING_REQUEST_CONFIG) {
+            fields(schema, "spec")
+                    .withObject("/parameters/additionalProperties")
+                    .put("maxLength", 255);
+        }
         ArrayNode versions = spec.putArray("versions");
         versions.add(version(kind, Kind.V1BETA1, v1beta1(kind, schema.deepCopy()))
                 .put("deprecated", true)
@@ -77,6 +82,7 @@ final class CrdGenerator {
             case COHORT -> List.of("co");
             case TOPOLOGY -> List.of("topo");
             case ADMISSION_CHECK -> List.of("ac");
+            case PROVISIONING_REQUEST_CONFIG -> List.of("prc");
         };
     }
 
@@ -211,6 +217,7 @@ final class CrdGenerator {
                         .set(
                                 "retryDelayMinutes",
                                 Yaml.parse("{description: Not stored., type: integer, format: int64, default: 15}"));
+            case PROVISIONING_REQUEST_CONFIG -> unkey(fields(schema, "spec", "podSetUpdates"), "nodeSelector");
             case WORKLOAD -> {
                 ObjectNode spec = fields(schema, "spec");
                 spec.set(

@@ -1,6 +1,7 @@
 package dev.sluice.scheduler.request;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.DeviceEntries;
 import dev.sluice.api.internal.OptionalCharges;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
@@ -22,7 +23,9 @@ public final class Charges {
     public static SortedMap<String, Long> of(SortedMap<String, Quantity> requests, Configuration.Resources rules) {
         // An excluded resource is not charged itself, but still feeds the transformations.
         var charged = new TreeMap<>(requests);
-        charged.keySet().removeIf(resource -> rules.excludedPrefixes().stream().anyMatch(resource::startsWith));
+        charged.keySet()
+                .removeIf(resource -> DeviceEntries.isEntry(resource)
+                        || rules.excludedPrefixes().stream().anyMatch(resource::startsWith));
         var generated = new TreeMap<String, Quantity>();
         for (Configuration.Transformation rule : rules.transformations()) {
             Quantity input = requests.get(rule.input());
@@ -38,6 +41,8 @@ public final class Charges {
             }
         }
         generated.forEach((resource, amount) -> charged.merge(resource, amount.max(Quantity.ZERO), Quantity::plus));
+        requests.forEach((entry, amount) ->
+                DeviceEntries.chargedAs(entry).ifPresent(resource -> charged.merge(resource, amount, Quantity::plus)));
         return Amounts.ofAll(charged);
     }
 }

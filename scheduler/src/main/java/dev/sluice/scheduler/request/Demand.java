@@ -7,6 +7,7 @@ import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.OptionalCharges;
 import dev.sluice.api.internal.PodSetAnnotations;
 import dev.sluice.api.internal.config.Gate;
+import dev.sluice.api.internal.provisioning.StockOuts;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -37,7 +38,11 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean 
         this(podSets, flaw, false);
     }
 
-    /** Pod sets that name the same {@code group} take the same flavors. One without a {@code gang} is never placed. */
+    /**
+     * Pod sets that name the same {@code group} take the same flavors. One without a {@code gang} is never placed.
+     *
+     * @param shared what its pods need between them, however many they are
+     */
     public record PodSetDemand(
             String name,
             int count,
@@ -46,7 +51,20 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean 
             Placement placement,
             @Nullable String group,
             @Nullable Gang gang,
-            OptionalCharges optional) {
+            OptionalCharges optional,
+            Map<String, Long> shared) {
+        public PodSetDemand(
+                String name,
+                int count,
+                int minCount,
+                SortedMap<String, Long> perPod,
+                Placement placement,
+                @Nullable String group,
+                @Nullable Gang gang,
+                OptionalCharges optional) {
+            this(name, count, minCount, perPod, placement, group, gang, optional, Map.of());
+        }
+
         public PodSetDemand(
                 String name,
                 int count,
@@ -69,16 +87,17 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean 
         }
 
         public PodSetDemand withCount(int pods) {
-            return new PodSetDemand(name, pods, minCount, perPod, placement, group, gang, optional);
+            return new PodSetDemand(name, pods, minCount, perPod, placement, group, gang, optional, shared);
         }
 
         public PodSetDemand withPlacement(Placement other) {
-            return new PodSetDemand(name, count, minCount, perPod, other, group, gang, optional);
+            return new PodSetDemand(name, count, minCount, perPod, other, group, gang, optional, shared);
         }
 
         public SortedMap<String, Long> total() {
             var total = new TreeMap<>(perPod);
             total.replaceAll((resource, amount) -> Amounts.multiply(amount, count));
+            shared.forEach((resource, amount) -> total.merge(resource, amount, Amounts::add));
             return total;
         }
     }
@@ -93,6 +112,16 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean 
         default Placement scheduling(String runtimeClass) {
             return Placement.ANYWHERE;
         }
+
+        default Configuration.Resources chargeRules(Configuration configuration) {
+            return configuration.resources();
+        }
+
+        /** A pod's requests with its devices among them. Those that cannot be counted are an {@link InvalidInputException}. */
+        default SortedMap<String, Quantity> withDevices(
+                Workload workload, PodSet podSet, SortedMap<String, Quantity> requests) {
+            return requests;
+        }
     }
 
     public static Demand of(Workload workload, PodDefaults defaults, Configuration configuration) {
@@ -102,19 +131,28 @@ public record Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean 
         List<LimitRangeItem> limits = workload.standsForRun()
                 ? List.of()
                 : defaults.limitRanges(workload.metadata().namespace());
+        // A reservation stands until its check gives it up.
+        StockOuts stockOuts = workload.reservation().isPresent() ? StockOuts.NONE : StockOuts.of(workload.metadata());
         for (PodSet podSet : workload.spec().podSets()) {
             try {
                 JsonNode spec = podSet.podSpec();
                 var requests = new PodRequests(spec, limits, defaults.overhead(Json.text(spec, "runtimeClassName")));
                 flaws.addAll(requests.flaws(podSet.name()));
                 int count = workload.neededPods(podSet);
-                SortedMap<String, Quantity> total =
-                        ObservedRequests.of(workload.metadata()).atLeast(podSet.name(), requests.total());
-                Placement placement =
-                        Placement.of(spec).under(defaults.scheduling(Json.text(spec, "runtimeClassName")));
+                SortedMap<String, Quantity> total = requests.total();
+                try {
+                    total = defaults.withDevices(workload, podSet, total);
+                } catch (InvalidInputException uncountable) {
+                    // The pod set stays, since one that already runs must keep its room on the nodes.
+                    flaws.add("cannot count the devices of pod set " + podSet.name() + ": " + uncountable.reason());
+                }
+                total = ObservedRequests.of(workload.metadata()).atLeast(podSet.name(), total);
+                Placement placement = Placement.of(spec)
+                        .under(defaults.scheduling(Json.text(spec, "runtimeClassName")))
+                        .avoiding(stockOuts.flavorsOf(podSet.name()));
                 // An envelope is placed as one pod, which is too strict for a run that has not asked for it.
                 boolean placed = !workload.standsForRun() || Layout.of(podSet).explicit();
-                SortedMap<String, Long> charges = Charges.of(total, configuration.resources());
+                SortedMap<String, Long> charges = Charges.of(total, defaults.chargeRules(configuration));
                 // Only a run's pod sets can share their pods, and so count none of their own.
                 charges.computeIfPresent(
                         Amounts.PODS_AT_ONCE, (name, pods) -> workload.standsForRun() ? pods : Math.max(1, pods));

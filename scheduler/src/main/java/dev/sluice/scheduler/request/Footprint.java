@@ -2,6 +2,7 @@ package dev.sluice.scheduler.request;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.internal.DeviceEntries;
 import dev.sluice.api.internal.OptionalCharges;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
@@ -21,6 +22,7 @@ public record Footprint(
     public static Footprint of(Map<String, Quantity> requests, boolean ofJobSet, @Nullable String exclusiveLevel) {
         SortedMap<String, Long> size = Amounts.ofAll(requests);
         size.keySet().removeAll(OptionalCharges.OF_ENVELOPE.counters());
+        size.keySet().removeIf(DeviceEntries::takesNoRoom);
         size.put(Amounts.PODS, requireNonNullElse(size.remove(Amounts.PODS_AT_ONCE), 1L));
         size.values().removeIf(amount -> amount == 0);
         return new Footprint(Map.copyOf(size), ofJobSet, exclusiveLevel);

@@ -24,7 +24,16 @@ public record Placement(
         Map<String, String> nodeSelector,
         List<List<Requirement>> affinityTerms,
         List<Toleration> tolerations,
-        Set<String> keptFlavors) {
+        Set<String> keptFlavors,
+        List<String> exhaustedFlavors) {
+    public Placement(
+            Map<String, String> nodeSelector,
+            List<List<Requirement>> affinityTerms,
+            List<Toleration> tolerations,
+            Set<String> keptFlavors) {
+        this(nodeSelector, affinityTerms, tolerations, keptFlavors, List.of());
+    }
+
     public Placement(
             Map<String, String> nodeSelector, List<List<Requirement>> affinityTerms, List<Toleration> tolerations) {
         this(nodeSelector, affinityTerms, tolerations, Set.of());
@@ -48,7 +57,12 @@ public record Placement(
 
     /** For pods that join others which already run on these flavors. */
     Placement keeping(Set<String> flavors) {
-        return new Placement(nodeSelector, affinityTerms, tolerations, flavors);
+        return new Placement(nodeSelector, affinityTerms, tolerations, flavors, exhaustedFlavors);
+    }
+
+    /** For pods that an autoscaler has found no nodes for in these flavors. */
+    Placement avoiding(List<String> flavors) {
+        return flavors.isEmpty() ? this : new Placement(nodeSelector, affinityTerms, tolerations, keptFlavors, flavors);
     }
 
     /** With what a RuntimeClass adds. The API server refuses a pod whose own selector says otherwise. */
@@ -72,7 +86,8 @@ public record Placement(
                 merged,
                 affinityTerms,
                 Stream.concat(tolerations.stream(), more.stream()).toList(),
-                keptFlavors);
+                keptFlavors,
+                exhaustedFlavors);
     }
 
     /** What keeps these pods off a node, or null. This runs once for every node, so it builds no streams. */
@@ -122,6 +137,9 @@ public record Placement(
     public Optional<String> objectionTo(String name, ResourceFlavor.Spec flavor) {
         if (!keptFlavors.isEmpty() && !keptFlavors.contains(name)) {
             return Optional.of("flavor " + name + " is not the one that the job runs on");
+        }
+        if (exhaustedFlavors.contains(name)) {
+            return Optional.of("the autoscaler has just found no nodes of flavor " + name);
         }
         for (Taint taint : flavor.nodeTaints()) {
             if (taint.effect() != Taint.Effect.PreferNoSchedule

@@ -291,6 +291,7 @@ public final class Invariants {
             boolean held = pod
                     ? !object.at("/spec/schedulingGates").isEmpty()
                     : object.at("/spec/suspend").booleanValue(false)
+                            || object.at("/spec/paused").booleanValue(false)
                             || object.at("/spec/runPolicy/suspend").booleanValue(false);
             // A service's pod that Kueue released names its Workload, and need not be an owner of it.
             Stream<Workload> named = workloads.stream()
