@@ -13,6 +13,7 @@ import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import java.net.URI;
 import java.util.Collections;
+import java.util.EnumSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -81,7 +82,8 @@ public final class Registrations {
                             side + "WebhookConfiguration",
                             lower + "webhookconfigurations"));
         }
-        for (Kind kind : Kind.values()) {
+        // It never calls Sluice, and manifests from before it existed must still start a server.
+        for (Kind kind : EnumSet.complementOf(EnumSet.of(Kind.PROVISIONING_REQUEST_CONFIG))) {
             types.put(
                     kind.crdName(),
                     new ResourceType(

@@ -14,6 +14,7 @@ import dev.sluice.controller.cache.Transition;
 import dev.sluice.controller.forecast.Forecaster;
 import dev.sluice.controller.internal.Features;
 import dev.sluice.controller.internal.feature.Background;
+import dev.sluice.controller.internal.feature.EngineInputs;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.job.Drafts;
@@ -143,15 +144,16 @@ public final class ControlLoop {
         Reports reports = engine.reports();
         writes = new WriteQueue(api, loop, timers, configuration.rateLimit(), meters);
         events = new Events(timers);
-        inputs = new WorkloadInputs(configuration, cluster);
+        features = Features.all(configuration, cluster);
+        inputs = new WorkloadInputs(configuration, cluster, features);
         feed = new EngineFeed(cluster, engine, inputs, timers, this::replan);
-        nodes = new NodeFeed(cluster, engine, timers, this::replan);
+        nodes = new NodeFeed(cluster, engine, timers, this::replan, features);
         jobs = new Jobs(cluster, feed.arrivals(), this::replan);
         workloadMetrics = new WorkloadMetrics(configuration, cluster, reports, meters);
         workloadEvents = new WorkloadEvents(cluster, events);
-        features = Features.all(configuration, cluster);
-        features.forEach(
-                feature -> feature.register(new LoopServices(timers, writes, events, meters, background, jobs)));
+        var retell = new EngineInputs(feed::refresh, () -> revisits.add(any -> true), nodes::refresh);
+        features.forEach(feature ->
+                feature.register(new LoopServices(timers, writes, events, meters, background, jobs, retell)));
         drafts = new Drafts(configuration, cluster);
         jobLifecycle = new JobLifecycle(
                 configuration, cluster, jobs, feed.arrivals(), events, workloadMetrics, timers, features);

@@ -37,9 +37,11 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
@@ -71,6 +73,10 @@ final class Rig {
     final Deque<Runnable> background = new ArrayDeque<>();
 
     boolean workerRuns = true;
+
+    /** The plurals of the kinds whose CRD is not installed. */
+    final Set<String> unserved = new HashSet<>(Set.of("provisioningrequests"));
+
     private final Map<String, List<Watch>> watches = new LinkedHashMap<>();
     private Instant now = Instant.parse("2026-01-01T00:00:00Z");
     private ControlLoop loop;
@@ -145,7 +151,7 @@ final class Rig {
                             .<JsonNode>map(ObjectNode::deepCopy)
                             .toList(),
                     true);
-            watch.listener.listEnded(stored.version());
+            watch.listener.listEnded(unserved.contains(plural) ? "" : stored.version());
         }
     }
 

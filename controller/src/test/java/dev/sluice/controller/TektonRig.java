@@ -16,6 +16,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.DeviceManifests;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.LocalQueue;
@@ -46,7 +47,7 @@ import tools.jackson.databind.node.ObjectNode;
 final class TektonRig {
     static final String ASSISTANT = "pipeline.tekton.dev/affinity-assistant";
 
-    final Rig rig = new Rig(configuration(""));
+    final Rig rig = new Rig(configuration("resources: {" + DeviceManifests.MAPPINGS + "}"));
 
     /** The flavors "amd" and "arm" differ in the label "arch". Only pods that tolerate it get the flavor "gpu". */
     TektonRig(String groups) {

@@ -17,6 +17,7 @@ import static dev.sluice.api.Manifests.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 
+import dev.sluice.api.DeviceManifests;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Keys;
@@ -58,6 +59,22 @@ class WholeRunTest {
 
     private static ObjectNode twoArchitectures(String tasks) {
         return placing(placing(run(tasks), "a", "nodeSelector: {arch: amd}"), "b", "nodeSelector: {arch: arm}");
+    }
+
+    @Test
+    void aStepsExtendedResourceIsReservedUnderItsDeviceClassesName() {
+        given(
+                "f cpu=4 x.io/gpu=1",
+                with(
+                        run("a:1 b:1<a"),
+                        "/spec/pipelineSpec/tasks/1/taskSpec/steps/0/computeResources",
+                        "limits: {example.com/gpu: 1}"));
+        assertThat(tekton.reserved("r")).isEmpty();
+        rig.apply(DeviceManifests.deviceClass("h100", "extendedResourceName: example.com/gpu"));
+
+        tekton.startTask("r", "b", pod("ns/r-b", "q", "cpu: 1, example.com/gpu: 1"));
+        assertThat(new JobRig(rig).podsAfter(9)).containsExactly("r-b");
+        assertThat(tekton.reserved("r")).containsExactly("a f:cpu=1", "b f:cpu=0 f:x.io/gpu=1");
     }
 
     static Stream<Arguments> reservations() {

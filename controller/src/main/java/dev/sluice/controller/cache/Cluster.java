@@ -23,6 +23,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.controller.internal.isolation.HeapBudget;
 import dev.sluice.controller.internal.isolation.SetAsideObjects;
+import dev.sluice.controller.internal.quota.ChargeRules;
 import dev.sluice.controller.internal.quota.FlavorEdits;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
@@ -103,6 +104,8 @@ public final class Cluster {
             json -> BoundPod.of(json, this.boundPods.get(Key.of(json)), workloads, ownership(), podParts));
 
     public final FlavorEdits flavorEdits = new FlavorEdits();
+
+    public final ChargeRules chargeRules = new ChargeRules();
 
     public final NodeIndex nodeIndex = new NodeIndex(nodes, boundPods);
 

@@ -62,6 +62,7 @@ public final class Store<T extends Resource> {
     private final Map<Key, SetAsideObjects.Entry> problems = new ConcurrentHashMap<>();
     private final Map<Key, T> objects = new ConcurrentHashMap<>();
     private final List<Listener<T>> listeners = new ArrayList<>();
+    private final List<Runnable> sightListeners = new ArrayList<>();
     private String watchedUpTo = "";
     private String newestChange = "";
     private int lists;
@@ -90,8 +91,12 @@ public final class Store<T extends Resource> {
     }
 
     /** Whether the kind is not served, or may not be read. */
-    boolean isOutOfSight() {
+    public boolean isOutOfSight() {
         return outOfSight;
+    }
+
+    public void whenSightChanges(Runnable listener) {
+        sightListeners.add(listener);
     }
 
     /** The objects that are set aside until there is memory for them. */
@@ -206,9 +211,13 @@ public final class Store<T extends Resource> {
         all.stream().filter(each -> superseded.test(each.metadata().key())).forEach(this::accept);
         reader.releaseAllBut(objects.keySet());
         watchedUpTo = version;
+        boolean sightChanged = outOfSight != version.isEmpty();
         outOfSight = version.isEmpty();
         lists++;
         synced = true;
+        if (sightChanged) {
+            sightListeners.forEach(Runnable::run);
+        }
     }
 
     private void watched(ObjectReader.Reading<T> reading) {

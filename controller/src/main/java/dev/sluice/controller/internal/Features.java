@@ -2,9 +2,11 @@ package dev.sluice.controller.internal;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.devices.Devices;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.ledger.QuotaEnforcement;
 import dev.sluice.controller.internal.outage.DeferredReviews;
+import dev.sluice.controller.internal.provisioning.Provisioning;
 import dev.sluice.controller.internal.setaside.SetAsideReporter;
 import dev.sluice.controller.internal.tekton.TektonFeature;
 import java.util.List;
@@ -14,9 +16,13 @@ public final class Features {
     private Features() {}
 
     public static List<Feature> all(Configuration configuration, Cluster cluster) {
+        var devices = new Devices(configuration, cluster);
         return List.of(
+                // First, since the others count by the rules that it finds.
+                devices,
                 new TektonFeature(configuration, cluster),
-                new QuotaEnforcement(configuration, cluster),
+                new QuotaEnforcement(configuration, cluster, devices),
+                new Provisioning(cluster),
                 new DeferredReviews(cluster),
                 new SetAsideReporter(cluster));
     }

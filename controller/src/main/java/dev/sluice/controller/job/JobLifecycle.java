@@ -12,6 +12,7 @@ import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.Features;
 import dev.sluice.controller.internal.feature.Background;
+import dev.sluice.controller.internal.feature.EngineInputs;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.JobHandler;
 import dev.sluice.controller.internal.feature.LoopServices;
@@ -62,7 +63,8 @@ public final class JobLifecycle {
         var meters = new Meters(new CompositeMeterRegistry(), new CompositeMeterRegistry());
         var unsent = new WriteQueue(request -> new CompletableFuture<>(), Runnable::run, timers, null, meters);
         context.features().forEach(feature -> {
-            feature.register(new LoopServices(timers, unsent, events, meters, Background.INLINE, jobs));
+            feature.register(
+                    new LoopServices(timers, unsent, events, meters, Background.INLINE, jobs, EngineInputs.NONE));
             feature.start();
         });
     }

@@ -2,6 +2,7 @@ package dev.sluice.controller.job;
 
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.internal.config.CustomLabel;
+import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Keys;
@@ -21,6 +22,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -113,7 +115,9 @@ abstract class Reconciler {
             return Optional.of(writes.annotateWorkload(
                     stored, Keys.ADMISSION_GATED_BY, job.annotations().get(Keys.ADMISSION_GATED_BY)));
         }
-        for (String carried : JobWorkloads.CARRIED) {
+        for (String carried : Stream.concat(
+                        JobWorkloads.CARRIED.stream(), ProvisioningKeys.parametersAmong(job.annotations()))
+                .toList()) {
             if (job.annotations().containsKey(carried)
                     && !job.annotation(carried).equals(stored.metadata().annotation(carried))) {
                 return Optional.of(writes.annotateWorkload(stored, carried, job.annotation(carried)));

@@ -11,6 +11,7 @@ import dev.sluice.controller.cache.BoundPod;
 import dev.sluice.controller.cache.CachedNode;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Index;
+import dev.sluice.controller.internal.quota.ExtraCharges;
 import dev.sluice.controller.write.Timers;
 import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.topology.Host;
@@ -31,6 +32,7 @@ public final class NodeFeed {
     private final Cluster cluster;
     private final Engine engine;
     private final Consumer<Key> replan;
+    private final List<? extends ExtraCharges> extras;
     private final NodeFlapBackoff backoff;
     private final Index<String> workloadsByHostname = new Index<>();
     private final Index<Key> workloadsByChain = new Index<>();
@@ -40,6 +42,12 @@ public final class NodeFeed {
     private final Map<Key, Tenant> unbooked = new HashMap<>();
 
     public NodeFeed(Cluster cluster, Engine engine, Timers timers, Consumer<Key> replan) {
+        this(cluster, engine, timers, replan, List.of());
+    }
+
+    public NodeFeed(
+            Cluster cluster, Engine engine, Timers timers, Consumer<Key> replan, List<? extends ExtraCharges> extras) {
+        this.extras = extras;
         this.cluster = cluster;
         this.engine = engine;
         this.replan = replan;
@@ -89,6 +97,21 @@ public final class NodeFeed {
                         Optional.ofNullable(node.readiness()));
     }
 
+    /** What a feature adds to the node has changed. */
+    public void refresh(String name) {
+        if (cluster.nodeIndex.isComplete()) {
+            tellEngine(name);
+        }
+    }
+
+    private Map<String, Long> allocatableOf(CachedNode node) {
+        Map<String, Long> allocatable = node.allocatable();
+        for (ExtraCharges extra : extras) {
+            allocatable = extra.allocatableOf(node.key().name(), allocatable);
+        }
+        return allocatable;
+    }
+
     private void tellEngine(String name) {
         CachedNode node = cluster.nodes.get(name);
         engine.setNode(
@@ -99,7 +122,7 @@ public final class NodeFeed {
                                 name,
                                 node.metadata().labels(),
                                 node.taints(),
-                                node.allocatable(),
+                                allocatableOf(node),
                                 node.ready() && !node.cordoned() && !backoff.holds(name)));
     }
 

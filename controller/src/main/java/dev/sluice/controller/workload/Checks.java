@@ -7,6 +7,7 @@ import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.CheckState.State;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.api.meta.Names;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -16,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /** The second phase of admission: the states that outside controllers set, and what follows from them. */
 final class Checks {
+    private static final int MAX_QUOTED_BYTES = 1024;
+
     private Checks() {}
 
     /** Lists exactly the checks that apply, and admits the workload if all are ready and its pods have their domains. */
@@ -41,7 +44,8 @@ final class Checks {
                     edit,
                     Evictions.ADMISSION_CHECK,
                     "Admission check(s): "
-                            + rejected.stream().map(CheckState::name).collect(joining(",")) + ", were rejected");
+                            + rejected.stream().map(CheckState::name).collect(joining(",")) + ", were rejected"
+                            + messagesOf(rejected));
             return true;
         }
         List<CheckState> retrying = inState(edit, State.Retry);
@@ -54,8 +58,17 @@ final class Checks {
                 .max(Comparator.naturalOrder())
                 .ifPresent(at -> edit.requeueState = new WorkloadStatus.RequeueState(
                         edit.requeueState == null ? null : edit.requeueState.count(), at));
-        Evictions.evict(edit, Evictions.ADMISSION_CHECK, "", "At least one admission check is false");
+        Evictions.evict(
+                edit, Evictions.ADMISSION_CHECK, "", "At least one admission check is false" + messagesOf(retrying));
         return true;
+    }
+
+    /** An eviction resets the checks, so this is where their reasons stay. */
+    private static String messagesOf(List<CheckState> checks) {
+        return checks.stream()
+                .filter(check -> !check.message().isEmpty())
+                .map(check -> ". " + check.name() + ": " + Names.cut(check.message(), MAX_QUOTED_BYTES))
+                .collect(joining());
     }
 
     /** What a check said of one reservation says nothing of the next. */

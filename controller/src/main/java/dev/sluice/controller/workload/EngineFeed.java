@@ -155,8 +155,9 @@ public final class EngineFeed {
                 && unwritten != null
                 && unwritten.generation == workload.metadata().generation()) {
             reservations.put(key, unwritten);
-            if (workload.replaces().isPresent()) {
-                // It is charged only for pods that the slice before it does not pay for, and that may have changed.
+            if (workload.replaces().isPresent()
+                    || !inputs.surchargeOf(workload, unwritten.admission).isEmpty()) {
+                // It is charged only for what other workloads do not pay for, and that may have changed.
                 engine.hold(inputs.reservation(workload, unwritten.admission, timers.now()));
             }
             return;

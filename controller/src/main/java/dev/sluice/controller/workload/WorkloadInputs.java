@@ -1,9 +1,11 @@
 package dev.sluice.controller.workload;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.PriorityBoost;
+import dev.sluice.api.internal.provisioning.StockOuts;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.PodSet;
@@ -17,6 +19,7 @@ import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Pool;
+import dev.sluice.controller.internal.quota.ExtraCharges;
 import dev.sluice.controller.node.Ground;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.queue.Reservation;
@@ -52,10 +55,16 @@ public final class WorkloadInputs implements Demand.PodDefaults {
 
     private final Configuration configuration;
     private final Cluster cluster;
+    private final List<? extends ExtraCharges> extras;
     private final Pool demands = new Pool();
     private final Map<String, SortedMap<String, List<LimitRangeItem>>> limitRanges = new ConcurrentHashMap<>();
 
     public WorkloadInputs(Configuration configuration, Cluster cluster) {
+        this(configuration, cluster, List.of());
+    }
+
+    public WorkloadInputs(Configuration configuration, Cluster cluster, List<? extends ExtraCharges> extras) {
+        this.extras = extras;
         this.configuration = configuration;
         this.cluster = cluster;
     }
@@ -88,6 +97,21 @@ public final class WorkloadInputs implements Demand.PodDefaults {
         return found == null ? Placement.ANYWHERE : found.scheduling();
     }
 
+    @Override
+    public Configuration.Resources chargeRules(Configuration given) {
+        return cluster.chargeRules.under(given);
+    }
+
+    @Override
+    public SortedMap<String, Quantity> withDevices(
+            Workload workload, PodSet podSet, SortedMap<String, Quantity> requests) {
+        SortedMap<String, Quantity> all = requests;
+        for (ExtraCharges extra : extras) {
+            all = extra.requestsOf(workload, podSet, all);
+        }
+        return all;
+    }
+
     /** The slice on whose quota a replacement builds, until that slice has handed it over. */
     static Optional<Workload> baseOf(Workload workload, Cluster cluster) {
         return workload.replaces()
@@ -103,15 +127,23 @@ public final class WorkloadInputs implements Demand.PodDefaults {
 
     /** Any thread may call this. */
     public Demand demand(Workload workload) {
-        Demand whole = demands.shared(Demand.of(workload, this, configuration));
-        return baseOf(workload, cluster)
+        Demand whole = Demand.of(workload, this, configuration);
+        Demand demand = baseOf(workload, cluster)
                 .map(base -> whole.beyond(base, base.reservation().orElseThrow()))
                 .orElse(whole);
+        for (ExtraCharges extra : extras) {
+            demand = extra.demandOf(workload, demand);
+        }
+        return demands.shared(demand);
     }
 
-    /** The engine grants a replacement only what its base lacks, but the admission must describe the whole job. */
+    /**
+     * An admission records what all the job's pods ask for each. The engine grants a replacement only what its base
+     * lacks, and adds what the pods share, which passes from one workload to the next.
+     */
     Admission admission(Workload workload, Admission granted) {
-        if (workload.replaces().isEmpty()) {
+        boolean replaces = workload.replaces().isPresent();
+        if (!replaces && surchargeOf(workload, granted).isEmpty()) {
             return granted;
         }
         return new Admission(
@@ -120,10 +152,14 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                         .map(podSet -> {
                             Admission.Assignment assignment =
                                     granted.assignment(podSet.name()).orElseThrow();
-                            SortedMap<String, Long> total = podSet.total();
-                            total.put(Amounts.PODS, (long) podSet.count());
+                            int count =
+                                    replaces ? podSet.count() : requireNonNullElse(assignment.count(), podSet.count());
+                            SortedMap<String, Long> total =
+                                    podSet.withCount(count).total();
+                            total.put(Amounts.PODS, (long) count);
+                            assignment.flavors().keySet().forEach(resource -> total.putIfAbsent(resource, 0L));
                             total.keySet().retainAll(assignment.flavors().keySet());
-                            return assignment.with(podSet.count(), Amounts.quantities(total));
+                            return assignment.with(count, Amounts.quantities(total));
                         })
                         .toList());
     }
@@ -133,7 +169,8 @@ public final class WorkloadInputs implements Demand.PodDefaults {
         Meta metadata = workload.metadata();
         Configuration.PodsReady podsReady = configuration.waitForPodsReady();
         Instant queuedAt = workload.holding(Conditions.EVICTED)
-                .filter(evicted -> evicted.reason().equals(Evictions.ADMISSION_CHECK)
+                .filter(evicted -> (evicted.reason().equals(Evictions.ADMISSION_CHECK)
+                                && StockOuts.of(metadata).flavors().isEmpty())
                         || (evicted.reason().equals(Evictions.PODS_READY_TIMEOUT)
                                 && (podsReady == null || !podsReady.keepPlace())))
                 .map(Condition::lastTransitionTime)
@@ -250,6 +287,14 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                         Amounts::add);
             });
         }
+        surchargeOf(workload, admission).forEach((pair, amount) -> amounts.merge(pair, amount, Amounts::add));
         return new Usage(amounts);
+    }
+
+    Map<Pair, Long> surchargeOf(Workload workload, Admission admission) {
+        var amounts = new TreeMap<Pair, Long>();
+        extras.forEach(extra -> extra.surchargeOf(workload, admission)
+                .forEach((pair, amount) -> amounts.merge(pair, amount, Amounts::add)));
+        return amounts;
     }
 }

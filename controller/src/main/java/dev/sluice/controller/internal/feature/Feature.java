@@ -8,6 +8,7 @@ import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.internal.quota.Correction;
+import dev.sluice.controller.internal.quota.ExtraCharges;
 import dev.sluice.jobs.JobKind;
 import java.util.List;
 import java.util.Optional;
@@ -18,7 +19,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Something that Sluice does beyond Workloads and ordinary jobs. Unless a method says otherwise, the control thread calls it. */
-public interface Feature {
+public interface Feature extends ExtraCharges {
     /** Adds the stores that it needs with {@link Cluster#watch}. Nothing is called before this but {@link #draft}. */
     default void register(LoopServices loop) {}
 

@@ -7,4 +7,10 @@ import dev.sluice.controller.write.WriteQueue;
 
 /** What the control loop lends to a feature. Only the control thread may use it. */
 public record LoopServices(
-        Timers timers, WriteQueue writes, Events events, Meters meters, Background background, Subjects jobs) {}
+        Timers timers,
+        WriteQueue writes,
+        Events events,
+        Meters meters,
+        Background background,
+        Subjects jobs,
+        EngineInputs engine) {}

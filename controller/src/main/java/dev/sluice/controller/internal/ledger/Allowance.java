@@ -3,6 +3,7 @@ package dev.sluice.controller.internal.ledger;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.DeviceEntries;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
@@ -10,6 +11,7 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.feature.PodDevices;
 import dev.sluice.controller.internal.quota.PodProfile;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.request.Charges;
@@ -62,6 +64,8 @@ final class Allowance {
 
     private final Configuration.Resources rules;
     private final Cluster cluster;
+    private final PodDevices devices;
+    private final Map<PodLedger.Lot, SortedMap<String, Quantity>> requests = new HashMap<>();
     private final Map<Pair, Long> reserved = new HashMap<>();
     private final Set<String> covered = new HashSet<>();
 
@@ -69,10 +73,12 @@ final class Allowance {
     Allowance(
             Configuration.Resources rules,
             Cluster cluster,
+            PodDevices devices,
             List<Workload> admitted,
             ToIntBiFunction<Workload, PodSet> needed) {
         this.rules = rules;
         this.cluster = cluster;
+        this.devices = devices;
         envelope = admitted.stream().anyMatch(Workload::standsForRun);
         for (Workload workload : admitted) {
             Admission admission = workload.reservation().orElseThrow();
@@ -130,9 +136,8 @@ final class Allowance {
     }
 
     /** What one pod takes in this pod set. A resource that the admission has no flavor for comes under the empty name. */
-    Map<Pair, Long> chargesOf(PodProfile pod, Places own) {
-        var requests = new TreeMap<>(pod.requests());
-        SortedMap<String, Long> amounts = Charges.of(requests, rules);
+    Map<Pair, Long> chargesOf(PodLedger.Lot lot, Places own) {
+        SortedMap<String, Long> amounts = Charges.of(requestsOf(lot, own), rules);
         amounts.put(Amounts.PODS, 1L);
         var charges = new HashMap<Pair, Long>();
         amounts.forEach((resource, amount) -> {
@@ -149,22 +154,34 @@ final class Allowance {
         return charges;
     }
 
-    boolean fitsOnePlace(PodProfile pod, Places own) {
-        return chargesOf(pod, own).entrySet().stream()
+    private SortedMap<String, Quantity> requestsOf(PodLedger.Lot lot, Places own) {
+        return requests.computeIfAbsent(
+                lot, same -> devices.requestsOf(own.workload, lot.profile.requests(), lot.pods));
+    }
+
+    boolean fitsOnePlace(PodLedger.Lot lot, Places own) {
+        return chargesOf(lot, own).entrySet().stream()
                 .allMatch(charge ->
                         charge.getValue() <= own.perPod(charge.getKey().resource()));
     }
 
     /** The pod's requests that are more than its template's, and that the queue has quota for. */
-    Map<String, Quantity> beyondTemplate(PodProfile pod, Places own) {
+    Map<String, Quantity> beyondTemplate(PodLedger.Lot lot, Places own) {
         Map<String, Quantity> template = own.template();
-        var beyond = new TreeMap<>(pod.requests());
+        var beyond = new TreeMap<>(lot.profile.requests());
         beyond.entrySet()
                 .removeIf(request ->
                         request.getValue().compareTo(template.getOrDefault(request.getKey(), Quantity.ZERO)) <= 0
                                 || !covered.containsAll(
                                         Charges.of(new TreeMap<>(Map.of(request.getKey(), request.getValue())), rules)
                                                 .keySet()));
+        // The template of a claim can be replaced, so devices are compared with what was reserved for them.
+        Map<String, Long> charges = Charges.of(requestsOf(lot, own), rules);
+        requestsOf(lot, own)
+                .forEach((entry, amount) -> DeviceEntries.chargedAs(entry)
+                        .filter(resource ->
+                                covered.contains(resource) && charges.getOrDefault(resource, 0L) > own.perPod(resource))
+                        .ifPresent(resource -> beyond.put(entry, amount)));
         return beyond;
     }
 

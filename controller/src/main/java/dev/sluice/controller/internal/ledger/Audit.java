@@ -117,7 +117,11 @@ final class Audit {
                 || job.kind().control(job.metadata()) != JobKind.Control.ENVELOPE
                 || admitted.stream().anyMatch(Workload::standsForRun);
         if (!admitted.isEmpty() && describesPods) {
-            compare(new Allowance(configuration.resources(), cluster, admitted, this::needed), ledger, cluster);
+            compare(
+                    new Allowance(
+                            cluster.chargeRules.under(configuration), cluster, ledger.devices, admitted, this::needed),
+                    ledger,
+                    cluster);
         }
     }
 
@@ -302,7 +306,7 @@ final class Audit {
                     sizes.getOrDefault(places.workload, stored).with(places.podSet.name(), requests);
             Stream<PodLedger.Lot> larger = running.stream()
                     .filter(lot -> allowance.candidatesFor(lot.profile).contains(places)
-                            && !allowance.fitsOnePlace(lot.profile, places));
+                            && !allowance.fitsOnePlace(lot, places));
             if (!Admissions.runs(places.workload)) {
                 // An evicted Workload cannot grow, and its operator stops only the pods that it made.
                 larger.forEach(lot -> suspect(Cause.SURPLUS, lot.pods));

@@ -14,6 +14,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.feature.PodDevices;
 import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.controller.write.Planner;
 import dev.sluice.controller.write.Urgency;
@@ -65,11 +66,11 @@ final class Enforcer implements PodLedger.Listener {
     final OwnerBans bans;
     final OrphanedChildren orphanedChildren;
 
-    Enforcer(Configuration configuration, Cluster cluster, LoopServices loop) {
+    Enforcer(Configuration configuration, Cluster cluster, LoopServices loop, PodDevices devices) {
         this.configuration = configuration;
         this.cluster = cluster;
         this.loop = loop;
-        ledger = new PodLedger(cluster, loop, this);
+        ledger = new PodLedger(cluster, loop, devices, this);
         stopper = new PodStopper(cluster.boundPods, loop, this::audit);
         suspender = new ChildSuspender(cluster, loop, this::audit);
         refusedPods = new RefusedPods(loop);

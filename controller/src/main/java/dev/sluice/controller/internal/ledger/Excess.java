@@ -72,10 +72,10 @@ final class Excess {
                         suited,
                         Comparator.comparing((Allowance.Places places) ->
                                         taken.getOrDefault(places, 0) + lot.pods.size() > places.count)
-                                .thenComparing(places -> !allowance.fitsOnePlace(lot.profile, places))
+                                .thenComparing(places -> !allowance.fitsOnePlace(lot, places))
                                 .thenComparingLong(places -> places.perPod(Amounts.CPU)));
         taken.merge(best, lot.pods.size(), Integer::sum);
-        var share = new Share(lot, best, allowance.chargesOf(lot.profile, best));
+        var share = new Share(lot, best, allowance.chargesOf(lot, best));
         shares.add(share);
         share.charges.forEach(
                 (pair, amount) -> used.merge(pair, Amounts.multiply(amount, lot.pods.size()), Amounts::add));
@@ -101,7 +101,7 @@ final class Excess {
         for (Pod pod : byClaim) {
             if (allowance.envelope
                     || (ledger.wasResized(pod.metadata.key())
-                            && !allowance.fitsOnePlace(pod.share.lot.profile, pod.share.places))
+                            && !allowance.fitsOnePlace(pod.share.lot, pod.share.places))
                     || taken.merge(pod.share.places, 1, Integer::sum) > pod.share.places.count) {
                 suspects.addFirst(pod);
             }
@@ -117,9 +117,9 @@ final class Excess {
 
     private void blameSizes() {
         for (Share share : shares) {
-            if (!surplus.containsAll(share.lot.pods) && !allowance.fitsOnePlace(share.lot.profile, share.places)) {
+            if (!surplus.containsAll(share.lot.pods) && !allowance.fitsOnePlace(share.lot, share.places)) {
                 allowance
-                        .beyondTemplate(share.lot.profile, share.places)
+                        .beyondTemplate(share.lot, share.places)
                         .forEach((resource, amount) -> oversized
                                 .computeIfAbsent(share.places, absent -> new TreeMap<>())
                                 .merge(resource, amount, Quantity::max));

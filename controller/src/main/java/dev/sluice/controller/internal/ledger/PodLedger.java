@@ -8,6 +8,7 @@ import dev.sluice.controller.cache.BoundPod;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.feature.PodDevices;
 import dev.sluice.controller.internal.quota.PodProfile;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -69,6 +70,7 @@ final class PodLedger {
     }
 
     final OrphanedWorkloads orphans = new OrphanedWorkloads();
+    final PodDevices devices;
 
     private final Cluster cluster;
     private final LoopServices loop;
@@ -77,13 +79,15 @@ final class PodLedger {
     private final Map<PodProfile, Lot> lots = new HashMap<>();
     private final Map<Key, List<Lot>> bySubject = new HashMap<>();
     private final Map<String, List<Lot>> byMissingOwner = new HashMap<>();
+    private final Map<String, List<Lot>> byClaimant = new HashMap<>();
 
     /** Pods that an edit would have taken off the books, each as it still counts. */
     private final Map<Key, PodProfile> detached = new HashMap<>();
 
     private final Set<Key> resized = new HashSet<>();
 
-    PodLedger(Cluster cluster, LoopServices loop, Listener listener) {
+    PodLedger(Cluster cluster, LoopServices loop, PodDevices devices, Listener listener) {
+        this.devices = devices;
         this.cluster = cluster;
         this.loop = loop;
         this.listener = listener;
@@ -99,6 +103,7 @@ final class PodLedger {
                         .toList());
             } else if (before == null) {
                 orphans.predecessorOf(key).ifPresent(predecessor -> review(predecessor.key()));
+                requireNonNull(after).metadata().controller().ifPresent(job -> attributeAll(byClaimant.get(job.uid())));
             }
         });
         cluster.jobKinds()
@@ -114,6 +119,11 @@ final class PodLedger {
                     }
                 }));
         cluster.boundPods.subscribe(this::podChanged);
+        devices.subscribe(pod -> Optional.ofNullable(detached.get(pod))
+                .or(() -> Optional.ofNullable(profileOf(cluster.boundPods.get(pod))))
+                .map(lots::get)
+                .map(lot -> lot.place.subject())
+                .ifPresent(subject -> listener.changed(subject, null)));
     }
 
     private List<Object> standingOf(CachedJob job) {
@@ -184,6 +194,7 @@ final class PodLedger {
             if (old.pods.isEmpty()) {
                 lots.remove(old.profile);
                 move(byMissingOwner, old, old.place.missing(), null);
+                move(byClaimant, old, old.place.claimant(), null);
                 move(bySubject, old, subject, null);
             }
             if (subject != null) {
@@ -217,6 +228,7 @@ final class PodLedger {
         }
         lot.place = now;
         move(byMissingOwner, lot, before.missing(), lot.place.missing());
+        move(byClaimant, lot, before.claimant(), lot.place.claimant());
         if (now.subject() != null && !bySubject.containsKey(now.subject())) {
             listener.opened(now.subject());
         }

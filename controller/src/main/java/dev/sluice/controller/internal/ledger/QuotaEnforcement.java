@@ -10,6 +10,7 @@ import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.feature.PodDevices;
 import dev.sluice.controller.internal.feature.WebhookFacts;
 import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.jobs.JobKind;
@@ -23,18 +24,20 @@ import tools.jackson.databind.node.ObjectNode;
 public final class QuotaEnforcement implements Feature {
     private final Configuration configuration;
     private final Cluster cluster;
+    private final PodDevices devices;
 
     /** Null until it has registered. */
     private volatile @Nullable Enforcer enforcer;
 
-    public QuotaEnforcement(Configuration configuration, Cluster cluster) {
+    public QuotaEnforcement(Configuration configuration, Cluster cluster, PodDevices devices) {
+        this.devices = devices;
         this.configuration = configuration;
         this.cluster = cluster;
     }
 
     @Override
     public void register(LoopServices loop) {
-        enforcer = new Enforcer(configuration, cluster, loop);
+        enforcer = new Enforcer(configuration, cluster, loop, devices);
     }
 
     @Override

@@ -10,6 +10,7 @@ import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.controller.internal.pods.Admissions;
+import dev.sluice.controller.internal.pods.StandaloneSpecs;
 import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.kinds.JobKinds;
@@ -18,12 +19,10 @@ import dev.sluice.kube.Request;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /**
@@ -149,16 +148,6 @@ final class RefusedPods {
         pod.withObject("/metadata").put("generateName", "sluice-dry-run-").remove("name");
         Stream.of("/metadata/labels", "/metadata/annotations")
                 .forEach(map -> pod.withObject(map).setAll(Json.objectAt(question.template, map)));
-        ObjectNode spec = Json.objectAt(question.template, "/spec").deepCopy();
-        // Its controller adds these volumes, as a StatefulSet does its claims.
-        List<String> volumes = spec.path("volumes")
-                .valueStream()
-                .map(volume -> Json.text(volume, "name"))
-                .toList();
-        Stream.of("volumeMounts", "volumeDevices")
-                .flatMap(field -> spec.findValues(field).stream())
-                .filter(ArrayNode.class::isInstance)
-                .forEach(mounts -> ((ArrayNode) mounts).removeIf(mount -> !volumes.contains(Json.text(mount, "name"))));
-        return pod.set("spec", spec);
+        return pod.set("spec", StandaloneSpecs.of(question.template));
     }
 }

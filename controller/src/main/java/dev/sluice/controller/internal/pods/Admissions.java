@@ -5,11 +5,13 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.node.Ground;
 import dev.sluice.jobs.Injection;
 import java.util.List;
 import java.util.Map;
+import tools.jackson.databind.node.ObjectNode;
 
 /** What a Workload's admission means for its pods. */
 public final class Admissions {
@@ -26,6 +28,13 @@ public final class Admissions {
             }
             return flavor.spec();
         });
+    }
+
+    /** The same without what admission checks add. */
+    public static Map<String, Injection> injectionsOfFlavors(Workload workload, Cluster cluster) {
+        ObjectNode status = Json.objectAt(Json.tree(workload.status()), "").without("admissionChecks");
+        return injections(
+                new Workload(workload.metadata(), workload.spec(), Json.decode(status, WorkloadStatus.class)), cluster);
     }
 
     static Map<String, Injection> injectionsWithoutFlavors(Workload workload) {

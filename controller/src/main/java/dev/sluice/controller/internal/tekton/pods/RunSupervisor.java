@@ -85,7 +85,7 @@ final class RunSupervisor {
         envelope = new RunReservation(own);
         extras = new ExtraWorkloads(run);
         queue = QueueOffer.of(cluster, envelope.admission.clusterQueue());
-        charges = new PodCharges(configuration.resources(), queue);
+        charges = new PodCharges(cluster.chargeRules.under(configuration), queue);
         reservations.put(own.key().name(), envelope);
         extras.all().stream()
                 .filter(Admissions::runs)

@@ -87,6 +87,7 @@ public final class RunMeasurement implements TektonLookup {
                         ? null
                         : read(cluster.clusterQueues, Key.of(local.spec().clusterQueueName())),
                 name -> read(cluster.flavors, Key.of(name)));
+        note(SizingInput.CHARGE_RULES.type(), SizingInput.CHARGE_RULES.key());
         limitRanges = note(ResourceType.LIMIT_RANGE, new Key(metadata.namespace(), "")).limitRanges(cluster).stream()
                 .flatMap(range -> range.limits().stream())
                 .toList();
@@ -117,7 +118,9 @@ public final class RunMeasurement implements TektonLookup {
         try {
             RunShape shape = RunShape.of(run, kind.type(), this);
             return new RunSize(
-                    needs.isEmpty() ? new EnvelopePodSets(run, shape, queue, configuration.resources()).all() : null,
+                    needs.isEmpty()
+                            ? new EnvelopePodSets(run, shape, queue, cluster.chargeRules.under(configuration)).all()
+                            : null,
                     null,
                     shape.groups(),
                     shape.annotated(),
@@ -168,7 +171,7 @@ public final class RunMeasurement implements TektonLookup {
     }
 
     private Map<String, Long> charges(Map<String, Long> amounts) {
-        return Charges.of(Amounts.quantities(amounts), configuration.resources());
+        return Charges.of(Amounts.quantities(amounts), cluster.chargeRules.under(configuration));
     }
 
     /** Those that a run needs for its author's word to stand for its remote definitions. */

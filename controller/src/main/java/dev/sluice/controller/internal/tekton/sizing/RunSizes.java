@@ -87,6 +87,7 @@ public final class RunSizes {
                 .forEach(store -> store.subscribe((key, before, after) -> changed(new SizingInput(store.type(), key))));
         cluster.limitRanges.subscribe((key, before, after) ->
                 changed(new SizingInput(ResourceType.LIMIT_RANGE, new Key(key.namespace(), ""))));
+        cluster.chargeRules.subscribe(() -> changed(SizingInput.CHARGE_RULES));
         requests.start(request -> changed(new SizingInput(Resolution.TYPE, request)));
         for (JobKind kind : List.of(TektonKind.PIPELINE_RUN, TektonKind.TASK_RUN)) {
             if (cluster.jobKinds().contains(kind)) {

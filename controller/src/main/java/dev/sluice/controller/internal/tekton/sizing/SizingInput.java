@@ -16,10 +16,16 @@ import org.jspecify.annotations.Nullable;
 
 /** One object that a run's size was worked out from. A key with no name stands for all of its namespace. */
 record SizingInput(ResourceType type, Key key) {
+    static final SizingInput CHARGE_RULES =
+            new SizingInput(new ResourceType("resource.k8s.io", "v1", "DeviceClass", "deviceclasses"), Key.of(""));
+
     /** Equal for as long as nothing has changed that could alter a size. Any thread may call this. */
     Object version(Cluster cluster, @Nullable ResolutionRequests requests) {
         if (type.equals(Resolution.TYPE)) {
             return requireNonNull(requests).outcome(key);
+        }
+        if (equals(CHARGE_RULES)) {
+            return cluster.chargeRules.version();
         }
         if (type.equals(ResourceType.LIMIT_RANGE)) {
             return limitRanges(cluster);
