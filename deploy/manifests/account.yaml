@@ -19,7 +19,7 @@ metadata:
     sluice.dev/frameworks: "batch/job,deployment,jobset.x-k8s.io/jobset,kubeflow.org/jaxjob,kubeflow.org/mpijob,kubeflow.org/paddlejob,kubeflow.org/pytorchjob,kubeflow.org/tfjob,kubeflow.org/xgboostjob,leaderworkerset.x-k8s.io/leaderworkerset,pod,ray.io/raycluster,ray.io/rayjob,ray.io/rayservice,sluice.dev/taskgroup,statefulset,tekton.dev/pipelinerun,tekton.dev/taskrun"
 rules:
   - apiGroups: [kueue.x-k8s.io]
-    resources: [cohorts, localqueues, workloadpriorityclasses]
+    resources: [cohorts, localqueues, provisioningrequestconfigs, workloadpriorityclasses]
     verbs: [get, list, watch]
   # The patches set the in-use finalizer.
   - apiGroups: [kueue.x-k8s.io]
@@ -29,11 +29,21 @@ rules:
     resources: [workloads]
     verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [kueue.x-k8s.io]
-    resources: [clusterqueues/status, cohorts/status, localqueues/status, workloads/status]
+    resources: [admissionchecks/status, clusterqueues/status, cohorts/status, localqueues/status, workloads/status]
     verbs: [update]
   - apiGroups: [""]
     resources: [limitranges, namespaces]
     verbs: [get, list, watch]
+  # A provisioning check asks the autoscaler for nodes with these two.
+  - apiGroups: [autoscaling.x-k8s.io]
+    resources: [provisioningrequests]
+    verbs: [get, list, watch, create, delete]
+  - apiGroups: [""]
+    resources: [podtemplates]
+    verbs: [get, list, watch, create, patch, delete]
+  - apiGroups: [resource.k8s.io]
+    resources: [deviceclasses, resourceclaims, resourceclaimtemplates, resourceslices]
+    verbs: [list, watch]
   # Read only once there is a Topology.
   - apiGroups: [""]
     resources: [nodes]

@@ -3034,3 +3034,188 @@ spec:
           metadata:
             type: "object"
         type: "object"
+---
+apiVersion: "apiextensions.k8s.io/v1"
+kind: "CustomResourceDefinition"
+metadata:
+  name: "provisioningrequestconfigs.kueue.x-k8s.io"
+spec:
+  group: "kueue.x-k8s.io"
+  scope: "Cluster"
+  names:
+    kind: "ProvisioningRequestConfig"
+    listKind: "ProvisioningRequestConfigList"
+    plural: "provisioningrequestconfigs"
+    singular: "provisioningrequestconfig"
+    shortNames:
+    - "prc"
+  versions:
+  - name: "v1beta1"
+    served: true
+    storage: false
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              managedResources:
+                description: "Only pod sets that ask for one of these get nodes. Empty means all."
+                items:
+                  type: "string"
+                maxItems: 100
+                type: "array"
+                x-kubernetes-list-type: "set"
+              parameters:
+                additionalProperties:
+                  type: "string"
+                  maxLength: 255
+                maxProperties: 100
+                type: "object"
+              podSetMergePolicy:
+                enum:
+                - "IdenticalPodTemplates"
+                - "IdenticalWorkloadSchedulingRequirements"
+                type: "string"
+              podSetUpdates:
+                properties:
+                  nodeSelector:
+                    items:
+                      properties:
+                        key:
+                          maxLength: 317
+                          minLength: 1
+                          pattern: "^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$"
+                          type: "string"
+                        valueFromProvisioningClassDetail:
+                          maxLength: 32768
+                          minLength: 1
+                          type: "string"
+                      required:
+                      - "key"
+                      - "valueFromProvisioningClassDetail"
+                      type: "object"
+                    maxItems: 8
+                    type: "array"
+                type: "object"
+              provisioningClassName:
+                description: "The autoscaler's way of providing the nodes."
+                minLength: 1
+                type: "string"
+                maxLength: 253
+                pattern: "^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$"
+              retryStrategy:
+                default:
+                  backoffLimitCount: 3
+                  backoffBaseSeconds: 60
+                  backoffMaxSeconds: 1800
+                properties:
+                  backoffBaseSeconds:
+                    default: 60
+                    format: "int32"
+                    type: "integer"
+                  backoffLimitCount:
+                    default: 3
+                    format: "int32"
+                    type: "integer"
+                  backoffMaxSeconds:
+                    default: 1800
+                    format: "int32"
+                    type: "integer"
+                type: "object"
+            required:
+            - "provisioningClassName"
+            type: "object"
+          apiVersion:
+            type: "string"
+          kind:
+            type: "string"
+          metadata:
+            type: "object"
+        type: "object"
+    deprecated: true
+    deprecationWarning: "This version is deprecated. Use v1beta2 instead."
+  - name: "v1beta2"
+    served: true
+    storage: true
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              managedResources:
+                description: "Only pod sets that ask for one of these get nodes. Empty means all."
+                items:
+                  type: "string"
+                maxItems: 100
+                type: "array"
+                x-kubernetes-list-type: "set"
+              parameters:
+                additionalProperties:
+                  type: "string"
+                  maxLength: 255
+                maxProperties: 100
+                type: "object"
+              podSetMergePolicy:
+                enum:
+                - "IdenticalPodTemplates"
+                - "IdenticalWorkloadSchedulingRequirements"
+                type: "string"
+              podSetUpdates:
+                properties:
+                  nodeSelector:
+                    items:
+                      properties:
+                        key:
+                          maxLength: 317
+                          minLength: 1
+                          pattern: "^([a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*/)?(([A-Za-z0-9][-A-Za-z0-9_.]*)?[A-Za-z0-9])$"
+                          type: "string"
+                        valueFromProvisioningClassDetail:
+                          maxLength: 32768
+                          minLength: 1
+                          type: "string"
+                      required:
+                      - "key"
+                      - "valueFromProvisioningClassDetail"
+                      type: "object"
+                    maxItems: 8
+                    type: "array"
+                    x-kubernetes-list-type: "map"
+                    x-kubernetes-list-map-keys:
+                    - "key"
+                type: "object"
+              provisioningClassName:
+                description: "The autoscaler's way of providing the nodes."
+                minLength: 1
+                type: "string"
+                maxLength: 253
+                pattern: "^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$"
+              retryStrategy:
+                default:
+                  backoffLimitCount: 3
+                  backoffBaseSeconds: 60
+                  backoffMaxSeconds: 1800
+                properties:
+                  backoffBaseSeconds:
+                    default: 60
+                    format: "int32"
+                    type: "integer"
+                  backoffLimitCount:
+                    default: 3
+                    format: "int32"
+                    type: "integer"
+                  backoffMaxSeconds:
+                    default: 1800
+                    format: "int32"
+                    type: "integer"
+                type: "object"
+            required:
+            - "provisioningClassName"
+            type: "object"
+          apiVersion:
+            type: "string"
+          kind:
+            type: "string"
+          metadata:
+            type: "object"
+        type: "object"

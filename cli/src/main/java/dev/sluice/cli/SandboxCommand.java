@@ -48,7 +48,8 @@ final class SandboxCommand implements Callable<Integer> {
             names = "--with",
             paramLabel = "NAME",
             split = ",",
-            description = "Also run these real operators: tekton, kuberay, jobset, lws, kubeflow.")
+            description =
+                    "Also run these real operators: tekton, kuberay, jobset, lws, kubeflow. Or autoscaler, which is a stand-in.")
     private List<String> operators = new ArrayList<>();
 
     enum Queue {

@@ -2,6 +2,7 @@ package dev.sluice.e2e;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.DeviceManifests;
 import dev.sluice.api.JobManifests;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -47,10 +48,14 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
         return new OnSandbox("exec", "", receiver, "--exec");
     }
 
-    /** With a declared kind. */
+    /** With a declared kind, device classes, and the stand-in for the autoscaler. */
     static OnSandbox extended(Consumer<Team> receiver) {
         return new OnSandbox(
-                "extended", "integrations: {declaredFrameworks: [{" + JobManifests.RENDER + "}]}", receiver);
+                "extended",
+                "integrations: {declaredFrameworks: [{" + JobManifests.RENDER + "}]}\nresources: {"
+                        + DeviceManifests.MAPPINGS + "}",
+                receiver,
+                "--with=autoscaler");
     }
 
     /** For tests with the tag {@code operators}. */

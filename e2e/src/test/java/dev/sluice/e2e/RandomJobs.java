@@ -3,12 +3,16 @@ package dev.sluice.e2e;
 import static dev.sluice.api.JobManifests.deployment;
 import static dev.sluice.api.JobManifests.elasticJob;
 import static dev.sluice.api.JobManifests.groupPod;
+import static dev.sluice.api.JobManifests.jaxJob;
 import static dev.sluice.api.JobManifests.jobSet;
 import static dev.sluice.api.JobManifests.leaderWorkerSet;
 import static dev.sluice.api.JobManifests.mpiJob;
+import static dev.sluice.api.JobManifests.paddleJob;
 import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.pyTorchJob;
 import static dev.sluice.api.JobManifests.statefulSet;
+import static dev.sluice.api.JobManifests.tfJob;
+import static dev.sluice.api.JobManifests.xgBoostJob;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.key;
@@ -57,18 +61,12 @@ final class RandomJobs {
                     "/spec/rayClusterSpec/workerGroupSpecs/0/replicas",
                     "/spec/rayClusterSpec/workerGroupSpecs/0/template",
                     "/spec/suspend"),
-            shape(
-                    "torch",
-                    "PyTorchJob",
-                    "/spec/pytorchReplicaSpecs/Worker/replicas",
-                    "/spec/pytorchReplicaSpecs/Worker/template",
-                    "/spec/runPolicy/suspend"),
-            shape(
-                    "mpi",
-                    "MPIJob",
-                    "/spec/mpiReplicaSpecs/Worker/replicas",
-                    "/spec/mpiReplicaSpecs/Worker/template",
-                    "/spec/runPolicy/suspend"),
+            kubeflow("torch", "PyTorchJob", "pytorchReplicaSpecs"),
+            kubeflow("mpi", "MPIJob", "mpiReplicaSpecs"),
+            kubeflow("tf", "TFJob", "tfReplicaSpecs"),
+            kubeflow("xgb", "XGBoostJob", "xgbReplicaSpecs"),
+            kubeflow("paddle", "PaddleJob", "paddleReplicaSpecs"),
+            kubeflow("jax", "JAXJob", "jaxReplicaSpecs"),
             shape("sts", "StatefulSet", "/spec/replicas", "/spec/template", ""),
             shape("lws", "LeaderWorkerSet", "/spec/replicas", "/spec/leaderWorkerTemplate/workerTemplate", ""),
             shape("web", "Deployment", "/spec/replicas", "/spec/template", ""),
@@ -81,6 +79,11 @@ final class RandomJobs {
 
     private static Shape shape(String prefix, String kind, String count, String template, String suspend) {
         return new Shape(prefix, typeOf(kind), count, template, suspend);
+    }
+
+    private static Shape kubeflow(String prefix, String kind, String specs) {
+        String workers = "/spec/" + specs + "/Worker";
+        return shape(prefix, kind, workers + "/replicas", workers + "/template", "/spec/runPolicy/suspend");
     }
 
     static ResourceType typeOf(String kind) {
@@ -115,6 +118,10 @@ final class RandomJobs {
             case "rayjob" -> with(rayJob(name, "q", ""), "/spec", "submitterPodTemplate: {spec: " + podSpec("") + "}");
             case "torch" -> pyTorchJob(name);
             case "mpi" -> mpiJob(name);
+            case "tf" -> tfJob(name);
+            case "xgb" -> xgBoostJob(name);
+            case "paddle" -> paddleJob(name);
+            case "jax" -> jaxJob(name);
             case "sts" -> statefulSet(name, pods);
             case "lws" -> leaderWorkerSet(name, 1);
             case "web" -> deployment(name, pods);

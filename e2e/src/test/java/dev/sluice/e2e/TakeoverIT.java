@@ -39,8 +39,8 @@ class TakeoverIT {
     private Team team;
 
     @RegisterExtension
-    final OnSandbox sandbox =
-            OnSandbox.own("takeover", given -> team = given, "--queue=kueue", "--with=jobset,lws,kuberay,kubeflow");
+    final OnSandbox sandbox = OnSandbox.own(
+            "takeover", given -> team = given, "--queue=kueue", "--with=jobset,lws,kuberay,kubeflow,autoscaler");
 
     /** Each pod's name and UID, which a restart would change. */
     private Set<String> running() {
@@ -125,6 +125,11 @@ class TakeoverIT {
                 pod("TEAM/second", "q", "cpu: 1"),
                 job("TEAM/third", "q", 1, "cpu: 1"));
         eventually(() -> assertThat(line()).hasSize(3));
+        // Kueue's own provisioning check also shows that the sandbox's autoscaler answers as Kueue expects.
+        var cloud = new Team(team.sandbox, team.name + "cloud");
+        ProvisioningIT.queueFor(cloud, "nodeLabels: {example.com/team: TEAM}");
+        ProvisioningIT.expectOnNewNodes(cloud.apply(job("TEAM/provided", "q", 2, "cpu: 1")), 2);
+        List<ObjectNode> requests = cloud.list(ProvisioningIT.REQUEST, "TEAM");
         List<String> line = line();
         Set<String> pods = running();
         keep("kueue-0.19.yaml");
@@ -192,6 +197,8 @@ class TakeoverIT {
         await().during(Duration.ofSeconds(6))
                 .atMost(Team.PATIENCE)
                 .untilAsserted(() -> assertThat(running()).containsAll(adopted));
+        assertThat(cloud.list(ProvisioningIT.REQUEST, "TEAM")).isEqualTo(requests);
+        ProvisioningIT.expectOnNewNodes(cloud, 2);
         editWhatKueueAdmitted();
         team.kubectl("delete", "statefulset/scaled").ok();
         team.expectRunningPods(OTHERS - 4 + 6);

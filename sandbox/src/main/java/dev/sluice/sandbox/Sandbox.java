@@ -188,6 +188,9 @@ public final class Sandbox {
         processes.waitUntil(
                 "the API server is ready", () -> get(client, "/readyz").ok());
         String config = workspace.write("sluice.yaml", Yaml.write(configuration.tree()));
+        for (Map.Entry<Operator, Fetched> operator : operators.entrySet()) {
+            operator.getKey().prepare(hostOf(operator.getValue(), client));
+        }
         if (kueue == null) {
             startSluice(client, config);
         } else {

@@ -17,6 +17,9 @@ public interface Operator {
     /** The path of the Go module that holds its manifests. */
     String module();
 
+    /** Runs before the queue starts, since Kueue looks for some CRDs only then. */
+    default void prepare(OperatorHost host) throws IOException, InterruptedException {}
+
     /** Returns once the operator's objects can be created. */
     void start(OperatorHost host) throws IOException, InterruptedException;
 

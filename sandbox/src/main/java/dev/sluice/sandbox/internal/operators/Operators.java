@@ -11,6 +11,7 @@ import java.util.TreeMap;
 public final class Operators {
     /** By the names that {@code --with} takes. */
     private static final Map<String, List<Operator>> BY_NAME = Collections.unmodifiableMap(new TreeMap<>(Map.of(
+            "autoscaler", List.of(new AutoscalerOperator()),
             "tekton", List.of(new TektonOperator()),
             "kuberay", List.of(new KubeRayOperator()),
             "jobset", List.of(KubebuilderOperator.JOBSET),
