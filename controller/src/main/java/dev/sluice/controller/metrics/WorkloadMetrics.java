@@ -32,6 +32,9 @@ import org.jspecify.annotations.Nullable;
 public final class WorkloadMetrics {
     private static final String ADMITTED = "admitted_active_workloads";
 
+    /** A queue and a priority class have 31 counters. Making them for thousands of such pairs stops the loop for seconds. */
+    private static final int MAX_PAIRS_STARTED = 500;
+
     /** A gauge that one workload adds 1 to. */
     private record Mark(Scope scope, String name, Tags tags) {}
 
@@ -204,7 +207,8 @@ public final class WorkloadMetrics {
     void startSeries(Scope queue) {
         series.startCounters(queue, "");
         series.startHistograms(queue, "");
-        if (queue.source() == CustomLabel.Source.ClusterQueue) {
+        long pairs = (long) cluster.clusterQueues.all().size() * cluster.workloadPriorityClasses.all().size();
+        if (queue.source() == CustomLabel.Source.ClusterQueue && pairs <= MAX_PAIRS_STARTED) {
             cluster.workloadPriorityClasses
                     .all()
                     .forEach(each -> series.startCounters(queue, each.key().name()));
