@@ -16,7 +16,7 @@ kind: ClusterRole
 metadata:
   name: sluice
   annotations:
-    sluice.dev/frameworks: "batch/job,deployment,jobset.x-k8s.io/jobset,kubeflow.org/jaxjob,kubeflow.org/mpijob,kubeflow.org/paddlejob,kubeflow.org/pytorchjob,kubeflow.org/tfjob,kubeflow.org/xgboostjob,leaderworkerset.x-k8s.io/leaderworkerset,pod,ray.io/raycluster,ray.io/rayjob,ray.io/rayservice,sluice.dev/taskgroup,statefulset,tekton.dev/pipelinerun,tekton.dev/taskrun"
+    sluice.dev/frameworks: "batch/job,deployment,jobset.x-k8s.io/jobset,kubeflow.org/jaxjob,kubeflow.org/mpijob,kubeflow.org/paddlejob,kubeflow.org/pytorchjob,kubeflow.org/tfjob,kubeflow.org/xgboostjob,leaderworkerset.x-k8s.io/leaderworkerset,pod,ray.io/raycluster,ray.io/rayjob,ray.io/rayservice,sluice.dev/taskgroup,statefulset,tekton.dev/pipelinerun,tekton.dev/taskrun,trainer.kubeflow.org/trainjob"
 rules:
   - apiGroups: [kueue.x-k8s.io]
     resources: [cohorts, localqueues, provisioningrequestconfigs, workloadpriorityclasses]
@@ -109,6 +109,9 @@ rules:
   - {"apiGroups":["kubeflow.org"],"resources":["xgboostjobs"],"verbs":["get","list","watch","patch","delete"]}
   - {"apiGroups":["kubeflow.org"],"resources":["paddlejobs"],"verbs":["get","list","watch","patch","delete"]}
   - {"apiGroups":["kubeflow.org"],"resources":["jaxjobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["trainer.kubeflow.org"],"resources":["trainjobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["trainer.kubeflow.org"],"resources":["clustertrainingruntimes","trainingruntimes"],"verbs":["list","watch"]}
+  - {"apiGroups":["jobset.x-k8s.io"],"resources":["jobsets"],"verbs":["get","list","watch"]}
   - {"apiGroups":["tekton.dev"],"resources":["pipelineruns"],"verbs":["get","list","watch","patch","delete"]}
   - {"apiGroups":["tekton.dev"],"resources":["taskruns"],"verbs":["get","list","watch"]}
   - {"apiGroups":[""],"resourceNames":["tekton-kueue-config","tekton-kueue-config-in-force"],"resources":["configmaps"],"verbs":["list","watch"]}

@@ -33,6 +33,7 @@ config:
       - kubeflow.org/xgboostjob
       - kubeflow.org/paddlejob
       - kubeflow.org/jaxjob
+      - trainer.kubeflow.org/trainjob
       - tekton.dev/pipelinerun
       - tekton.dev/taskrun
       - sluice.dev/taskgroup

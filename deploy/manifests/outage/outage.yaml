@@ -29,6 +29,7 @@ spec:
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["xgboostjobs"]}
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["paddlejobs"]}
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["jaxjobs"]}
+      - {"apiGroups":["trainer.kubeflow.org"],"apiVersions":["v1alpha1"],"operations":["CREATE"],"resources":["trainjobs"]}
       - {"apiGroups":["tekton.dev"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["pipelineruns"]}
       - {"apiGroups":["tekton.dev"],"apiVersions":["v1"],"operations":["CREATE"],"resources":["taskruns"]}
       - {"apiGroups":["sluice.dev"],"apiVersions":["v1alpha1"],"operations":["CREATE"],"resources":["taskgroups"]}
@@ -48,7 +49,7 @@ spec:
     - name: not-an-operators-child
       expression: >-
         request.kind.kind == 'Pod' || !object.metadata.?ownerReferences.orValue([]).exists(owner,
-          owner.apiVersion.split('/')[0] in ['jobset.x-k8s.io', 'kubeflow.org', 'ray.io', 'tekton.dev'])
+          owner.apiVersion.split('/')[0] in ['jobset.x-k8s.io', 'kubeflow.org', 'ray.io', 'tekton.dev', 'trainer.kubeflow.org', 'workload.codeflare.dev'])
   variables:
     - name: held
       expression: >-
@@ -111,6 +112,7 @@ spec:
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["xgboostjobs","xgboostjobs/status"]}
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["paddlejobs","paddlejobs/status"]}
       - {"apiGroups":["kubeflow.org"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["jaxjobs","jaxjobs/status"]}
+      - {"apiGroups":["trainer.kubeflow.org"],"apiVersions":["v1alpha1"],"operations":["CREATE","UPDATE"],"resources":["trainjobs","trainjobs/status"]}
       - {"apiGroups":["tekton.dev"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["pipelineruns","pipelineruns/status"]}
       - {"apiGroups":["tekton.dev"],"apiVersions":["v1"],"operations":["CREATE","UPDATE"],"resources":["taskruns","taskruns/status"]}
       - {"apiGroups":["sluice.dev"],"apiVersions":["v1alpha1"],"operations":["CREATE","UPDATE"],"resources":["taskgroups","taskgroups/status"]}

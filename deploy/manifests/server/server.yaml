@@ -36,6 +36,7 @@ data:
       - kubeflow.org/xgboostjob
       - kubeflow.org/paddlejob
       - kubeflow.org/jaxjob
+      - trainer.kubeflow.org/trainjob
       - tekton.dev/pipelinerun
       - tekton.dev/taskrun
       - sluice.dev/taskgroup
@@ -60,7 +61,7 @@ spec:
       labels:
         app.kubernetes.io/name: sluice
       annotations:
-        checksum/config: "7474555af19d6158d029c27f3904dc5bde85ae75d0c14ec6dd8154cdd19bdcb8"
+        checksum/config: "2ccc695bd7f0b61673137c368a133de154a10f0f34f4e6388f0dfeb0a74c7952"
     spec:
       serviceAccountName: sluice
       topologySpreadConstraints:

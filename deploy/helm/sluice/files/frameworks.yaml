@@ -50,6 +50,23 @@
   holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [jaxjobs]}
   rules:
     - {apiGroups: [kubeflow.org], resources: [jaxjobs], verbs: [get, list, watch, patch, delete]}
+- for: [trainer.kubeflow.org/trainjob]
+  holds: {apiGroups: [trainer.kubeflow.org], apiVersions: [v1alpha1], resources: [trainjobs]}
+  rules:
+    - {apiGroups: [trainer.kubeflow.org], resources: [trainjobs], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [trainer.kubeflow.org], resources: [clustertrainingruntimes, trainingruntimes], verbs: [list, watch]}
+    - {apiGroups: [jobset.x-k8s.io], resources: [jobsets], verbs: [get, list, watch]}
+- for: [workload.codeflare.dev/appwrapper]
+  rules:
+    - {apiGroups: [workload.codeflare.dev], resources: [appwrappers], verbs: [get, list, watch, patch, delete]}
+- for: [sparkoperator.k8s.io/sparkapplication]
+  rules:
+    - {apiGroups: [sparkoperator.k8s.io], resources: [sparkapplications], verbs: [get, list, watch, patch, delete]}
+- for: [argoproj.io/workflow]
+  rules:
+    - {apiGroups: [argoproj.io], resources: [workflows], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [argoproj.io], resources: [clusterworkflowtemplates, workflowtemplates], verbs: [list, watch]}
+    - {apiGroups: [""], resources: [configmaps], resourceNames: [workflow-controller-configmap], verbs: [list, watch]}
 - for: [tekton.dev/pipelinerun]
   holds: {apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns]}
   rules:
@@ -104,12 +121,15 @@
   rules:
     - {apiGroups: [batch], resources: [jobs], verbs: [get, list, watch]}
 # The patch suspends a child that its operator has left running.
-- for: [jobset.x-k8s.io/jobset, kubeflow.org/mpijob]
+- for: [jobset.x-k8s.io/jobset, kubeflow.org/mpijob, trainer.kubeflow.org/trainjob]
   rules:
     - {apiGroups: [batch], resources: [jobs], verbs: [get, list, watch, patch]}
-# A job of a kind that is not built in may have children of any kind.
-- for: [external]
+# These may have children of any kind.
+- for: [external, workload.codeflare.dev/appwrapper]
   rules:
+    - {apiGroups: [argoproj.io], resources: [workflows], verbs: [get, list, watch]}
+    - {apiGroups: [sparkoperator.k8s.io], resources: [sparkapplications], verbs: [get, list, watch]}
+    - {apiGroups: [trainer.kubeflow.org], resources: [trainjobs], verbs: [get, list, watch]}
     - {apiGroups: [apps], resources: [deployments, replicasets, statefulsets], verbs: [get, list, watch]}
     - {apiGroups: [batch], resources: [jobs], verbs: [get, list, watch]}
     - {apiGroups: [jobset.x-k8s.io], resources: [jobsets], verbs: [get, list, watch]}

@@ -33,6 +33,10 @@ rules:
       - {operations: [{{ $verb }}], apiGroups: [leaderworkerset.x-k8s.io], apiVersions: [v1], resources: [leaderworkersets]}
       - {operations: [{{ $verb }}], apiGroups: [kubeflow.org], apiVersions: [v1], resources: [jaxjobs, paddlejobs, pytorchjobs, tfjobs, xgboostjobs]}
       - {operations: [{{ $verb }}], apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
+      - {operations: [{{ $verb }}], apiGroups: [trainer.kubeflow.org], apiVersions: [v1alpha1], resources: [trainjobs]}
+      - {operations: [{{ $verb }}], apiGroups: [workload.codeflare.dev], apiVersions: [v1beta2], resources: [appwrappers]}
+      - {operations: [{{ $verb }}], apiGroups: [sparkoperator.k8s.io], apiVersions: [v1beta2], resources: [sparkapplications]}
+      - {operations: [{{ $verb }}], apiGroups: [argoproj.io], apiVersions: [v1alpha1], resources: [workflows]}
       - {operations: [{{ $verb }}], apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns, taskruns]}
       - {operations: [{{ $verb }}], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
       {{- range include "sluice.declared" (first .) | fromJsonArray }}

@@ -43,7 +43,7 @@ spec:
     - name: not-an-operators-child
       expression: >-
         request.kind.kind == 'Pod' || !object.metadata.?ownerReferences.orValue([]).exists(owner,
-          owner.apiVersion.split('/')[0] in ['jobset.x-k8s.io', 'kubeflow.org', 'ray.io', 'tekton.dev'])
+          owner.apiVersion.split('/')[0] in ['jobset.x-k8s.io', 'kubeflow.org', 'ray.io', 'tekton.dev', 'trainer.kubeflow.org', 'workload.codeflare.dev'])
   variables:
     - name: held
       expression: >-

@@ -42,6 +42,15 @@ webhooks:
               || object.metadata.?annotations[?'kueue.x-k8s.io/workload'] != oldObject.metadata.?annotations[?'kueue.x-k8s.io/workload']
               || object.metadata.?labels[?'kueue.x-k8s.io/podset'] != oldObject.metadata.?labels[?'kueue.x-k8s.io/podset']))
       {{ include "sluice.notFromSluice" . }}
+      # Argo keeps a workflow's status in the workflow itself, and must be able to record progress while Sluice is down.
+      - name: more-than-a-workflows-progress
+        expression: >-
+          request.kind.group != 'argoproj.io' || request.kind.kind != 'Workflow' || object.spec != oldObject.spec
+          || oldObject.?status.?phase.orValue('') in ['Succeeded', 'Failed', 'Error']
+          || object.metadata.?ownerReferences != oldObject.metadata.?ownerReferences
+          || [object, oldObject].exists(o, ['labels', 'annotations'].exists(map, map in o.metadata
+            && o.metadata[map].exists(key, (key.startsWith('kueue.') || key.startsWith('sluice.dev/'))
+              && object.metadata[?map][?key] != oldObject.metadata[?map][?key])))
       # Finalizers must come off even while Sluice is down.
       - name: not-deleted
         expression: "!has(object.metadata.deletionTimestamp)"

@@ -87,6 +87,68 @@ public final class JobManifests {
                         .formatted(template("main", "Never")));
     }
 
+    /** A TrainingRuntime for one node of 1 CPU. */
+    public static ObjectNode trainingRuntime(String name) {
+        return Manifests.object(
+                new ResourceType("trainer.kubeflow.org", "v1alpha1", "TrainingRuntime", "trainingruntimes"),
+                name,
+                ("mlPolicy: {numNodes: 1}, template: {spec: {replicatedJobs: [{name: node, template: {"
+                                + "metadata: {labels: {trainer.kubeflow.org/trainjob-ancestor-step: trainer}}, spec: {template: %s}}}]}}")
+                        .formatted(template("node", "Never")));
+    }
+
+    /** It names the TrainingRuntime "r". */
+    public static ObjectNode trainJob(String name, int nodes) {
+        return queued(
+                "trainer.kubeflow.org/v1alpha1",
+                "TrainJob",
+                name,
+                "runtimeRef: {kind: TrainingRuntime, name: r}, trainer: {numNodes: %d, args: [%s]}".formatted(nodes, ALIAS));
+    }
+
+    /** A Job with 2 pods at a time, a Service and a Pod, all with names that start with its own. */
+    public static ObjectNode appWrapper(String name) {
+        String own = Manifests.key(name).name();
+        ObjectNode wrapper = queued(
+                "workload.codeflare.dev/v1beta2",
+                "AppWrapper",
+                name,
+                ("components: [{template: {apiVersion: batch/v1, kind: Job, metadata: {name: %1$s-job}, spec: {parallelism: 3, completions: 2, template: %2$s}}},"
+                                + " {template: {apiVersion: v1, kind: Service, metadata: {name: %1$s-service}, spec: {clusterIP: None}}},"
+                                + " {template: %2$s}]")
+                        .formatted(own, template("main", "Never")));
+        Manifests.with(wrapper, "/spec/components/2/template", "apiVersion: v1, kind: Pod, metadata: {name: " + own + "-pod}");
+        return wrapper;
+    }
+
+    /** A driver and 2 executors, each of 1 core and 896Mi. */
+    public static ObjectNode sparkApplication(String name) {
+        return queued(
+                "sparkoperator.k8s.io/v1beta2",
+                "SparkApplication",
+                name,
+                ("type: Scala, mode: cluster, image: spark, sparkVersion: 4.0.0, mainClass: Pi, mainApplicationFile: 'local:///pi.jar',"
+                                + " driver: {cores: 1, memory: 512m, template: {spec: {hostAliases: [{ip: 127.0.0.9, hostnames: [%s]}], containers: [{name: spark-kubernetes-driver}]}}},"
+                                + " executor: {instances: 2, cores: 1, memory: 512m}")
+                        .formatted(ALIAS));
+    }
+
+    /** A graph whose tasks read like {@code NAME:CPU<EARLIER,EARLIER}. Each has a template of its own name. */
+    public static ObjectNode workflow(String name, String tasks) {
+        ObjectNode workflow = queued("argoproj.io/v1alpha1", "Workflow", name, "entrypoint: main, templates: [{name: main}]");
+        for (String task : tasks.split(" ", -1)) {
+            String[] parts = task.split("[:<]", -1);
+            workflow.withArray("/spec/templates/0/dag/tasks")
+                    .add(Manifests.yaml("name: %s, template: %<s, dependencies: [%s]".formatted(parts[0], parts.length > 2 ? parts[2] : "")));
+            workflow.withArray("/spec/templates").add(workflowStep(parts[0], parts[1]));
+        }
+        return workflow;
+    }
+
+    public static ObjectNode workflowStep(String name, String cpu) {
+        return Manifests.yaml("name: %s, container: {image: busybox, command: ['true'], resources: {requests: {cpu: '%s'}}}".formatted(name, cpu));
+    }
+
     public static ObjectNode pyTorchJob(String name) {
         return queued(
                 "kubeflow.org/v1",

@@ -127,12 +127,12 @@ class ArchitectureTest {
     void onlyTheListsOfKindsAndFeaturesKnowTekton() {
         noClasses()
                 .that()
-                .resideOutsideOfPackages("..tekton..", "dev.sluice.api..", "dev.sluice.sandbox..")
+                .resideOutsideOfPackages("..tekton..", "..runs..", "dev.sluice.api..", "dev.sluice.sandbox..")
                 .and()
                 .doNotBelongToAnyOf(JobKinds.class, Features.class)
                 .should()
                 .dependOnClassesThat()
-                .resideInAPackage("..tekton..")
+                .resideInAnyPackage("..tekton..", "..runs..")
                 .orShould()
                 .accessField(ResourceType.class, "PIPELINE_RUN")
                 .orShould()
@@ -145,7 +145,7 @@ class ArchitectureTest {
     void noTektonNameIsCompiledIntoTheEngineTheLoopOrTheWebhook() throws IOException {
         JavaClasses general = PRODUCT.that(
                 resideInAnyPackage("dev.sluice.scheduler..", "dev.sluice.controller..", "dev.sluice.webhook..")
-                        .and(resideOutsideOfPackage("..tekton.."))
+                        .and(resideOutsideOfPackage("..runs.."))
                         .and(DescribedPredicate.not(belongToAnyOf(Features.class))));
         assertThat(general).isNotEmpty();
         for (JavaClass type : general) {

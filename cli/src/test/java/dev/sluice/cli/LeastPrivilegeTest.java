@@ -58,7 +58,8 @@ class LeastPrivilegeTest {
     }
 
     @Test
-    void eachKindAloneIsWatchedAndIfItCanBeHeldIsPatchedAndInTheOutagePolicy() {
+    void eachKindAloneIsWatchedAndIfItCanBeHeldIsPatchedAndUnlessOffByDefaultIsInTheOutagePolicy() {
+        List<String> defaults = Json.texts(ConfigurationFile.builtIn().at("/integrations/frameworks"));
         for (JobKind kind : KindRegistry.BUILT_IN.adapters()) {
             String plural = kind.type().plural();
             boolean held = !(kind instanceof UnsuspendedKind);
@@ -72,7 +73,7 @@ class LeastPrivilegeTest {
                                     .valueStream())
                             .filter(rule -> !Json.textAt(rule, "/apiVersions/0").equals("*"))
                             .map(rule -> Json.textAt(rule, "/resources/0")))
-                    .containsOnly("pods", held ? plural : "pods");
+                    .containsOnly("pods", held && defaults.contains(kind.framework()) ? plural : "pods");
         }
     }
 }

@@ -52,7 +52,7 @@ final class FrameworkGrants {
                 .filter(entry -> !entry.has("with") || frameworks.contains(Json.text(entry, "with")));
     }
 
-    /** Edits one of the plain manifests, which have every built-in framework. */
+    /** Edits one of the plain manifests, which have the frameworks that are on by default. */
     void applyTo(JsonNode object) {
         String name = Key.of(object).name();
         if (Json.text(object, "kind").equals("ClusterRole") && name.equals("sluice")) {

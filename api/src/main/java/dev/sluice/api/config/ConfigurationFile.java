@@ -1,5 +1,7 @@
 package dev.sluice.api.config;
 
+import java.util.Set;
+
 import dev.sluice.api.config.Configuration.Address;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -36,18 +38,24 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
             "kubeflow.org/xgboostjob",
             "kubeflow.org/paddlejob",
             "kubeflow.org/jaxjob",
+            "trainer.kubeflow.org/trainjob",
+            "workload.codeflare.dev/appwrapper",
+            "sparkoperator.k8s.io/sparkapplication",
+            "argoproj.io/workflow",
             "tekton.dev/pipelinerun",
             "tekton.dev/taskrun",
             "sluice.dev/taskgroup");
 
+    private static final Set<String> OFF_BY_DEFAULT = Set.of(
+            "workload.codeflare.dev/appwrapper", "sparkoperator.k8s.io/sparkapplication", "argoproj.io/workflow");
     private static final String OLD_API_VERSION = "config.kueue.x-k8s.io/v1beta1";
     private static final String ALL_INTERFACES = "0.0.0.0";
     private static final Pattern HOST_AND_PORT = Pattern.compile("\\[?(.*?)]?:([0-9]{1,5})");
 
-    /** What applies with no file: every job kind is on. */
+    /** What applies with no file. Kinds whose pods may be queued one by one today, or that need more watches, are off. */
     public static ObjectNode builtIn() {
         ObjectNode tree = Json.object(API_VERSION, "Configuration");
-        tree.putObject("integrations").set("frameworks", Json.tree(FRAMEWORKS));
+        tree.putObject("integrations").set("frameworks", Json.tree(FRAMEWORKS.stream().filter(name -> !OFF_BY_DEFAULT.contains(name)).toList()));
         return tree;
     }
 

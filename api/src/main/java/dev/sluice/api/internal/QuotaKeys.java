@@ -25,5 +25,8 @@ public final class QuotaKeys {
     /** On a Workload: the generation of the WorkloadPriorityClass whose value it last took, if not the first. */
     public static final String PRIORITY_GENERATION = Keys.SLUICE_PREFIX + "priority-generation";
 
+    /** On an Argo Workflow: that it is suspended to wait for quota, and not paused by its user. */
+    public static final String HELD = Keys.SLUICE_PREFIX + "held";
+
     private QuotaKeys() {}
 }

@@ -20,6 +20,7 @@ public record ResourceType(String group, String version, String kind, String plu
     public static final ResourceType STATEFUL_SET = new ResourceType("apps", "v1", "StatefulSet", "statefulsets");
     public static final ResourceType PIPELINE_RUN = new ResourceType("tekton.dev", "v1", "PipelineRun", "pipelineruns");
     public static final ResourceType TASK_RUN = new ResourceType("tekton.dev", "v1", "TaskRun", "taskruns");
+    public static final ResourceType WORKFLOW = new ResourceType("argoproj.io", "v1alpha1", "Workflow", "workflows");
     public static final ResourceType SERVICE = new ResourceType("", "v1", "Service", "services");
     public static final ResourceType CLAIM =
             new ResourceType("", "v1", "PersistentVolumeClaim", "persistentvolumeclaims");

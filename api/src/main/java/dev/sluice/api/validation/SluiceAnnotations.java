@@ -68,6 +68,7 @@ public final class SluiceAnnotations {
                 case Keys.RUNS_UNDER,
                         Keys.SUCCEEDED_PODS,
                         Keys.PENDING_BY_AUTHOR,
+                        QuotaKeys.HELD,
                         QuotaKeys.INJECTED,
                         QuotaKeys.OVER_QUOTA,
                         QuotaKeys.EARLIER_RUN_SECONDS,

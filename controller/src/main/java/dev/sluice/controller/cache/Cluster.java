@@ -1,5 +1,7 @@
 package dev.sluice.controller.cache;
 
+import dev.sluice.jobs.internal.KindWithSources;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.internal.PodSpecLimits;
@@ -127,7 +129,7 @@ public final class Cluster {
         }
         ownership.knownKinds().stream()
                 .filter(ownership::isEnabled)
-                .flatMap(kind -> kind instanceof RunKind run ? run.sources().stream() : Stream.empty())
+                .flatMap(kind -> kind instanceof KindWithSources measured ? measured.sources().stream() : Stream.empty())
                 .distinct()
                 .forEach(source -> documents.add(store(
                         source.type(),

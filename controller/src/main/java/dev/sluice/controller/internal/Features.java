@@ -1,5 +1,7 @@
 package dev.sluice.controller.internal;
 
+import dev.sluice.controller.internal.trainer.TrainJobs;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.devices.Devices;
@@ -8,7 +10,7 @@ import dev.sluice.controller.internal.ledger.QuotaEnforcement;
 import dev.sluice.controller.internal.outage.DeferredReviews;
 import dev.sluice.controller.internal.provisioning.Provisioning;
 import dev.sluice.controller.internal.setaside.SetAsideReporter;
-import dev.sluice.controller.internal.tekton.TektonFeature;
+import dev.sluice.controller.internal.runs.RunFeature;
 import java.util.List;
 
 /** The one place that names the features. */
@@ -20,7 +22,8 @@ public final class Features {
         return List.of(
                 // First, since the others count by the rules that it finds.
                 devices,
-                new TektonFeature(configuration, cluster),
+                new RunFeature(configuration, cluster),
+                new TrainJobs(cluster),
                 new QuotaEnforcement(configuration, cluster, devices),
                 new Provisioning(cluster),
                 new DeferredReviews(cluster),

@@ -1,5 +1,7 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.jobs.internal.KindWithDriver;
+
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Conditions;
@@ -90,9 +92,19 @@ final class ElasticJobReconciler extends JobReconciler {
                         .templates(child.json())
                         .forEach(template -> counts.replace(
                                 template.podSet().name(), template.podSet().count())));
+        if (kind instanceof KindWithDriver driven && !kind.isHeld(json)) {
+            counts.computeIfPresent(driven.drivenPodSet(), (name, count) -> Math.max(count, nextCountOf(name)));
+        }
         return own.stream()
                 .map(podSet -> podSet.withCount(counts.getOrDefault(podSet.name(), 0)))
                 .toList();
+    }
+
+    /** A driver may create any number of pods and can use each at once, so it asks for one more at a time. */
+    private int nextCountOf(String podSet) {
+        long created = pods.stream().filter(pod -> pod.alive() && pod.role().equals(podSet)).count();
+        Workload current = slices.current();
+        return (int) Math.min(created, current == null ? 0 : current.neededPods(podSet) + 1L);
     }
 
     @Override

@@ -1,5 +1,10 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobEdit;
+import java.util.Map;
+import dev.sluice.api.kueue.WorkloadStatus;
+
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.PodSet;
@@ -66,6 +71,21 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
     @Override
     JobPlan start(Workload stored, JobState running) {
         return handler.mayStart(stored) ? super.start(stored, running) : JobPlan.idle(running);
+    }
+
+    @Override
+    JobEdit startEdit(Workload stored, Map<String, Injection> injections) {
+        return handler.start(stored, injections).orElseGet(() -> super.startEdit(stored, injections));
+    }
+
+    @Override
+    boolean podsReady() {
+        return handler.podsReady().orElseGet(super::podsReady);
+    }
+
+    @Override
+    List<WorkloadStatus.ReclaimablePods> reclaimablePods(Workload stored) {
+        return handler.reclaimablePods().orElseGet(() -> super.reclaimablePods(stored));
     }
 
     @Override

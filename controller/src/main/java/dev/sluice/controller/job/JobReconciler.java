@@ -1,5 +1,7 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.jobs.Injection;
+
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
@@ -372,7 +374,7 @@ class JobReconciler extends Reconciler {
             boolean ready = control == JobKind.Control.PODS
                     ? pods.allReady(stored)
                     : !held
-                            && (kind.podsReady(json, context.jobs().readyChildrenOf(key))
+                            && (podsReady()
                                     || (kind.isElastic(job) && pods.allReady(stored)));
             var running = new JobState(null, false, ready, true, reclaimable);
             return held ? start(stored, running) : whileRunning(stored, running);
@@ -475,10 +477,18 @@ class JobReconciler extends Reconciler {
         return writes.stop(json, original, cause);
     }
 
+    boolean podsReady() {
+        return kind.podsReady(json, context.jobs().readyChildrenOf(key));
+    }
+
+    JobEdit startEdit(Workload stored, Map<String, Injection> injections) {
+        return kind.start(json, injections);
+    }
+
     JobPlan start(Workload stored, JobState running) {
         JobEdit edit;
         try {
-            edit = kind.start(json, Admissions.injections(stored, cluster));
+            edit = startEdit(stored, Admissions.injections(stored, cluster));
         } catch (InvalidInputException conflict) {
             return JobPlan.idle(JobState.finished("FailedToStart", conflict.reason()));
         }

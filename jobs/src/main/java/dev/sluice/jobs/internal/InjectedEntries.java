@@ -72,6 +72,11 @@ public final class InjectedEntries {
         return fields;
     }
 
+    /** With the fields {@code labels}, {@code annotations}, {@code nodeSelector}, {@code tolerations} and {@code schedulingGates}. */
+    public JsonNode asJson() {
+        return entries;
+    }
+
     public void recordIn(ObjectNode template) {
         template.withObject("/metadata/annotations").put(QuotaKeys.INJECTED, entries.toString());
     }

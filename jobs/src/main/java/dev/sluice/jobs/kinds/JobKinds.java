@@ -1,5 +1,8 @@
 package dev.sluice.jobs.kinds;
 
+import dev.sluice.jobs.internal.trainer.TrainJobKind;
+import dev.sluice.jobs.internal.argo.WorkflowKind;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
@@ -35,6 +38,10 @@ public final class JobKinds {
             declared("XGBoostJob"),
             declared("PaddleJob"),
             declared("JAXJob"),
+            TrainJobKind.INSTANCE,
+            new AppWrapperKind(JobKinds::of),
+            new SparkApplicationKind(),
+            WorkflowKind.INSTANCE,
             TektonKind.PIPELINE_RUN,
             TektonKind.TASK_RUN,
             TASK_GROUP);

@@ -1,4 +1,5 @@
 package dev.sluice.jobs.tekton;
+import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -8,8 +9,8 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
-import dev.sluice.jobs.internal.tekton.RunShape;
-import dev.sluice.jobs.internal.tekton.RunTooLargeException;
+import dev.sluice.jobs.internal.envelope.RunShape;
+import dev.sluice.jobs.internal.envelope.RunTooLargeException;
 import dev.sluice.jobs.internal.tekton.TektonLookup;
 import java.util.Map;
 import java.util.Optional;
@@ -39,7 +40,7 @@ public record Envelope(
     /** All of a run's pod sets as one. A run that can never be measured is an {@link InvalidInputException}. */
     public static Envelope of(JsonNode run, ResourceType type, Surroundings surroundings) {
         try {
-            RunShape shape = RunShape.of(run, type, new Adapter(surroundings));
+            RunShape shape = EnvelopeCalculator.shapeOf(run, type, new Adapter(surroundings));
             Map<String, Long> amounts = shape.peak(shape.groups());
             Map<String, Long> assistants = shape.assistants(shape.groups());
             assistants.forEach((resource, amount) -> amounts.merge(resource, amount, Amounts::add));

@@ -1,5 +1,8 @@
 package dev.sluice.jobs.tekton;
 
+import java.time.Instant;
+import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
+
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -14,8 +17,8 @@ import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.jobs.internal.tekton.OwnDefinitionsOnly;
 import dev.sluice.jobs.internal.tekton.RunProgress;
-import dev.sluice.jobs.internal.tekton.RunShape;
-import dev.sluice.jobs.internal.tekton.RunTooLargeException;
+import dev.sluice.jobs.internal.envelope.RunShape;
+import dev.sluice.jobs.internal.envelope.RunTooLargeException;
 import dev.sluice.jobs.internal.tekton.TektonLookup;
 import java.time.Duration;
 import java.util.List;
@@ -130,7 +133,7 @@ public final class TektonKind implements JobKind, RunKind {
 
     private void checkLimits(JsonNode run, Findings findings) {
         try {
-            RunShape.of(run, type, new OwnDefinitionsOnly());
+            EnvelopeCalculator.shapeOf(run, type, new OwnDefinitionsOnly());
         } catch (RunTooLargeException e) {
             findings.error(e.reason());
         } catch (InvalidInputException toldOnceStored) {
@@ -192,7 +195,17 @@ public final class TektonKind implements JobKind, RunKind {
 
     @Override
     public JobEdit start(JsonNode run, Map<String, Injection> injections) {
-        return JobEdit.ofSpec(run, edited -> edited.withObject("/spec").remove("status"));
+        return JobEdit.ofSpec(run, this::release);
+    }
+
+    @Override
+    public void release(ObjectNode run) {
+        run.withObject("/spec").remove("status");
+    }
+
+    @Override
+    public void release(ObjectNode run, Instant now) {
+        release(run);
     }
 
     /** A started run cannot be held again. Its {@code finally} tasks run if it still has quota for them. */

@@ -45,6 +45,9 @@ public final class Invariants {
             "XGBoostJob",
             "PaddleJob",
             "JAXJob",
+            "TrainJob",
+            "AppWrapper",
+            "SparkApplication",
             "Render",
             "TaskGroup");
 
@@ -309,6 +312,7 @@ public final class Invariants {
 
     private static boolean hasEnded(JsonNode job) {
         return Json.textAt(job, "/status/state").matches("SUCCEEDED|CANCELLED|FAILED.*")
+                || Json.textAt(job, "/status/applicationState/state").matches("COMPLETED|FAILED")
                 || Stream.concat(
                                 Stream.of(
                                         Json.textAt(job, "/status/phase"),

@@ -1,5 +1,10 @@
 package dev.sluice.controller.internal.feature;
 
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobEdit;
+import java.util.Map;
+import dev.sluice.api.kueue.WorkloadStatus;
+
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.controller.workload.JobState;
@@ -28,6 +33,21 @@ public interface JobHandler {
 
     /** For a job that is held and whose Workload is admitted. */
     boolean mayStart(Workload stored);
+
+    /** The edit that starts the job, if its kind alone cannot make that. */
+    default Optional<JobEdit> start(Workload stored, Map<String, Injection> injections) {
+        return Optional.empty();
+    }
+
+    /** Empty to leave the answer to the job's kind. */
+    default Optional<Boolean> podsReady() {
+        return Optional.empty();
+    }
+
+    /** Empty to leave the answer to the job's kind. */
+    default Optional<List<WorkloadStatus.ReclaimablePods>> reclaimablePods() {
+        return Optional.empty();
+    }
 
     /** For a kind whose pods take turns inside its reservation: gives them their orders, and returns the next write. */
     default Optional<Write> supervise(Workload stored) {

@@ -46,8 +46,6 @@ public final class PolicyHold {
         if (kind.type().equals(ResourceType.POD)) {
             Json.objectAt(job, LABELS).remove(Keys.MANAGED);
             job.withArray(GATES).removeIf(gate -> Json.text(gate, "name").equals(Keys.ADMISSION_GATE));
-        } else if (kind instanceof RunKind) {
-            Json.objectAt(job, "/spec").remove("status");
         } else {
             kind.release(job);
         }

@@ -1,5 +1,7 @@
 package dev.sluice.jobs.internal.owners;
 
+import dev.sluice.jobs.internal.KindWithDriver;
+
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.Ownership;
@@ -16,7 +18,11 @@ public final class Payers {
             Ownership ownership, ResourceType type, List<Ownership.Ancestor> ancestors) {
         var paying = new ArrayList<Ownership.Ancestor>();
         ResourceType child = type;
-        for (Ownership.Ancestor ancestor : ancestors) {
+        boolean driven = type.equals(ResourceType.POD)
+                && ancestors.size() > 1
+                && ancestors.get(0).kind().type().equals(ResourceType.POD)
+                && ancestors.get(1).kind() instanceof KindWithDriver;
+        for (Ownership.Ancestor ancestor : ancestors.subList(driven ? 1 : 0, ancestors.size())) {
             if (!ancestor.kind().paysFor(child)) {
                 break;
             }

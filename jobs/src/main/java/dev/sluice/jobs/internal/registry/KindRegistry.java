@@ -1,5 +1,7 @@
 package dev.sluice.jobs.internal.registry;
 
+import dev.sluice.jobs.internal.KindWithAnyChildren;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.ForeignKind;
@@ -46,13 +48,15 @@ public final class KindRegistry {
                 .toList();
         var known = new ArrayList<>(own);
         jobs.external().forEach(type -> known.add(new ForeignKind(type, true)));
-        // ReplicaSets are many, and no built-in kind holds quota for a whole Deployment.
-        if (!jobs.external().isEmpty() || !declared.isEmpty()) {
-            known.add(REPLICA_SET);
-        }
         List<JobKind> enabled = own.stream()
                 .filter(kind -> jobs.frameworks().contains(kind.framework()) || declared.contains(kind))
                 .toList();
+        // ReplicaSets are many, and only these kinds can hold quota for a whole Deployment.
+        if (!jobs.external().isEmpty()
+                || !declared.isEmpty()
+                || enabled.stream().anyMatch(KindWithAnyChildren.class::isInstance)) {
+            known.add(REPLICA_SET);
+        }
         return new KindRegistry(adapters, new Ownership(known, enabled, jobs.withoutQueueName()));
     }
 

@@ -1,4 +1,12 @@
 package dev.sluice.jobs.internal.tekton;
+import dev.sluice.jobs.internal.envelope.RunTooLargeException;
+import dev.sluice.jobs.internal.envelope.SizingCost;
+import dev.sluice.jobs.internal.envelope.RunShape;
+import dev.sluice.jobs.internal.envelope.NodeNeeds;
+import dev.sluice.jobs.internal.envelope.PodGroups;
+import dev.sluice.jobs.internal.envelope.PodBatch;
+import dev.sluice.jobs.internal.envelope.ExpandedPipeline;
+import dev.sluice.jobs.internal.envelope.TaskGraph;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -25,7 +33,7 @@ import tools.jackson.databind.node.MissingNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** One walk through a run and what it refers to, which yields its {@link RunShape}. */
-final class EnvelopeCalculator {
+public final class EnvelopeCalculator {
     private static final int MAX_NESTING = 5;
     private static final Map<String, Long> ONE_POD = Map.of(Amounts.PODS, 1L);
 
@@ -43,10 +51,9 @@ final class EnvelopeCalculator {
     private final RunProgress progress;
     private final Params context;
     private final Map<String, JsonNode> overrides = new HashMap<>();
-    private final Set<String> resources = new HashSet<>();
     private @Nullable String unknown;
 
-    EnvelopeCalculator(JsonNode run, ResourceType type, TektonLookup lookup) {
+    private EnvelopeCalculator(JsonNode run, ResourceType type, TektonLookup lookup) {
         this.run = run;
         this.type = type;
         this.lookup = lookup;
@@ -65,14 +72,22 @@ final class EnvelopeCalculator {
         run.at("/spec/taskRunSpecs").forEach(each -> overrides.putIfAbsent(Json.text(each, "pipelineTaskName"), each));
     }
 
-    RunShape shape() {
+    /**
+     * A run that cannot be measured is an {@link InvalidInputException}. One that would cost too much is a {@link
+     * RunTooLargeException}, here or in {@link RunShape#peak}.
+     */
+    public static RunShape shapeOf(JsonNode run, ResourceType type, TektonLookup lookup) {
+        return new EnvelopeCalculator(run, type, lookup).shape();
+    }
+
+    private RunShape shape() {
         Params given = context.with(context.pass(run.at("/spec/params")));
         ExpandedPipeline whole = type.equals(ResourceType.TASK_RUN)
                 ? alone(ExpandedPipeline.Task.of(
                         batches(resolved("taskSpec"), run.path("spec"), new Scope(given, 0, ""), List.of(Map.of()), 1)))
                 : pipeline(resolved("pipelineSpec"), new Scope(given, 0, ""));
         Map<String, Long> annotated = RunShape.annotatedRequests(Meta.of(run));
-        count(annotated.keySet());
+        cost.count(annotated.keySet());
         return new RunShape(
                 whole,
                 new PodGroups(
@@ -82,12 +97,13 @@ final class EnvelopeCalculator {
                         NodeNeeds.of(templates.ofTask(MissingNode.getInstance()), List.of())),
                 onePod(AffinityAssistants.POD),
                 annotated,
+                Map.of(Amounts.PIPELINE_RUNS, 1L),
                 templates.priorityClass(),
                 unknown);
     }
 
     private ExpandedPipeline alone(ExpandedPipeline.Task task) {
-        return new ExpandedPipeline(new TaskGraph(Json.array(), cost), List.of(), List.of(task));
+        return ExpandedPipeline.of(task, cost);
     }
 
     /** The run's spec. Once Tekton has resolved a reference, its copy is the one that counts. */
@@ -123,14 +139,14 @@ final class EnvelopeCalculator {
                 (long) pipeline.path("tasks").size() + pipeline.path("finally").size());
         var scope = new Scope(
                 withContext(holder, pipeline, outer).declaring(pipeline.path("params")), outer.depth, outer.assistant);
-        var graph = new TaskGraph(pipeline.path("tasks"), cost);
-        var skips = new SkippedTasks(graph, scope.params);
+        var order = new TaskOrder(pipeline.path("tasks"), cost);
+        var skips = new SkippedTasks(order, scope.params);
         List<JsonNode> tasks = pipeline.path("tasks").valueStream().toList();
         List<Matrix> matrices =
                 tasks.stream().map(task -> matrixOf(task, scope)).toList();
         skips.judge(tasks, matrices);
         return new ExpandedPipeline(
-                graph,
+                order.graph,
                 IntStream.range(0, tasks.size())
                         .mapToObj(i -> task(tasks.get(i), matrices.get(i), skips.contains(i), false, scope))
                         .toList(),
@@ -281,21 +297,7 @@ final class EnvelopeCalculator {
     }
 
     private Map<String, Long> onePod(JsonNode podSpec) {
-        SortedMap<String, Long> amounts = Amounts.ofAll(lookup.requests(podSpec));
-        count(amounts.keySet());
-        amounts.values().removeIf(amount -> amount == 0);
-        amounts.forEach((resource, amount) -> {
-            if (amount > TaskGraph.MAX_WEIGHT) {
-                throw new InvalidInputException("asks for more " + resource + " than can be counted");
-            }
-        });
-        amounts.putAll(ONE_POD);
-        return amounts;
-    }
-
-    private void count(Set<String> names) {
-        resources.addAll(names);
-        SizingCost.Limit.RESOURCES.check(resources.size());
+        return PodBatch.amountsOf(lookup.requests(podSpec), cost);
     }
 
     private void cannotSize(String why) {

@@ -1,4 +1,5 @@
 package dev.sluice.jobs.internal.tekton;
+import dev.sluice.jobs.internal.envelope.SizingCost;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.quantity.Amounts;

@@ -1,4 +1,5 @@
 package dev.sluice.jobs.internal.tekton;
+import dev.sluice.jobs.internal.envelope.TaskGraph;
 
 import dev.sluice.api.json.Json;
 import java.util.HashMap;
@@ -16,19 +17,19 @@ final class SkippedTasks {
         CUT_OFF
     }
 
-    private final TaskGraph graph;
+    private final TaskOrder order;
     private final Params params;
     private final Map<Integer, Fate> fates = new HashMap<>();
 
-    SkippedTasks(TaskGraph graph, Params params) {
-        this.graph = graph;
+    SkippedTasks(TaskOrder order, Params params) {
+        this.order = order;
         this.params = params;
     }
 
     void judge(List<JsonNode> tasks, List<Matrix> matrices) {
-        for (int task : graph.inOrder()) {
+        for (int task : order.graph.inOrder()) {
             Fate fate = Fate.MAY_RUN;
-            if (graph.predecessorsOf(task).stream().anyMatch(earlier -> fates.get(earlier) == Fate.CUT_OFF)) {
+            if (order.graph.predecessorsOf(task).stream().anyMatch(earlier -> fates.get(earlier) == Fate.CUT_OFF)) {
                 fate = Fate.CUT_OFF;
             } else if (isGuardedOff(tasks.get(task))) {
                 fate = Fate.GUARDED;
@@ -49,7 +50,7 @@ final class SkippedTasks {
     }
 
     private boolean lacksResults(JsonNode task) {
-        return graph.resultSourcesOf(task).stream().anyMatch(this::contains);
+        return order.resultSourcesOf(task).stream().anyMatch(this::contains);
     }
 
     private boolean isGuardedOff(JsonNode task) {

@@ -1,4 +1,5 @@
 package dev.sluice.jobs.internal.tekton;
+import dev.sluice.jobs.internal.envelope.SizingCost;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;

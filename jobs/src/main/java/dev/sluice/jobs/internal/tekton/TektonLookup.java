@@ -1,5 +1,7 @@
 package dev.sluice.jobs.internal.tekton;
 
+import dev.sluice.jobs.internal.envelope.RunLookup;
+
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
@@ -7,17 +9,14 @@ import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 
-/** What a run's size depends on besides the run itself. */
-public interface TektonLookup {
+/** What the size of a Tekton run depends on too. */
+public interface TektonLookup extends RunLookup {
     ResourceType TASK = new ResourceType("tekton.dev", "v1", "Task", "tasks");
     ResourceType PIPELINE = new ResourceType("tekton.dev", "v1", "Pipeline", "pipelines");
     ResourceType STEP_ACTION = new ResourceType("tekton.dev", "v1beta1", "StepAction", "stepactions");
     String DEFAULTS = "config-defaults";
     String FEATURE_FLAGS = "feature-flags";
     String CLUSTER_RESOLVER = "cluster-resolver-config";
-
-    /** A definition in the cluster, or a child run. */
-    Optional<JsonNode> find(ResourceType type, Key key);
 
     /** Whether the run's author may learn of such definitions in another namespace. If not, they count as remote. */
     default boolean mayRead(ResourceType type, String namespace) {
@@ -36,9 +35,6 @@ public interface TektonLookup {
 
     /** An entry of one of Tekton's ConfigMaps, or the empty string. */
     String setting(String configMap, String key);
-
-    /** What a pod of this spec would ask of its node in the run's namespace. */
-    Map<String, Quantity> requests(JsonNode podSpec);
 
     /** The namespace's LimitRanges' default request for a container. */
     Map<String, Quantity> defaultRequest();

@@ -1,4 +1,5 @@
 package dev.sluice.jobs.internal.tekton;
+import dev.sluice.jobs.internal.envelope.RunShape;
 
 import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.placing;
@@ -36,7 +37,7 @@ class RunShapeTest {
     private static final String BY_ARCH = "nodeSelector: {arch: $(params.arch)}";
 
     private static RunShape shapeOf(ObjectNode run) {
-        return RunShape.of(run, ResourceType.PIPELINE_RUN, new OwnDefinitionsOnly());
+        return EnvelopeCalculator.shapeOf(run, ResourceType.PIPELINE_RUN, new OwnDefinitionsOnly());
     }
 
     private static ObjectNode run(String tasks) {

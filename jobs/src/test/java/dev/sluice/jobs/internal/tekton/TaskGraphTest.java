@@ -1,4 +1,6 @@
 package dev.sluice.jobs.internal.tekton;
+import dev.sluice.jobs.internal.envelope.SizingCost;
+import dev.sluice.jobs.internal.envelope.TaskGraph;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -35,7 +37,7 @@ class TaskGraphTest {
             }
             long scale = random.nextBoolean() ? 6 : TaskGraph.MAX_WEIGHT;
             long[] weights = random.longs(count, 0, scale).toArray();
-            assertThat(new TaskGraph(tasks, new SizingCost()).heaviestOverlap(weights))
+            assertThat(new TaskOrder(tasks, new SizingCost()).graph.heaviestOverlap(weights))
                     .as("seed %d", seed)
                     .isEqualTo(bruteForce(before, weights));
         }
@@ -78,7 +80,7 @@ class TaskGraphTest {
         long[] weights = new long[TaskGraph.MAX_TASKS];
         weights[0] = 7;
         weights[TaskGraph.MAX_TASKS - 1] = 9;
-        assertThat(new TaskGraph(tasks, new SizingCost()).heaviestOverlap(weights))
+        assertThat(new TaskOrder(tasks, new SizingCost()).graph.heaviestOverlap(weights))
                 .isEqualTo(9);
     }
 }

@@ -1,5 +1,0 @@
-/** Releases Tekton's pods: inside a whole run's reservation, or one by one. */
-@NullMarked
-package dev.sluice.controller.internal.tekton.pods;
-
-import org.jspecify.annotations.NullMarked;

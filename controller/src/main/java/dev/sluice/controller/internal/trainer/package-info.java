@@ -1,0 +1,5 @@
+/** Queues Kubeflow Trainer's TrainJobs. */
+@NullMarked
+package dev.sluice.controller.internal.trainer;
+
+import org.jspecify.annotations.NullMarked;

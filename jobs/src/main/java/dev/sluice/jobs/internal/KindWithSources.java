@@ -1,0 +1,13 @@
+package dev.sluice.jobs.internal;
+
+import java.util.List;
+import dev.sluice.api.meta.ResourceType;
+
+/** A kind whose jobs are measured from definitions that are kept elsewhere. */
+public interface KindWithSources {
+    /** The objects of a type, or only those with one name if that is not empty. */
+    record Source(ResourceType type, String name) {}
+
+    /** What must be cached to measure such a job. */
+    List<Source> sources();
+}
