@@ -108,6 +108,12 @@
       </properties>
     </profile>
     <profile>
+      <id>kinds</id>
+      <properties>
+        <tagged>kinds</tagged>
+      </properties>
+    </profile>
+    <profile>
       <id>node</id>
       <properties>
         <tagged>node</tagged>

@@ -49,7 +49,7 @@ final class SandboxCommand implements Callable<Integer> {
             paramLabel = "NAME",
             split = ",",
             description =
-                    "Also run these real operators: tekton, kuberay, jobset, lws, kubeflow. Or autoscaler, which is a stand-in.")
+                    "Also run these real operators: tekton, kuberay, jobset, lws, kubeflow, trainer, appwrapper, spark, argo. Or autoscaler, which is a stand-in.")
     private List<String> operators = new ArrayList<>();
 
     enum Queue {

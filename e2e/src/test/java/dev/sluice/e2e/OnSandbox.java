@@ -14,6 +14,10 @@ import org.junit.jupiter.api.extension.ExtensionContext;
 
 /** Gives each test a {@link Team} on a sandbox that all tests with the same configuration share, and checks the invariants after it. */
 final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
+    /** Whether the random users also draw the kinds of the profile {@code kinds}. */
+    static final boolean ALL_KINDS = Boolean.getBoolean("sluice.allKinds");
+
+    private static final String MORE_OPERATORS = "trainer,appwrapper,spark,argo";
     private static final AtomicInteger TEAMS = new AtomicInteger();
 
     private final String name;
@@ -60,7 +64,12 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
 
     /** For tests with the tag {@code operators}. */
     static OnSandbox withOperators(Consumer<Team> receiver) {
-        return new OnSandbox("operators", "", receiver, "--with", "tekton,kuberay,jobset,lws,kubeflow");
+        return new OnSandbox("operators", "", receiver, "--with", "tekton,kuberay,jobset,lws,kubeflow" + (ALL_KINDS ? "," + MORE_OPERATORS : ""));
+    }
+
+    /** For tests with the tag {@code kinds}. */
+    static OnSandbox withMoreOperators(Consumer<Team> receiver) {
+        return new OnSandbox("kinds", "", receiver, "--with", "kuberay," + MORE_OPERATORS);
     }
 
     /** For a test that has a checker of its own, and that gives Sluice cause for warnings. */

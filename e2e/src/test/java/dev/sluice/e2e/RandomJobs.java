@@ -1,4 +1,8 @@
 package dev.sluice.e2e;
+import static dev.sluice.api.JobManifests.workflow;
+import static dev.sluice.api.JobManifests.sparkApplication;
+import static dev.sluice.api.JobManifests.appWrapper;
+import static dev.sluice.api.JobManifests.trainJob;
 
 import static dev.sluice.api.JobManifests.deployment;
 import static dev.sluice.api.JobManifests.elasticJob;
@@ -39,7 +43,7 @@ final class RandomJobs {
     /** Where a kind keeps the count and the template that users edit, and its switch. The pointers are empty where it has none. */
     record Shape(String prefix, ResourceType type, String count, String template, String suspend) {}
 
-    static final List<Shape> SHAPES = List.of(
+    private static final List<Shape> USUAL = List.of(
             shape("job", "Job", "/spec/parallelism", "/spec/template", "/spec/suspend"),
             shape("partial", "Job", "/spec/parallelism", "/spec/template", "/spec/suspend"),
             shape("elastic", "Job", "/spec/parallelism", "/spec/template", "/spec/suspend"),
@@ -74,6 +78,15 @@ final class RandomJobs {
             shape("group", "Pod", "", "", ""),
             shape("run", "PipelineRun", "", "", ""),
             shape("task", "TaskGroup", "", "", "/spec/suspend"));
+
+    private static final List<Shape> MORE = List.of(
+            shape("train", "TrainJob", "", "", "/spec/suspend"),
+            shape("wrap", "AppWrapper", "", "", "/spec/suspend"),
+            shape("spark", "SparkApplication", "/spec/executor/instances", "", "/spec/suspend"),
+            shape("flow", "Workflow", "", "", ""));
+
+    static final List<Shape> SHAPES =
+            Stream.concat(USUAL.stream(), MORE.stream().filter(any -> OnSandbox.ALL_KINDS)).toList();
 
     private RandomJobs() {}
 
@@ -122,6 +135,10 @@ final class RandomJobs {
             case "xgb" -> xgBoostJob(name);
             case "paddle" -> paddleJob(name);
             case "jax" -> jaxJob(name);
+            case "train" -> trainJob(name, pods);
+            case "wrap" -> appWrapper(name);
+            case "spark" -> with(sparkApplication(name), "/spec", "dynamicAllocation: {enabled: " + random.nextBoolean() + ", maxExecutors: 4}");
+            case "flow" -> workflow(name, "a:1 b:1 c:1<a,b");
             case "sts" -> statefulSet(name, pods);
             case "lws" -> leaderWorkerSet(name, 1);
             case "web" -> deployment(name, pods);
@@ -143,7 +160,8 @@ final class RandomJobs {
                         "q");
         };
         ObjectNode resources = resources(random);
-        job.findValues("containers")
+        job.findValues("containers").stream()
+                .filter(any -> !shape.prefix.equals("spark"))
                 .forEach(containers -> ((ObjectNode) containers.path(0)).set("resources", resources));
         if (random.nextBoolean()) {
             job.withObject("/metadata/labels").remove(Keys.QUEUE_NAME);

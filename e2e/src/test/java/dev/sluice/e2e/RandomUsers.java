@@ -1,4 +1,5 @@
 package dev.sluice.e2e;
+import dev.sluice.api.JobManifests;
 
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.flavor;
@@ -95,6 +96,9 @@ final class RandomUsers {
                                     "Role",
                                     tenant + "/more",
                                     "rules: [{apiGroups: ['', leaderworkerset.x-k8s.io], resources: [pods/resize, leaderworkersets], verbs: ['*']}]")));
+            if (OnSandbox.ALL_KINDS) {
+                objects.add(JobManifests.trainingRuntime(tenant + "/r"));
+            }
             Stream.of(
                             "Role more",
                             "ClusterRole edit",

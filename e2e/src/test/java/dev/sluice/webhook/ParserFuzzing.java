@@ -1,4 +1,5 @@
 package dev.sluice.webhook;
+import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
 
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.configuration;
@@ -24,8 +25,8 @@ import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.internal.tekton.OwnDefinitionsOnly;
-import dev.sluice.jobs.internal.tekton.RunShape;
-import dev.sluice.jobs.internal.tekton.RunTooLargeException;
+import dev.sluice.jobs.internal.envelope.RunShape;
+import dev.sluice.jobs.internal.envelope.RunTooLargeException;
 import dev.sluice.launcher.file.LocalFiles;
 import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.file.Variables;
@@ -169,7 +170,7 @@ public final class ParserFuzzing {
                 .add(line.apply(5));
         run.withObject("/spec/taskRunTemplate/podTemplate/nodeSelector").put(line.apply(3), line.apply(0));
         try {
-            RunShape shape = RunShape.of(run, ResourceType.PIPELINE_RUN, new OwnDefinitionsOnly());
+            RunShape shape = EnvelopeCalculator.shapeOf(run, ResourceType.PIPELINE_RUN, new OwnDefinitionsOnly());
             assertThat(shape.peak(shape.groups()).values()).allMatch(amount -> amount > 0);
         } catch (RunTooLargeException refused) {
             assertThat(refused.reason()).contains("at most");

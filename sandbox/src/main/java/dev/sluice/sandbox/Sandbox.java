@@ -127,7 +127,9 @@ public final class Sandbox {
         this.out = out;
 
         // Before the build, so that a mistake in the file does not cost minutes.
-        configuration = SandboxConfiguration.of(options.config, ports);
+        List<Operator> wanted = Operators.named(options.operators);
+        configuration = SandboxConfiguration.of(
+                options.config, wanted.stream().flatMap(operator -> operator.frameworks().stream()).toList(), ports);
         configuration.parsed().warnings().forEach(warning -> out.println("Warning: " + warning));
         if (options.exec && options.bare) {
             throw new SandboxException("--exec needs nodes, and --bare has none");
@@ -138,7 +140,6 @@ public final class Sandbox {
         if (options.exec) {
             Container.requireNamespaces();
         }
-        List<Operator> wanted = Operators.named(options.operators);
         programs = options.binaries != null
                 ? Programs.in(options.binaries)
                 : ControlPlaneBuild.of(options.kubernetes, GoModule.userCache(), out);

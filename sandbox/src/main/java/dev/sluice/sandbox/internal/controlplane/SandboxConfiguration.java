@@ -1,5 +1,7 @@
 package dev.sluice.sandbox.internal.controlplane;
 
+import java.util.List;
+
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -12,8 +14,9 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The configuration of the sandbox's Sluice: the sandbox's own, with the user's file laid over it. */
 public record SandboxConfiguration(ObjectNode tree, ConfigurationFile parsed) {
-    public static SandboxConfiguration of(@Nullable Path overlay, Ports ports) {
+    public static SandboxConfiguration of(@Nullable Path overlay, List<String> moreFrameworks, Ports ports) {
         ObjectNode tree = ConfigurationFile.builtIn();
+        moreFrameworks.forEach(tree.withArray("/integrations/frameworks")::add);
         tree.putObject("webhook").put("host", Ports.LOOPBACK).put("port", ports.pick());
         tree.putObject("visibilityServer").put("bindAddress", Ports.LOOPBACK).put("bindPort", ports.pick());
         tree.putObject("health").put("healthProbeBindAddress", ":" + ports.pick());

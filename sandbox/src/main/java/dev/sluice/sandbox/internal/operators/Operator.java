@@ -1,5 +1,7 @@
 package dev.sluice.sandbox.internal.operators;
 
+import java.util.List;
+
 import dev.sluice.sandbox.Bundled;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
@@ -16,6 +18,11 @@ public interface Operator {
 
     /** The path of the Go module that holds its manifests. */
     String module();
+
+    /** Those that it needs and that are off by default. */
+    default List<String> frameworks() {
+        return List.of();
+    }
 
     /** Runs before the queue starts, since Kueue looks for some CRDs only then. */
     default void prepare(OperatorHost host) throws IOException, InterruptedException {}

@@ -11,6 +11,10 @@ import java.util.TreeMap;
 public final class Operators {
     /** By the names that {@code --with} takes. */
     private static final Map<String, List<Operator>> BY_NAME = Collections.unmodifiableMap(new TreeMap<>(Map.of(
+            "appwrapper", List.of(new AppWrapperOperator()),
+            "argo", List.of(new ArgoOperator()),
+            "spark", List.of(new SparkOperator()),
+            "trainer", List.of(KubebuilderOperator.JOBSET, new TrainerOperator()),
             "autoscaler", List.of(new AutoscalerOperator()),
             "tekton", List.of(new TektonOperator()),
             "kuberay", List.of(new KubeRayOperator()),
@@ -30,6 +34,7 @@ public final class Operators {
                         .orElseThrow(() -> new SandboxException("--with: there is no operator \"" + name
                                 + "\". Choose from " + String.join(", ", BY_NAME.keySet())))
                         .stream())
+                .distinct()
                 .toList();
     }
 }

@@ -31,7 +31,6 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Answers each ProvisioningRequest with one simulated node for each pod, and removes those again once they are unused. */
 final class SimulatedAutoscaler {
-    private static final Logger LOG = LoggerFactory.getLogger(SimulatedAutoscaler.class);
     private static final ResourceType REQUEST =
             new ResourceType("autoscaling.x-k8s.io", "v1", "ProvisioningRequest", "provisioningrequests");
     private static final ResourceType TEMPLATE = new ResourceType("", "v1", "PodTemplate", "podtemplates");
@@ -43,7 +42,6 @@ final class SimulatedAutoscaler {
     private static final String STOCK = "sandbox.sluice.dev/stock";
 
     private static final int MAX_NODES = 100;
-    private static final Duration PERIOD = Duration.ofMillis(500);
 
     private record Pods(JsonNode spec, int count) {
         Map<String, String> selector() {
@@ -67,20 +65,7 @@ final class SimulatedAutoscaler {
     }
 
     void start() {
-        var unused = Executors.newSingleThreadScheduledExecutor(task -> {
-                    var thread = new Thread(task, "autoscaler");
-                    thread.setDaemon(true);
-                    return thread;
-                })
-                .scheduleWithFixedDelay(() -> attempt(this::look), 0, PERIOD.toMillis(), TimeUnit.MILLISECONDS);
-    }
-
-    private static void attempt(Runnable step) {
-        try {
-            step.run();
-        } catch (RuntimeException passing) {
-            LOG.debug("The autoscaler will try again", passing);
-        }
+        StandIn.repeat("autoscaler", this::look);
     }
 
     private void look() {
@@ -91,7 +76,7 @@ final class SimulatedAutoscaler {
             List<JsonNode> nodes = requireNonNullElse(pools.remove(poolOf(request)), List.of());
             // It answers once, and leaves the conditions to whoever wants to try what may follow.
             if (request.at("/status/conditions").isEmpty()) {
-                attempt(() -> serve(request, nodes));
+                StandIn.attempt(() -> serve(request, nodes));
             }
         }
         pools.values().forEach(nodes -> nodes.forEach(this::removeIfUnused));
