@@ -1,4 +1,5 @@
 package dev.sluice.sandbox.internal.operators;
+import java.util.Optional;
 
 import java.util.ArrayList;
 import dev.sluice.sandbox.programs.GoBuild;
@@ -26,6 +27,11 @@ final class AppWrapperOperator implements Operator {
     @Override
     public List<String> frameworks() {
         return List.of("workload.codeflare.dev/appwrapper");
+    }
+
+    @Override
+    public Optional<String> examples() {
+        return Optional.of("appwrappers.yaml");
     }
 
     @Override

@@ -1,4 +1,5 @@
 package dev.sluice.sandbox.internal.operators;
+import java.util.Optional;
 
 import java.util.ArrayList;
 import dev.sluice.sandbox.programs.GoBuild;
@@ -30,9 +31,14 @@ final class ArgoOperator implements Operator {
     }
 
     @Override
+    public Optional<String> examples() {
+        return Optional.of("workflows.yaml");
+    }
+
+    @Override
     public void start(OperatorHost host) throws IOException, InterruptedException {
         ObjectNode config = ResourceType.CONFIG_MAP.named(CONFIG);
-        config.putObject("data").put("metricsConfig", "enabled: false");
+        config.putObject("data").put("metricsConfig", "enabled: false\n");
         var objects = new ArrayList<>(List.of(OperatorHost.namespace(CONFIG.namespace()), config));
         objects.addAll(host.read("manifests/base/crds/minimal", "argoproj.io_*.yaml"));
         host.install("argo", objects);

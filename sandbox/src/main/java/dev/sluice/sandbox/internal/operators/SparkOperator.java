@@ -1,4 +1,5 @@
 package dev.sluice.sandbox.internal.operators;
+import java.util.Optional;
 
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
@@ -22,6 +23,11 @@ final class SparkOperator implements Operator {
     @Override
     public List<String> frameworks() {
         return List.of("sparkoperator.k8s.io/sparkapplication");
+    }
+
+    @Override
+    public Optional<String> examples() {
+        return Optional.of("sparkapplications.yaml");
     }
 
     @Override

@@ -1,4 +1,5 @@
 package dev.sluice.sandbox.internal.operators;
+import java.util.Optional;
 
 import java.util.ArrayList;
 import dev.sluice.sandbox.programs.GoBuild;
@@ -27,6 +28,11 @@ final class TrainerOperator implements Operator {
     @Override
     public String module() {
         return "github.com/kubeflow/trainer/v2";
+    }
+
+    @Override
+    public Optional<String> examples() {
+        return Optional.of("trainjobs.yaml");
     }
 
     @Override
