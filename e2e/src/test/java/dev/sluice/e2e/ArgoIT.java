@@ -1,5 +1,8 @@
 package dev.sluice.e2e;
 
+import java.util.Arrays;
+import dev.sluice.api.meta.Meta;
+
 import tools.jackson.databind.JsonNode;
 import dev.sluice.api.meta.Key;
 import tools.jackson.databind.node.ObjectNode;
@@ -28,7 +31,9 @@ class ArgoIT {
         for (String step : steps) {
             Predicate<JsonNode> runs = pod -> Team.isRunning(pod) && Key.of(pod).name().matches("w-" + step + "-[0-9]+");
             eventually(() -> assertThat(team.pods(runs)).isNotEmpty());
-            team.finish(team.pods(runs).stream().map(pod -> Key.of(pod).name()).toArray(String[]::new));
+            String[] pods = team.pods(runs).stream().map(pod -> Key.of(pod).name()).toArray(String[]::new);
+            team.finish(pods);
+            Arrays.stream(pods).forEach(pod -> team.expectAt("pod/" + pod, "/status/phase", "Succeeded"));
         }
     }
 
@@ -82,7 +87,11 @@ class ArgoIT {
         team.expectAt("workflow/w", "/status/phase", "Failed");
         team.expectState("0", 0, 0);
 
+        eventually(() -> assertThat(team.pods(any -> true))
+                .allMatch(pod -> "true".equals(Meta.of(pod).labels().get("workflows.argoproj.io/completed"))));
+
         // What "argo retry" does.
+        team.kubectl("delete", "pods", "--all").ok();
         team.patch("workflow/w", "metadata: {labels: {workflows.argoproj.io/completed: null}}, spec: {shutdown: null},"
                 + " status: {phase: Running, nodes: null, finishedAt: null, conditions: null, message: null}");
         team.expectWaiting("w");

@@ -1,5 +1,7 @@
 package dev.sluice.jobs.internal.trainer;
 
+import dev.sluice.api.quantity.Quantity;
+
 import tools.jackson.databind.node.ArrayNode;
 import dev.sluice.jobs.internal.InjectedEntries;
 import dev.sluice.jobs.Injection;
@@ -57,9 +59,29 @@ public final class TrainJobKind implements JobKind, KindWithSources {
         return job.at(PATCHES).valueStream().filter(TrainJobKind::isAdmission).map(ObjectNode.class::cast).findFirst();
     }
 
+    /**
+     * The operator's webhook rewrites quantities in its own way whenever it sees a new patch, and the API server then refuses
+     * that as a change of {@code spec.trainer}. So they are written that way from the start.
+     */
+    private static void normalize(ObjectNode trainer, JsonNode old) {
+        for (String side : List.of("requests", "limits")) {
+            String pointer = "/resourcesPerNode/" + side;
+            Map<String, Quantity> amounts = Quantity.parseAll(trainer.at(pointer));
+            if (amounts.isEmpty()) {
+                continue;
+            }
+            if (!old.isObject()) {
+                amounts.forEach((resource, amount) -> trainer.withObject(pointer).put(resource, amount.toString()));
+            } else if (amounts.equals(Quantity.parseAll(old.at(pointer)))) {
+                trainer.withObject("/resourcesPerNode").set(side, old.at(pointer));
+            }
+        }
+    }
+
     /** A file that is applied again lacks the admission. */
     @Override
     public void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {
+        normalize(Json.objectAt(job, "/spec/trainer"), old.at("/spec/trainer"));
         admissionOf(old).filter(kept -> admissionOf(job).isEmpty()).ifPresent(kept -> job.withArray(PATCHES).add(kept));
     }
 
