@@ -103,7 +103,8 @@ public final class JobManifests {
                 "trainer.kubeflow.org/v1alpha1",
                 "TrainJob",
                 name,
-                "runtimeRef: {kind: TrainingRuntime, name: r}, trainer: {numNodes: %d, args: [%s]}".formatted(nodes, ALIAS));
+                "runtimeRef: {kind: TrainingRuntime, name: r}, trainer: {numNodes: %d, args: [%s]}"
+                        .formatted(nodes, ALIAS));
     }
 
     /** A Job with 2 pods at a time, a Service and a Pod, all with names that start with its own. */
@@ -117,7 +118,8 @@ public final class JobManifests {
                                 + " {template: {apiVersion: v1, kind: Service, metadata: {name: %1$s-service}, spec: {clusterIP: None}}},"
                                 + " {template: %2$s}]")
                         .formatted(own, template("main", "Never")));
-        Manifests.with(wrapper, "/spec/components/2/template", "apiVersion: v1, kind: Pod, metadata: {name: " + own + "-pod}");
+        Manifests.with(
+                wrapper, "/spec/components/2/template", "apiVersion: v1, kind: Pod, metadata: {name: " + own + "-pod}");
         return wrapper;
     }
 
@@ -135,18 +137,22 @@ public final class JobManifests {
 
     /** A graph whose tasks read like {@code NAME:CPU<EARLIER,EARLIER}. Each has a template of its own name. */
     public static ObjectNode workflow(String name, String tasks) {
-        ObjectNode workflow = queued("argoproj.io/v1alpha1", "Workflow", name, "entrypoint: main, templates: [{name: main}]");
+        ObjectNode workflow =
+                queued("argoproj.io/v1alpha1", "Workflow", name, "entrypoint: main, templates: [{name: main}]");
         for (String task : tasks.split(" ", -1)) {
             String[] parts = task.split("[:<]", -1);
             workflow.withArray("/spec/templates/0/dag/tasks")
-                    .add(Manifests.yaml("name: %s, template: %<s, dependencies: [%s]".formatted(parts[0], parts.length > 2 ? parts[2] : "")));
+                    .add(Manifests.yaml("name: %s, template: %<s, dependencies: [%s]"
+                            .formatted(parts[0], parts.length > 2 ? parts[2] : "")));
             workflow.withArray("/spec/templates").add(workflowStep(parts[0], parts[1]));
         }
         return workflow;
     }
 
     public static ObjectNode workflowStep(String name, String cpu) {
-        return Manifests.yaml("name: %s, container: {image: busybox, command: ['true'], resources: {requests: {cpu: '%s'}}}".formatted(name, cpu));
+        return Manifests.yaml(
+                "name: %s, container: {image: busybox, command: ['true'], resources: {requests: {cpu: '%s'}}}"
+                        .formatted(name, cpu));
     }
 
     public static ObjectNode pyTorchJob(String name) {

@@ -197,10 +197,12 @@ class MetricsTest {
         Rig large = Rig.withQueue("", "f cpu=1", "");
         for (int i = 0; i < 30; i++) {
             large.stored.put(clusterQueue("q" + i, "f cpu=1", ""));
-            large.stored.put(Kind.WORKLOAD_PRIORITY_CLASS.type().named(Key.of("c" + i)).put("value", i));
+            large.stored.put(
+                    Kind.WORKLOAD_PRIORITY_CLASS.type().named(Key.of("c" + i)).put("value", i));
         }
         large.restart();
-        large.apply(label(job("ns/j", "q", 1, "cpu: 9"), Keys.PRIORITY_CLASS, "c7")).flushed();
+        large.apply(label(job("ns/j", "q", 1, "cpu: 9"), Keys.PRIORITY_CLASS, "c7"))
+                .flushed();
 
         assertThat(large.meters.find("kueue_admitted_workloads").counters())
                 .map(counter -> counter.getId().getTag("priority_class"))

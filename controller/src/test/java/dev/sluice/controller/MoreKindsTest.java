@@ -1,32 +1,33 @@
 package dev.sluice.controller;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.stream.IntStream;
-import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
-import dev.sluice.api.kueue.Keys;
-import java.util.List;
-import tools.jackson.databind.node.ObjectNode;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sluice.api.quantity.Quantity;
-import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static dev.sluice.api.Manifests.yaml;
+import static dev.sluice.api.JobManifests.appWrapper;
+import static dev.sluice.api.JobManifests.sparkApplication;
+import static dev.sluice.api.JobManifests.trainJob;
+import static dev.sluice.api.JobManifests.trainingRuntime;
 import static dev.sluice.api.Manifests.clusterQueue;
+import static dev.sluice.api.Manifests.flavor;
 import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.pod;
-import static dev.sluice.api.Manifests.flavor;
 import static dev.sluice.api.Manifests.with;
-import static dev.sluice.api.JobManifests.sparkApplication;
-import static dev.sluice.api.JobManifests.appWrapper;
-import static dev.sluice.api.JobManifests.trainingRuntime;
-import static dev.sluice.api.JobManifests.trainJob;
+import static dev.sluice.api.Manifests.yaml;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.quantity.Quantity;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** TrainJob, AppWrapper and SparkApplication. The test plays their operators. */
 class MoreKindsTest {
     private static final String NODE = "/spec/template/spec/replicatedJobs/0";
-    private static final String ADMISSION = "/spec/runtimePatches/0/trainingRuntimeSpec/template/spec/replicatedJobs/0/template/spec/template";
+    private static final String ADMISSION =
+            "/spec/runtimePatches/0/trainingRuntimeSpec/template/spec/replicatedJobs/0/template/spec/template";
 
     private final Rig rig = Rig.withQueue(
             "integrations: {frameworks: [batch/job, pod, trainer.kubeflow.org/trainjob, workload.codeflare.dev/appwrapper, sparkoperator.k8s.io/sparkapplication]}",
@@ -35,7 +36,9 @@ class MoreKindsTest {
     private final JobRig jobs = new JobRig(rig);
 
     private List<String> podSetsOf(String job) {
-        return rig.workload(job).spec().podSets().stream().map(podSet -> podSet.name() + "=" + podSet.count()).toList();
+        return rig.workload(job).spec().podSets().stream()
+                .map(podSet -> podSet.name() + "=" + podSet.count())
+                .toList();
     }
 
     private Quantity usage(String resource) {
@@ -61,26 +64,38 @@ class MoreKindsTest {
     @ParameterizedTest
     @CsvSource({"true, 4, 3", "true, 1, 1", "false, 4, 4"})
     void underMpiTheNodesAreTheWorkers(boolean launcherIsNode, int nodes, int workers) {
-        ObjectNode runtime = with(trainingRuntime("ns/r"), "/spec/mlPolicy", "mpi: {runLauncherAsNode: " + launcherIsNode + "}");
+        ObjectNode runtime =
+                with(trainingRuntime("ns/r"), "/spec/mlPolicy", "mpi: {runLauncherAsNode: " + launcherIsNode + "}");
         ObjectNode node = (ObjectNode) runtime.at(NODE).deepCopy();
         node.withObject("/template").remove("metadata");
-        with(runtime, NODE, "name: launcher").withArray("/spec/template/spec/replicatedJobs").add(node);
+        with(runtime, NODE, "name: launcher")
+                .withArray("/spec/template/spec/replicatedJobs")
+                .add(node);
         rig.apply(runtime, trainJob("ns/j", nodes));
         assertThat(podSetsOf("j")).containsExactly("launcher=1", "node=" + workers);
     }
 
     @Test
     void aTrainJobIsSuspendedThenRestoredAndComesBackWithOnlyItsNewFlavor() {
-        rig.apply(with(trainingRuntime("ns/r"), NODE + "/template/spec/template/spec", "tolerations: [{key: own, operator: Exists}]"), trainJob("ns/j", 2))
+        rig.apply(
+                        with(
+                                trainingRuntime("ns/r"),
+                                NODE + "/template/spec/template/spec",
+                                "tolerations: [{key: own, operator: Exists}]"),
+                        trainJob("ns/j", 2))
                 .edit("trainjobs", "j", "/status", "jobsStatus: [{name: node, active: 1}]");
         drain();
         assertThat(rig.get("trainjobs", "j").at("/spec/suspend").booleanValue()).isTrue();
-        assertThat(rig.get("trainjobs", "j").at(ADMISSION + "/spec/nodeSelector")).isEqualTo(yaml("pool: f"));
+        assertThat(rig.get("trainjobs", "j").at(ADMISSION + "/spec/nodeSelector"))
+                .isEqualTo(yaml("pool: f"));
 
         rig.edit("trainjobs", "j", "/status", "jobsStatus: []");
         assertThat(rig.get("trainjobs", "j").path("spec").has("runtimePatches")).isFalse();
 
-        rig.apply(flavor("g", "nodeLabels: {zone: g}, tolerations: [{key: flavor, operator: Exists}]"), clusterQueue("q", "g cpu=8", "")).flushed();
+        rig.apply(
+                        flavor("g", "nodeLabels: {zone: g}, tolerations: [{key: flavor, operator: Exists}]"),
+                        clusterQueue("q", "g cpu=8", ""))
+                .flushed();
         JsonNode spec = rig.get("trainjobs", "j").at(ADMISSION + "/spec");
         assertThat(spec.path("nodeSelector")).isEqualTo(yaml("zone: g"));
         assertThat(spec.path("tolerations").findValuesAsString("key")).containsExactly("own", "flavor");
@@ -90,12 +105,19 @@ class MoreKindsTest {
     void anEditOfARuntimeResizesWaitingJobsAndSparesRunningOnes() {
         rig.apply(trainingRuntime("ns/r"), trainJob("ns/j", 6), trainJob("ns/next", 4));
         assertThat(rig.workload("next").reservation()).isEmpty();
-        rig.edit("trainingruntimes", "r", NODE + "/template/spec/template/spec/containers/0", "resources: {requests: {cpu: 500m}}").flushed();
-        assertThat(List.of(rig.condition("j", "Admitted"), rig.condition("next", "Admitted"))).containsOnly("True/Admitted");
+        rig.edit(
+                        "trainingruntimes",
+                        "r",
+                        NODE + "/template/spec/template/spec/containers/0",
+                        "resources: {requests: {cpu: 500m}}")
+                .flushed();
+        assertThat(List.of(rig.condition("j", "Admitted"), rig.condition("next", "Admitted")))
+                .containsOnly("True/Admitted");
         assertThat(usage("cpu")).isEqualTo(Quantity.parse("6"));
 
         jobs.delete("trainingruntimes", "r");
-        assertThat(rig.flushed().get("trainjobs", "j").at("/spec/suspend").booleanValue()).isFalse();
+        assertThat(rig.flushed().get("trainjobs", "j").at("/spec/suspend").booleanValue())
+                .isFalse();
     }
 
     @Test
@@ -115,9 +137,13 @@ class MoreKindsTest {
         rig.apply(appWrapper("ns/j"));
         assertThat(podSetsOf("j")).containsExactly("j-0=2", "j-1=1");
         JsonNode components = rig.get("appwrappers", "j").at("/spec/components");
-        assertThat(components.valueStream().map(component -> component.path("podSetInfos").size())).containsExactly(1, 0, 1);
+        assertThat(components
+                        .valueStream()
+                        .map(component -> component.path("podSetInfos").size()))
+                .containsExactly(1, 0, 1);
         assertThat(components.at("/2/podSetInfos/0/nodeSelector")).isEqualTo(yaml("pool: f"));
-        assertThat(Json.text(components.at("/2/podSetInfos/0/labels"), Keys.POD_SET)).isEqualTo("j-1");
+        assertThat(Json.text(components.at("/2/podSetInfos/0/labels"), Keys.POD_SET))
+                .isEqualTo("j-1");
 
         drain();
         assertThat(rig.get("appwrappers", "j").toString()).doesNotContain("podSetInfos");
@@ -125,7 +151,12 @@ class MoreKindsTest {
 
     @Test
     void aFailedWrapperKeepsItsQuotaUntilItsResourcesHaveGone() {
-        rig.apply(appWrapper("ns/j")).edit("appwrappers", "j", "/status", "phase: Failed, conditions: [{type: ResourcesDeployed, status: 'True'}]");
+        rig.apply(appWrapper("ns/j"))
+                .edit(
+                        "appwrappers",
+                        "j",
+                        "/status",
+                        "phase: Failed, conditions: [{type: ResourcesDeployed, status: 'True'}]");
         assertThat(jobs.charged()).isEqualTo("3");
         rig.edit("appwrappers", "j", "/status", "conditions: [{type: ResourcesDeployed, status: 'False'}]");
         assertThat(rig.condition("j", "Finished")).isEqualTo("True/Failed");
@@ -134,7 +165,10 @@ class MoreKindsTest {
     @Test
     void aWrapperWithALongNameAndAKindThatSluiceDoesNotKnowIsMeasured() {
         String name = "w.".repeat(40) + "w";
-        ObjectNode wrapper = with(appWrapper("ns/" + name), "/spec/components/0", "podSets: [{path: template.spec.template, replicas: 5}]");
+        ObjectNode wrapper = with(
+                appWrapper("ns/" + name),
+                "/spec/components/0",
+                "podSets: [{path: template.spec.template, replicas: 5}]");
         rig.apply(with(wrapper, "/spec/components/0/template", "apiVersion: example.com/v1, kind: Render"));
         assertThat(podSetsOf(name)).containsExactly("w-".repeat(30) + "w-0=5", "w-".repeat(30) + "w-1=1");
     }
@@ -159,12 +193,16 @@ class MoreKindsTest {
     @Test
     void aSizeThatSparkCannotReadIsNamed() {
         rig.apply(with(sparkApplication("ns/j"), "/spec/driver", "memory: 4Gi"));
-        assertThat(jobs.warnings("ErrWorkloadCompose")).singleElement().asString().contains("spec.driver.memory or spark.driver.memory: \"4Gi\" is not a size as Spark writes them");
+        assertThat(jobs.warnings("ErrWorkloadCompose"))
+                .singleElement()
+                .asString()
+                .contains("spec.driver.memory or spark.driver.memory: \"4Gi\" is not a size as Spark writes them");
     }
 
     @Test
     void aSparkApplicationKeepsItsQuotaWhileItsSubmissionIsTriedAgain() {
-        rig.apply(sparkApplication("ns/j")).edit("sparkapplications", "j", "/status", "applicationState: {state: SUBMISSION_FAILED}");
+        rig.apply(sparkApplication("ns/j"))
+                .edit("sparkapplications", "j", "/status", "applicationState: {state: SUBMISSION_FAILED}");
         assertThat(jobs.charged()).isEqualTo("3");
         rig.edit("sparkapplications", "j", "/status", "applicationState: {state: FAILED}");
         assertThat(jobs.charged()).isEqualTo("0");
@@ -176,7 +214,8 @@ class MoreKindsTest {
         rig.apply(with(sparkApplication("ns/j"), "/spec", "dynamicAllocation: {enabled: " + dynamic + "}"));
         JsonNode application = rig.get("sparkapplications", "j");
         rig.seat(label(pod("ns/driver", "", "cpu: 1"), "spark-role", "driver"), application);
-        IntStream.range(0, 12).forEach(i -> rig.seat(label(pod("ns/e" + i, "", "cpu: 1"), "spark-role", "executor"), application));
+        IntStream.range(0, 12)
+                .forEach(i -> rig.seat(label(pod("ns/e" + i, "", "cpu: 1"), "spark-role", "executor"), application));
 
         assertThat(jobs.podsAfter(9)).hasSize(running).contains("driver");
         assertThat(jobs.charged()).isEqualTo(String.valueOf(running));

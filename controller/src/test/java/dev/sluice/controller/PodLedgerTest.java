@@ -1,5 +1,4 @@
 package dev.sluice.controller;
-import dev.sluice.kube.Reply;
 
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
@@ -31,6 +30,7 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.kinds.JobKinds;
+import dev.sluice.kube.Reply;
 import java.time.Duration;
 import java.util.Deque;
 import java.util.List;

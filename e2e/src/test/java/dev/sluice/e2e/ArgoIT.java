@@ -1,23 +1,23 @@
 package dev.sluice.e2e;
 
-import java.util.Arrays;
-import dev.sluice.api.meta.Meta;
+import static dev.sluice.api.JobManifests.workflow;
+import static dev.sluice.api.JobManifests.workflowStep;
+import static dev.sluice.api.Manifests.flavor;
+import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.yaml;
+import static dev.sluice.e2e.Team.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
 
-import tools.jackson.databind.JsonNode;
 import dev.sluice.api.meta.Key;
-import tools.jackson.databind.node.ObjectNode;
+import dev.sluice.api.meta.Meta;
+import java.util.Arrays;
 import java.util.function.Predicate;
-import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import static dev.sluice.e2e.Team.eventually;
-import static dev.sluice.api.Manifests.yaml;
-import static dev.sluice.api.Manifests.pod;
-import static dev.sluice.api.Manifests.flavor;
-import static dev.sluice.api.Manifests.with;
-import static dev.sluice.api.JobManifests.workflowStep;
-import static dev.sluice.api.JobManifests.workflow;
+import org.junit.jupiter.api.extension.RegisterExtension;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Whole workflows, under Argo's real controller. */
 @Tag("kinds")
@@ -29,9 +29,11 @@ class ArgoIT {
 
     private void finish(String... steps) {
         for (String step : steps) {
-            Predicate<JsonNode> runs = pod -> Team.isRunning(pod) && Key.of(pod).name().matches("w-" + step + "-[0-9]+");
+            Predicate<JsonNode> runs =
+                    pod -> Team.isRunning(pod) && Key.of(pod).name().matches("w-" + step + "-[0-9]+");
             eventually(() -> assertThat(team.pods(runs)).isNotEmpty());
-            String[] pods = team.pods(runs).stream().map(pod -> Key.of(pod).name()).toArray(String[]::new);
+            String[] pods =
+                    team.pods(runs).stream().map(pod -> Key.of(pod).name()).toArray(String[]::new);
             team.finish(pods);
             Arrays.stream(pods).forEach(pod -> team.expectAt("pod/" + pod, "/status/phase", "Succeeded"));
         }
@@ -52,7 +54,8 @@ class ArgoIT {
 
         team.kubectl("delete", "pod/blocker").ok();
         team.expectState("5", 1, 0);
-        assertThat(team.pods(Team::isRunning).get(0).at("/spec/nodeSelector").has("kubernetes.io/os")).isTrue();
+        assertThat(team.pods(Team::isRunning).get(0).at("/spec/nodeSelector").has("kubernetes.io/os"))
+                .isTrue();
         finish("a");
         team.expectState("5", 2, 0);
         finish("c");
@@ -92,8 +95,10 @@ class ArgoIT {
 
         // What "argo retry" does.
         team.kubectl("delete", "pods", "--all").ok();
-        team.patch("workflow/w", "metadata: {labels: {workflows.argoproj.io/completed: null}}, spec: {shutdown: null},"
-                + " status: {phase: Running, nodes: null, finishedAt: null, conditions: null, message: null}");
+        team.patch(
+                "workflow/w",
+                "metadata: {labels: {workflows.argoproj.io/completed: null}}, spec: {shutdown: null},"
+                        + " status: {phase: Running, nodes: null, finishedAt: null, conditions: null, message: null}");
         team.expectWaiting("w");
         team.patch("clusterqueue/TEAM", "spec: {stopPolicy: None}");
         team.expectState("2", 1, 0);

@@ -64,7 +64,12 @@ final class OnSandbox implements BeforeEachCallback, AfterEachCallback {
 
     /** For tests with the tag {@code operators}. */
     static OnSandbox withOperators(Consumer<Team> receiver) {
-        return new OnSandbox("operators", "", receiver, "--with", "tekton,kuberay,jobset,lws,kubeflow" + (ALL_KINDS ? "," + MORE_OPERATORS : ""));
+        return new OnSandbox(
+                "operators",
+                "",
+                receiver,
+                "--with",
+                "tekton,kuberay,jobset,lws,kubeflow" + (ALL_KINDS ? "," + MORE_OPERATORS : ""));
     }
 
     /** For tests with the tag {@code kinds}. */

@@ -1,9 +1,6 @@
 package dev.sluice.e2e;
-import static dev.sluice.api.JobManifests.workflow;
-import static dev.sluice.api.JobManifests.sparkApplication;
-import static dev.sluice.api.JobManifests.appWrapper;
-import static dev.sluice.api.JobManifests.trainJob;
 
+import static dev.sluice.api.JobManifests.appWrapper;
 import static dev.sluice.api.JobManifests.deployment;
 import static dev.sluice.api.JobManifests.elasticJob;
 import static dev.sluice.api.JobManifests.groupPod;
@@ -14,8 +11,11 @@ import static dev.sluice.api.JobManifests.mpiJob;
 import static dev.sluice.api.JobManifests.paddleJob;
 import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.pyTorchJob;
+import static dev.sluice.api.JobManifests.sparkApplication;
 import static dev.sluice.api.JobManifests.statefulSet;
 import static dev.sluice.api.JobManifests.tfJob;
+import static dev.sluice.api.JobManifests.trainJob;
+import static dev.sluice.api.JobManifests.workflow;
 import static dev.sluice.api.JobManifests.xgBoostJob;
 import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.job;
@@ -85,8 +85,9 @@ final class RandomJobs {
             shape("spark", "SparkApplication", "/spec/executor/instances", "", "/spec/suspend"),
             shape("flow", "Workflow", "", "", ""));
 
-    static final List<Shape> SHAPES =
-            Stream.concat(USUAL.stream(), MORE.stream().filter(any -> OnSandbox.ALL_KINDS)).toList();
+    static final List<Shape> SHAPES = Stream.concat(
+                    USUAL.stream(), MORE.stream().filter(any -> OnSandbox.ALL_KINDS))
+            .toList();
 
     private RandomJobs() {}
 
@@ -137,7 +138,11 @@ final class RandomJobs {
             case "jax" -> jaxJob(name);
             case "train" -> trainJob(name, pods);
             case "wrap" -> appWrapper(name);
-            case "spark" -> with(sparkApplication(name), "/spec", "dynamicAllocation: {enabled: " + random.nextBoolean() + ", maxExecutors: 4}");
+            case "spark" ->
+                with(
+                        sparkApplication(name),
+                        "/spec",
+                        "dynamicAllocation: {enabled: " + random.nextBoolean() + ", maxExecutors: 4}");
             case "flow" -> workflow(name, "a:1 b:1 c:1<a,b");
             case "sts" -> statefulSet(name, pods);
             case "lws" -> leaderWorkerSet(name, 1);

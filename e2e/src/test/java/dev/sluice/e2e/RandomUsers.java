@@ -1,5 +1,4 @@
 package dev.sluice.e2e;
-import dev.sluice.api.JobManifests;
 
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.flavor;
@@ -14,6 +13,7 @@ import static dev.sluice.api.TopologyManifests.topology;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Patches;
 import dev.sluice.api.kueue.Keys;

@@ -1,5 +1,4 @@
 package dev.sluice.webhook;
-import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
 
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.configuration;
@@ -24,9 +23,10 @@ import dev.sluice.api.quantity.Durations;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobKind;
-import dev.sluice.jobs.internal.tekton.OwnDefinitionsOnly;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import dev.sluice.jobs.internal.envelope.RunTooLargeException;
+import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
+import dev.sluice.jobs.internal.tekton.OwnDefinitionsOnly;
 import dev.sluice.launcher.file.LocalFiles;
 import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.file.Variables;

@@ -33,7 +33,8 @@ public final class Installation {
     private final List<JsonNode> objects = new ArrayList<>();
     private final @Nullable ServerSettings settings;
 
-    private FrameworkGrants grants = new FrameworkGrants(Json.texts(ConfigurationFile.builtIn().at("/integrations/frameworks")));
+    private FrameworkGrants grants =
+            new FrameworkGrants(Json.texts(ConfigurationFile.builtIn().at("/integrations/frameworks")));
 
     public Installation() {
         settings = null;

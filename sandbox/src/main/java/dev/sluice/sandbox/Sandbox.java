@@ -129,7 +129,11 @@ public final class Sandbox {
         // Before the build, so that a mistake in the file does not cost minutes.
         List<Operator> wanted = Operators.named(options.operators);
         configuration = SandboxConfiguration.of(
-                options.config, wanted.stream().flatMap(operator -> operator.frameworks().stream()).toList(), ports);
+                options.config,
+                wanted.stream()
+                        .flatMap(operator -> operator.frameworks().stream())
+                        .toList(),
+                ports);
         configuration.parsed().warnings().forEach(warning -> out.println("Warning: " + warning));
         if (options.exec && options.bare) {
             throw new SandboxException("--exec needs nodes, and --bare has none");

@@ -1,7 +1,5 @@
 package dev.sluice.api.config;
 
-import java.util.Set;
-
 import dev.sluice.api.config.Configuration.Address;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -12,6 +10,7 @@ import dev.sluice.api.validation.Findings;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
+import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -55,7 +54,12 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
     /** What applies with no file. Kinds whose pods may be queued one by one today, or that need more watches, are off. */
     public static ObjectNode builtIn() {
         ObjectNode tree = Json.object(API_VERSION, "Configuration");
-        tree.putObject("integrations").set("frameworks", Json.tree(FRAMEWORKS.stream().filter(name -> !OFF_BY_DEFAULT.contains(name)).toList()));
+        tree.putObject("integrations")
+                .set(
+                        "frameworks",
+                        Json.tree(FRAMEWORKS.stream()
+                                .filter(name -> !OFF_BY_DEFAULT.contains(name))
+                                .toList()));
         return tree;
     }
 

@@ -142,7 +142,9 @@ public record Workload(Meta metadata, Spec spec, WorkloadStatus status) implemen
     /** Whether the workload is the envelope of a Tekton run or an Argo workflow, and so describes no one pod. */
     public boolean standsForRun() {
         return metadata.controller()
-                        .filter(owner -> owner.is(ResourceType.PIPELINE_RUN) || owner.is(ResourceType.TASK_RUN) || owner.is(ResourceType.WORKFLOW))
+                        .filter(owner -> owner.is(ResourceType.PIPELINE_RUN)
+                                || owner.is(ResourceType.TASK_RUN)
+                                || owner.is(ResourceType.WORKFLOW))
                         .isPresent()
                 && spec.podSets().stream()
                         .anyMatch(podSet -> podSet.podSpec()

@@ -1,7 +1,5 @@
 package dev.sluice.controller.cache;
 
-import dev.sluice.jobs.internal.KindWithSources;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.internal.PodSpecLimits;
@@ -29,7 +27,7 @@ import dev.sluice.controller.internal.quota.ChargeRules;
 import dev.sluice.controller.internal.quota.FlavorEdits;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
-import dev.sluice.jobs.internal.RunKind;
+import dev.sluice.jobs.internal.KindWithSources;
 import dev.sluice.scheduler.request.LimitRangeItem;
 import dev.sluice.scheduler.request.Placement;
 import java.util.ArrayList;
@@ -129,7 +127,8 @@ public final class Cluster {
         }
         ownership.knownKinds().stream()
                 .filter(ownership::isEnabled)
-                .flatMap(kind -> kind instanceof KindWithSources measured ? measured.sources().stream() : Stream.empty())
+                .flatMap(
+                        kind -> kind instanceof KindWithSources measured ? measured.sources().stream() : Stream.empty())
                 .distinct()
                 .forEach(source -> documents.add(store(
                         source.type(),

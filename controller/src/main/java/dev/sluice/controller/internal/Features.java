@@ -1,7 +1,5 @@
 package dev.sluice.controller.internal;
 
-import dev.sluice.controller.internal.trainer.TrainJobs;
-
 import dev.sluice.api.config.Configuration;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.devices.Devices;
@@ -9,8 +7,9 @@ import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.ledger.QuotaEnforcement;
 import dev.sluice.controller.internal.outage.DeferredReviews;
 import dev.sluice.controller.internal.provisioning.Provisioning;
-import dev.sluice.controller.internal.setaside.SetAsideReporter;
 import dev.sluice.controller.internal.runs.RunFeature;
+import dev.sluice.controller.internal.setaside.SetAsideReporter;
+import dev.sluice.controller.internal.trainer.TrainJobs;
 import java.util.List;
 
 /** The one place that names the features. */

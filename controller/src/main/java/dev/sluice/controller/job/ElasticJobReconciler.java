@@ -1,7 +1,5 @@
 package dev.sluice.controller.job;
 
-import dev.sluice.jobs.internal.KindWithDriver;
-
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Conditions;
@@ -18,6 +16,7 @@ import dev.sluice.controller.write.Write;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Templates;
+import dev.sluice.jobs.internal.KindWithDriver;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -102,7 +101,9 @@ final class ElasticJobReconciler extends JobReconciler {
 
     /** A driver may create any number of pods and can use each at once, so it asks for one more at a time. */
     private int nextCountOf(String podSet) {
-        long created = pods.stream().filter(pod -> pod.alive() && pod.role().equals(podSet)).count();
+        long created = pods.stream()
+                .filter(pod -> pod.alive() && pod.role().equals(podSet))
+                .count();
         Workload current = slices.current();
         return (int) Math.min(created, current == null ? 0 : current.neededPods(podSet) + 1L);
     }

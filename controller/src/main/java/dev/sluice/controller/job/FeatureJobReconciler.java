@@ -1,14 +1,10 @@
 package dev.sluice.controller.job;
 
-import dev.sluice.jobs.Injection;
-import dev.sluice.jobs.JobEdit;
-import java.util.Map;
-import dev.sluice.api.kueue.WorkloadStatus;
-
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.internal.feature.JobHandler;
@@ -17,9 +13,12 @@ import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import tools.jackson.databind.JsonNode;

@@ -1,7 +1,5 @@
 package dev.sluice.controller.job;
 
-import dev.sluice.jobs.Injection;
-
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.json.InvalidInputException;
@@ -24,6 +22,7 @@ import dev.sluice.controller.node.Ground;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
@@ -373,9 +372,7 @@ class JobReconciler extends Reconciler {
             // The pods that an elastic job has asked for and has no quota for yet are not due.
             boolean ready = control == JobKind.Control.PODS
                     ? pods.allReady(stored)
-                    : !held
-                            && (podsReady()
-                                    || (kind.isElastic(job) && pods.allReady(stored)));
+                    : !held && (podsReady() || (kind.isElastic(job) && pods.allReady(stored)));
             var running = new JobState(null, false, ready, true, reclaimable);
             return held ? start(stored, running) : whileRunning(stored, running);
         }

@@ -207,7 +207,8 @@ public final class WorkloadMetrics {
     void startSeries(Scope queue) {
         series.startCounters(queue, "");
         series.startHistograms(queue, "");
-        long pairs = (long) cluster.clusterQueues.all().size() * cluster.workloadPriorityClasses.all().size();
+        long pairs = (long) cluster.clusterQueues.all().size()
+                * cluster.workloadPriorityClasses.all().size();
         if (queue.source() == CustomLabel.Source.ClusterQueue && pairs <= MAX_PAIRS_STARTED) {
             cluster.workloadPriorityClasses
                     .all()

@@ -1,7 +1,7 @@
 package dev.sluice.jobs.internal;
 
-import java.util.List;
 import dev.sluice.api.meta.ResourceType;
+import java.util.List;
 
 /** A kind whose jobs are measured from definitions that are kept elsewhere. */
 public interface KindWithSources {

@@ -1,11 +1,8 @@
 package dev.sluice.jobs.internal;
 
+import dev.sluice.api.meta.Meta;
 import java.time.Instant;
 import tools.jackson.databind.node.ObjectNode;
-
-import dev.sluice.api.meta.Meta;
-import dev.sluice.api.meta.ResourceType;
-import java.util.List;
 
 /** A kind with no pod templates: its operator makes pods as it goes, from definitions that are kept elsewhere. */
 public interface RunKind extends KindWithSources {

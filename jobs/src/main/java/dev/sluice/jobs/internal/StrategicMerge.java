@@ -1,9 +1,9 @@
 package dev.sluice.jobs.internal;
 
-import tools.jackson.databind.node.ArrayNode;
-import java.util.HashMap;
 import dev.sluice.api.json.Json;
+import java.util.HashMap;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Merges a patch into a pod template as Kubernetes does, for the fields that decide a pod's size and place. */
@@ -35,6 +35,7 @@ public final class StrategicMerge {
     private static void mergeByName(ArrayNode list, JsonNode patches) {
         var byName = new HashMap<String, ObjectNode>();
         list.forEach(item -> byName.putIfAbsent(Json.text(item, "name"), (ObjectNode) item));
-        patches.forEach(patch -> into(byName.computeIfAbsent(Json.text(patch, "name"), absent -> list.addObject()), patch));
+        patches.forEach(
+                patch -> into(byName.computeIfAbsent(Json.text(patch, "name"), absent -> list.addObject()), patch));
     }
 }

@@ -1,31 +1,32 @@
 package dev.sluice.jobs.kinds;
 
-import java.util.ArrayList;
-import tools.jackson.databind.node.ArrayNode;
-import dev.sluice.api.validation.Findings;
-import java.util.function.Function;
-import dev.sluice.jobs.internal.InjectedEntries;
-import dev.sluice.jobs.Injection;
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.jobs.JobEdit;
-import dev.sluice.jobs.JobKind;
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
-import dev.sluice.api.meta.Key;
 import dev.sluice.api.kueue.Keys;
-import dev.sluice.jobs.internal.KindWithAnyChildren;
-import java.util.List;
-import java.util.Map;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
-import tools.jackson.databind.node.ObjectNode;
-import java.util.Optional;
-import java.util.regex.Pattern;
-import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.meta.ResourceType;
-import java.util.Set;
+import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobEdit;
+import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
-import static java.util.Objects.requireNonNull;
+import dev.sluice.jobs.internal.InjectedEntries;
+import dev.sluice.jobs.internal.KindWithAnyChildren;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.regex.Pattern;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** An AppWrapper. What it wraps exists only while it runs, and gets its admission from the operator. */
 final class AppWrapperKind implements JobKind, KindWithAnyChildren {
@@ -80,7 +81,8 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
     private static Template renamed(Template template, String name) {
         PodSet podSet = template.podSet();
         return new Template(
-                template.pointer(), new PodSet(name, podSet.template(), podSet.count(), null, podSet.topologyRequest()));
+                template.pointer(),
+                new PodSet(name, podSet.template(), podSet.count(), null, podSet.topologyRequest()));
     }
 
     private static boolean isSubmitter(Template template) {
@@ -96,7 +98,9 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
                 : job.at(component + "/podSets");
         if (listed.isEmpty()) {
             return INFERRED.contains(Json.textAt(job, component + "/template/kind"))
-                    ? measured.stream().filter(template -> !isSubmitter(template)).toList()
+                    ? measured.stream()
+                            .filter(template -> !isSubmitter(template))
+                            .toList()
                     : List.of();
         }
         return listed.valueStream()
@@ -108,7 +112,8 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
     private static Template listedPodSet(JsonNode job, int index, JsonNode entry, List<Template> measured) {
         String path = Json.text(entry, "path");
         String pointer = COMPONENTS + "/" + index + "/" + path.replace("]", "").replaceAll("[.\\[]", "/");
-        if (!PATH.matcher(path).matches() || job.at(pointer + "/spec/containers").isEmpty()) {
+        if (!PATH.matcher(path).matches()
+                || job.at(pointer + "/spec/containers").isEmpty()) {
             throw new InvalidInputException("spec.components[" + index + "].podSets: there is no pod template at \""
                     + Names.cut(path, 200) + "\"");
         }
@@ -116,7 +121,9 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
         return measured.stream()
                 .filter(template -> template.pointer().equals(pointer))
                 .findFirst()
-                .map(own -> new Template(pointer, own.podSet().withCount(Math.max(count, own.podSet().count()))))
+                .map(own -> new Template(
+                        pointer,
+                        own.podSet().withCount(Math.max(count, own.podSet().count()))))
                 .orElseGet(() -> Template.at(job, pointer, "", count));
     }
 
@@ -133,7 +140,9 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
     @Override
     public Optional<Seat> seatOf(Meta job, Meta pod) {
         return pod.labels().containsKey(Keys.POD_SET)
-                        || pod.controller().filter(owner -> owner.is(ResourceType.JOB)).isEmpty()
+                        || pod.controller()
+                                .filter(owner -> owner.is(ResourceType.JOB))
+                                .isEmpty()
                 ? Optional.empty()
                 : Seat.in(SUBMITTER);
     }
@@ -166,8 +175,10 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
                 ArrayNode infos = Json.array();
                 for (Template template : podSetsOf(job, i)) {
                     ObjectNode admitted = template.copy().deepCopy();
-                    requireNonNull(injections.get(nameOf(Key.of(job).name(), next++))).applyTo(admitted);
-                    infos.add(InjectedEntries.between(template.copy(), admitted, List.of()).asJson());
+                    requireNonNull(injections.get(nameOf(Key.of(job).name(), next++)))
+                            .applyTo(admitted);
+                    infos.add(InjectedEntries.between(template.copy(), admitted, List.of())
+                            .asJson());
                 }
                 if (!infos.isEmpty()) {
                     Json.objectAt(edited, COMPONENTS + "/" + i).set(INFOS, infos);
@@ -180,7 +191,8 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
     public Optional<JobEdit> stop(JsonNode job, List<PodSet> original, StopCause cause) {
         return JobEdit.ofSpec(job, edited -> {
                     hold(edited);
-                    edited.at(COMPONENTS).forEach(component -> Json.objectAt(component, "").remove(INFOS));
+                    edited.at(COMPONENTS)
+                            .forEach(component -> Json.objectAt(component, "").remove(INFOS));
                 })
                 .ifAnyChange();
     }
@@ -192,7 +204,8 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
         if (phase.equals("Succeeded")) {
             return Optional.of(new Ending(true, "The AppWrapper has succeeded"));
         }
-        return phase.equals("Failed") && JobConditions.holding(job, "ResourcesDeployed").isEmpty()
+        return phase.equals("Failed")
+                        && JobConditions.holding(job, "ResourcesDeployed").isEmpty()
                 ? Optional.of(new Ending(false, "The AppWrapper has failed"))
                 : Optional.empty();
     }

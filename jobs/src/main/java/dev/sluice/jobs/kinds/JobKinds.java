@@ -1,14 +1,13 @@
 package dev.sluice.jobs.kinds;
 
-import dev.sluice.jobs.internal.trainer.TrainJobKind;
-import dev.sluice.jobs.internal.argo.WorkflowKind;
-
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.argo.WorkflowKind;
 import dev.sluice.jobs.internal.declared.DeclaredKind;
 import dev.sluice.jobs.internal.registry.KindRegistry;
+import dev.sluice.jobs.internal.trainer.TrainJobKind;
 import dev.sluice.jobs.tekton.TaskPods;
 import dev.sluice.jobs.tekton.TektonKind;
 import java.util.List;

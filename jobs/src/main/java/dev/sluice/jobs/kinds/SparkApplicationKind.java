@@ -1,22 +1,22 @@
 package dev.sluice.jobs.kinds;
 
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
-import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
-import dev.sluice.api.kueue.Keys;
+import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.KindWithDriver;
 import java.util.List;
 import java.util.Map;
-import dev.sluice.api.meta.Meta;
-import tools.jackson.databind.node.ObjectNode;
 import java.util.Optional;
-import dev.sluice.jobs.Ownership;
-import dev.sluice.api.kueue.PodSet;
-import dev.sluice.api.meta.ResourceType;
 import java.util.Set;
-import dev.sluice.jobs.Template;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /**
  * A SparkApplication. Nearly any edit of its spec restarts it, and its driver creates the executors, so the admission
@@ -99,7 +99,8 @@ final class SparkApplicationKind implements JobKind, KindWithDriver {
     public Optional<Ending> ending(JsonNode job) {
         String state = Json.textAt(job, STATE);
         return state.equals("COMPLETED") || state.equals("FAILED")
-                ? Optional.of(new Ending(state.equals("COMPLETED"), Json.textAt(job, "/status/applicationState/errorMessage")))
+                ? Optional.of(new Ending(
+                        state.equals("COMPLETED"), Json.textAt(job, "/status/applicationState/errorMessage")))
                 : Optional.empty();
     }
 

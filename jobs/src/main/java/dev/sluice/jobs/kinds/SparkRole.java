@@ -1,21 +1,21 @@
 package dev.sluice.jobs.kinds;
 
-import dev.sluice.api.quantity.Amounts;
-import tools.jackson.databind.node.ArrayNode;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
+import dev.sluice.api.meta.Names;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.jobs.Template;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Matcher;
-import dev.sluice.api.meta.Names;
-import tools.jackson.databind.node.ObjectNode;
 import java.util.Optional;
+import java.util.TreeMap;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
-import dev.sluice.jobs.Template;
-import java.util.TreeMap;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The driver's pod, or an executor's, as Spark builds it. A field outranks the same setting in {@code sparkConf}. */
 record SparkRole(JsonNode job, String name) {
@@ -40,7 +40,11 @@ record SparkRole(JsonNode job, String name) {
                 ? Stream.concat(
                                 instances.stream(),
                                 Stream.of("minExecutors", "initialExecutors")
-                                        .flatMap(field -> count(job, "/spec/dynamicAllocation/" + field, "spark.dynamicAllocation." + field).stream()))
+                                        .flatMap(field -> count(
+                                                job,
+                                                "/spec/dynamicAllocation/" + field,
+                                                "spark.dynamicAllocation." + field)
+                                                .stream()))
                         .reduce(0, Math::max)
                 : instances.orElse(1);
     }
@@ -56,7 +60,11 @@ record SparkRole(JsonNode job, String name) {
 
     private static InvalidInputException invalid(String pointer, String key, String text, String wanted) {
         return new InvalidInputException("%s%s: \"%s\" is not %s"
-                .formatted(pointer.isEmpty() ? "" : pointer.substring(1).replace('/', '.') + " or ", key, Names.cut(text, 64), wanted));
+                .formatted(
+                        pointer.isEmpty() ? "" : pointer.substring(1).replace('/', '.') + " or ",
+                        key,
+                        Names.cut(text, 64),
+                        wanted));
     }
 
     /** {@code pointer} is empty for a setting that has no field. */
@@ -77,19 +85,27 @@ record SparkRole(JsonNode job, String name) {
         ObjectNode template = Json.objectAt(role, "/template").deepCopy();
         ObjectNode spec = template.withObject("/spec");
         for (String map : List.of("labels", "annotations")) {
-            Json.textMap(role.path(map)).forEach((key, value) -> template.withObject("/metadata/" + map).put(key, value));
+            Json.textMap(role.path(map))
+                    .forEach((key, value) ->
+                            template.withObject("/metadata/" + map).put(key, value));
         }
-        nodeSelector(role).forEach((key, value) -> spec.withObject("/nodeSelector").put(key, value));
-        Stream.of("affinity", "priorityClassName").filter(role::has).forEach(field -> spec.set(field, role.path(field)));
+        nodeSelector(role)
+                .forEach((key, value) -> spec.withObject("/nodeSelector").put(key, value));
+        Stream.of("affinity", "priorityClassName")
+                .filter(role::has)
+                .forEach(field -> spec.set(field, role.path(field)));
         setRequests(ownContainer(spec).withObject("/resources"), role);
         Map.of("tolerations", "tolerations", "initContainers", "initContainers", "sidecars", "containers")
-                .forEach((field, list) -> role.path(field).forEach(item -> spec.withArrayProperty(list).add(item)));
-        return Template.of("/spec/" + name + "/template", name, template, name.equals(DRIVER) ? 1 : executorsAtFirst(job));
+                .forEach((field, list) -> role.path(field)
+                        .forEach(item -> spec.withArrayProperty(list).add(item)));
+        return Template.of(
+                "/spec/" + name + "/template", name, template, name.equals(DRIVER) ? 1 : executorsAtFirst(job));
     }
 
     private Map<String, String> nodeSelector(JsonNode role) {
         var selector = new TreeMap<String, String>();
-        for (String prefix : List.of("spark.kubernetes.node.selector.", "spark.kubernetes." + name + ".node.selector.")) {
+        for (String prefix :
+                List.of("spark.kubernetes.node.selector.", "spark.kubernetes." + name + ".node.selector.")) {
             Json.textMap(job.at("/spec/sparkConf")).forEach((key, value) -> {
                 if (key.startsWith(prefix)) {
                     selector.put(key.substring(prefix.length()), value);
@@ -105,7 +121,8 @@ record SparkRole(JsonNode job, String name) {
     private ObjectNode ownContainer(ObjectNode spec) {
         String own = "spark-kubernetes-" + name;
         ArrayNode containers = spec.withArrayProperty("containers");
-        JsonNode found = containers.valueStream()
+        JsonNode found = containers
+                .valueStream()
                 .filter(container -> Json.text(container, "name").equals(own))
                 .findFirst()
                 .orElse(containers.path(0));
@@ -120,10 +137,16 @@ record SparkRole(JsonNode job, String name) {
         resources.withObject("/requests").put(Amounts.CPU, cpu).put(Amounts.MEMORY, memoryInMib() + "Mi");
         Json.objectAt(resources, "/limits").remove(List.of(Amounts.CPU, Amounts.MEMORY));
         String gpu = "spark." + name + ".resource.gpu.";
-        setting(job, "", gpu + "vendor").ifPresent(vendor -> count(job, "", gpu + "amount")
-                .ifPresent(amount -> resources.withObject("/limits").put(vendor + "/gpu", String.valueOf(amount))));
+        setting(job, "", gpu + "vendor")
+                .ifPresent(vendor -> count(job, "", gpu + "amount")
+                        .ifPresent(amount ->
+                                resources.withObject("/limits").put(vendor + "/gpu", String.valueOf(amount))));
         if (role.at("/gpu/name").isString()) {
-            resources.withObject("/limits").put(Json.textAt(role, "/gpu/name"), role.at("/gpu/quantity").asString("0"));
+            resources
+                    .withObject("/limits")
+                    .put(
+                            Json.textAt(role, "/gpu/name"),
+                            role.at("/gpu/quantity").asString("0"));
         }
     }
 
@@ -132,12 +155,18 @@ record SparkRole(JsonNode job, String name) {
         String keys = "spark." + name + ".";
         long heap = size(fields + "memory", keys + "memory", MIB).orElse(1024L);
         long overhead = size(fields + "memoryOverhead", keys + "memoryOverhead", MIB)
-                .orElseGet(() -> Math.max((long) (overheadFactor() * heap), size("", keys + "minMemoryOverhead", MIB).orElse(384L)));
+                .orElseGet(() -> Math.max(
+                        (long) (overheadFactor() * heap),
+                        size("", keys + "minMemoryOverhead", MIB).orElse(384L)));
         if (name.equals(DRIVER)) {
             return heap + overhead;
         }
-        long offHeap = isOn(job, "spark.memory.offHeap.enabled") ? size("", "spark.memory.offHeap.size", 1).orElse(0L) : 0;
-        long python = Json.textAt(job, "/spec/type").equals("Python") ? size("", "spark.executor.pyspark.memory", MIB).orElse(0L) : 0;
+        long offHeap = isOn(job, "spark.memory.offHeap.enabled")
+                ? size("", "spark.memory.offHeap.size", 1).orElse(0L)
+                : 0;
+        long python = Json.textAt(job, "/spec/type").equals("Python")
+                ? size("", "spark.executor.pyspark.memory", MIB).orElse(0L)
+                : 0;
         return heap + overhead + offHeap + python;
     }
 

@@ -1,5 +1,4 @@
 package dev.sluice.jobs.tekton;
-import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -11,6 +10,7 @@ import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import dev.sluice.jobs.internal.envelope.RunTooLargeException;
+import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
 import dev.sluice.jobs.internal.tekton.TektonLookup;
 import java.util.Map;
 import java.util.Optional;

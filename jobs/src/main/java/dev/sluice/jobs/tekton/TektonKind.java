@@ -1,8 +1,5 @@
 package dev.sluice.jobs.tekton;
 
-import java.time.Instant;
-import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
-
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -15,12 +12,14 @@ import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.RunKind;
-import dev.sluice.jobs.internal.tekton.OwnDefinitionsOnly;
-import dev.sluice.jobs.internal.tekton.RunProgress;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import dev.sluice.jobs.internal.envelope.RunTooLargeException;
+import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
+import dev.sluice.jobs.internal.tekton.OwnDefinitionsOnly;
+import dev.sluice.jobs.internal.tekton.RunProgress;
 import dev.sluice.jobs.internal.tekton.TektonLookup;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;

@@ -1,6 +1,5 @@
 package dev.sluice.controller.internal.devices;
 
-
 import dev.sluice.api.internal.config.DeviceMapping;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Keys;

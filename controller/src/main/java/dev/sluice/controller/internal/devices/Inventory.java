@@ -1,9 +1,9 @@
 package dev.sluice.controller.internal.devices;
-import java.util.Optional;
 
 import dev.sluice.api.meta.Key;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**

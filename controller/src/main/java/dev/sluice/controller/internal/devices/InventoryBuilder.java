@@ -1,5 +1,4 @@
 package dev.sluice.controller.internal.devices;
-import java.util.Optional;
 
 import dev.sluice.api.internal.config.DeviceMapping;
 import dev.sluice.api.json.InvalidInputException;
@@ -9,6 +8,7 @@ import java.util.HashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Predicate;

@@ -1,7 +1,7 @@
 package dev.sluice.controller.internal.devices;
-import dev.sluice.api.json.InvalidInputException;
 
 import dev.sluice.api.conversion.TopologyDomains;
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Layout;
 import dev.sluice.api.kueue.PodSet;

@@ -1,15 +1,14 @@
 package dev.sluice.controller.internal.feature;
 
-import dev.sluice.jobs.Injection;
-import dev.sluice.jobs.JobEdit;
-import java.util.Map;
-import dev.sluice.api.kueue.WorkloadStatus;
-
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobEdit;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 
 /**

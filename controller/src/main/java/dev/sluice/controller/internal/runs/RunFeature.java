@@ -1,7 +1,5 @@
 package dev.sluice.controller.internal.runs;
 
-import dev.sluice.jobs.internal.RunKind;
-
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.PodSet;
@@ -26,6 +24,7 @@ import dev.sluice.controller.internal.runs.sizing.RunMeasurement;
 import dev.sluice.controller.internal.runs.sizing.RunSizes;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.jobs.kinds.JobKinds;
 import dev.sluice.jobs.tekton.TektonKind;
 import java.util.List;

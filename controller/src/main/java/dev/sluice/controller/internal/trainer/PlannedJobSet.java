@@ -1,19 +1,19 @@
 package dev.sluice.controller.internal.trainer;
 
-import dev.sluice.controller.cache.Cluster;
 import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.jobs.JobKind;
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
-import dev.sluice.jobs.internal.registry.KindRegistry;
-import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.Optional;
 import dev.sluice.api.kueue.PodSet;
-import java.util.stream.Stream;
-import dev.sluice.jobs.Template;
-import dev.sluice.jobs.internal.trainer.TrainingRuntime;
 import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.controller.cache.Cluster;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.registry.KindRegistry;
+import dev.sluice.jobs.internal.trainer.TrainingRuntime;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 
 /**
  * The JobSet that a TrainJob stands for, which is read as any other JobSet is.
@@ -41,8 +41,8 @@ record PlannedJobSet(TrainingRuntime runtime, @Nullable JsonNode json) {
     List<PodSet> podSets() {
         List<Template> templates = json == null ? List.of() : ADAPTER.templates(json);
         if (templates.isEmpty()) {
-            throw new InvalidInputException(runtime.type().kind() + " " + runtime.key().name()
-                    + (json == null ? " doesn't exist" : " has no replicated jobs"));
+            throw new InvalidInputException(runtime.type().kind() + " "
+                    + runtime.key().name() + (json == null ? " doesn't exist" : " has no replicated jobs"));
         }
         return templates.stream().map(Template::podSet).toList();
     }

@@ -1,18 +1,18 @@
 package dev.sluice.controller.internal.trainer;
 
-import dev.sluice.jobs.Injection;
 import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.jobs.JobEdit;
-import dev.sluice.controller.internal.feature.JobHandler;
-import dev.sluice.jobs.JobWorkloads;
-import java.util.List;
-import dev.sluice.controller.internal.feature.ManagedJob;
-import java.util.Map;
-import java.util.Optional;
 import dev.sluice.api.kueue.PodSet;
-import dev.sluice.jobs.internal.trainer.TrainJobKind;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.kueue.WorkloadStatus;
+import dev.sluice.controller.internal.feature.JobHandler;
+import dev.sluice.controller.internal.feature.ManagedJob;
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobEdit;
+import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.internal.trainer.TrainJobKind;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 
 /** One look at one TrainJob. */
 record TrainJobHandler(ManagedJob job, PlannedJobSet planned) implements JobHandler {

@@ -1,14 +1,15 @@
 package dev.sluice.jobs.internal.argo;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
-import java.util.List;
-import java.util.stream.LongStream;
-import java.util.Optional;
 import dev.sluice.jobs.internal.envelope.SizingCost;
+import java.util.List;
+import java.util.Optional;
+import java.util.stream.LongStream;
 import java.util.stream.Stream;
-import static java.nio.charset.StandardCharsets.UTF_8;
+import tools.jackson.databind.JsonNode;
 
 /** Reads {@code withItems}, {@code withSequence} and {@code withParam}. */
 final class Loops {
@@ -27,7 +28,8 @@ final class Loops {
         }
         return Optional.of(variables.resolve(Json.text(step, "withParam")))
                 .filter(Variables::isKnown)
-                .map(text -> turns(InvalidInputException.at("withParam", () -> Json.parse(text.getBytes(UTF_8))), variables));
+                .map(text -> turns(
+                        InvalidInputException.at("withParam", () -> Json.parse(text.getBytes(UTF_8))), variables));
     }
 
     private static List<Variables> turns(JsonNode items, Variables variables) {
@@ -37,7 +39,8 @@ final class Loops {
 
     private static Optional<List<Variables>> sequence(JsonNode sequence, Variables variables) {
         List<String> bounds = Stream.of("start", "end", "count")
-                .map(field -> variables.resolve(sequence.path(field).asString("0")).strip())
+                .map(field ->
+                        variables.resolve(sequence.path(field).asString("0")).strip())
                 .toList();
         if (!bounds.stream().allMatch(Variables::isKnown)) {
             return Optional.empty();

@@ -1,25 +1,25 @@
 package dev.sluice.jobs.internal.argo;
 
-import tools.jackson.databind.node.ArrayNode;
+import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.internal.StrategicMerge;
+import dev.sluice.jobs.internal.envelope.NodeNeeds;
+import dev.sluice.jobs.internal.envelope.PodBatch;
+import dev.sluice.jobs.internal.envelope.RunLookup;
+import dev.sluice.jobs.internal.envelope.SizingCost;
 import java.util.Arrays;
 import java.util.HashMap;
 import java.util.IdentityHashMap;
-import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
-import dev.sluice.api.meta.Key;
 import java.util.List;
 import java.util.Map;
-import tools.jackson.databind.node.MissingNode;
-import dev.sluice.jobs.internal.envelope.NodeNeeds;
-import tools.jackson.databind.node.ObjectNode;
-import dev.sluice.jobs.internal.envelope.PodBatch;
-import dev.sluice.api.meta.ResourceType;
-import dev.sluice.jobs.internal.envelope.RunLookup;
-import dev.sluice.jobs.internal.envelope.SizingCost;
-import dev.sluice.jobs.internal.StrategicMerge;
 import java.util.stream.Stream;
-import dev.sluice.api.json.Yaml;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Builds the pod of a workflow's step as Argo will, with the containers that it adds. */
 final class StepPods {
@@ -56,9 +56,11 @@ final class StepPods {
 
     /** Each setting has a key of its own, or all are under {@code config}. */
     private static JsonNode setting(JsonNode settings, String name) {
-        return InvalidInputException.at("ConfigMap " + SETTINGS, () -> settings.has("config")
-                ? objectIn(Json.text(settings, "config")).path(name)
-                : objectIn(Json.text(settings, name)));
+        return InvalidInputException.at(
+                "ConfigMap " + SETTINGS,
+                () -> settings.has("config")
+                        ? objectIn(Json.text(settings, "config")).path(name)
+                        : objectIn(Json.text(settings, name)));
     }
 
     private static JsonNode objectIn(String yaml) {
@@ -70,10 +72,14 @@ final class StepPods {
         List<JsonNode> owners = List.of(template, parent, workflow.path("templateDefaults"), workflow);
         Map<String, String> selector = Json.textMap(firstOf(owners, "nodeSelector"));
         selector.replaceAll((label, value) -> variables.resolve(value));
-        List<String> patches = Stream.of(workflow, template.has("podSpecPatch") ? template : workflow.path("templateDefaults"))
+        List<String> patches = Stream.of(
+                        workflow, template.has("podSpecPatch") ? template : workflow.path("templateDefaults"))
                 .map(owner -> variables.resolve(Json.text(owner, "podSpecPatch")))
                 .toList();
-        var variant = new Variant(idOf(template), idOf(parent), Stream.concat(patches.stream(), selector.values().stream()).toList());
+        var variant = new Variant(
+                idOf(template),
+                idOf(parent),
+                Stream.concat(patches.stream(), selector.values().stream()).toList());
         return built.computeIfAbsent(variant, absent -> {
             ObjectNode spec = containersOf(template).set("nodeSelector", Json.tree(selector));
             Stream.of("tolerations", "affinity")
@@ -83,9 +89,15 @@ final class StepPods {
                 cost.charge(SizingCost.Limit.CHARACTERS, patch.length());
                 StrategicMerge.into(spec, InvalidInputException.at("podSpecPatch", () -> objectIn(patch)));
             });
-            cost.charge(SizingCost.Limit.CONTAINERS, (long) spec.path("containers").size() + spec.path("initContainers").size());
+            cost.charge(
+                    SizingCost.Limit.CONTAINERS,
+                    (long) spec.path("containers").size()
+                            + spec.path("initContainers").size());
             Map<String, Long> amounts = PodBatch.amountsOf(lookup.requests(spec), cost);
-            return new Pod(NodeNeeds.of(spec, amounts.keySet()), amounts, variant.texts.stream().allMatch(Variables::isKnown));
+            return new Pod(
+                    NodeNeeds.of(spec, amounts.keySet()),
+                    amounts,
+                    variant.texts.stream().allMatch(Variables::isKnown));
         });
     }
 
@@ -94,7 +106,11 @@ final class StepPods {
     }
 
     private static JsonNode firstOf(List<JsonNode> owners, String field) {
-        return owners.stream().map(owner -> owner.path(field)).filter(value -> !value.isEmpty()).findFirst().orElse(MissingNode.getInstance());
+        return owners.stream()
+                .map(owner -> owner.path(field))
+                .filter(value -> !value.isEmpty())
+                .findFirst()
+                .orElse(MissingNode.getInstance());
     }
 
     private ObjectNode containersOf(JsonNode template) {
@@ -104,8 +120,10 @@ final class StepPods {
         JsonNode defaults = workflow.path("templateDefaults");
         Stream.of("container", "script")
                 .filter(template::has)
-                .forEach(type -> containers.add(container("main", mainDefaults, defaults.path(type), template.path(type))));
-        template.at("/containerSet/containers").forEach(each -> containers.add(container(Json.text(each, "name"), mainDefaults, each)));
+                .forEach(type ->
+                        containers.add(container("main", mainDefaults, defaults.path(type), template.path(type))));
+        template.at("/containerSet/containers")
+                .forEach(each -> containers.add(container(Json.text(each, "name"), mainDefaults, each)));
         if (template.has("resource") || template.has("data")) {
             containers.add(container("main", executor));
         }
@@ -119,7 +137,8 @@ final class StepPods {
     /** A later layer outranks an earlier one, resource by resource. */
     private static ObjectNode container(String name, JsonNode... layers) {
         ObjectNode container = Json.object().put("name", name);
-        Arrays.stream(layers).forEach(layer -> StrategicMerge.into(container.withObject("/resources"), layer.path("resources")));
+        Arrays.stream(layers)
+                .forEach(layer -> StrategicMerge.into(container.withObject("/resources"), layer.path("resources")));
         return container;
     }
 }

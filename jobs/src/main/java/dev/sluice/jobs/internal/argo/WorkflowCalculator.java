@@ -1,39 +1,40 @@
 package dev.sluice.jobs.internal.argo;
 
-import java.util.ArrayList;
-import java.util.Collections;
-import java.util.stream.Collectors;
-import dev.sluice.jobs.internal.envelope.ExpandedPipeline;
-import java.util.HashMap;
-import java.util.stream.IntStream;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
 import dev.sluice.api.meta.Key;
-import java.util.LinkedHashMap;
-import java.util.List;
-import java.util.Map;
 import dev.sluice.api.meta.Meta;
-import tools.jackson.databind.node.MissingNode;
 import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.jobs.internal.StrategicMerge;
+import dev.sluice.jobs.internal.envelope.ExpandedPipeline;
 import dev.sluice.jobs.internal.envelope.NodeNeeds;
-import org.jspecify.annotations.Nullable;
-import tools.jackson.databind.node.ObjectNode;
-import java.util.Optional;
-import java.util.regex.Pattern;
 import dev.sluice.jobs.internal.envelope.PodBatch;
 import dev.sluice.jobs.internal.envelope.PodGroups;
-import dev.sluice.api.quantity.Quantity;
-import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.internal.envelope.RunLookup;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import dev.sluice.jobs.internal.envelope.RunTooLargeException;
-import java.util.Set;
 import dev.sluice.jobs.internal.envelope.SizingCost;
-import dev.sluice.jobs.internal.StrategicMerge;
-import java.util.stream.Stream;
 import dev.sluice.jobs.internal.envelope.TaskGraph;
-import static java.util.Objects.requireNonNullElse;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.MissingNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** One walk through a workflow and the templates that it refers to, which yields its {@link RunShape}. */
 public final class WorkflowCalculator {
@@ -124,8 +125,10 @@ public final class WorkflowCalculator {
     }
 
     private RunShape shape() {
-        var top = new Scope(WorkflowDefinitions.in(spec), Variables.ofWorkflow(metadata, spec, cost), metadata.name(), List.of());
-        ExpandedPipeline.Task main = WorkflowKind.isShutDown(workflow) ? ExpandedPipeline.Task.NOTHING : step(callOf("entrypoint"), top);
+        var top = new Scope(
+                WorkflowDefinitions.in(spec), Variables.ofWorkflow(metadata, spec, cost), metadata.name(), List.of());
+        ExpandedPipeline.Task main =
+                WorkflowKind.isShutDown(workflow) ? ExpandedPipeline.Task.NOTHING : step(callOf("entrypoint"), top);
         List<ExpandedPipeline.Task> exit = Stream.of(callOf("onExit"), spec.at("/hooks/exit"))
                 .filter(call -> !Json.text(call, "template").isEmpty() || call.has("templateRef"))
                 .map(call -> step(call, top.at(metadata.name() + ".onExit")))
@@ -133,16 +136,27 @@ public final class WorkflowCalculator {
         if (spec.path("hooks").propertyNames().stream().anyMatch(hook -> !hook.equals("exit"))) {
             cannotSize("it has hooks");
         }
-        var whole = new ExpandedPipeline(new TaskGraph(List.of(""), List.of(List.of()), cost), List.of(main), exit, 0, parallelismOf(spec));
+        var whole = new ExpandedPipeline(
+                new TaskGraph(List.of(""), List.of(List.of()), cost), List.of(main), exit, 0, parallelismOf(spec));
         Map<String, Long> annotated = RunShape.annotatedRequests(metadata);
         cost.count(annotated.keySet());
         NodeNeeds usual = NodeNeeds.of(spec, List.of());
-        return new RunShape(whole, new PodGroups(whole, Set.of(), usual, usual), Map.of(), annotated, Map.of(), Json.text(spec, "podPriorityClassName"), unknown);
+        return new RunShape(
+                whole,
+                new PodGroups(whole, Set.of(), usual, usual),
+                Map.of(),
+                annotated,
+                Map.of(),
+                Json.text(spec, "podPriorityClassName"),
+                unknown);
     }
 
     private JsonNode callOf(String field) {
         String template = Json.text(spec, field);
-        return Json.object().put("name", template).put("template", template).set("arguments", Json.objectAt(spec, "/arguments"));
+        return Json.object()
+                .put("name", template)
+                .put("template", template)
+                .set("arguments", Json.objectAt(spec, "/arguments"));
     }
 
     private static int parallelismOf(JsonNode owner) {
@@ -169,7 +183,8 @@ public final class WorkflowCalculator {
             WorkflowDefinitions definitions = reference instanceof ObjectNode named
                     ? referred.computeIfAbsent(
                             named.deepCopy().retain("clusterScope").put("name", source),
-                            whole -> WorkflowDefinitions.in(WorkflowDefinitions.specOf(whole, metadata.namespace(), lookup)))
+                            whole -> WorkflowDefinitions.in(
+                                    WorkflowDefinitions.specOf(whole, metadata.namespace(), lookup)))
                     : scope.definitions;
             JsonNode template = call.has("inline") ? call.path("inline") : definitions.named(wanted);
             return turns(call, template, new Scope(definitions, scope.variables, scope.node, scope.callers));
@@ -189,7 +204,9 @@ public final class WorkflowCalculator {
             return ExpandedPipeline.Task.of(batches(call, template, turns, scope));
         }
         if (!template.has("steps") && !template.has("dag")) {
-            return template.has("suspend") ? ExpandedPipeline.Task.NOTHING : unsized("step " + name + " runs in Argo's agent");
+            return template.has("suspend")
+                    ? ExpandedPipeline.Task.NOTHING
+                    : unsized("step " + name + " runs in Argo's agent");
         }
         if (scope.callers.stream().anyMatch(template::equals)) {
             return unsized("step " + name + " calls a template above it");
@@ -203,18 +220,21 @@ public final class WorkflowCalculator {
                 scope.variables.inside(template, call.path("arguments")),
                 scope.node,
                 Stream.concat(scope.callers.stream(), Stream.of(template)).toList());
-        return new ExpandedPipeline.Task(List.of(), template.has("dag") ? graph(template, inner) : sequence(template, inner), turns.size());
+        return new ExpandedPipeline.Task(
+                List.of(), template.has("dag") ? graph(template, inner) : sequence(template, inner), turns.size());
     }
 
     private List<PodBatch> batches(JsonNode call, JsonNode template, List<Variables> turns, Scope scope) {
         var alike = new LinkedHashMap<StepPods.Pod, Long>();
-        turns.forEach(turn -> alike.merge(pods.of(template, scope.parent(), turn.inside(template, call.path("arguments"))), 1L, Long::sum));
+        turns.forEach(turn -> alike.merge(
+                pods.of(template, scope.parent(), turn.inside(template, call.path("arguments"))), 1L, Long::sum));
         String name = Json.text(call, "name");
         if (alike.keySet().stream().anyMatch(pod -> !pod.exact())) {
             cannotSize("the pod of step " + name + " names a value that is not known yet");
         }
         return alike.entrySet().stream()
-                .map(each -> new PodBatch(name, each.getKey().needs(), each.getKey().amounts(), each.getValue(), ""))
+                .map(each ->
+                        new PodBatch(name, each.getKey().needs(), each.getKey().amounts(), each.getValue(), ""))
                 .toList();
     }
 
@@ -224,7 +244,8 @@ public final class WorkflowCalculator {
         var after = new ArrayList<List<Integer>>();
         List<Integer> previous = List.of();
         for (int index = 0; index < template.path("steps").size(); index++) {
-            cost.charge(SizingCost.Limit.TASKS, template.path("steps").path(index).isEmpty() ? 1 : 0);
+            cost.charge(
+                    SizingCost.Limit.TASKS, template.path("steps").path(index).isEmpty() ? 1 : 0);
             String group = scope.node + "[" + index + "]";
             int barrier = tasks.size();
             tasks.add(ExpandedPipeline.Task.NOTHING);
@@ -242,9 +263,17 @@ public final class WorkflowCalculator {
 
     private ExpandedPipeline graph(JsonNode template, Scope scope) {
         List<JsonNode> calls = template.at("/dag/tasks").valueStream().toList();
-        List<ExpandedPipeline.Task> tasks = calls.stream().map(call -> step(call, scope.at(scope.node + "." + Json.text(call, "name")))).toList();
+        List<ExpandedPipeline.Task> tasks = calls.stream()
+                .map(call -> step(call, scope.at(scope.node + "." + Json.text(call, "name"))))
+                .toList();
         List<String> names = calls.stream().map(call -> Json.text(call, "name")).toList();
-        return pipeline(new TaskGraph(names, calls.stream().map(call -> dependenciesOf(call, names)).toList(), cost), tasks, template);
+        return pipeline(
+                new TaskGraph(
+                        names,
+                        calls.stream().map(call -> dependenciesOf(call, names)).toList(),
+                        cost),
+                tasks,
+                template);
     }
 
     private static ExpandedPipeline pipeline(TaskGraph graph, List<ExpandedPipeline.Task> tasks, JsonNode template) {
@@ -261,7 +290,8 @@ public final class WorkflowCalculator {
                     cost.charge(SizingCost.Limit.DEPENDENCIES, 1);
                     int index = names.indexOf(name);
                     if (index < 0) {
-                        throw new InvalidInputException("task " + Json.text(call, "name") + " depends on " + Names.cut(name, 128) + ", which is not in its graph");
+                        throw new InvalidInputException("task " + Json.text(call, "name") + " depends on "
+                                + Names.cut(name, 128) + ", which is not in its graph");
                     }
                     return index;
                 })

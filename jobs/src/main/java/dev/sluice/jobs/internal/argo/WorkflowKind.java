@@ -1,27 +1,27 @@
 package dev.sluice.jobs.internal.argo;
 
-import java.time.temporal.ChronoUnit;
-import java.time.Duration;
+import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
-import java.time.Instant;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
-import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
-import dev.sluice.api.kueue.Keys;
-import java.util.List;
-import java.util.Map;
-import dev.sluice.api.meta.Meta;
-import tools.jackson.databind.node.ObjectNode;
-import java.util.Optional;
 import dev.sluice.jobs.Ownership;
-import dev.sluice.api.kueue.PodSet;
-import dev.sluice.api.internal.QuotaKeys;
-import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.jobs.internal.envelope.RunShape;
+import java.time.Duration;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
-import dev.sluice.jobs.Template;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** An Argo Workflow. Suspending one leaves its pods running, so it can be held only until it starts. */
 public final class WorkflowKind implements JobKind, RunKind {
@@ -193,7 +193,8 @@ public final class WorkflowKind implements JobKind, RunKind {
     public void release(ObjectNode workflow, Instant now) {
         release(workflow);
         if (workflow.at("/status/startedAt").isString()) {
-            workflow.withObject("/status").put("startedAt", now.truncatedTo(ChronoUnit.SECONDS).toString());
+            workflow.withObject("/status")
+                    .put("startedAt", now.truncatedTo(ChronoUnit.SECONDS).toString());
         }
     }
 

@@ -2,11 +2,11 @@ package dev.sluice.jobs.internal.envelope;
 
 import dev.sluice.api.quantity.Amounts;
 import java.util.Arrays;
-import java.util.stream.IntStream;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
-import java.util.stream.Stream;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A pipeline with the pods of each task worked out.
@@ -14,7 +14,8 @@ import java.util.function.ToLongFunction;
  * @param tasksAtOnce how many runs of its tasks there may be at a time, or 0 for any number
  * @param podsAtOnce the same for its pods, however deeply they are nested
  */
-public record ExpandedPipeline(TaskGraph graph, List<Task> tasks, List<Task> finalTasks, long tasksAtOnce, long podsAtOnce) {
+public record ExpandedPipeline(
+        TaskGraph graph, List<Task> tasks, List<Task> finalTasks, long tasksAtOnce, long podsAtOnce) {
     public ExpandedPipeline(TaskGraph graph, List<Task> tasks, List<Task> finalTasks) {
         this(graph, tasks, finalTasks, 0, 0);
     }
@@ -56,7 +57,9 @@ public record ExpandedPipeline(TaskGraph graph, List<Task> tasks, List<Task> fin
                     .orElse(0);
             overlap = Math.min(overlap, Amounts.multiply(heaviestRun, tasksAtOnce));
         }
-        long peak = Math.max(overlap, finalTasks.stream().mapToLong(task -> task.peak(perPod)).reduce(0, Amounts::add));
+        long peak = Math.max(
+                overlap,
+                finalTasks.stream().mapToLong(task -> task.peak(perPod)).reduce(0, Amounts::add));
         return podsAtOnce > 0 ? Math.min(peak, Amounts.multiply(heaviest(batches(), perPod), podsAtOnce)) : peak;
     }
 

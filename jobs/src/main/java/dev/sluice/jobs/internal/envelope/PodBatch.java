@@ -1,11 +1,10 @@
 package dev.sluice.jobs.internal.envelope;
 
-import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
-import java.util.SortedMap;
-
 import java.util.Map;
+import java.util.SortedMap;
 
 /**
  * The pods of one task that are alike.

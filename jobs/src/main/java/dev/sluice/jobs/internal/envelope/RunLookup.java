@@ -1,11 +1,11 @@
 package dev.sluice.jobs.internal.envelope;
 
-import tools.jackson.databind.JsonNode;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Quantity;
 import java.util.Map;
 import java.util.Optional;
-import dev.sluice.api.quantity.Quantity;
-import dev.sluice.api.meta.ResourceType;
+import tools.jackson.databind.JsonNode;
 
 /** What a run's size depends on besides the run itself. */
 public interface RunLookup {

@@ -1,10 +1,9 @@
 package dev.sluice.jobs.internal.envelope;
 
-import java.util.HashSet;
-import java.util.Set;
-
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.quantity.Amounts;
+import java.util.HashSet;
+import java.util.Set;
 
 /** What measuring one run has cost so far. A small object can expand without bound, so each step is charged first. */
 public final class SizingCost {

@@ -1,18 +1,9 @@
 package dev.sluice.jobs.internal.envelope;
 
 import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.api.json.Json;
 import java.util.ArrayList;
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
-import java.util.Optional;
-import java.util.Set;
-import java.util.TreeSet;
-import java.util.regex.Pattern;
-import java.util.stream.Stream;
-import tools.jackson.databind.JsonNode;
 
 /** The order among a pipeline's tasks, and the most that the tasks which can run together weigh. */
 public final class TaskGraph {

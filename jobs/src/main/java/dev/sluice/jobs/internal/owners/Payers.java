@@ -1,10 +1,9 @@
 package dev.sluice.jobs.internal.owners;
 
-import dev.sluice.jobs.internal.KindWithDriver;
-
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.KindWithDriver;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

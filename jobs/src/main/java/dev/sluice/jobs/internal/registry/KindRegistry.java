@@ -1,12 +1,11 @@
 package dev.sluice.jobs.internal.registry;
 
-import dev.sluice.jobs.internal.KindWithAnyChildren;
-
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
+import dev.sluice.jobs.internal.KindWithAnyChildren;
 import dev.sluice.jobs.internal.declared.DeclaredKind;
 import dev.sluice.jobs.kinds.JobKinds;
 import java.util.ArrayList;

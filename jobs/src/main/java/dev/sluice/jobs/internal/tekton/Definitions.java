@@ -1,10 +1,10 @@
 package dev.sluice.jobs.internal.tekton;
-import dev.sluice.jobs.internal.envelope.SizingCost;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.jobs.internal.envelope.SizingCost;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Optional;

@@ -1,12 +1,4 @@
 package dev.sluice.jobs.internal.tekton;
-import dev.sluice.jobs.internal.envelope.RunTooLargeException;
-import dev.sluice.jobs.internal.envelope.SizingCost;
-import dev.sluice.jobs.internal.envelope.RunShape;
-import dev.sluice.jobs.internal.envelope.NodeNeeds;
-import dev.sluice.jobs.internal.envelope.PodGroups;
-import dev.sluice.jobs.internal.envelope.PodBatch;
-import dev.sluice.jobs.internal.envelope.ExpandedPipeline;
-import dev.sluice.jobs.internal.envelope.TaskGraph;
 
 import static java.util.Objects.requireNonNullElse;
 
@@ -16,14 +8,19 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
+import dev.sluice.jobs.internal.envelope.ExpandedPipeline;
+import dev.sluice.jobs.internal.envelope.NodeNeeds;
+import dev.sluice.jobs.internal.envelope.PodBatch;
+import dev.sluice.jobs.internal.envelope.PodGroups;
+import dev.sluice.jobs.internal.envelope.RunShape;
+import dev.sluice.jobs.internal.envelope.RunTooLargeException;
+import dev.sluice.jobs.internal.envelope.SizingCost;
 import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
-import java.util.SortedMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;

@@ -1,8 +1,8 @@
 package dev.sluice.jobs.internal.tekton;
-import dev.sluice.jobs.internal.envelope.SizingCost;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.quantity.Amounts;
+import dev.sluice.jobs.internal.envelope.SizingCost;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;

@@ -1,9 +1,9 @@
 package dev.sluice.jobs.internal.tekton;
-import dev.sluice.jobs.internal.envelope.SizingCost;
 
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.jobs.internal.envelope.SizingCost;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.Map;

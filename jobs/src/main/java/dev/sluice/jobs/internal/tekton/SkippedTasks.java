@@ -1,5 +1,4 @@
 package dev.sluice.jobs.internal.tekton;
-import dev.sluice.jobs.internal.envelope.TaskGraph;
 
 import dev.sluice.api.json.Json;
 import java.util.HashMap;

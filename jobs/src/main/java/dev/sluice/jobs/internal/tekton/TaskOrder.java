@@ -1,19 +1,19 @@
 package dev.sluice.jobs.internal.tekton;
 
-import java.util.ArrayList;
-import java.util.HashMap;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
+import dev.sluice.jobs.internal.envelope.SizingCost;
+import dev.sluice.jobs.internal.envelope.TaskGraph;
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.regex.Pattern;
 import java.util.Set;
-import dev.sluice.jobs.internal.envelope.SizingCost;
-import java.util.stream.Stream;
-import dev.sluice.jobs.internal.envelope.TaskGraph;
 import java.util.TreeSet;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import tools.jackson.databind.JsonNode;
 
 /** Reads from a pipeline's tasks which of them wait for which. */
 final class TaskOrder {
@@ -28,7 +28,8 @@ final class TaskOrder {
     /** An unknown or repeated name, or a cycle, is an {@link InvalidInputException}. */
     TaskOrder(JsonNode tasks, SizingCost cost) {
         this.cost = cost;
-        List<String> names = tasks.valueStream().map(task -> Json.text(task, "name")).toList();
+        List<String> names =
+                tasks.valueStream().map(task -> Json.text(task, "name")).toList();
         for (String name : names) {
             if (index.put(name, index.size()) != null) {
                 throw new InvalidInputException("the pipeline has two tasks named " + name);

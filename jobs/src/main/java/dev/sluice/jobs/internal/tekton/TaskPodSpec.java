@@ -1,5 +1,4 @@
 package dev.sluice.jobs.internal.tekton;
-import dev.sluice.jobs.internal.envelope.SizingCost;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -7,6 +6,7 @@ import dev.sluice.api.json.Patches;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.jobs.internal.envelope.SizingCost;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.HashMap;

@@ -1,10 +1,8 @@
 package dev.sluice.jobs.internal.tekton;
 
-import dev.sluice.jobs.internal.envelope.RunLookup;
-
-import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.jobs.internal.envelope.RunLookup;
 import java.util.Map;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;

@@ -1,24 +1,24 @@
 package dev.sluice.jobs.internal.trainer;
 
-import dev.sluice.api.quantity.Quantity;
+import static java.util.Objects.requireNonNull;
 
-import tools.jackson.databind.node.ArrayNode;
-import dev.sluice.jobs.internal.InjectedEntries;
+import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.PodSet;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Quantity;
 import dev.sluice.jobs.Injection;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
-import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
+import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.InjectedEntries;
 import dev.sluice.jobs.internal.KindWithSources;
 import java.util.List;
 import java.util.Map;
-import tools.jackson.databind.node.ObjectNode;
 import java.util.Optional;
-import dev.sluice.api.kueue.PodSet;
-import dev.sluice.api.meta.ResourceType;
 import java.util.stream.Stream;
-import dev.sluice.jobs.Template;
-import static java.util.Objects.requireNonNull;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ArrayNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** A TrainJob. It has no pod templates of its own, so its admission is one of its patches to its runtime. */
 public final class TrainJobKind implements JobKind, KindWithSources {
@@ -56,7 +56,11 @@ public final class TrainJobKind implements JobKind, KindWithSources {
     }
 
     private static Optional<ObjectNode> admissionOf(JsonNode job) {
-        return job.at(PATCHES).valueStream().filter(TrainJobKind::isAdmission).map(ObjectNode.class::cast).findFirst();
+        return job.at(PATCHES)
+                .valueStream()
+                .filter(TrainJobKind::isAdmission)
+                .map(ObjectNode.class::cast)
+                .findFirst();
     }
 
     /**
@@ -71,7 +75,8 @@ public final class TrainJobKind implements JobKind, KindWithSources {
                 continue;
             }
             if (!old.isObject()) {
-                amounts.forEach((resource, amount) -> trainer.withObject(pointer).put(resource, amount.toString()));
+                amounts.forEach(
+                        (resource, amount) -> trainer.withObject(pointer).put(resource, amount.toString()));
             } else if (amounts.equals(Quantity.parseAll(old.at(pointer)))) {
                 trainer.withObject("/resourcesPerNode").set(side, old.at(pointer));
             }
@@ -82,7 +87,9 @@ public final class TrainJobKind implements JobKind, KindWithSources {
     @Override
     public void prepare(ObjectNode job, JsonNode old, Map<String, String> queueMarkers) {
         normalize(Json.objectAt(job, "/spec/trainer"), old.at("/spec/trainer"));
-        admissionOf(old).filter(kept -> admissionOf(job).isEmpty()).ifPresent(kept -> job.withArray(PATCHES).add(kept));
+        admissionOf(old)
+                .filter(kept -> admissionOf(job).isEmpty())
+                .ifPresent(kept -> job.withArray(PATCHES).add(kept));
     }
 
     /** The admission goes last, since a later patch would replace its tolerations. */
@@ -106,10 +113,15 @@ public final class TrainJobKind implements JobKind, KindWithSources {
         injection.applyTo(admitted);
         JsonNode added = InjectedEntries.between(template, admitted, List.of()).asJson();
         ObjectNode patch = Json.object();
-        added.propertyNames().forEach(field -> patch
-                .withObjectProperty(field.equals("labels") || field.equals("annotations") ? "metadata" : "spec")
-                // These two replace the runtime's.
-                .set(field, field.equals("tolerations") || field.equals("nodeSelector") ? admitted.path("spec").path(field) : added.path(field)));
+        added.propertyNames()
+                .forEach(field -> patch.withObjectProperty(
+                                field.equals("labels") || field.equals("annotations") ? "metadata" : "spec")
+                        // These two replace the runtime's.
+                        .set(
+                                field,
+                                field.equals("tolerations") || field.equals("nodeSelector")
+                                        ? admitted.path("spec").path(field)
+                                        : added.path(field)));
         return patch;
     }
 
@@ -120,7 +132,10 @@ public final class TrainJobKind implements JobKind, KindWithSources {
                     if (!isHeld(job)) {
                         hold(edited);
                     } else if (!isActive(job)) {
-                        if (admissionOf(job).isPresent() && edited.withArray(PATCHES).removeIf(TrainJobKind::isAdmission).isEmpty()) {
+                        if (admissionOf(job).isPresent()
+                                && edited.withArray(PATCHES)
+                                        .removeIf(TrainJobKind::isAdmission)
+                                        .isEmpty()) {
                             edited.withObject("/spec").remove("runtimePatches");
                         }
                     }
@@ -151,6 +166,9 @@ public final class TrainJobKind implements JobKind, KindWithSources {
     }
 
     private static long total(JsonNode job, String figure) {
-        return job.at("/status/jobsStatus").valueStream().mapToLong(status -> status.path(figure).intValue(0)).sum();
+        return job.at("/status/jobsStatus")
+                .valueStream()
+                .mapToLong(status -> status.path(figure).intValue(0))
+                .sum();
     }
 }

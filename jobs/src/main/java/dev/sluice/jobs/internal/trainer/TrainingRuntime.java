@@ -1,11 +1,11 @@
 package dev.sluice.jobs.internal.trainer;
 
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
 import dev.sluice.api.meta.Key;
-import tools.jackson.databind.node.ObjectNode;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.internal.StrategicMerge;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The runtime that a TrainJob names. */
 public record TrainingRuntime(ResourceType type, Key key) {
@@ -36,7 +36,8 @@ public record TrainingRuntime(ResourceType type, Key key) {
         boolean launcherIsNode = mpi.path("runLauncherAsNode").booleanValue(false);
         for (JsonNode entry : set.at("/spec/replicatedJobs")) {
             ObjectNode step = Json.objectAt(entry, "");
-            boolean trainer = Json.text(step.at("/template/metadata/labels"), ROLE).equals("trainer");
+            boolean trainer =
+                    Json.text(step.at("/template/metadata/labels"), ROLE).equals("trainer");
             boolean worker = mpi.isObject() && Json.text(step, "name").equals(NODE);
             if (worker) {
                 setCount(step, launcherIsNode ? Math.max(nodes - 1, 1) : nodes);
@@ -47,12 +48,21 @@ public record TrainingRuntime(ResourceType type, Key key) {
                 setResources(step, job.at("/spec/trainer/resourcesPerNode"));
             }
         }
-        set.putObject("status").set("replicatedJobsStatus", Json.array().addAll(job.at("/status/jobsStatus").valueStream().toList()));
+        set.putObject("status")
+                .set(
+                        "replicatedJobsStatus",
+                        Json.array()
+                                .addAll(job.at("/status/jobsStatus")
+                                        .valueStream()
+                                        .toList()));
         return set;
     }
 
     private static void setCount(ObjectNode step, int pods) {
-        step.put("replicas", 1).withObject("/template/spec").put("parallelism", pods).put("completions", pods);
+        step.put("replicas", 1)
+                .withObject("/template/spec")
+                .put("parallelism", pods)
+                .put("completions", pods);
     }
 
     private static void setResources(ObjectNode step, JsonNode resources) {

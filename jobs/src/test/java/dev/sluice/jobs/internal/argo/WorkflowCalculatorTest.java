@@ -1,24 +1,24 @@
 package dev.sluice.jobs.internal.argo;
 
-import org.junit.jupiter.params.provider.CsvSource;
-import java.util.HashMap;
-import tools.jackson.databind.JsonNode;
-import dev.sluice.api.meta.Key;
-import java.util.List;
-import java.util.Map;
-import tools.jackson.databind.node.ObjectNode;
-import java.util.Optional;
-import org.junit.jupiter.params.ParameterizedTest;
-import dev.sluice.api.quantity.Quantity;
-import dev.sluice.api.meta.ResourceType;
-import dev.sluice.jobs.internal.envelope.RunLookup;
-import dev.sluice.jobs.internal.envelope.RunShape;
-import org.junit.jupiter.api.Test;
+import static dev.sluice.api.JobManifests.workflow;
+import static dev.sluice.api.Manifests.with;
+import static dev.sluice.api.Manifests.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import static dev.sluice.api.Manifests.yaml;
-import static dev.sluice.api.Manifests.with;
-import static dev.sluice.api.JobManifests.workflow;
+
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.quantity.Quantity;
+import dev.sluice.jobs.internal.envelope.RunLookup;
+import dev.sluice.jobs.internal.envelope.RunShape;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Optional;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 class WorkflowCalculatorTest implements RunLookup {
     private static final String SIZED = "{name: sized, inputs: {parameters: [{name: cpu, value: '1'}]}, container: {},"
@@ -45,7 +45,9 @@ class WorkflowCalculatorTest implements RunLookup {
     /** The templates "one", "two" and "four" ask for so many CPUs, and "sized" for as many as it is told. */
     private static ObjectNode withMain(String main, String spec) {
         ObjectNode workflow = with(workflow("ns/w", "one:1 two:2 four:4"), "/spec", spec);
-        workflow.withArray("/spec/templates").add(yaml("it: " + SIZED).path("it")).set(0, yaml(main).put("name", "main"));
+        workflow.withArray("/spec/templates")
+                .add(yaml("it: " + SIZED).path("it"))
+                .set(0, yaml(main).put("name", "main"));
         return workflow;
     }
 
@@ -88,18 +90,26 @@ class WorkflowCalculatorTest implements RunLookup {
     @Test
     void referencesAndArgosOwnContainersCount() {
         stored.put("ClusterWorkflowTemplate shared", workflow("shared", "a:2 b:3"));
-        stored.put("WorkflowTemplate t", withMain("steps: [[{name: a, templateRef: {name: shared, clusterScope: true, template: main}}]]", ""));
+        stored.put(
+                "WorkflowTemplate t",
+                withMain("steps: [[{name: a, templateRef: {name: shared, clusterScope: true, template: main}}]]", ""));
         ObjectNode workflow = workflow("ns/w", "a:1").set("spec", yaml("workflowTemplateRef: {name: t}"));
         assertThat(cpuOf(workflow)).isEqualTo("5");
 
-        stored.put("ConfigMap workflow-controller-configmap", yaml("data: {executor: 'resources: {requests: {cpu: 1}}'}"));
+        stored.put(
+                "ConfigMap workflow-controller-configmap", yaml("data: {executor: 'resources: {requests: {cpu: 1}}'}"));
         assertThat(cpuOf(workflow)).isEqualTo("7");
     }
 
     @Test
     void stepsThatAreDoneNoLongerCountAndOneThatFailedStillDoes() {
-        ObjectNode workflow = withMain("steps: [[{name: a, template: four, withItems: [1, 2]}], [{name: b, template: two}, {name: c, template: one}]]", "");
-        with(workflow, "/status", "nodes: {x: {name: 'w[0]', phase: Succeeded}, y: {name: 'w[1].b', phase: Failed}, z: {name: 'w[1].c', phase: Skipped}}");
+        ObjectNode workflow = withMain(
+                "steps: [[{name: a, template: four, withItems: [1, 2]}], [{name: b, template: two}, {name: c, template: one}]]",
+                "");
+        with(
+                workflow,
+                "/status",
+                "nodes: {x: {name: 'w[0]', phase: Succeeded}, y: {name: 'w[1].b', phase: Failed}, z: {name: 'w[1].c', phase: Skipped}}");
         assertThat(cpuOf(workflow)).isEqualTo("2");
     }
 
@@ -121,7 +131,8 @@ class WorkflowCalculatorTest implements RunLookup {
         ObjectNode workflow = withMain("steps: [[{name: a, template: t0}]]", "");
         for (int level = 0; level < 30; level++) {
             workflow.withArray("/spec/templates")
-                    .add(yaml("name: t%d, steps: [[{name: a, template: %s}, {name: b, template: %<s}]]".formatted(level, level == 29 ? "one" : "t" + (level + 1))));
+                    .add(yaml("name: t%d, steps: [[{name: a, template: %s}, {name: b, template: %<s}]]"
+                            .formatted(level, level == 29 ? "one" : "t" + (level + 1))));
         }
         assertThat(WorkflowCalculator.excessOf(workflow)).get().asString().contains("at most 1000 tasks");
     }

@@ -1,5 +1,4 @@
 package dev.sluice.jobs.internal.tekton;
-import dev.sluice.jobs.internal.envelope.RunShape;
 
 import static dev.sluice.api.JobManifests.pipelineRun;
 import static dev.sluice.api.JobManifests.placing;
@@ -16,6 +15,7 @@ import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.internal.envelope.RunShape;
 import dev.sluice.jobs.tekton.TektonKind;
 import java.nio.charset.StandardCharsets;
 import java.util.List;

@@ -1,10 +1,10 @@
 package dev.sluice.jobs.internal.tekton;
-import dev.sluice.jobs.internal.envelope.SizingCost;
-import dev.sluice.jobs.internal.envelope.TaskGraph;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.jobs.internal.envelope.SizingCost;
+import dev.sluice.jobs.internal.envelope.TaskGraph;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;

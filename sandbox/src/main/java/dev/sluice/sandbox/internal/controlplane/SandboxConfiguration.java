@@ -1,13 +1,12 @@
 package dev.sluice.sandbox.internal.controlplane;
 
-import java.util.List;
-
 import dev.sluice.api.config.ConfigurationFile;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.sandbox.internal.process.Ports;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;

@@ -1,14 +1,14 @@
 package dev.sluice.sandbox.internal.operators;
-import java.util.Optional;
 
-import java.util.ArrayList;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
-import dev.sluice.api.meta.Key;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
-import dev.sluice.api.meta.ResourceType;
 
 /** The AppWrapper operator, without its webhook, which cannot be given a port. */
 final class AppWrapperOperator implements Operator {

@@ -1,15 +1,15 @@
 package dev.sluice.sandbox.internal.operators;
-import java.util.Optional;
 
-import java.util.ArrayList;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.sandbox.internal.process.Ports;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
-import dev.sluice.api.meta.Key;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
-import dev.sluice.sandbox.internal.process.Ports;
-import dev.sluice.api.meta.ResourceType;
 
 /** Argo's workflow controller. */
 final class ArgoOperator implements Operator {
@@ -17,7 +17,12 @@ final class ArgoOperator implements Operator {
 
     @Override
     public GoBuild.Recipe recipe() {
-        return new GoBuild.Recipe("argo", "Argo Workflows", Map.of("workflow-controller", "argo"), "", "and takes about 4 minutes on two cores");
+        return new GoBuild.Recipe(
+                "argo",
+                "Argo Workflows",
+                Map.of("workflow-controller", "argo"),
+                "",
+                "and takes about 4 minutes on two cores");
     }
 
     @Override
@@ -47,6 +52,14 @@ final class ArgoOperator implements Operator {
         host.run(
                 "argo",
                 List.of("--namespace=" + CONFIG.namespace(), "--executor-image=argoexec", "--qps=200", "--burst=400"),
-                Map.of("LEADER_ELECTION_DISABLE", "true", "DEFAULT_REQUEUE_TIME", "500ms", "HTTPS_PROXY", deadEnd, "HTTP_PROXY", deadEnd));
+                Map.of(
+                        "LEADER_ELECTION_DISABLE",
+                        "true",
+                        "DEFAULT_REQUEUE_TIME",
+                        "500ms",
+                        "HTTPS_PROXY",
+                        deadEnd,
+                        "HTTP_PROXY",
+                        deadEnd));
     }
 }

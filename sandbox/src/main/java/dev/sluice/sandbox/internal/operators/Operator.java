@@ -1,10 +1,9 @@
 package dev.sluice.sandbox.internal.operators;
 
-import java.util.List;
-
 import dev.sluice.sandbox.Bundled;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 

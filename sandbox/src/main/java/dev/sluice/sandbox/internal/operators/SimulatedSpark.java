@@ -1,23 +1,23 @@
 package dev.sluice.sandbox.internal.operators;
-import java.nio.file.DirectoryStream;
 
-import dev.sluice.kube.ApiClient;
-import java.nio.file.Files;
-import java.util.HashMap;
-import java.io.IOException;
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
+import dev.sluice.api.json.Yaml;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.Request;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.DirectoryStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import dev.sluice.api.meta.Meta;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
-import java.nio.file.Path;
-import java.nio.file.attribute.PosixFilePermissions;
-import dev.sluice.kube.Request;
-import dev.sluice.api.meta.ResourceType;
-import java.io.UncheckedIOException;
-import dev.sluice.api.json.Yaml;
 
 /** Stands in for {@code spark-submit}, which creates a driver's pod, and for the driver, which creates its executors' pods. */
 record SimulatedSpark(ApiClient client, Path home) {
@@ -45,11 +45,13 @@ record SimulatedSpark(ApiClient client, Path home) {
 
     void start() throws IOException {
         Files.createDirectories(home.resolve("calls"));
-        Path submit = Files.writeString(Files.createDirectories(home.resolve("bin")).resolve("spark-submit"), SUBMIT);
+        Path submit =
+                Files.writeString(Files.createDirectories(home.resolve("bin")).resolve("spark-submit"), SUBMIT);
         Files.setPosixFilePermissions(submit, PosixFilePermissions.fromString("rwxr-xr-x"));
         StandIn.repeat("spark", () -> {
             answerCalls();
-            client.list(ResourceType.POD, "", "spark-role=driver").forEach(driver -> StandIn.attempt(() -> drive(driver)));
+            client.list(ResourceType.POD, "", "spark-role=driver")
+                    .forEach(driver -> StandIn.attempt(() -> drive(driver)));
         });
     }
 
@@ -57,7 +59,8 @@ record SimulatedSpark(ApiClient client, Path home) {
         try (DirectoryStream<Path> calls = Files.newDirectoryStream(home.resolve("calls"), "*.args")) {
             for (Path call : calls) {
                 String answer = submit(Files.readString(call).split("\0", -1));
-                Files.move(Files.writeString(call, answer), Path.of(call.toString().replaceFirst("args$", "answer")));
+                Files.move(
+                        Files.writeString(call, answer), Path.of(call.toString().replaceFirst("args$", "answer")));
             }
         } catch (IOException e) {
             throw new UncheckedIOException(e);
@@ -78,8 +81,11 @@ record SimulatedSpark(ApiClient client, Path home) {
             ObjectNode driver = podOf("driver", conf);
             driver.withObject("/metadata").put("name", conf.get("spark.kubernetes.driver.pod.name"));
             // Under dynamic allocation it behaves as if it always had work for more.
-            String wanted = conf.getOrDefault("spark.dynamicAllocation.maxExecutors", conf.getOrDefault("spark.executor.instances", "1"));
-            driver.withObject("/metadata/annotations").put(EXECUTOR, podOf("executor", conf).toString()).put(EXECUTORS, wanted);
+            String wanted = conf.getOrDefault(
+                    "spark.dynamicAllocation.maxExecutors", conf.getOrDefault("spark.executor.instances", "1"));
+            driver.withObject("/metadata/annotations")
+                    .put(EXECUTOR, podOf("executor", conf).toString())
+                    .put(EXECUTORS, wanted);
             client.call(Request.post(ResourceType.POD.collection(namespace), driver));
             return "";
         } catch (RuntimeException e) {
@@ -95,10 +101,14 @@ record SimulatedSpark(ApiClient client, Path home) {
             pod.setAll(Yaml.parse(Yaml.readText(Path.of(file))));
         }
         Map.of(
-                        own + "label.", "/metadata/labels",
-                        own + "annotation.", "/metadata/annotations",
-                        own + "node.selector.", "/spec/nodeSelector",
-                        "spark.kubernetes.node.selector.", "/spec/nodeSelector")
+                        own + "label.",
+                        "/metadata/labels",
+                        own + "annotation.",
+                        "/metadata/annotations",
+                        own + "node.selector.",
+                        "/spec/nodeSelector",
+                        "spark.kubernetes.node.selector.",
+                        "/spec/nodeSelector")
                 .forEach((prefix, map) -> conf.forEach((key, value) -> {
                     if (key.startsWith(prefix)) {
                         pod.withObject(map).put(key.substring(prefix.length()), value);
@@ -115,13 +125,18 @@ record SimulatedSpark(ApiClient client, Path home) {
                 .put("name", "spark-kubernetes-" + role)
                 .put("image", "spark")
                 .withObject("/resources/requests")
-                .put("cpu", conf.getOrDefault(own + "request.cores", conf.getOrDefault("spark." + role + ".cores", "1")))
-                .put("memory", heap + (overhead == null ? Math.max(384, (long) (heap * factor)) : mebibytes(overhead)) + "Mi");
+                .put(
+                        "cpu",
+                        conf.getOrDefault(own + "request.cores", conf.getOrDefault("spark." + role + ".cores", "1")))
+                .put(
+                        "memory",
+                        heap + (overhead == null ? Math.max(384, (long) (heap * factor)) : mebibytes(overhead)) + "Mi");
         return pod;
     }
 
     private static long mebibytes(String size) {
-        return Long.parseLong(size.replaceAll("\\D", "")) * (size.toLowerCase(Locale.ROOT).contains("g") ? 1024 : 1);
+        return Long.parseLong(size.replaceAll("\\D", ""))
+                * (size.toLowerCase(Locale.ROOT).contains("g") ? 1024 : 1);
     }
 
     private void drive(JsonNode pod) {
@@ -130,18 +145,26 @@ record SimulatedSpark(ApiClient client, Path home) {
         if (driver.annotation(EXECUTOR).isEmpty() || phase.equals("Pending")) {
             return;
         }
-        int wanted = phase.equals("Running") && !driver.deleting() ? Math.min(MAX_EXECUTORS, Integer.parseInt(driver.annotation(EXECUTORS))) : 0;
-        List<JsonNode> executors = client.list(ResourceType.POD, driver.namespace(), "spark-app-selector=" + driver.uid()).stream()
-                .filter(executor -> !Meta.of(executor).deleting())
-                .toList();
-        executors.stream().skip(wanted).forEach(executor -> client.call(Request.deleteAnyVersion(ResourceType.POD, Meta.of(executor))));
+        int wanted = phase.equals("Running") && !driver.deleting()
+                ? Math.min(MAX_EXECUTORS, Integer.parseInt(driver.annotation(EXECUTORS)))
+                : 0;
+        List<JsonNode> executors =
+                client.list(ResourceType.POD, driver.namespace(), "spark-app-selector=" + driver.uid()).stream()
+                        .filter(executor -> !Meta.of(executor).deleting())
+                        .toList();
+        executors.stream()
+                .skip(wanted)
+                .forEach(executor -> client.call(Request.deleteAnyVersion(ResourceType.POD, Meta.of(executor))));
         for (int i = executors.size(); i < wanted; i++) {
             ObjectNode executor = Yaml.parse(driver.annotation(EXECUTOR));
             executor.withObject("/metadata/labels").put("spark-app-selector", driver.uid());
             executor.withObject("/metadata")
                     .put("generateName", driver.name().replaceFirst("driver$", "exec-"))
                     .putArray("ownerReferences")
-                    .add(Json.object("v1", "Pod").put("name", driver.name()).put("uid", driver.uid()).put("controller", true));
+                    .add(Json.object("v1", "Pod")
+                            .put("name", driver.name())
+                            .put("uid", driver.uid())
+                            .put("controller", true));
             client.call(Request.post(ResourceType.POD.collection(driver.namespace()), executor));
         }
     }

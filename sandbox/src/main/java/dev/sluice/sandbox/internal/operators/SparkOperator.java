@@ -1,12 +1,12 @@
 package dev.sluice.sandbox.internal.operators;
-import java.util.Optional;
 
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
+import java.net.URI;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
-import java.nio.file.Path;
-import java.net.URI;
+import java.util.Optional;
 
 /** The Spark operator's controller, with a stand-in for Spark itself. */
 final class SparkOperator implements Operator {
@@ -38,7 +38,13 @@ final class SparkOperator implements Operator {
         URI server = URI.create(host.client().server());
         host.run(
                 "spark-operator",
-                List.of("controller", "start", "--namespaces=", "--health-probe-bind-address=0", "--metrics-bind-address=0", "--enable-ui-service=false"),
+                List.of(
+                        "controller",
+                        "start",
+                        "--namespaces=",
+                        "--health-probe-bind-address=0",
+                        "--metrics-bind-address=0",
+                        "--enable-ui-service=false"),
                 Map.of(
                         "SPARK_HOME", home.toString(),
                         "KUBERNETES_SERVICE_HOST", server.getHost(),

@@ -2,9 +2,9 @@ package dev.sluice.sandbox.internal.operators;
 
 import java.time.Duration;
 import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import java.util.concurrent.TimeUnit;
 
 /** Runs a small program that takes the place of one that the sandbox cannot run. */
 final class StandIn {

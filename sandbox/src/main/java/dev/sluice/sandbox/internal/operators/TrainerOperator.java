@@ -1,24 +1,25 @@
 package dev.sluice.sandbox.internal.operators;
-import java.util.Optional;
 
-import java.util.ArrayList;
-import dev.sluice.sandbox.programs.GoBuild;
-import java.io.IOException;
 import dev.sluice.api.json.Json;
-import tools.jackson.databind.JsonNode;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
-import java.util.List;
-import java.util.Map;
-import tools.jackson.databind.node.ObjectNode;
-import dev.sluice.sandbox.internal.process.Ports;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.ServingCertificate;
 import dev.sluice.sandbox.internal.controlplane.WebhookUrls;
-import dev.sluice.api.json.Yaml;
+import dev.sluice.sandbox.internal.process.Ports;
+import dev.sluice.sandbox.programs.GoBuild;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Kubeflow Trainer, which makes a JobSet of each TrainJob. */
 final class TrainerOperator implements Operator {
-    private static final ResourceType TYPE = new ResourceType("trainer.kubeflow.org", "v1alpha1", "TrainJob", "trainjobs");
+    private static final ResourceType TYPE =
+            new ResourceType("trainer.kubeflow.org", "v1alpha1", "TrainJob", "trainjobs");
 
     @Override
     public GoBuild.Recipe recipe() {
@@ -41,7 +42,8 @@ final class TrainerOperator implements Operator {
         String authority = host.controlPlane().issueServingCertificate("pki/trainer/k8s-webhook-server/serving-certs");
         var objects = new ArrayList<>(host.read("manifests/base/crds", "trainer.*.yaml"));
         for (JsonNode webhooks : host.read("manifests/base/webhook", "manifests.yaml")) {
-            webhooks.withObject("/metadata").put("name", "trainer-" + Key.of(webhooks).name());
+            webhooks.withObject("/metadata")
+                    .put("name", "trainer-" + Key.of(webhooks).name());
             WebhookUrls.callDirectly(webhooks, Ports.LOOPBACK, port)
                     .forEach(config -> config.put("caBundle", ServingCertificate.base64(authority)));
             objects.add(webhooks);

@@ -1,13 +1,8 @@
 package dev.sluice.controller.internal.runs.pods;
 
-import dev.sluice.api.kueue.Conditions;
-import dev.sluice.jobs.Injection;
-import dev.sluice.jobs.JobEdit;
-import java.util.Map;
-import dev.sluice.jobs.internal.RunKind;
-
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
@@ -19,10 +14,14 @@ import dev.sluice.controller.internal.runs.sizing.RunSize;
 import dev.sluice.controller.internal.runs.sizing.RunSizes;
 import dev.sluice.controller.workload.JobState;
 import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.Injection;
+import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.internal.RunKind;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
@@ -86,7 +85,9 @@ public final class WholeRunHandler implements JobHandler {
             return true;
         }
         // A workflow that is retried has ended once, and so has its Workload.
-        if (stored.holding(Conditions.FINISHED).filter(end -> List.of("Succeeded", "Failed").contains(end.reason())).isPresent()) {
+        if (stored.holding(Conditions.FINISHED)
+                .filter(end -> List.of("Succeeded", "Failed").contains(end.reason()))
+                .isPresent()) {
             return false;
         }
         try {
@@ -106,7 +107,9 @@ public final class WholeRunHandler implements JobHandler {
     @Override
     public Optional<JobEdit> start(Workload stored, Map<String, Injection> injections) {
         return Optional.of(JobEdit.ofSpec(
-                run.json(), edited -> ((RunKind) run.cached().kind()).release(edited, loop.timers().now())));
+                run.json(),
+                edited -> ((RunKind) run.cached().kind())
+                        .release(edited, loop.timers().now())));
     }
 
     @Override

@@ -1,7 +1,5 @@
 package dev.sluice.controller.internal.runs.sizing;
 
-
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 

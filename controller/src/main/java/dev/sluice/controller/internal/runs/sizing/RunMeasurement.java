@@ -1,10 +1,5 @@
 package dev.sluice.controller.internal.runs.sizing;
 
-
-import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
-import dev.sluice.jobs.internal.argo.WorkflowCalculator;
-import dev.sluice.jobs.internal.argo.WorkflowKind;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -27,10 +22,13 @@ import dev.sluice.controller.cache.Document;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.internal.argo.WorkflowCalculator;
+import dev.sluice.jobs.internal.argo.WorkflowKind;
 import dev.sluice.jobs.internal.envelope.PodGroup;
-import dev.sluice.jobs.internal.tekton.RemoteReference;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import dev.sluice.jobs.internal.envelope.RunTooLargeException;
+import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
+import dev.sluice.jobs.internal.tekton.RemoteReference;
 import dev.sluice.jobs.internal.tekton.TektonLookup;
 import dev.sluice.scheduler.request.Charges;
 import dev.sluice.scheduler.request.LimitRangeItem;
@@ -121,7 +119,9 @@ public final class RunMeasurement implements TektonLookup {
 
     RunSize size() {
         try {
-            RunShape shape = kind instanceof WorkflowKind ? WorkflowCalculator.shapeOf(run, this) : EnvelopeCalculator.shapeOf(run, kind.type(), this);
+            RunShape shape = kind instanceof WorkflowKind
+                    ? WorkflowCalculator.shapeOf(run, this)
+                    : EnvelopeCalculator.shapeOf(run, kind.type(), this);
             return new RunSize(
                     needs.isEmpty()
                             ? new EnvelopePodSets(run, shape, queue, cluster.chargeRules.under(configuration)).all()

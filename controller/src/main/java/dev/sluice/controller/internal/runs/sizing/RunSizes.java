@@ -1,7 +1,5 @@
 package dev.sluice.controller.internal.runs.sizing;
 
-import dev.sluice.jobs.internal.RunKind;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -15,11 +13,10 @@ import dev.sluice.controller.cache.Index;
 import dev.sluice.controller.internal.feature.LoopServices;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobWorkloads;
-import dev.sluice.jobs.tekton.TektonKind;
+import dev.sluice.jobs.internal.RunKind;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
