@@ -382,10 +382,14 @@ final class ObjectChecker {
         }
     }
 
+    static String endlessEvictionOf(JsonNode workload) {
+        return "4: the eviction of " + nameOf(workload) + " does not end";
+    }
+
     private void checkWorkload(JsonNode workload, List<String> found) {
         JsonNode job = byUid.get(text(workload, "/metadata/ownerReferences/0/uid"));
         if (is(workload, "Evicted") && is(workload, "QuotaReserved")) {
-            found.add("4: the eviction of " + nameOf(workload) + " does not end");
+            found.add(endlessEvictionOf(workload));
         }
         if (job == null || !runs(workload)) {
             return;

@@ -35,6 +35,9 @@ class RandomUsersIT {
 
     private static final Duration TIME_TO_SETTLE = Duration.ofSeconds(75);
 
+    /** What the docs give an operator that does not stop its job's pods, and then a job that never says that it has stopped. */
+    private static final Duration TIME_FOR_A_STUCK_OPERATOR = Duration.ofSeconds(300 + 30 + 10);
+
     private record Outcome(List<String> faults, List<String> log) {
         /** The number of the first invariant that broke. */
         String invariant() {
@@ -121,7 +124,7 @@ class RandomUsersIT {
             }
             if (faults.isEmpty()) {
                 users.reopenQueues();
-                settle(mirror, excesses, faults);
+                settle(users, mirror, excesses, faults);
             }
             faults.addAll(ObjectChecker.overdrafts(mirror.history()));
             faults.addAll(lostEdits(users, mirror));
@@ -148,7 +151,7 @@ class RandomUsersIT {
             ClusterMirror mirror, Map<String, Instant> since, Set<String> faults, BooleanSupplier done) {
         await().pollInSameThread()
                 .pollInterval(Duration.ofMillis(200))
-                .atMost(TIME_TO_SETTLE.multipliedBy(2))
+                .atMost(TIME_FOR_A_STUCK_OPERATOR.plus(TIME_TO_SETTLE))
                 .until(() -> {
                     Set<String> excesses = new ObjectChecker(mirror.objects()).excesses();
                     since.keySet().retainAll(excesses);
@@ -161,8 +164,8 @@ class RandomUsersIT {
                 });
     }
 
-    private void settle(ClusterMirror mirror, Map<String, Instant> excesses, Set<String> faults) {
-        Instant deadline = Instant.now().plus(TIME_TO_SETTLE);
+    private void settle(RandomUsers users, ClusterMirror mirror, Map<String, Instant> excesses, Set<String> faults) {
+        Instant began = Instant.now();
         watch(mirror, excesses, faults, () -> {
             List<String> open = mirror.sinceWorkloadChange().toSeconds() < 4
                     ? List.of("4: the Workloads keep changing")
@@ -173,7 +176,12 @@ class RandomUsersIT {
                                             Team.VISIBILITY + "v1beta2/clusterqueues/" + queue + "/pendingworkloads"))
                                     .join()
                                     .body());
-            if (Instant.now().isAfter(deadline)) {
+            // A user who tampers with a job's children can leave its operator stuck.
+            boolean sabotaged = open.stream().allMatch(finding -> mirror.objects().values().stream()
+                    .filter(workload -> finding.equals(ObjectChecker.endlessEvictionOf(workload)))
+                    .anyMatch(workload -> users.abused.contains(RandomUsers.jobOf(
+                            new Key(Key.of(workload).namespace(), Json.textAt(workload, "/metadata/ownerReferences/0/name"))))));
+            if (Instant.now().isAfter(began.plus(sabotaged ? TIME_FOR_A_STUCK_OPERATOR : TIME_TO_SETTLE))) {
                 faults.addAll(open);
             }
             return open.isEmpty();

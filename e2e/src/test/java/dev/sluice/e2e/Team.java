@@ -43,7 +43,7 @@ import tools.jackson.databind.node.ObjectNode;
  * its name, which is also its namespace's and starts those of its cluster-wide objects.
  */
 final class Team {
-    static final Duration PATIENCE = Duration.ofSeconds(Integer.getInteger("sluice.patience", 60));
+    static final Duration PATIENCE = Duration.ofSeconds(60);
     static final String VISIBILITY = "/apis/visibility.kueue.x-k8s.io/";
 
     final RunningSandbox sandbox;
