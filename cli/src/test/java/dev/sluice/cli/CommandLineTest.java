@@ -25,7 +25,7 @@ class CommandLineTest {
             sandbox --config @/wrong.yaml        | 2 | wrong.yaml: webhook.prot: unknown field
             sandbox --binaries @                 | 1 | lacks these programs: etcd, kube-apiserver
             manifests --host https://example.com | 2 | is not a DNS name
-            sandbox --with tekton,spark          | 1 | there is no operator "spark". Choose from jobset,
+            sandbox --with tekton,flink          | 1 | there is no operator "flink". Choose from appwrapper,
             sandbox --kubernetes 1.30            | 2 | must be a version from 1.31 on
             sandbox --onse                       | 2 | Unknown option
             """)

@@ -28,6 +28,7 @@ class ReferencePagesTest {
     /** Gates, a finalizer, a resource, and values. */
     private static final Set<String> NO_LABELS = Set.of(
             "admission",
+            "manager",
             "topology",
             "resource-in-use",
             "pods",

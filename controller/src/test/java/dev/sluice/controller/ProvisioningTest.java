@@ -24,6 +24,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
+import java.time.temporal.ChronoField;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -154,7 +155,7 @@ class ProvisioningTest {
     @ValueSource(strings = {"Failed", "BookingExpired"})
     void attemptsAreSpacedWithoutQuotaAndTheFourthFailureDeactivates(String failure) {
         rig.apply(job("ns/j", "q", 1, "cpu: 1"))
-                .tick(Duration.ofNanos(1_000_000_000 - rig.now().getNano()));
+                .tick(Duration.ofNanos(1_000_000_000 - rig.now().get(ChronoField.NANO_OF_SECOND)));
         for (int attempt = 1; attempt <= 3; attempt++) {
             assertThat(Key.of(request()).name()).endsWith("-c-" + attempt);
             report(failure);

@@ -14,6 +14,7 @@ import dev.cel.extensions.CelStringExtensions;
 import dev.cel.parser.CelStandardMacro;
 import dev.cel.runtime.CelEvaluationException;
 import dev.cel.runtime.CelFunctionBinding;
+import dev.cel.runtime.CelFunctionOverload;
 import dev.cel.runtime.CelRuntime;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -80,25 +81,25 @@ final class DeviceSelector {
                 .addCompilerLibraries(CelExtensions.bindings(), CelExtensions.optional(), strings)
                 .addRuntimeLibraries(CelExtensions.optional(), strings)
                 .addVar("device", MapType.create(SimpleType.STRING, SimpleType.DYN));
-        Map.<String, Function<String, Object>>of(
+        Map.<String, CelFunctionOverload.Unary<String>>of(
                         "quantity", DeviceSelector::quantity, "semver", DeviceSelector::version)
                 .forEach((name, parse) -> builder.addFunctionDeclarations(CelFunctionDecl.newFunctionDeclaration(
                                 name, CelOverloadDecl.newGlobalOverload(name, SimpleType.DYN, SimpleType.STRING)))
-                        .addFunctionBindings(CelFunctionBinding.from(name, String.class, parse::apply)));
-        Map.<String, Function<Object, Object>>of(
+                        .addFunctionBindings(CelFunctionBinding.from(name, String.class, parse)));
+        Map.<String, CelFunctionOverload.Unary<Object>>of(
                         "major", version -> ((List<?>) version).get(0),
                         "minor", version -> ((List<?>) version).get(1),
                         "patch", version -> ((List<?>) version).get(2),
                         "asInteger", amount -> ((Double) amount).longValue(),
                         "asApproximateFloat", amount -> amount)
                 .forEach((name, method) -> builder.addFunctionDeclarations(member(name, SimpleType.DYN))
-                        .addFunctionBindings(CelFunctionBinding.from(name, Object.class, method::apply)));
-        Map.<String, BiFunction<Object, Object, Object>>of(
+                        .addFunctionBindings(CelFunctionBinding.from(name, Object.class, method)));
+        Map.<String, CelFunctionOverload.Binary<Object, Object>>of(
                         "compareTo", (one, other) -> (long) compare(one, other),
                         "isGreaterThan", (one, other) -> compare(one, other) > 0,
                         "isLessThan", (one, other) -> compare(one, other) < 0)
                 .forEach((name, method) -> builder.addFunctionDeclarations(member(name, SimpleType.DYN, SimpleType.DYN))
-                        .addFunctionBindings(CelFunctionBinding.from(name, Object.class, Object.class, method::apply)));
+                        .addFunctionBindings(CelFunctionBinding.from(name, Object.class, Object.class, method)));
         return builder.build();
     }
 

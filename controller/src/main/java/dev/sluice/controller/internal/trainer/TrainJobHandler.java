@@ -24,7 +24,7 @@ record TrainJobHandler(ManagedJob job, PlannedJobSet planned) implements JobHand
     /** What has started on its quota goes on, even if its runtime has changed or gone. */
     @Override
     public boolean matches(Workload stored) {
-        return TrainJobKind.INSTANCE.isHeld(job.json()) || stored.reservation().isEmpty()
+        return (TrainJobKind.INSTANCE.isHeld(job.json()) || stored.reservation().isEmpty())
                 ? isAsPlanned(stored)
                 : JobWorkloads.hasSameTerms(stored, job.cached().metadata());
     }

@@ -37,7 +37,7 @@ final class StepPods {
     private final SizingCost cost;
     private final JsonNode executor;
     private final JsonNode mainDefaults;
-    private final Map<JsonNode, Integer> ids = new IdentityHashMap<>();
+    private final IdentityHashMap<JsonNode, Integer> ids = new IdentityHashMap<>();
     private final Map<Variant, Pod> built = new HashMap<>();
 
     /** {@code workflow} is its spec. */
