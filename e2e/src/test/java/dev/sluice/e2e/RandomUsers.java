@@ -250,7 +250,12 @@ final class RandomUsers {
         }
         edited.add(name);
         if (choice < 4 && !shape.count().isEmpty()) {
-            return set(job, shape.count(), random.nextInt(5));
+            int count = random.nextInt(5);
+            // The training operator makes one pod of a role that has no replicas, and deletes it, again and again.
+            if (count == 0 && shape.type().apiVersion().equals("kubeflow.org/v1")) {
+                abused.add(name);
+            }
+            return set(job, shape.count(), count);
         }
         if (choice == 4 && !shape.template().isEmpty()) {
             return set(job, shape.template() + "/spec/containers/0/resources", RandomJobs.resources(random));
