@@ -1,4 +1,5 @@
 package dev.sluice.controller;
+import dev.sluice.api.JobManifests;
 
 import static dev.sluice.api.JobManifests.appWrapper;
 import static dev.sluice.api.JobManifests.sparkApplication;
@@ -147,6 +148,14 @@ class MoreKindsTest {
 
         drain();
         assertThat(rig.get("appwrappers", "j").toString()).doesNotContain("podSetInfos");
+    }
+
+    @Test
+    void aWrappedDeploymentIsChargedForItsReplicas() {
+        ObjectNode wrapper = appWrapper("ns/j");
+        wrapper.withArray("/spec/components").removeAll().addObject().set("template", JobManifests.deployment("ns/web", 4));
+        rig.apply(wrapper);
+        assertThat(podSetsOf("j")).containsExactly("j-0=4");
     }
 
     @Test

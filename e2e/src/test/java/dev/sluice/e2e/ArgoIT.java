@@ -1,4 +1,6 @@
 package dev.sluice.e2e;
+import dev.sluice.api.json.Yaml;
+import java.util.List;
 
 import static dev.sluice.api.JobManifests.workflow;
 import static dev.sluice.api.JobManifests.workflowStep;
@@ -113,7 +115,8 @@ class ArgoIT {
         team.expectAt("workflow/next", "/status/phase", "Failed");
         team.expectAt("workflow/w", "/spec/suspend", "true");
 
-        team.patch("workflow/w", "spec: {suspend: null}");
+        // Its file has no "suspend", and none of its status either.
+        team.sandbox.kubectl(team.own(Yaml.write(workflow("TEAM/w", "a:1 b:1<a"))), List.of("replace", "-f", "-")).ok();
         finish("a", "b");
         team.expect("w", "Finished=True/Succeeded");
     }

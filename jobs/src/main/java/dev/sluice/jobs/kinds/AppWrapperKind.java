@@ -130,6 +130,10 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
     private List<Template> measured(JsonNode job, int index) {
         String pointer = COMPONENTS + "/" + index + "/template";
         JsonNode component = job.at(pointer);
+        // A Deployment's own adapter has no pod set, since it queues the pods one by one.
+        if (JobKinds.DEPLOYMENT.type().describes(component)) {
+            return List.of(Template.at(job, pointer + "/spec/template", "", ServingKind.replicas(component)));
+        }
         return adapters.apply(component).filter(kind -> !equals(kind)).stream()
                 .flatMap(kind -> kind.templates(component).stream())
                 .map(template -> new Template(pointer + template.pointer(), template.podSet()))

@@ -170,7 +170,7 @@ public final class WorkflowCalculator {
             return ExpandedPipeline.Task.NOTHING;
         }
         String name = Json.text(call, "name");
-        return InvalidInputException.at("step " + Names.cut(name, 128), () -> {
+        return InvalidInputException.at((scope.callers.isEmpty() ? "template " : "step ") + Names.cut(name, 128), () -> {
             if (call.has("onExit") || call.has("hooks")) {
                 cannotSize("step " + name + " has hooks");
             }

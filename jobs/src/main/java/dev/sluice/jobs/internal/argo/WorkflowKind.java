@@ -77,6 +77,7 @@ public final class WorkflowKind implements JobKind, RunKind {
 
     @Override
     public void prepare(ObjectNode workflow, JsonNode old, Map<String, String> queueMarkers) {
+        keepProgress(workflow, old);
         // A copy of a waiting workflow is suspended too, but not by its author.
         JsonNode earlier = old.isObject() ? old : workflow;
         boolean authorHolds = isSuspended(workflow) && (!wantsQuota(earlier) || (!old.isObject() && !isHeld(workflow)));
@@ -100,6 +101,23 @@ public final class WorkflowKind implements JobKind, RunKind {
         }
         // The mark keeps its pods from being created while Sluice cannot gate them.
         workflow.withObject("/spec/podMetadata/annotations").put(Keys.SUSPENDING_PARENT, framework());
+    }
+
+    /** A replacement from its file has neither Argo's status nor its labels. Argo would never end it, and it would keep its quota. */
+    private static void keepProgress(ObjectNode workflow, JsonNode old) {
+        if (workflow.path("status").isEmpty() && !old.path("status").isEmpty()) {
+            workflow.set("status", old.path("status"));
+            for (String map : List.of("/metadata/labels", ANNOTATIONS)) {
+                Json.textMap(old.at(map)).forEach((key, value) -> {
+                    if (key.startsWith("workflows.argoproj.io/")) {
+                        workflow.withObject(map).put(key, value);
+                    }
+                });
+            }
+            if (isShutDown(old)) {
+                workflow.withObject("/spec").set("shutdown", old.at(SHUTDOWN));
+            }
+        }
     }
 
     @Override

@@ -109,6 +109,9 @@ public class DeclaredKind implements JobKind {
             return Optional.empty();
         }
         int pods = InvalidInputException.at(String.valueOf(countField), () -> Json.whole(count, podSets.fixedCount()));
+        if (pods < 0) {
+            throw new InvalidInputException(countField + ": must not be negative");
+        }
         Template template = Template.at(job, pointer, name, pods);
         return Optional.of(podSets.rankLabel() == null ? template : template.rankedBy(podSets.rankLabel()));
     }
