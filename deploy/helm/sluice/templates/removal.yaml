@@ -44,7 +44,8 @@ rules:
   - {apiGroups: [kueue.x-k8s.io], resources: [workloads], verbs: [delete]}
   - {apiGroups: [""], resources: [pods, pods/status], verbs: [get, list, patch]}
   # To name the jobs that stay suspended.
-  - apiGroups: [apps, batch, jobset.x-k8s.io, kubeflow.org, leaderworkerset.x-k8s.io, ray.io, sluice.dev, tekton.dev]
+  - apiGroups: [apps, argoproj.io, batch, jobset.x-k8s.io, kubeflow.org, leaderworkerset.x-k8s.io, ray.io, sluice.dev,
+      sparkoperator.k8s.io, tekton.dev, trainer.kubeflow.org, workload.codeflare.dev]
     resources: ["*"]
     verbs: [list]
   {{- range include "sluice.declared" . | fromJsonArray }}

@@ -1,4 +1,7 @@
 package dev.sluice.cli;
+import java.nio.file.Path;
+import java.nio.file.Files;
+import java.io.IOException;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -75,5 +78,15 @@ class LeastPrivilegeTest {
                             .map(rule -> Json.textAt(rule, "/resources/0")))
                     .containsOnly("pods", held && defaults.contains(kind.framework()) ? plural : "pods");
         }
+    }
+
+    @Test
+    void theChartsRemovalMayListEveryKind() throws IOException {
+        String rule = Files.readString(Path.of("../deploy/helm/sluice/templates/removal.yaml"))
+                .replaceFirst("(?s).*jobs that stay suspended.*?\\[(.*?)].*", "$1");
+        assertThat(KindRegistry.BUILT_IN.adapters())
+                .map(kind -> kind.type().group())
+                .filteredOn(group -> !group.isEmpty())
+                .isSubsetOf(rule.split(",\\s+", -1));
     }
 }
