@@ -1,7 +1,4 @@
 package dev.sluice.cli;
-import java.nio.file.Path;
-import java.nio.file.Files;
-import java.io.IOException;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -12,6 +9,9 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.UnsuspendedKind;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.sandbox.Installation;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;

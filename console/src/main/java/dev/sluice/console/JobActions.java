@@ -88,9 +88,12 @@ public record JobActions(Reader reader, InstantSource clock) {
                             ? "is held until Sluice has reviewed it." + lastWarning(metadata)
                             : "stays held until it is mended: " + refusal);
         }
-        Optional<JobKind.Ending> ending = KindRegistry.BUILT_IN.adapterOf(job.object()).flatMap(kind -> kind.ending(job.object()));
+        Optional<JobKind.Ending> ending =
+                KindRegistry.BUILT_IN.adapterOf(job.object()).flatMap(kind -> kind.ending(job.object()));
         if (ending.isPresent()) {
-            return ("has " + (ending.get().succeeded() ? "succeeded. " : "failed. ") + TextTable.printable(ending.get().message())).strip();
+            return ("has " + (ending.get().succeeded() ? "succeeded. " : "failed. ")
+                            + TextTable.printable(ending.get().message()))
+                    .strip();
         }
         if (!goesOn(job)) {
             return "has no Workload yet." + lastWarning(metadata);

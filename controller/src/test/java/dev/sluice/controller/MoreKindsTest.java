@@ -1,5 +1,4 @@
 package dev.sluice.controller;
-import dev.sluice.api.JobManifests;
 
 import static dev.sluice.api.JobManifests.appWrapper;
 import static dev.sluice.api.JobManifests.sparkApplication;
@@ -13,6 +12,7 @@ import static dev.sluice.api.Manifests.with;
 import static dev.sluice.api.Manifests.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.quantity.Quantity;
@@ -153,7 +153,10 @@ class MoreKindsTest {
     @Test
     void aWrappedDeploymentIsChargedForItsReplicas() {
         ObjectNode wrapper = appWrapper("ns/j");
-        wrapper.withArray("/spec/components").removeAll().addObject().set("template", JobManifests.deployment("ns/web", 4));
+        wrapper.withArray("/spec/components")
+                .removeAll()
+                .addObject()
+                .set("template", JobManifests.deployment("ns/web", 4));
         rig.apply(wrapper);
         assertThat(podSetsOf("j")).containsExactly("j-0=4");
     }

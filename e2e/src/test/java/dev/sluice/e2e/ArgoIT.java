@@ -1,6 +1,4 @@
 package dev.sluice.e2e;
-import dev.sluice.api.json.Yaml;
-import java.util.List;
 
 import static dev.sluice.api.JobManifests.workflow;
 import static dev.sluice.api.JobManifests.workflowStep;
@@ -11,9 +9,11 @@ import static dev.sluice.api.Manifests.yaml;
 import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import java.util.Arrays;
+import java.util.List;
 import java.util.function.Predicate;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -116,7 +116,9 @@ class ArgoIT {
         team.expectAt("workflow/w", "/spec/suspend", "true");
 
         // Its file has no "suspend", and none of its status either.
-        team.sandbox.kubectl(team.own(Yaml.write(workflow("TEAM/w", "a:1 b:1<a"))), List.of("replace", "-f", "-")).ok();
+        team.sandbox
+                .kubectl(team.own(Yaml.write(workflow("TEAM/w", "a:1 b:1<a"))), List.of("replace", "-f", "-"))
+                .ok();
         finish("a", "b");
         team.expect("w", "Finished=True/Succeeded");
     }

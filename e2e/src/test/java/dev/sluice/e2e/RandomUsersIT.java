@@ -177,10 +177,12 @@ class RandomUsersIT {
                                     .join()
                                     .body());
             // A user who tampers with a job's children can leave its operator stuck.
-            boolean sabotaged = open.stream().allMatch(finding -> mirror.objects().values().stream()
-                    .filter(workload -> finding.equals(ObjectChecker.endlessEvictionOf(workload)))
-                    .anyMatch(workload -> users.abused.contains(RandomUsers.jobOf(
-                            new Key(Key.of(workload).namespace(), Json.textAt(workload, "/metadata/ownerReferences/0/name"))))));
+            boolean sabotaged = open.stream()
+                    .allMatch(finding -> mirror.objects().values().stream()
+                            .filter(workload -> finding.equals(ObjectChecker.endlessEvictionOf(workload)))
+                            .anyMatch(workload -> users.abused.contains(RandomUsers.jobOf(new Key(
+                                    Key.of(workload).namespace(),
+                                    Json.textAt(workload, "/metadata/ownerReferences/0/name"))))));
             if (Instant.now().isAfter(began.plus(sabotaged ? TIME_FOR_A_STUCK_OPERATOR : TIME_TO_SETTLE))) {
                 faults.addAll(open);
             }

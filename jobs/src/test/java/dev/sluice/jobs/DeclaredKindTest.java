@@ -88,7 +88,8 @@ class DeclaredKindTest {
     void aCountThatIsNoNumberIsNotTakenForOne() {
         assertThatThrownBy(() -> kind("").templates(with(render("ns/r", 1), "/spec", "replicas: '9'")))
                 .hasMessageStartingWith("spec.replicas: a count must be a whole number");
-        assertThatThrownBy(() -> kind("").templates(render("ns/r", -1))).hasMessage("spec.replicas: must not be negative");
+        assertThatThrownBy(() -> kind("").templates(render("ns/r", -1)))
+                .hasMessage("spec.replicas: must not be negative");
     }
 
     @ParameterizedTest

@@ -319,6 +319,7 @@ public final class Invariants {
                                         Json.textAt(job, "/status/jobDeploymentStatus")),
                                 job.at("/status/conditions").findValuesAsString("type").stream())
                         .anyMatch(
-                                List.of("Succeeded", "Completed", "Complete", "Failed", "ValidationFailed", "Done")::contains);
+                                List.of("Succeeded", "Completed", "Complete", "Failed", "ValidationFailed", "Done")
+                                        ::contains);
     }
 }

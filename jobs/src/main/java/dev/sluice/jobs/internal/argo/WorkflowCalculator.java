@@ -170,25 +170,27 @@ public final class WorkflowCalculator {
             return ExpandedPipeline.Task.NOTHING;
         }
         String name = Json.text(call, "name");
-        return InvalidInputException.at((scope.callers.isEmpty() ? "template " : "step ") + Names.cut(name, 128), () -> {
-            if (call.has("onExit") || call.has("hooks")) {
-                cannotSize("step " + name + " has hooks");
-            }
-            JsonNode reference = call.path("templateRef");
-            String wanted = scope.variables.resolve(Json.text(reference.isObject() ? reference : call, "template"));
-            String source = scope.variables.resolve(Json.text(reference, "name"));
-            if (!Variables.isKnown(wanted + source)) {
-                return unsized("the template of step " + name + " is chosen as it runs");
-            }
-            WorkflowDefinitions definitions = reference instanceof ObjectNode named
-                    ? referred.computeIfAbsent(
-                            named.deepCopy().retain("clusterScope").put("name", source),
-                            whole -> WorkflowDefinitions.in(
-                                    WorkflowDefinitions.specOf(whole, metadata.namespace(), lookup)))
-                    : scope.definitions;
-            JsonNode template = call.has("inline") ? call.path("inline") : definitions.named(wanted);
-            return turns(call, template, new Scope(definitions, scope.variables, scope.node, scope.callers));
-        });
+        return InvalidInputException.at(
+                (scope.callers.isEmpty() ? "template " : "step ") + Names.cut(name, 128), () -> {
+                    if (call.has("onExit") || call.has("hooks")) {
+                        cannotSize("step " + name + " has hooks");
+                    }
+                    JsonNode reference = call.path("templateRef");
+                    String wanted =
+                            scope.variables.resolve(Json.text(reference.isObject() ? reference : call, "template"));
+                    String source = scope.variables.resolve(Json.text(reference, "name"));
+                    if (!Variables.isKnown(wanted + source)) {
+                        return unsized("the template of step " + name + " is chosen as it runs");
+                    }
+                    WorkflowDefinitions definitions = reference instanceof ObjectNode named
+                            ? referred.computeIfAbsent(
+                                    named.deepCopy().retain("clusterScope").put("name", source),
+                                    whole -> WorkflowDefinitions.in(
+                                            WorkflowDefinitions.specOf(whole, metadata.namespace(), lookup)))
+                            : scope.definitions;
+                    JsonNode template = call.has("inline") ? call.path("inline") : definitions.named(wanted);
+                    return turns(call, template, new Scope(definitions, scope.variables, scope.node, scope.callers));
+                });
     }
 
     private ExpandedPipeline.Task turns(JsonNode call, JsonNode template, Scope scope) {
