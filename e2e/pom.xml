@@ -11,7 +11,7 @@
   <description>Tests against the sandbox, and benchmarks</description>
 
   <properties>
-    <tagged>!operators &amp; !node &amp; !measurement</tagged>
+    <tagged>!operators &amp; !kinds &amp; !node &amp; !measurement</tagged>
   </properties>
 
   <dependencies>

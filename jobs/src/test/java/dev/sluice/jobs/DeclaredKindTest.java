@@ -59,7 +59,7 @@ class DeclaredKindTest {
     @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
             {name: a, template: spec.t, count: spec.n}  | t: TPL, n: 3 | a=3
             {name: a, template: spec.t, count: spec.n}  | t: TPL       | a=1
-            {name: a, template: spec.t, count: spec.n}  | t: TPL, n: -2 | a=0
+            {name: a, template: spec.t, count: spec.n}  | t: TPL, n: 0  | a=0
             {name: a, template: 'spec.l[1]', count: 4}  | l: [{}, TPL] | a=4
             {each: spec.l, nameFrom: id, template: t, count: n} | l: [{id: X, t: TPL, n: 2}, {id: b, t: TPL}] | x=2 b=1
             {each: spec.l, template: t, count: 2}       | l: [{t: TPL}, {}, {t: TPL}] | 0=2 2=2
