@@ -29,6 +29,8 @@ import org.junit.jupiter.params.provider.CsvSource;
 class ArchitectureTest {
     private static final JavaClasses PRODUCT = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
+            // Once the modules are packaged, their test helpers come in a jar.
+            .withImportOption(location -> !location.contains("-tests.jar"))
             .importPackages("dev.sluice");
     private static final List<String> MODULES = List.of(
             "api",
