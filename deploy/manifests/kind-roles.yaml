@@ -2,33 +2,6 @@
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
-  name: kueue-appwrapper-editor-role
-  labels:
-    rbac.kueue.x-k8s.io/role: appwrapper-editor
-    rbac.kueue.x-k8s.io/batch-admin: "true"
-    rbac.kueue.x-k8s.io/batch-user: "true"
-rules:
-  - {apiGroups: [workload.codeflare.dev], resources: [appwrappers], verbs: [get, list, watch, create, update, patch, delete]}
-  - {apiGroups: [workload.codeflare.dev], resources: [appwrappers/status], verbs: [get]}
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: ClusterRole
-metadata:
-  name: kueue-appwrapper-viewer-role
-  labels:
-    rbac.kueue.x-k8s.io/role: appwrapper-viewer
-    rbac.kueue.x-k8s.io/batch-admin: "true"
-    rbac.kueue.x-k8s.io/batch-user: "true"
-    rbac.authorization.k8s.io/aggregate-to-admin: "true"
-    rbac.authorization.k8s.io/aggregate-to-edit: "true"
-    rbac.authorization.k8s.io/aggregate-to-view: "true"
-rules:
-  - {apiGroups: [workload.codeflare.dev], resources: [appwrappers], verbs: [get, list, watch]}
-  - {apiGroups: [workload.codeflare.dev], resources: [appwrappers/status], verbs: [get]}
----
-apiVersion: rbac.authorization.k8s.io/v1
-kind: ClusterRole
-metadata:
   name: kueue-clusterqueue-editor-role
   labels:
     rbac.kueue.x-k8s.io/role: clusterqueue-editor

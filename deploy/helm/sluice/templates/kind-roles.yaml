@@ -1,6 +1,6 @@
 # A viewer and an editor role for each kind, with Kueue's names and labels.
 {{- $own := dict "clusterqueue" "clusterqueues" "cohort" "cohorts" "localqueue" "localqueues" "resourceflavor" "resourceflavors" "topology" "topologies" "workload" "workloads" }}
-{{- $jobs := dict "job" "batch" "jobset" "jobset.x-k8s.io" "leaderworkerset" "leaderworkerset.x-k8s.io" "mpijob" "kubeflow.org" "pytorchjob" "kubeflow.org" "tfjob" "kubeflow.org" "xgboostjob" "kubeflow.org" "paddlejob" "kubeflow.org" "jaxjob" "kubeflow.org" "trainjob" "trainer.kubeflow.org" "appwrapper" "workload.codeflare.dev" "sparkapplication" "sparkoperator.k8s.io" "raycluster" "ray.io" "rayjob" "ray.io" "rayservice" "ray.io" }}
+{{- $jobs := dict "job" "batch" "jobset" "jobset.x-k8s.io" "leaderworkerset" "leaderworkerset.x-k8s.io" "mpijob" "kubeflow.org" "pytorchjob" "kubeflow.org" "tfjob" "kubeflow.org" "xgboostjob" "kubeflow.org" "paddlejob" "kubeflow.org" "jaxjob" "kubeflow.org" "trainjob" "trainer.kubeflow.org" "sparkapplication" "sparkoperator.k8s.io" "raycluster" "ray.io" "rayjob" "ray.io" "rayservice" "ray.io" }}
 {{- range $kind := concat (keys $own) (keys $jobs) | sortAlpha }}
 {{- $isJob := hasKey $jobs $kind }}
 {{- $namespaced := or $isJob (has $kind (list "localqueue" "workload")) }}

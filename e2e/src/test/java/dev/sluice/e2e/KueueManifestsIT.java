@@ -145,7 +145,7 @@ class KueueManifestsIT {
     void theRolesOfEachKindAreKueues() {
         assertThat(ours("ClusterRole"))
                 .filteredOn(role -> Meta.of(role).labels().containsKey("rbac.kueue.x-k8s.io/role"))
-                .hasSize(44)
+                .hasSize(42)
                 .allSatisfy(role -> {
                     JsonNode theirs = kueues("rbac/"
                             + Key.of(role).name().substring("kueue-".length()).replace('-', '_') + ".yaml");

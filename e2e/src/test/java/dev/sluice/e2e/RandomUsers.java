@@ -95,7 +95,7 @@ final class RandomUsers {
                             object(
                                     "Role",
                                     tenant + "/more",
-                                    "rules: [{apiGroups: ['', leaderworkerset.x-k8s.io], resources: [pods/resize, leaderworkersets], verbs: ['*']}]")));
+                                    "rules: [{apiGroups: ['*'], resources: [pods/resize, leaderworkersets, appwrappers, workflows], verbs: ['*']}]")));
             if (OnSandbox.ALL_KINDS) {
                 objects.add(JobManifests.trainingRuntime(tenant + "/r"));
             }
