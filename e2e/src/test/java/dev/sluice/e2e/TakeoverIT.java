@@ -133,7 +133,9 @@ class TakeoverIT {
         List<String> line = line();
         Set<String> pods = running();
         keep("kueue-0.19.yaml");
-        assertThat(team.sluice("doctor").output()).contains("trainer.kubeflow.org/trainjob", "Sluice is not installed");
+        assertThat(team.sluice("doctor").output())
+                .contains("controller: has no effect", "Sluice honours them all", "Sluice is not installed")
+                .doesNotContain("integrations.frameworks");
 
         team.sandbox.process("kueue").destroyForcibly();
         team.kubectl("delete", "apiservices", "v1beta1.visibility.kueue.x-k8s.io", "v1beta2.visibility.kueue.x-k8s.io")
