@@ -9,6 +9,10 @@ jobs:
   test:
     runs-on: ubuntu-24.04
     timeout-minutes: 90
+    strategy:
+      fail-fast: false
+      matrix:
+        tier: [main, kinds]
     steps:
       - uses: actions/checkout@v4
         with:
@@ -25,13 +29,13 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: ${{ runner.temp }}/cache
-          key: programs-${{ hashFiles('sandbox/src/main/resources/**/go.sum') }}
+          key: programs-${{ matrix.tier }}-${{ hashFiles('sandbox/src/main/resources/**/go.sum') }}
       # The tests install packages and make namespaces, so they run as root.
-      - run: sudo env "PATH=$PATH" "JAVA_HOME=$JAVA_HOME" "XDG_CACHE_HOME=$RUNNER_TEMP/cache" GOCACHE=/tmp/go-build .ci/run
+      - run: sudo env "PATH=$PATH" "JAVA_HOME=$JAVA_HOME" "XDG_CACHE_HOME=$RUNNER_TEMP/cache" GOCACHE=/tmp/go-build .ci/run ${{ matrix.tier }}
       - if: always()
         run: sudo chown -R "$USER" "$RUNNER_TEMP/cache" e2e
       - if: failure()
         uses: actions/upload-artifact@v4
         with:
-          name: logs
+          name: logs-${{ matrix.tier }}
           path: e2e/target/sandboxes/*/*.log
