@@ -583,15 +583,29 @@ class PodLedgerTest {
         assertThat(jobs.charged()).isEqualTo("0");
     }
 
-    @Test
-    void theChildrenOfAJobSetWhoseOperatorIsStuckAreSuspendedAndTheirPodsLeftToThem() {
+    private void runAJobSetThatReports(int active) {
         rig.apply(gangOfJobs("ns/set", 1, 2, ""))
-                .edit("jobsets", "set", "/status", "replicatedJobsStatus: [{name: main, active: 1}]");
+                .edit("jobsets", "set", "/status", "replicatedJobsStatus: [{name: main, active: " + active + "}]");
         ObjectNode child = rig.stored.put(label(
                 with(jobs.childOf("set", "child"), "/spec", "suspend: false"),
                 "jobset.sigs.k8s.io/replicatedjob-name",
                 "main"));
         jobs.add(JobRig.podOf(child, "/spec/template", "a"));
+    }
+
+    @Test
+    void theChildrenOfADeactivatedJobSetAreSuspendedBeforeTheirPodsAreDeleted() {
+        runAJobSetThatReports(0);
+        rig.edit("workloads", rig.workload("set").key().name(), "/spec", "active: false");
+        assertThat(jobs.podsAfter(1)).containsExactly("a");
+        assertThat(rig.get("jobs", "child").at("/spec/suspend").booleanValue()).isTrue();
+    }
+
+    /** An operator that is stopped just after a start has not yet reported any pod. */
+    @ParameterizedTest
+    @ValueSource(ints = {1, 0})
+    void theChildrenOfAJobSetWhoseOperatorIsStuckAreSuspendedAndTheirPodsLeftToThem(int active) {
+        runAJobSetThatReports(active);
         rig.apply(workload("ns/urgent", "q", 9, podSet("main", 4, "cpu: 1")));
         jobs.podsAfter(2);
         assertThat(rig.get("jobs", "child").at("/spec/suspend").booleanValue()).isFalse();

@@ -1,5 +1,7 @@
 package dev.sluice.controller.internal.ledger;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
@@ -11,6 +13,7 @@ import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
@@ -18,7 +21,6 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -27,7 +29,11 @@ import tools.jackson.databind.node.ObjectNode;
  * errors. Deleting their pods would count as failures, and they would only make new ones.
  */
 final class ChildSuspender {
-    private static final Duration PATIENCE = Duration.ofSeconds(3);
+    /** Shorter than each cause's own, so that the Job controller stops the pods before Sluice would. */
+    private static final Map<Cause, Duration> PATIENCE = Map.of(
+            Cause.SLOW_TO_STOP, Duration.ofSeconds(3),
+            Cause.LEFT_BEHIND, Duration.ofSeconds(3),
+            Cause.UNADMITTED, Duration.ofSeconds(1));
 
     private record Due(Key subject) {}
 
@@ -48,15 +54,19 @@ final class ChildSuspender {
         written.remove(subject);
     }
 
-    /** {@code since} is when the job was first found slow to stop, or null if it is not. */
-    Optional<Write> next(Key subject, List<PodLedger.Lot> running, @Nullable Instant since) {
+    Optional<Write> next(Key subject, List<PodLedger.Lot> running, Map<Cause, Suspicion> suspicions) {
+        Instant due = suspicions.entrySet().stream()
+                .filter(each -> PATIENCE.containsKey(each.getKey()))
+                .map(each -> each.getValue().since().plus(requireNonNull(PATIENCE.get(each.getKey()))))
+                .min(Comparator.naturalOrder())
+                .orElse(null);
         CachedJob job = loop.jobs().find(subject).orElse(null);
-        if (since == null || job == null) {
+        if (due == null || job == null) {
             forget(subject);
             return Optional.empty();
         }
-        if (since.plus(PATIENCE).isAfter(loop.timers().now())) {
-            loop.timers().set(new Due(subject), since.plus(PATIENCE), () -> audit.accept(subject));
+        if (due.isAfter(loop.timers().now())) {
+            loop.timers().set(new Due(subject), due, () -> audit.accept(subject));
             return Optional.empty();
         }
         JsonNode json = job.json();

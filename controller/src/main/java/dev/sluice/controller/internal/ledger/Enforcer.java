@@ -250,12 +250,7 @@ final class Enforcer implements PodLedger.Listener {
         return stopper.stop(subject, due, (pod, cause) -> tell(subject, queue, pod, cause, "stopped", "was stopped"))
                 .or(() -> charges ? Optional.of(recordSizes(subject, queue, audit)) : reseating(subject, audit))
                 .or(() -> audit.outsized.stream().findFirst().map(workload -> record(workload, ObservedRequests.NONE)))
-                .or(() -> suspender.next(
-                        subject,
-                        audit.running,
-                        Optional.ofNullable(account.suspicions.get(Cause.SLOW_TO_STOP))
-                                .map(Suspicion::since)
-                                .orElse(null)));
+                .or(() -> suspender.next(subject, audit.running, account.suspicions));
     }
 
     /** Hands an adopted pod to its new job's reconciler. That would stop it at once, so this waits until the job runs. */
