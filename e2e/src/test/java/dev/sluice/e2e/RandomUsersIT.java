@@ -38,6 +38,9 @@ class RandomUsersIT {
     /** What the docs give an operator that does not stop its job's pods, and then a job that never says that it has stopped. */
     private static final Duration TIME_FOR_A_STUCK_OPERATOR = Duration.ofSeconds(300 + 30 + 10);
 
+    /** What the docs give the pods of a job that says that it has stopped, less a second that timestamps can lose. */
+    private static final Duration TIME_FOR_LEFTOVERS = Duration.ofSeconds(30 - 1);
+
     private record Outcome(List<String> faults, List<String> log) {
         /** The number of the first invariant that broke. */
         String invariant() {
@@ -202,6 +205,24 @@ class RandomUsersIT {
                 .toList();
     }
 
+    /** The MPI operator can lose a suspension that comes within a second of the start, and then Sluice must stop the workers. */
+    private static boolean wasEvictedLongBefore(JsonNode event, String job, ClusterMirror mirror) {
+        Instant stopped = Instant.parse(Json.text(event, "firstTimestamp"));
+        return mirror.history().stream()
+                .filter(version -> version.seen().isBefore(stopped))
+                .map(ClusterMirror.Version::object)
+                .filter(object -> Json.text(object, "kind").equals("Workload")
+                        && RandomUsers.jobOf(Key.of(object)).equals(job))
+                .reduce((earlier, later) -> later)
+                .stream()
+                .flatMap(workload -> workload.at("/status/conditions").valueStream())
+                .anyMatch(condition -> Json.text(condition, "type").equals("Evicted")
+                        && Json.text(condition, "status").equals("True")
+                        && !Instant.parse(Json.text(condition, "lastTransitionTime"))
+                                .plus(TIME_FOR_LEFTOVERS)
+                                .isAfter(stopped));
+    }
+
     /** 8. Work was stopped only by a policy, or for something that its own user did to it. */
     private static List<String> unjustStops(Team own, RandomUsers users, ClusterMirror mirror) {
         var found = new ArrayList<String>();
@@ -211,7 +232,10 @@ class RandomUsersIT {
             String job = RandomUsers.jobOf(about);
             String message = Json.text(event, "message");
             boolean unjust = switch (Json.text(event, "reason")) {
-                case "PodBeyondQuota" -> !message.contains("its job has ended");
+                case "PodBeyondQuota" ->
+                    !message.contains("its job has ended")
+                            && !(message.matches("Pod mpi.-worker-.* has left it running")
+                                    && wasEvictedLongBefore(event, job, mirror));
                 case "EvictedDueToPodsExceedQuota", "EvictedDueToPodsReadyTimeout" -> true;
                 case "EvictedDueToNodeFailures" -> !users.nodesDisturbed;
                 case "Stopped", "EvictedDueToDeactivated" ->
