@@ -38,9 +38,6 @@ class RandomUsersIT {
     /** What the docs give an operator that does not stop its job's pods, and then a job that never says that it has stopped. */
     private static final Duration TIME_FOR_A_STUCK_OPERATOR = Duration.ofSeconds(300 + 30 + 10);
 
-    /** What the docs give the pods of a job that says that it has stopped, less a second that timestamps can lose. */
-    private static final Duration TIME_FOR_LEFTOVERS = Duration.ofSeconds(30 - 1);
-
     private record Outcome(List<String> faults, List<String> log) {
         /** The number of the first invariant that broke. */
         String invariant() {
@@ -205,9 +202,10 @@ class RandomUsersIT {
                 .toList();
     }
 
-    /** The MPI operator can lose a suspension that comes within a second of the start, and then Sluice must stop the workers. */
-    private static boolean wasEvictedLongBefore(JsonNode event, String job, ClusterMirror mirror) {
+    /** Whether a pod was stopped because its job had been evicted, and its operator had had all the time that the docs give. */
+    private static boolean followsAnEviction(JsonNode event, String job, ClusterMirror mirror) {
         Instant stopped = Instant.parse(Json.text(event, "firstTimestamp"));
+        String message = Json.text(event, "message");
         return mirror.history().stream()
                 .filter(version -> version.seen().isBefore(stopped))
                 .map(ClusterMirror.Version::object)
@@ -216,11 +214,19 @@ class RandomUsersIT {
                 .reduce((earlier, later) -> later)
                 .stream()
                 .flatMap(workload -> workload.at("/status/conditions").valueStream())
-                .anyMatch(condition -> Json.text(condition, "type").equals("Evicted")
-                        && Json.text(condition, "status").equals("True")
-                        && !Instant.parse(Json.text(condition, "lastTransitionTime"))
-                                .plus(TIME_FOR_LEFTOVERS)
-                                .isAfter(stopped));
+                .filter(condition -> Json.text(condition, "type").equals("Evicted")
+                        && Json.text(condition, "status").equals("True"))
+                .anyMatch(eviction -> {
+                    // Timestamps are whole seconds, so the difference can be one too few.
+                    long seconds = 1
+                            + Duration.between(Instant.parse(Json.text(eviction, "lastTransitionTime")), stopped)
+                                    .toSeconds();
+                    if (message.endsWith("its job has no quota")) {
+                        return Json.text(eviction, "reason").startsWith("Deactivated") && seconds >= 2;
+                    }
+                    // The MPI operator can lose a suspension that comes within a second of the start.
+                    return message.matches("Pod mpi.-worker-.* has left it running") && seconds >= 30;
+                });
     }
 
     /** 8. Work was stopped only by a policy, or for something that its own user did to it. */
@@ -233,9 +239,7 @@ class RandomUsersIT {
             String message = Json.text(event, "message");
             boolean unjust = switch (Json.text(event, "reason")) {
                 case "PodBeyondQuota" ->
-                    !message.contains("its job has ended")
-                            && !(message.matches("Pod mpi.-worker-.* has left it running")
-                                    && wasEvictedLongBefore(event, job, mirror));
+                    !message.contains("its job has ended") && !followsAnEviction(event, job, mirror);
                 case "EvictedDueToPodsExceedQuota", "EvictedDueToPodsReadyTimeout" -> true;
                 case "EvictedDueToNodeFailures" -> !users.nodesDisturbed;
                 case "Stopped", "EvictedDueToDeactivated" ->
