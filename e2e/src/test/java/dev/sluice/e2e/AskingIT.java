@@ -48,15 +48,15 @@ class AskingIT {
         team.withQueue("cpu=4", "preemption: {withinClusterQueue: LowerPriority}")
                 .apply(
                         Team.priorityClass("TEAM", 9),
-                        expecting("1h30s", job("TEAM/running", "q", 3, "cpu: 1")),
-                        expecting("2h", job("TEAM/next", "q", 4, "cpu: 1")),
+                        expecting("24h30m", job("TEAM/running", "q", 3, "cpu: 1")),
+                        expecting("48h", job("TEAM/next", "q", 4, "cpu: 1")),
                         pod("TEAM/huge", "q", "cpu: 5"));
         eventually(() -> assertThat(team.sluice("why", "next").ok())
                 .contains(
                         "job/next has waited",
                         "with 0 of 2 ahead",
                         "It needs 3 more cpu",
-                        "Start: in 1h, judging by expected run times"));
+                        "Start: in 1d, judging by expected run times"));
         assertThat(team.sluice("pending", "-o", "wide").ok())
                 .contains("job/next", "ExpectedRuntime", "pod/huge", "It can never start");
         assertThat(team.sluice("queues", "-A", "--context", "sandbox").ok())
@@ -69,7 +69,7 @@ class AskingIT {
         assertThat(attempt(job("TEAM/new", "q", 1, "cpu: 1"))).contains("would start now", team.own("on flavor TEAM."));
         assertThat(attempt(label(job("TEAM/new", "q", 2, "cpu: 1"), Keys.PRIORITY_CLASS, "TEAM")))
                 .contains("evicting 1 workload");
-        assertThat(attempt(job("TEAM/new", "q", 2, "cpu: 1"))).contains("would wait, with 2 ahead", "Start: in 3h,");
+        assertThat(attempt(job("TEAM/new", "q", 2, "cpu: 1"))).contains("would wait, with 2 ahead", "Start: in 3d,");
         assertThat(team.workloads()).hasSize(3);
 
         assertThat(team.sluice("hold", "running").errors()).contains("Add --evict");
