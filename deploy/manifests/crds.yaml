@@ -3219,3 +3219,306 @@ spec:
           metadata:
             type: "object"
         type: "object"
+---
+apiVersion: "apiextensions.k8s.io/v1"
+kind: "CustomResourceDefinition"
+metadata:
+  name: "multikueueclusters.kueue.x-k8s.io"
+spec:
+  group: "kueue.x-k8s.io"
+  scope: "Cluster"
+  names:
+    kind: "MultiKueueCluster"
+    listKind: "MultiKueueClusterList"
+    plural: "multikueueclusters"
+    singular: "multikueuecluster"
+    shortNames:
+    - "mkc"
+  conversion:
+    strategy: "Webhook"
+    webhook:
+      conversionReviewVersions:
+      - "v1"
+      clientConfig:
+        service:
+          namespace: "sluice-system"
+          name: "sluice-webhook-service"
+          path: "/convert"
+  versions:
+  - name: "v1beta1"
+    served: true
+    storage: false
+    subresources:
+      status: {}
+    additionalPrinterColumns:
+    - name: "Connected"
+      type: "string"
+      jsonPath: ".status.conditions[?(@.type=='Active')].status"
+    - name: "Age"
+      type: "date"
+      jsonPath: ".metadata.creationTimestamp"
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              clusterProfileRef:
+                description: "Stored, and not supported."
+                properties:
+                  name:
+                    maxLength: 256
+                    minLength: 1
+                    type: "string"
+                required:
+                - "name"
+                type: "object"
+              kubeConfig:
+                properties:
+                  location:
+                    description: "A Secret in the queue's own namespace, or a file under /etc/multikueue/kubeconfigs."
+                    maxLength: 256
+                    minLength: 1
+                    type: "string"
+                  locationType:
+                    default: "Secret"
+                    enum:
+                    - "Path"
+                    - "Secret"
+                    type: "string"
+                required:
+                - "location"
+                type: "object"
+            type: "object"
+            required:
+            - "kubeConfig"
+          status:
+            properties:
+              conditions:
+                items:
+                  properties:
+                    lastTransitionTime:
+                      type: "string"
+                      format: "date-time"
+                    message:
+                      maxLength: 32768
+                      type: "string"
+                    observedGeneration:
+                      format: "int64"
+                      minimum: 0.0
+                      type: "integer"
+                    reason:
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: "^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$"
+                      type: "string"
+                    status:
+                      enum:
+                      - "False"
+                      - "True"
+                      - "Unknown"
+                      type: "string"
+                    type:
+                      maxLength: 316
+                      type: "string"
+                  required:
+                  - "lastTransitionTime"
+                  - "message"
+                  - "reason"
+                  - "status"
+                  - "type"
+                  type: "object"
+                maxItems: 16
+                type: "array"
+                x-kubernetes-list-type: "map"
+                x-kubernetes-list-map-keys:
+                - "type"
+            type: "object"
+          apiVersion:
+            type: "string"
+          kind:
+            type: "string"
+          metadata:
+            type: "object"
+        type: "object"
+    deprecated: true
+    deprecationWarning: "This version is deprecated. Use v1beta2 instead."
+  - name: "v1beta2"
+    served: true
+    storage: true
+    subresources:
+      status: {}
+    additionalPrinterColumns:
+    - name: "Connected"
+      type: "string"
+      jsonPath: ".status.conditions[?(@.type=='Active')].status"
+    - name: "Age"
+      type: "date"
+      jsonPath: ".metadata.creationTimestamp"
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              clusterSource:
+                properties:
+                  clusterProfileRef:
+                    description: "Stored, and not supported."
+                    properties:
+                      name:
+                        maxLength: 256
+                        minLength: 1
+                        type: "string"
+                    required:
+                    - "name"
+                    type: "object"
+                  kubeConfig:
+                    properties:
+                      location:
+                        description: "A Secret in the queue's own namespace, or a file under /etc/multikueue/kubeconfigs."
+                        maxLength: 256
+                        minLength: 1
+                        type: "string"
+                      locationType:
+                        default: "Secret"
+                        enum:
+                        - "Path"
+                        - "Secret"
+                        type: "string"
+                    required:
+                    - "location"
+                    type: "object"
+                type: "object"
+                x-kubernetes-validations:
+                - message: "give either kubeConfig or clusterProfileRef"
+                  rule: "has(self.kubeConfig) != has(self.clusterProfileRef)"
+            required:
+            - "clusterSource"
+            type: "object"
+          status:
+            properties:
+              conditions:
+                items:
+                  properties:
+                    lastTransitionTime:
+                      type: "string"
+                      format: "date-time"
+                    message:
+                      maxLength: 32768
+                      type: "string"
+                    observedGeneration:
+                      format: "int64"
+                      minimum: 0.0
+                      type: "integer"
+                    reason:
+                      maxLength: 1024
+                      minLength: 1
+                      pattern: "^[A-Za-z]([A-Za-z0-9_,:]*[A-Za-z0-9_])?$"
+                      type: "string"
+                    status:
+                      enum:
+                      - "False"
+                      - "True"
+                      - "Unknown"
+                      type: "string"
+                    type:
+                      maxLength: 316
+                      type: "string"
+                  required:
+                  - "lastTransitionTime"
+                  - "message"
+                  - "reason"
+                  - "status"
+                  - "type"
+                  type: "object"
+                maxItems: 16
+                type: "array"
+                x-kubernetes-list-type: "map"
+                x-kubernetes-list-map-keys:
+                - "type"
+            type: "object"
+          apiVersion:
+            type: "string"
+          kind:
+            type: "string"
+          metadata:
+            type: "object"
+        type: "object"
+---
+apiVersion: "apiextensions.k8s.io/v1"
+kind: "CustomResourceDefinition"
+metadata:
+  name: "multikueueconfigs.kueue.x-k8s.io"
+spec:
+  group: "kueue.x-k8s.io"
+  scope: "Cluster"
+  names:
+    kind: "MultiKueueConfig"
+    listKind: "MultiKueueConfigList"
+    plural: "multikueueconfigs"
+    singular: "multikueueconfig"
+    shortNames:
+    - "mkconf"
+  versions:
+  - name: "v1beta1"
+    served: true
+    storage: false
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              clusters:
+                description: "The names of MultiKueueClusters, the most preferred first."
+                items:
+                  type: "string"
+                maxItems: 20
+                minItems: 1
+                type: "array"
+                x-kubernetes-list-type: "set"
+            required:
+            - "clusters"
+            type: "object"
+          apiVersion:
+            type: "string"
+          kind:
+            type: "string"
+          metadata:
+            type: "object"
+        type: "object"
+    deprecated: true
+    deprecationWarning: "This version is deprecated. Use v1beta2 instead."
+  - name: "v1beta2"
+    served: true
+    storage: true
+    schema:
+      openAPIV3Schema:
+        properties:
+          spec:
+            properties:
+              clusters:
+                description: "The names of MultiKueueClusters, the most preferred first."
+                items:
+                  type: "string"
+                  maxLength: 256
+                maxItems: 20
+                minItems: 1
+                type: "array"
+                x-kubernetes-validations:
+                - rule: "self.all(name, self.exists_one(other, other == name))"
+                  message: "must name each cluster once"
+              quotaManagement:
+                description: "Automated sets the queue's quota to the sum of its workers'."
+                enum:
+                - "Automated"
+                - "Manual"
+                type: "string"
+            required:
+            - "clusters"
+            type: "object"
+          apiVersion:
+            type: "string"
+          kind:
+            type: "string"
+          metadata:
+            type: "object"
+        type: "object"

@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Consumer;
@@ -35,6 +36,9 @@ public final class Registrations {
     /** The type of each, by name. */
     public static final Map<String, ResourceType> ALL = all();
 
+    /** Manifests from before it existed must still start a server. */
+    static final String OPTIONAL = Kind.MULTI_KUEUE_CLUSTER.crdName();
+
     private static final String LENIENT = "defaults.sluice.dev";
     private static final String STRICT = "required-defaults.sluice.dev";
 
@@ -47,6 +51,11 @@ public final class Registrations {
         for (String path : ALL.entrySet().stream()
                 .map(entry -> entry.getValue().path(Key.of(entry.getKey())))
                 .toList()) {
+            if (path.endsWith("/" + OPTIONAL)
+                    && Set.of(403, 404)
+                            .contains(client.send(Request.get(path)).join().code())) {
+                continue;
+            }
             objects.put(
                     path,
                     client.find(path)
@@ -82,8 +91,8 @@ public final class Registrations {
                             side + "WebhookConfiguration",
                             lower + "webhookconfigurations"));
         }
-        // It never calls Sluice, and manifests from before it existed must still start a server.
-        for (Kind kind : EnumSet.complementOf(EnumSet.of(Kind.PROVISIONING_REQUEST_CONFIG))) {
+        // These never call Sluice, and manifests from before they existed must still start a server.
+        for (Kind kind : EnumSet.complementOf(EnumSet.of(Kind.PROVISIONING_REQUEST_CONFIG, Kind.MULTI_KUEUE_CONFIG))) {
             types.put(
                     kind.crdName(),
                     new ResourceType(

@@ -94,8 +94,10 @@ public final class TrustKeeper implements AutoCloseable {
             reconcile(serve, object -> {});
             watchers.add(Watcher.signalling(client, ResourceType.SECRET, secret, () -> news.set(true)));
         }
-        Registrations.ALL.forEach(
-                (name, type) -> watchers.add(Watcher.signalling(client, type, Key.of(name), () -> news.set(true))));
+        Registrations.ALL.forEach((name, type) -> {
+            Watcher watcher = Watcher.signalling(client, type, Key.of(name), () -> news.set(true));
+            watchers.add(name.equals(Registrations.OPTIONAL) ? watcher.quietIfForbidden() : watcher);
+        });
         watchers.forEach(Watcher::start);
         var unused = thread.scheduleWithFixedDelay(() -> look(serve, known, dependents), 0, 500, TimeUnit.MILLISECONDS);
     }

@@ -2,6 +2,7 @@ package dev.sluice.api.config;
 
 import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.internal.config.DeviceMapping;
+import dev.sluice.api.internal.config.DispatchSettings;
 import dev.sluice.api.internal.config.Gate;
 import dev.sluice.api.internal.config.KindDeclaration;
 import dev.sluice.api.internal.config.TlsSettings;
@@ -34,7 +35,8 @@ public record Configuration(
         Placing placing,
         @Nullable Leadership leadership,
         Set<Gate> gates,
-        TlsSettings tls) {
+        TlsSettings tls,
+        DispatchSettings dispatch) {
     public Configuration(
             String namespace,
             Endpoints endpoints,
@@ -68,7 +70,8 @@ public record Configuration(
                 placing,
                 leadership,
                 Gate.defaults(),
-                TlsSettings.DEFAULT);
+                TlsSettings.DEFAULT,
+                DispatchSettings.DEFAULT);
     }
 
     public Configuration(

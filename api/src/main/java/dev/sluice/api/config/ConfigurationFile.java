@@ -102,7 +102,8 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
                         gates.enabled("TASFailedNodeReplacementFailFast")),
                 leadership(root.section("leaderElection"), namespace),
                 gates.switchedOn(),
-                TlsSection.read(root.section("tls")));
+                TlsSection.read(root.section("tls")),
+                DispatchSection.read(root.section("multiKueue")));
         gates.reportTheRest();
         nameWhatIsLacking(root, old);
         Findings.each(
@@ -120,7 +121,7 @@ public record ConfigurationFile(Configuration configuration, List<String> warnin
     private static void nameWhatIsLacking(Section root, boolean old) {
         root.lacks("controller", "Sluice has no worker pools to size");
         root.lacks("pprofBindAddress", "profile Sluice with Java Flight Recorder");
-        root.lacks("multiKueue", "Sluice has no MultiKueue");
+
         if (old) {
             root.lacks("queueVisibility", "use the visibility API");
         }

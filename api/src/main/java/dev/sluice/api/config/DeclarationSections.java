@@ -67,7 +67,19 @@ final class DeclarationSections {
                 signals(entry, "succeeded"),
                 entry.has("failed") ? failed : List.of(new Signal.Condition("Failed", true)),
                 signals(entry, "active"),
-                signals(entry, "ready"));
+                signals(entry, "ready"),
+                managedBy(entry).orElse(null));
+    }
+
+    private static Optional<KindDeclaration.ManagedBy> managedBy(Section entry) {
+        if (!entry.raw("managedBy").isObject()) {
+            return Optional.of(new KindDeclaration.ManagedBy(switchAt(entry, "managedBy"), ""))
+                    .filter(any -> entry.has("managedBy"));
+        }
+        Section section = entry.section("managedBy");
+        section.require(section.has("field"), "field", "is required");
+        return Optional.of(new KindDeclaration.ManagedBy(
+                switchAt(section, "field"), section.text("operator").orElse("")));
     }
 
     private static ResourceType type(Section entry) {

@@ -79,6 +79,11 @@ public final class Conversion {
                 }
             }
             case LOCAL_QUEUE -> Json.objectAt(object, "/status").remove("flavors");
+            case MULTI_KUEUE_CLUSTER -> {
+                if (object.path("spec") instanceof ObjectNode spec) {
+                    object.set("spec", up ? withClusterSource(spec) : Json.objectAt(spec, "/clusterSource"));
+                }
+            }
             case WORKLOAD -> {
                 if (up) {
                     upgradeWorkload(object);
@@ -97,6 +102,15 @@ public final class Conversion {
             default -> {}
         }
         object.put("apiVersion", apiVersion);
+    }
+
+    /** A client of v1beta1 must send a kubeConfig, if only an empty one beside a profile. */
+    private static ObjectNode withClusterSource(ObjectNode spec) {
+        if (spec.has("clusterProfileRef")
+                && Json.textAt(spec, "/kubeConfig/location").isEmpty()) {
+            spec.remove("kubeConfig");
+        }
+        return Json.object().set("clusterSource", spec);
     }
 
     private static void upgradeQuotaOwner(ObjectNode object) {

@@ -1,16 +1,12 @@
 package dev.sluice.api.json;
 
-import static java.nio.charset.StandardCharsets.UTF_16BE;
-import static java.nio.charset.StandardCharsets.UTF_16LE;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.sluice.api.json.internal.Texts;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.Reader;
 import java.io.StringReader;
-import java.nio.ByteBuffer;
-import java.nio.charset.CharacterCodingException;
-import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.NoSuchFileException;
 import java.nio.file.Path;
@@ -113,24 +109,12 @@ public final class Yaml {
             if (bytes == null || bytes.length > maxBytes) {
                 throw new InvalidInputException("the file is larger than " + (maxBytes >> 20) + " MiB");
             }
-            String text =
-                    charsetOf(bytes).newDecoder().decode(ByteBuffer.wrap(bytes)).toString();
-            return text.startsWith("\uFEFF") ? text.substring(1) : text;
-        } catch (CharacterCodingException e) {
-            throw new InvalidInputException("the file is not UTF-8 text; save it as UTF-8", e);
+            return Texts.decode(bytes)
+                    .orElseThrow(() -> new InvalidInputException("the file is not UTF-8 text; save it as UTF-8"));
         } catch (NoSuchFileException e) {
             throw new InvalidInputException("no such file", e);
         } catch (IOException e) {
             throw new InvalidInputException("cannot read the file: " + e, e);
         }
-    }
-
-    private static Charset charsetOf(byte[] bytes) {
-        int mark = bytes.length < 2 ? 0 : ((bytes[0] & 0xFF) << 8) | (bytes[1] & 0xFF);
-        return switch (mark) {
-            case 0xFEFF -> UTF_16BE;
-            case 0xFFFE -> UTF_16LE;
-            default -> UTF_8;
-        };
     }
 }

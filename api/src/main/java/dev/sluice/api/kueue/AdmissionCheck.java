@@ -1,6 +1,7 @@
 package dev.sluice.api.kueue;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Meta;
@@ -35,6 +36,11 @@ public record AdmissionCheck(
 
     public boolean provisionsNodes() {
         return spec != null && ProvisioningKeys.CONTROLLER.equals(spec.controllerName());
+    }
+
+    /** Whether it hands workloads to other clusters. */
+    public boolean dispatches() {
+        return spec != null && DispatchKeys.CONTROLLER.equals(spec.controllerName());
     }
 
     public boolean active() {

@@ -1,5 +1,7 @@
 package dev.sluice.api.kueue;
 
+import dev.sluice.api.internal.multicluster.MultiKueueCluster;
+import dev.sluice.api.internal.multicluster.MultiKueueConfig;
 import dev.sluice.api.internal.provisioning.ProvisioningRequestConfig;
 import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
@@ -16,7 +18,9 @@ public enum Kind {
     COHORT(Cohort.class, "cohorts"),
     TOPOLOGY(Topology.class, "topologies"),
     ADMISSION_CHECK(AdmissionCheck.class, "admissionchecks"),
-    PROVISIONING_REQUEST_CONFIG(ProvisioningRequestConfig.class, "provisioningrequestconfigs");
+    PROVISIONING_REQUEST_CONFIG(ProvisioningRequestConfig.class, "provisioningrequestconfigs"),
+    MULTI_KUEUE_CLUSTER(MultiKueueCluster.class, "multikueueclusters"),
+    MULTI_KUEUE_CONFIG(MultiKueueConfig.class, "multikueueconfigs");
 
     public static final String GROUP = "kueue.x-k8s.io";
     public static final String V1BETA1 = "v1beta1";
@@ -51,6 +55,10 @@ public enum Kind {
 
     /** Whether the versions differ in a stored field, so that the API server must call the conversion webhook. */
     public boolean needsConversion() {
-        return this == CLUSTER_QUEUE || this == LOCAL_QUEUE || this == WORKLOAD || this == COHORT;
+        return this == CLUSTER_QUEUE
+                || this == LOCAL_QUEUE
+                || this == WORKLOAD
+                || this == COHORT
+                || this == MULTI_KUEUE_CLUSTER;
     }
 }

@@ -3,6 +3,7 @@ package dev.sluice.api.kueue;
 import static java.util.Objects.requireNonNullElse;
 
 import com.fasterxml.jackson.annotation.JsonPropertyDescription;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
@@ -142,10 +143,10 @@ public record Workload(Meta metadata, Spec spec, WorkloadStatus status) implemen
     /** Whether the workload is the envelope of a Tekton run or an Argo workflow, and so describes no one pod. */
     public boolean standsForRun() {
         return metadata.controller()
-                        .filter(owner -> owner.is(ResourceType.PIPELINE_RUN)
+                        .map(owner -> owner.is(ResourceType.PIPELINE_RUN)
                                 || owner.is(ResourceType.TASK_RUN)
                                 || owner.is(ResourceType.WORKFLOW))
-                        .isPresent()
+                        .orElseGet(() -> metadata.annotations().containsKey(DispatchKeys.RUN))
                 && spec.podSets().stream()
                         .anyMatch(podSet -> podSet.podSpec()
                                 .at("/containers/0/resources/requests")

@@ -4,9 +4,11 @@ import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.PriorityBoost;
 import dev.sluice.api.internal.ReadinessTimeouts;
 import dev.sluice.api.internal.config.Gate;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
+import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
@@ -34,6 +36,9 @@ final class InertSettings {
             "local-queue-name",
             "managed",
             "max-exec-time-seconds",
+            "multikueue-origin",
+            "multikueue-origin-uid",
+            "multikueue-worker-workload-pod",
             "pod-group-fast-admission",
             "pod-group-name",
             "pod-group-pod-index",
@@ -78,13 +83,14 @@ final class InertSettings {
                 spec -> configuration.resources().devices().isEmpty()
                         && spec.findValues("resourceClaims").stream().anyMatch(claims -> !claims.isEmpty()),
                 "resourceClaims cannot be counted, so it will wait: the configuration has no resources.deviceClassMappings");
-        warnOfField.accept(
-                spec -> spec.findValuesAsString("managedBy").contains(PREFIX + "multikueue"),
-                "managedBy has no effect: Sluice has no MultiKueue, so nothing will run this job");
+
         warnOfField.accept(spec -> spec.has("concurrentAdmissionPolicy"), "concurrentAdmissionPolicy has no effect");
         String controller = Json.textAt(object, "/spec/controllerName");
         findings.warnIf(
-                controller.startsWith(PREFIX) && !controller.equals(ProvisioningKeys.CONTROLLER) && !old.isObject(),
+                controller.startsWith(PREFIX)
+                        && !List.of(ProvisioningKeys.CONTROLLER, DispatchKeys.CONTROLLER)
+                                .contains(controller)
+                        && !old.isObject(),
                 "spec.controllerName",
                 "Sluice does not run " + controller + ", so workloads would wait for this check for ever");
         warnOfField.accept(

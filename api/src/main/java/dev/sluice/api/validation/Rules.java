@@ -60,7 +60,12 @@ public final class Rules {
             }
             case TOPOLOGY -> checkTopology(object, old, findings);
             case ADMISSION_CHECK -> requireUnchanged(object, old, "/spec/controllerName", findings);
-            case WORKLOAD_PRIORITY_CLASS, PROVISIONING_REQUEST_CONFIG -> {}
+            case MULTI_KUEUE_CLUSTER ->
+                findings.warnIf(
+                        object.at("/spec/clusterSource").has("clusterProfileRef"),
+                        "spec.clusterSource.clusterProfileRef",
+                        "has no effect: Sluice reaches workers by kubeconfig only");
+            case WORKLOAD_PRIORITY_CLASS, PROVISIONING_REQUEST_CONFIG, MULTI_KUEUE_CONFIG -> {}
         }
     }
 

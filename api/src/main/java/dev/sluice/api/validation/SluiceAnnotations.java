@@ -2,6 +2,8 @@ package dev.sluice.api.validation;
 
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
+import dev.sluice.api.internal.multicluster.WorkerSelector;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.internal.provisioning.StockOuts;
 import dev.sluice.api.json.InvalidInputException;
@@ -55,6 +57,20 @@ public final class SluiceAnnotations {
                             value.equals(ProvisioningKeys.NEXT_FLAVOR) || value.equals(ProvisioningKeys.RETRY),
                             path,
                             "must be " + ProvisioningKeys.NEXT_FLAVOR + " or " + ProvisioningKeys.RETRY);
+                }
+                case DispatchKeys.WORKERS -> findings.requireReadable(path, () -> WorkerSelector.parse(value));
+                case DispatchKeys.WHEN_CUT_OFF -> {
+                    findings.require(
+                            type.equals(Kind.MULTI_KUEUE_CLUSTER.type()), path, "belongs on a MultiKueueCluster");
+                    findings.require(
+                            value.equals(DispatchKeys.STOP) || value.equals(DispatchKeys.CONTINUE),
+                            path,
+                            "must be " + DispatchKeys.STOP + " or " + DispatchKeys.CONTINUE);
+                }
+                case DispatchKeys.KEEP_FINISHED -> {
+                    findings.require(
+                            type.equals(Kind.MULTI_KUEUE_CLUSTER.type()), path, "belongs on a MultiKueueCluster");
+                    findings.requireReadable(path, () -> Durations.parse(value));
                 }
                 case Keys.EXPECTED_RUNTIME -> findings.requireReadable(path, () -> Durations.parse(value));
                 case Keys.PLACEMENT, Keys.SWAP_ON_CORDON -> {

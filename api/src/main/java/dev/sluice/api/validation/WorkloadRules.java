@@ -191,6 +191,10 @@ public final class WorkloadRules {
                     "spec.maximumExecutionTimeSeconds",
                     FROZEN);
         }
+        // An elastic job's replacement inherits its worker.
+        if (workload.replaces().isEmpty()) {
+            checkWorker(workload.status().clusterName(), old, findings);
+        }
         Admission admission = workload.status().admission();
         if (admission != null && old.status().admission() != null) {
             findings.require(
@@ -211,6 +215,17 @@ public final class WorkloadRules {
                                                 before -> before.podSetUpdates().equals(check.podSetUpdates())),
                         path + ".podSetUpdates",
                         "cannot change while the check is Ready"));
+    }
+
+    private static void checkWorker(@Nullable String worker, Workload old, Findings findings) {
+        String before = old.status().clusterName();
+        findings.require(
+                worker == null
+                        || (before == null
+                                ? old.status().nominatedClusterNames().contains(worker)
+                                : before.equals(worker)),
+                "status.clusterName",
+                before == null ? "must be one of the nominatedClusterNames" : "cannot change while it is set");
     }
 
     private static List<PodSet> canonical(Workload workload) {

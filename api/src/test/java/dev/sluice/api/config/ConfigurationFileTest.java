@@ -9,11 +9,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 
+import dev.sluice.api.internal.config.DispatchSettings;
 import dev.sluice.api.internal.config.TlsSettings;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.LabelSelector;
+import dev.sluice.api.meta.ResourceType;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -127,18 +129,53 @@ class ConfigurationFileTest {
     @Test
     void namesEachSettingThatSluiceLacks() {
         ConfigurationFile file = parse("v1beta2", """
-                leaderElection: {leaderElect: true}, multiKueue: {origin: x},
+                leaderElection: {leaderElect: true}, multiKueue: {origin: x, clusterProfile: {accessProviders: [{name: p}]}},
                 integrations: {frameworks: [pod, example.com/unknown], externalFrameworks: [AppWrapper]},
                 featureGates: {TopologyAwareScheduling: false, TASBalancedPlacement: true, FlavorFungibility: true, PartialAdmission: false, MultiKueue: false}""");
         assertThat(file.warnings())
                 .map(warning -> warning.substring(0, warning.indexOf(':')))
                 .containsExactlyInAnyOrder(
-                        "multiKueue",
+                        "multiKueue.clusterProfile",
+                        "featureGates.MultiKueue",
                         "integrations.externalFrameworks",
                         "integrations.frameworks",
                         "featureGates.TopologyAwareScheduling");
         assertThat(file.configuration().partialAdmission()).isFalse();
         assertThat(parse("v1beta2", "").warnings()).isEmpty();
+    }
+
+    @Test
+    void readsHowJobsAreDispatched() {
+        DispatchSettings settings = parse(
+                        "v1beta2",
+                        "multiKueue: {origin: eu, gcInterval: 0s, workerLostTimeout: 1m, dispatcherName: "
+                                + DispatchSettings.INCREMENTAL
+                                + ", incrementalDispatcherConfig: {stepSize: 2}, externalFrameworks: [{name: PipelineRun.v1.tekton.dev}]}")
+                .configuration()
+                .dispatch();
+        assertThat(settings)
+                .isEqualTo(new DispatchSettings(
+                        "eu",
+                        false,
+                        Duration.ofMinutes(1),
+                        DispatchSettings.INCREMENTAL,
+                        2,
+                        List.of(ResourceType.PIPELINE_RUN)));
+        assertThat(settings.leaseDuration()).hasSeconds(40);
+        assertThat(DispatchSettings.DEFAULT.leaseDuration()).hasSeconds(855);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+        origin: not a label                                   | multiKueue.origin
+        workerLostTimeout: 1s                                 | at least 10s
+        incrementalDispatcherConfig: {stepSize: 2}            | needs the dispatcherName
+        externalFrameworks: [{name: Render}]                  | KIND.VERSION.GROUP
+        externalFrameworks: [{name: A.v1.b.c}, {name: A.v1.b.c}] | listed twice
+        """)
+    void aBadDispatchSettingIsNamed(String fields, String complaint) {
+        assertThatThrownBy(() -> parse("v1beta2", "multiKueue: {" + fields + "}"))
+                .hasMessageContaining(complaint);
     }
 
     @Test
@@ -208,7 +245,8 @@ class ConfigurationFileTest {
             MultiKueueOrchestratedPreemption, '',        ''
             FinishOrphanedWorkloads,          '',        is always on
             TASPartialSlices,                 '',        is always on
-            MultiKueue,                       lacks this, ''
+            MultiKueue,                       '',        is always on
+            MultiKueueClusterProfile,         lacks this, ''
             KueueDRAIntegration,              '',        is always on
             KueueDRAIntegrationConsumableCapacity, lacks this, ''
             ConcurrentAdmission,              lacks this, ''

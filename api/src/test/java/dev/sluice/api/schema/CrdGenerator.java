@@ -68,6 +68,14 @@ final class CrdGenerator {
             fields(schema, "spec")
                     .set("concurrentAdmissionPolicy", dropped().put("description", "Stored, and has no effect."));
         }
+        if (kind == Kind.MULTI_KUEUE_CONFIG) {
+            ObjectNode clusters = fields(schema, "spec").withObjectProperty("clusters");
+            clusters.withObjectProperty("items").put("maxLength", 256);
+            clusters.putArray("x-kubernetes-validations")
+                    .addObject()
+                    .put("rule", "self.all(name, self.exists_one(other, other == name))")
+                    .put("message", "must name each cluster once");
+        }
         versions.add(version(kind, Kind.V1BETA2, schema));
         return crd;
     }
@@ -83,6 +91,8 @@ final class CrdGenerator {
             case TOPOLOGY -> List.of("topo");
             case ADMISSION_CHECK -> List.of("ac");
             case PROVISIONING_REQUEST_CONFIG -> List.of("prc");
+            case MULTI_KUEUE_CLUSTER -> List.of("mkc");
+            case MULTI_KUEUE_CONFIG -> List.of("mkconf");
         };
     }
 
@@ -116,6 +126,10 @@ final class CrdGenerator {
                 }
             }
             case WORKLOAD_PRIORITY_CLASS -> column(version, "Value", "integer", ".value");
+            case MULTI_KUEUE_CLUSTER -> {
+                column(version, "Connected", "string", ".status.conditions[?(@.type=='Active')].status");
+                column(version, "Age", "date", ".metadata.creationTimestamp");
+            }
             default -> {}
         }
         version.putObject("schema").set("openAPIV3Schema", schema);
@@ -218,6 +232,17 @@ final class CrdGenerator {
                                 "retryDelayMinutes",
                                 Yaml.parse("{description: Not stored., type: integer, format: int64, default: 15}"));
             case PROVISIONING_REQUEST_CONFIG -> unkey(fields(schema, "spec", "podSetUpdates"), "nodeSelector");
+            case MULTI_KUEUE_CLUSTER -> {
+                ObjectNode source = fields(schema, "spec").withObjectProperty("clusterSource");
+                source.remove("x-kubernetes-validations");
+                source.putArray("required").add("kubeConfig");
+                schema.withObjectProperty("properties").set("spec", source);
+            }
+            case MULTI_KUEUE_CONFIG ->
+                fields(schema, "spec")
+                        .retain("clusters")
+                        .withObjectProperty("clusters")
+                        .put("x-kubernetes-list-type", "set");
             case WORKLOAD -> {
                 ObjectNode spec = fields(schema, "spec");
                 spec.set(

@@ -53,20 +53,17 @@ class InertSettingsTest {
             job      | /metadata/annotations | kueue.x-k8s.io/safe-to-forcefully-delete: 'true'      | no such setting
             job      | /metadata/annotations | kueue.x-k8s.io/elastic-job-scale-up-strategy: partial | no such setting
             job      | /metadata/labels      | kueue.x-k8s.io/priorityclass: misspelt                | no such setting
-            job      | /metadata/labels      | kueue.x-k8s.io/multikueue-origin: manager             | no such setting
             job      | /metadata/annotations | kueue.x-k8s.io/priority-boost: '5'                    | belongs on the Workload
             job      | /metadata/annotations | kueue.x-k8s.io/wait-for-pods-ready: '{}'              | is not configured
             job      | /spec/template/metadata/annotations | kueue.x-k8s.io/podset-topology-spreading: '[]' | no such setting
             job      | /spec/template/spec   | resourceClaims: [{name: gpu}]                         | no resources.deviceClassMappings
-            job      | /spec                 | managedBy: kueue.x-k8s.io/multikueue                  | no MultiKueue
-            job      | /spec/runPolicy       | managedBy: kueue.x-k8s.io/multikueue                  | no MultiKueue
             workload | /metadata/annotations | kueue.x-k8s.io/workload-allowed-resource-flavors: f   | no such setting
             workload | /metadata/labels      | kueue.x-k8s.io/concurrent-admission-parent: 'true'    | no such setting
             workload | /metadata/annotations | kueue.x-k8s.io/priority-boost: '5'                    | PriorityBoost is off
             workload | /spec/podSets/0/template/spec | resourceClaims: [{name: gpu}]                 | no resources.deviceClassMappings
             queue    | /metadata/annotations | kueue.x-k8s.io/preemption-config-name: rules          | no such setting
             queue    | /spec                 | concurrentAdmissionPolicy: {migration: {}}            | has no effect
-            check    | /spec                 | controllerName: kueue.x-k8s.io/multikueue             | for ever
+            check    | /spec                 | controllerName: kueue.x-k8s.io/elsewhere              | for ever
             """)
     void warnsOnceOfWhatHasNoEffect(String kind, String pointer, String fields, String warning) {
         assertThat(findings(object(kind), MissingNode.getInstance(), "")).isEmpty();

@@ -15,7 +15,12 @@ public record KindDeclaration(
         List<Signal> succeeded,
         List<Signal> failed,
         List<Signal> active,
-        List<Signal> ready) {
+        List<Signal> ready,
+        @Nullable ManagedBy managedBy) {
+
+    /** The field that keeps the kind's operator off a job, and the value by which the operator names itself there. */
+    public record ManagedBy(FieldPath field, String operator) {}
+
     /** The field that holds a job, and its two values. */
     public record Suspension(FieldPath field, JsonNode held, JsonNode released) {}
 
@@ -36,6 +41,10 @@ public record KindDeclaration(
     /** In the form of Kueue's names for frameworks. */
     public String framework() {
         return type.group() + "/" + type.kind().toLowerCase(Locale.ROOT);
+    }
+
+    public KindDeclaration withManagedBy(ManagedBy other) {
+        return new KindDeclaration(type, suspend, podSets, priorityClass, succeeded, failed, active, ready, other);
     }
 
     /** In any version. */
