@@ -73,6 +73,10 @@ public final class ApiClient implements AutoCloseable {
         return new ApiClient(vertx, Kubeconfig.connection(kubeconfig, chosen, System.getenv()));
     }
 
+    public static ApiClient over(Vertx vertx, Connection connection) {
+        return new ApiClient(vertx, connection);
+    }
+
     /** Of the watches on this client, and of whatever else reports there. */
     public Progress progress() {
         return progress;

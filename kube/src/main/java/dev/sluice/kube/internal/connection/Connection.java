@@ -71,6 +71,16 @@ public final class Connection {
         return config.getMasterUrl().replaceAll("/$", "");
     }
 
+    /** The PEM of the CAs that its kubeconfig names. Empty if it names none. */
+    public String authority() {
+        return authorityPem;
+    }
+
+    /** The name that the server's certificate must have, or the empty string for that of its URL. */
+    public String tlsName() {
+        return tlsName;
+    }
+
     public String namespace() {
         return requireNonNullElse(config.getNamespace(), "default");
     }

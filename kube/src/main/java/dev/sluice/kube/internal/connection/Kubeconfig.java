@@ -23,20 +23,24 @@ public final class Kubeconfig {
     private final List<Fields> files;
     private final Map<String, String> environment;
 
-    private Kubeconfig(List<Path> paths, Map<String, String> environment) {
+    Kubeconfig(List<Fields> files, Map<String, String> environment) {
+        this.files = files;
         this.environment = environment;
-        files = paths.stream()
-                .map(path -> new Fields(
-                        InvalidInputException.at(
-                                path.toString(), () -> Yaml.parse(Yaml.readText(path, MAX_FILE_BYTES))),
-                        path,
-                        ""))
-                .toList();
+    }
+
+    private static Fields read(Path path) {
+        return new Fields(
+                InvalidInputException.at(path.toString(), () -> Yaml.parse(Yaml.readText(path, MAX_FILE_BYTES))),
+                path,
+                "");
     }
 
     /** With no {@code file}, reads those of the environment, or else takes the pod's service account. */
     public static Connection connection(@Nullable Path file, @Nullable String chosen, Map<String, String> environment) {
-        var merged = new Kubeconfig(file == null ? pathsIn(environment) : List.of(file), environment);
+        var merged = new Kubeconfig(
+                (file == null ? pathsIn(environment) : List.of(file))
+                        .stream().map(Kubeconfig::read).toList(),
+                environment);
         String context = chosen != null ? chosen : merged.currentContext();
         if (!context.isEmpty()) {
             return merged.connectionOf(context);
@@ -75,7 +79,7 @@ public final class Kubeconfig {
                 .toList();
     }
 
-    private String currentContext() {
+    String currentContext() {
         return files.stream()
                 .map(file -> file.text("current-context"))
                 .filter(name -> !name.isEmpty())
@@ -96,7 +100,7 @@ public final class Kubeconfig {
         return Optional.empty();
     }
 
-    private Connection connectionOf(String name) {
+    Connection connectionOf(String name) {
         Fields context = entry("context", name)
                 .orElseThrow(() -> new InvalidInputException("the kubeconfig has no context \"" + name + "\""));
         Fields cluster = referredTo(context, "cluster");
