@@ -5,6 +5,7 @@ import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -192,6 +193,11 @@ public interface JobKind {
                     Templates.restore(edited, templates(job), original);
                 })
                 .ifAnyChange();
+    }
+
+    /** Empty if its jobs cannot run in another cluster. */
+    default Optional<Handover> handover() {
+        return Optional.empty();
     }
 
     /** Takes off whatever would keep an ended or deleted job from going away. */

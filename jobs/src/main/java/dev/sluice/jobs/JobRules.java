@@ -2,6 +2,7 @@ package dev.sluice.jobs;
 
 import dev.sluice.api.internal.JsonWeight;
 import dev.sluice.api.internal.Nesting;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Layout;
@@ -72,7 +73,9 @@ public final class JobRules {
             findings.require(
                     Names.isSubdomain(name), Keys.PREBUILT_WORKLOAD, "\"" + name + "\" is not a Workload's name");
             findings.require(
-                    kind.control(job) == JobKind.Control.OBJECT,
+                    kind.control(job) == JobKind.Control.OBJECT
+                            || (kind.control(job) == JobKind.Control.ENVELOPE
+                                    && job.labels().containsKey(DispatchKeys.ORIGIN)),
                     Keys.PREBUILT_WORKLOAD,
                     "cannot be used on a " + kind.type().kind());
         }

@@ -2,6 +2,8 @@ package dev.sluice.jobs;
 
 import dev.sluice.api.internal.CanonicalJson;
 import dev.sluice.api.internal.ReadinessTimeouts;
+import dev.sluice.api.internal.WorkloadKeys;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -11,7 +13,6 @@ import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
-import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.meta.Toleration;
 import dev.sluice.api.quantity.Quantity;
@@ -20,7 +21,6 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
@@ -32,9 +32,8 @@ import tools.jackson.databind.node.ObjectNode;
 public final class JobWorkloads {
     /** The annotations that a Workload takes from its job, at any time. */
     public static final List<String> CARRIED =
-            List.of(Keys.SWAP_ON_CORDON, Keys.EXPECTED_RUNTIME, ReadinessTimeouts.KEY);
+            List.of(Keys.SWAP_ON_CORDON, Keys.EXPECTED_RUNTIME, ReadinessTimeouts.KEY, DispatchKeys.WORKERS);
 
-    private static final int MAX_PREFIX_LENGTH = 247;
     // The webhook stamps a job moments before the API server dates it. A stamp further off is not ours.
     private static final Duration STAMP_TOLERANCE = Duration.ofSeconds(30);
 
@@ -46,25 +45,17 @@ public final class JobWorkloads {
 
     /** A part is named as if it were a job of its own. */
     public static Key keyOf(JobKind kind, Meta job, String part) {
-        return key(kind.type(), job.namespace(), part.isEmpty() ? job.name() : job.name() + "-" + part, job.uid());
+        return WorkloadKeys.of(
+                kind.type(), job.namespace(), part.isEmpty() ? job.name() : job.name() + "-" + part, job.uid());
     }
 
     public static Key keyOf(JobKind kind, String namespace, Meta.Owner job) {
-        return key(kind.type(), namespace, job.name(), job.uid());
+        return WorkloadKeys.of(kind.type(), namespace, job.name(), job.uid());
     }
 
     /** {@code version} tells the slices of one job apart. */
     public static Key sliceKeyOf(JobKind kind, Meta job, String version) {
-        return key(kind.type(), job.namespace(), job.name(), job.uid() + "\n" + version);
-    }
-
-    private static Key key(ResourceType type, String namespace, String name, String identity) {
-        String prefix = type.kind().toLowerCase(Locale.ROOT) + "-" + name;
-        String hash = Names.digest("SHA-1", String.join("\n", type.kind(), type.group(), name, identity));
-        // A cut may leave a dot at the end, and no part of a name may start with the dash that follows.
-        String cut = prefix.substring(0, Math.min(prefix.length(), MAX_PREFIX_LENGTH));
-        return new Key(
-                namespace, (cut.endsWith(".") ? cut.substring(0, cut.length() - 1) : cut) + "-" + hash.substring(0, 5));
+        return WorkloadKeys.of(kind.type(), job.namespace(), job.name(), job.uid() + "\n" + version);
     }
 
     public static Instant submittedAt(Meta job) {

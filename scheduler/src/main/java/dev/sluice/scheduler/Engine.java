@@ -82,6 +82,7 @@ public final class Engine {
     public void setAdmissionCheck(String name, @Nullable AdmissionCheck check) {
         queues.setAdmissionCheck(name, check == null ? null : check.active());
         queues.setProvisioning(name, check == null ? null : check.provisionsNodes());
+        queues.setDispatching(name, check == null ? null : check.dispatches());
     }
 
     public void setCohort(String name, @Nullable Cohort cohort) {

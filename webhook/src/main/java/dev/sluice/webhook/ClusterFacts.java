@@ -25,6 +25,11 @@ public interface ClusterFacts extends Ownership.Owners {
         return Map.of();
     }
 
+    /** Whether a LocalQueue's jobs run in other clusters. */
+    default boolean dispatches(Key localQueue) {
+        return false;
+    }
+
     /** The whole of a job that has been released. Empty if it is gone, or still held. */
     default Optional<JsonNode> releasedJob(JobKind kind, Key key) {
         return Optional.empty();

@@ -176,6 +176,7 @@ record EditGuard(Ownership ownership, ClusterFacts facts) {
                         || !hasDefaultQueue,
                 JobRules.label(Keys.QUEUE_NAME),
                 "cannot be removed where a LocalQueue named default exists");
+        new HandoverRules(ownership, facts).checkQueue(kind, job, review.old(), review.namespace(), findings);
         JobRules.check(kind, job, review.old(), findings);
     }
 

@@ -177,6 +177,7 @@ final class JobMutator {
 
     private void enqueue(JobKind kind, ObjectNode job, Review review, Optional<Key> queue, Findings findings) {
         boolean queueMissing = queue.filter(facts::lacksLocalQueue).isPresent();
+        queue.ifPresent(key -> new HandoverRules(ownership, facts).claim(kind, job, key, findings));
         kind.prepare(
                 job,
                 review.old(),

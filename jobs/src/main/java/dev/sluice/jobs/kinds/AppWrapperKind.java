@@ -17,6 +17,7 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.InjectedEntries;
 import dev.sluice.jobs.internal.KindWithAnyChildren;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
@@ -222,5 +223,10 @@ final class AppWrapperKind implements JobKind, KindWithAnyChildren {
     @Override
     public boolean podsReady(JsonNode job) {
         return JobConditions.holding(job, "PodsReady").isPresent();
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new Handover(Handover.USUAL_FIELD, "workload.codeflare.dev/appwrapper-controller"));
     }
 }

@@ -16,6 +16,7 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.JobRules;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.Templates;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -30,7 +31,7 @@ final class BatchJobKind implements JobKind {
     private static final Pattern INDEX_RANGE = Pattern.compile("([0-9]{1,10})(?:-([0-9]{1,10}))?");
     private static final String LABELS = TEMPLATE + "/metadata/labels";
     /** The API server adds these and requires them to stay. */
-    private static final List<String> GENERATED_LABELS =
+    static final List<String> GENERATED_LABELS =
             List.of("job-name", "controller-uid", "batch.kubernetes.io/job-name", "batch.kubernetes.io/controller-uid");
 
     @Override
@@ -255,5 +256,10 @@ final class BatchJobKind implements JobKind {
                 spec.put("completions", count);
             }
         }
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new BatchJobHandover());
     }
 }

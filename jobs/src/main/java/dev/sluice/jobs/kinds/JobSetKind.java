@@ -7,6 +7,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -145,5 +146,10 @@ final class JobSetKind implements JobKind {
         return statuses(job)
                 .mapToLong(status -> status.path(figure).intValue(0))
                 .sum();
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new Handover(Handover.USUAL_FIELD, "jobset.sigs.k8s.io/jobset-controller"));
     }
 }

@@ -4,6 +4,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.internal.declared.DeclaredKind;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
 
@@ -42,5 +43,10 @@ final class MpiJobKind extends DeclaredKind {
     @Override
     public Optional<String> templateOfChild(JsonNode job, Meta child) {
         return Optional.of(SPECS + "/Launcher/template");
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new Handover("/spec/runPolicy/managedBy", "kubeflow.org/mpi-operator"));
     }
 }

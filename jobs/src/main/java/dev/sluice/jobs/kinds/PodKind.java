@@ -20,6 +20,7 @@ import dev.sluice.jobs.JobWorkloads;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.TopologyRequests;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -202,5 +203,10 @@ final class PodKind implements JobKind {
         Patches.guard(patch, pod, pointer);
         Patches.guard(patch, pod, "/metadata/uid");
         return Optional.of(new JobEdit(JobEdit.Target.OBJECT, patch));
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new PodHandover());
     }
 }

@@ -6,6 +6,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -66,5 +67,10 @@ final class RayClusterKind extends RayKind {
     @Override
     public boolean podsReady(JsonNode job) {
         return Json.textAt(job, "/status/state").equals("ready");
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new RayHandover());
     }
 }

@@ -7,6 +7,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -138,5 +139,10 @@ final class RayJobKind extends RayKind {
 
     private static String deploymentStatus(JsonNode job) {
         return Json.textAt(job, "/status/jobDeploymentStatus");
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new RayHandover());
     }
 }

@@ -10,6 +10,7 @@ import dev.sluice.api.validation.WorkloadRules;
 import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.IntStream;
@@ -138,5 +139,10 @@ final class TaskGroupKind implements JobKind {
                     .forEach(later -> WorkloadRules.checkTemplate(
                             templateOf(job, later).copy(), "spec.tasks[" + later + "].template", findings));
         }
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new TaskGroupHandover());
     }
 }

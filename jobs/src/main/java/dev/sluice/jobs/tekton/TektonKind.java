@@ -1,5 +1,6 @@
 package dev.sluice.jobs.tekton;
 
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -14,6 +15,7 @@ import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import dev.sluice.jobs.internal.envelope.RunTooLargeException;
+import dev.sluice.jobs.internal.handover.Handover;
 import dev.sluice.jobs.internal.tekton.EnvelopeCalculator;
 import dev.sluice.jobs.internal.tekton.OwnDefinitionsOnly;
 import dev.sluice.jobs.internal.tekton.RunProgress;
@@ -93,7 +95,8 @@ public final class TektonKind implements JobKind, RunKind {
     @Override
     public boolean isExempt(JsonNode run) {
         String manager = Json.textAt(run, "/spec/managedBy");
-        return isPartOfRun(Meta.of(run)) || !(manager.isEmpty() || manager.equals("tekton.dev/pipeline"));
+        return isPartOfRun(Meta.of(run))
+                || !List.of("", RunHandover.OPERATOR, DispatchKeys.CONTROLLER).contains(manager);
     }
 
     /** The mode is fixed at creation, because Tekton later copies a Pipeline's annotations onto its runs. */
@@ -227,5 +230,10 @@ public final class TektonKind implements JobKind, RunKind {
             Json.objectAt(run, "/status").retain("conditions");
             Json.objectAt(run, "/spec").retain("status", "managedBy");
         }
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new RunHandover(this, cancel));
     }
 }

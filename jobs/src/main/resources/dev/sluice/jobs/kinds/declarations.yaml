@@ -9,6 +9,7 @@ integrations:
         - {name: worker, template: spec.pytorchReplicaSpecs.Worker.template, count: spec.pytorchReplicaSpecs.Worker.replicas, rankLabel: *rank}
       <<: &kubeflow
         suspend: spec.runPolicy.suspend
+        managedBy: {field: spec.runPolicy.managedBy, operator: kubeflow.org/training-operator}
         priorityClass: spec.runPolicy.schedulingPolicy.priorityClass
         succeeded: {condition: Succeeded}
         ready: {condition: Running}

@@ -54,6 +54,10 @@ public final class FlavorAssigner {
                     : "Workload namespace doesn't match ClusterQueue selector";
             return Assignment.refused(new Refusal(Refusal.Reason.Misconfigured, message), Wake.NEVER, Map.of());
         }
+        if (demand.deferral() != null) {
+            return Assignment.refused(
+                    new Refusal(Refusal.Reason.WaitingForQuota, demand.deferral()), Wake.NEVER, Map.of());
+        }
         Assignment free = attempt(demand, from);
         if (!demand.preemptionGated() || free.victims().isEmpty()) {
             return free;

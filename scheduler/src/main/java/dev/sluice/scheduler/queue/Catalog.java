@@ -27,6 +27,7 @@ public final class Catalog {
     final Map<String, Cohort.Spec> cohorts = new TreeMap<>();
     final Map<String, Boolean> activeChecks = new HashMap<>();
     final Map<String, Boolean> provisioningChecks = new HashMap<>();
+    final Map<String, Boolean> dispatchingChecks = new HashMap<>();
     final Map<String, Topology.Spec> topologies = new HashMap<>();
     final Map<String, Map<String, String>> namespaceLabels = new HashMap<>();
 
@@ -41,6 +42,7 @@ public final class Catalog {
         flavors.putAll(other.flavors);
         cohorts.putAll(other.cohorts);
         activeChecks.putAll(other.activeChecks);
+        dispatchingChecks.putAll(other.dispatchingChecks);
         topologies.putAll(other.topologies);
         namespaceLabels.putAll(other.namespaceLabels);
     }
@@ -113,6 +115,7 @@ public final class Catalog {
                         .flatMap(name -> Stream.ofNullable(flavors.get(name)))
                         .flatMap(flavor -> Stream.ofNullable(flavor.topologyName()))
                         .filter(name -> !topologies.containsKey(name)));
+        noteDispatchRules(spec, causes);
         List<String> ancestry = ancestry(spec.cohortName());
         if (ancestry.size() > MAX_COHORT_DEPTH) {
             causes.put("CohortTooDeep", "has more than " + MAX_COHORT_DEPTH + " cohorts above it");
@@ -120,6 +123,25 @@ public final class Catalog {
             causes.put("CohortCycle", "its cohorts form a cycle: " + String.join(" -> ", ancestry));
         }
         return Activity.of(causes);
+    }
+
+    private void noteDispatchRules(ClusterQueue.Spec spec, Map<String, String> causes) {
+        List<ClusterQueue.CheckRule> rules = spec.checkRules().stream()
+                .filter(rule -> dispatchingChecks.getOrDefault(rule.name(), false))
+                .toList();
+        if (rules.size() > 1) {
+            causes.put("MultipleMultiKueueAdmissionChecks", "has more than one MultiKueue check");
+        }
+        if (rules.stream()
+                .anyMatch(
+                        rule -> !rule.onFlavors().isEmpty() && !rule.onFlavors().containsAll(spec.flavorNames()))) {
+            causes.put("MultiKueueAdmissionCheckAppliedPerFlavor", "has a MultiKueue check that leaves out a flavor");
+        }
+        if (!rules.isEmpty() && spec.checkRules().stream().anyMatch(rule -> provisionsNodes(rule.name()))) {
+            causes.put(
+                    "MultiKueueWithProvisioningRequest",
+                    "has a provisioning check beside a MultiKueue check, which belongs on the workers");
+        }
     }
 
     private static void note(Map<String, String> causes, String reason, String what, Stream<String> names) {

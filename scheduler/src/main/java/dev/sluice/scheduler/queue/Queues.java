@@ -89,6 +89,14 @@ public final class Queues {
                 queue -> !queue.spec().checkRules().isEmpty());
     }
 
+    public void setDispatching(String check, @Nullable Boolean dispatches) {
+        update(
+                catalog.dispatchingChecks,
+                check,
+                dispatches,
+                queue -> !queue.spec().checkRules().isEmpty());
+    }
+
     public void setFlavor(String name, ResourceFlavor.@Nullable Spec spec) {
         update(catalog.flavors, name, spec, queue -> queue.spec().flavorNames().contains(name));
     }

@@ -32,8 +32,17 @@ import tools.jackson.databind.JsonNode;
  *
  * @param flaw why the pods could never be created, or null
  * @param preemptionGated whether it must evict nobody for now
+ * @param deferral why it must let others go first for now, or null
  */
-public record Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean preemptionGated) {
+public record Demand(
+        List<PodSetDemand> podSets,
+        @Nullable String flaw,
+        boolean preemptionGated,
+        @Nullable String deferral) {
+    public Demand(List<PodSetDemand> podSets, @Nullable String flaw, boolean preemptionGated) {
+        this(podSets, flaw, preemptionGated, null);
+    }
+
     public Demand(List<PodSetDemand> podSets, @Nullable String flaw) {
         this(podSets, flaw, false);
     }

@@ -12,6 +12,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
@@ -160,6 +161,12 @@ public class DeclaredKind implements JobKind {
         return signals.stream()
                 .flatMap(signal -> signal.messageIn(job).stream())
                 .findFirst();
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.ofNullable(declaration.managedBy())
+                .map(by -> new Handover(by.field().pointer(), by.operator()));
     }
 
     /** The webhook and the controller each make their own from the configuration. */

@@ -1,6 +1,8 @@
 package dev.sluice.jobs.internal.registry;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.config.FieldPath;
+import dev.sluice.api.internal.config.KindDeclaration;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.ForeignKind;
 import dev.sluice.jobs.JobKind;
@@ -32,8 +34,13 @@ public final class KindRegistry {
 
     public static KindRegistry of(Configuration configuration) {
         Configuration.Jobs jobs = configuration.jobs();
-        List<JobKind> declared =
-                jobs.declared().stream().<JobKind>map(DeclaredKind::new).toList();
+        List<ResourceType> dispatched = configuration.dispatch().external();
+        List<JobKind> declared = jobs.declared().stream()
+                .map(kind -> kind.managedBy() == null && dispatched.stream().anyMatch(kind::isFor)
+                        ? kind.withManagedBy(new KindDeclaration.ManagedBy(FieldPath.parse("spec.managedBy"), ""))
+                        : kind)
+                .<JobKind>map(DeclaredKind::new)
+                .toList();
         List<JobKind> adapters = Stream.concat(
                         JobKinds.ALL.stream()
                                 .filter(kind -> jobs.declared().stream().noneMatch(other -> other.isFor(kind.type()))),
@@ -47,6 +54,12 @@ public final class KindRegistry {
                 .toList();
         var known = new ArrayList<>(own);
         jobs.external().forEach(type -> known.add(new ForeignKind(type, true)));
+        dispatched.stream()
+                .filter(type -> known.stream()
+                        .noneMatch(kind -> kind.type().group().equals(type.group())
+                                && kind.type().kind().equals(type.kind())))
+                .toList()
+                .forEach(type -> known.add(new ForeignKind(type, true)));
         List<JobKind> enabled = own.stream()
                 .filter(kind -> jobs.frameworks().contains(kind.framework()) || declared.contains(kind))
                 .toList();

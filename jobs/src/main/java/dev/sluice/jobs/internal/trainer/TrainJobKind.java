@@ -12,6 +12,7 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.InjectedEntries;
 import dev.sluice.jobs.internal.KindWithSources;
+import dev.sluice.jobs.internal.handover.Handover;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -170,5 +171,10 @@ public final class TrainJobKind implements JobKind, KindWithSources {
                 .valueStream()
                 .mapToLong(status -> status.path(figure).intValue(0))
                 .sum();
+    }
+
+    @Override
+    public Optional<Handover> handover() {
+        return Optional.of(new Handover(Handover.USUAL_FIELD, "trainer.kubeflow.org/trainjob-controller"));
     }
 }
