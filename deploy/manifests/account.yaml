@@ -19,7 +19,7 @@ metadata:
     sluice.dev/frameworks: "batch/job,deployment,jobset.x-k8s.io/jobset,kubeflow.org/jaxjob,kubeflow.org/mpijob,kubeflow.org/paddlejob,kubeflow.org/pytorchjob,kubeflow.org/tfjob,kubeflow.org/xgboostjob,leaderworkerset.x-k8s.io/leaderworkerset,pod,ray.io/raycluster,ray.io/rayjob,ray.io/rayservice,sluice.dev/taskgroup,statefulset,tekton.dev/pipelinerun,tekton.dev/taskrun,trainer.kubeflow.org/trainjob"
 rules:
   - apiGroups: [kueue.x-k8s.io]
-    resources: [cohorts, localqueues, provisioningrequestconfigs, workloadpriorityclasses]
+    resources: [cohorts, localqueues, multikueueclusters, multikueueconfigs, provisioningrequestconfigs, workloadpriorityclasses]
     verbs: [get, list, watch]
   # The patches set the in-use finalizer.
   - apiGroups: [kueue.x-k8s.io]
@@ -29,8 +29,11 @@ rules:
     resources: [workloads]
     verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [kueue.x-k8s.io]
-    resources: [admissionchecks/status, clusterqueues/status, cohorts/status, localqueues/status, workloads/status]
+    resources: [admissionchecks/status, clusterqueues/status, cohorts/status, localqueues/status, multikueueclusters/status]
     verbs: [update]
+  - apiGroups: [kueue.x-k8s.io]
+    resources: [workloads/status]
+    verbs: [update, patch]
   - apiGroups: [""]
     resources: [limitranges, namespaces]
     verbs: [get, list, watch]
@@ -89,6 +92,7 @@ rules:
       - clusterqueues.kueue.x-k8s.io
       - cohorts.kueue.x-k8s.io
       - localqueues.kueue.x-k8s.io
+      - multikueueclusters.kueue.x-k8s.io
       - resourceflavors.kueue.x-k8s.io
       - topologies.kueue.x-k8s.io
       - workloadpriorityclasses.kueue.x-k8s.io
@@ -102,24 +106,36 @@ rules:
   - {"apiGroups":["ray.io"],"resources":["rayjobs"],"verbs":["get","list","watch","patch","delete"]}
   - {"apiGroups":["ray.io"],"resources":["rayjobs/status"],"verbs":["patch"]}
   - {"apiGroups":["ray.io"],"resources":["rayclusters"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["ray.io"],"resources":["rayclusters/status"],"verbs":["patch"]}
   - {"apiGroups":["jobset.x-k8s.io"],"resources":["jobsets"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["jobset.x-k8s.io"],"resources":["jobsets/status"],"verbs":["patch"]}
   - {"apiGroups":["kubeflow.org"],"resources":["mpijobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["kubeflow.org"],"resources":["mpijobs/status"],"verbs":["patch"]}
   - {"apiGroups":["kubeflow.org"],"resources":["pytorchjobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["kubeflow.org"],"resources":["pytorchjobs/status"],"verbs":["patch"]}
   - {"apiGroups":["kubeflow.org"],"resources":["tfjobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["kubeflow.org"],"resources":["tfjobs/status"],"verbs":["patch"]}
   - {"apiGroups":["kubeflow.org"],"resources":["xgboostjobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["kubeflow.org"],"resources":["xgboostjobs/status"],"verbs":["patch"]}
   - {"apiGroups":["kubeflow.org"],"resources":["paddlejobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["kubeflow.org"],"resources":["paddlejobs/status"],"verbs":["patch"]}
   - {"apiGroups":["kubeflow.org"],"resources":["jaxjobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["kubeflow.org"],"resources":["jaxjobs/status"],"verbs":["patch"]}
   - {"apiGroups":["trainer.kubeflow.org"],"resources":["trainjobs"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["trainer.kubeflow.org"],"resources":["trainjobs/status"],"verbs":["patch"]}
   - {"apiGroups":["trainer.kubeflow.org"],"resources":["clustertrainingruntimes","trainingruntimes"],"verbs":["list","watch"]}
   - {"apiGroups":["jobset.x-k8s.io"],"resources":["jobsets"],"verbs":["get","list","watch"]}
   - {"apiGroups":["tekton.dev"],"resources":["pipelineruns"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["tekton.dev"],"resources":["pipelineruns/status"],"verbs":["patch"]}
   - {"apiGroups":["tekton.dev"],"resources":["taskruns"],"verbs":["get","list","watch"]}
   - {"apiGroups":[""],"resourceNames":["tekton-kueue-config","tekton-kueue-config-in-force"],"resources":["configmaps"],"verbs":["list","watch"]}
   - {"apiGroups":["tekton.dev"],"resources":["taskruns"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["tekton.dev"],"resources":["taskruns/status"],"verbs":["patch"]}
   - {"apiGroups":["tekton.dev"],"resources":["pipelines","stepactions","tasks"],"verbs":["list","watch"]}
   - {"apiGroups":["resolution.tekton.dev"],"resources":["resolutionrequests"],"verbs":["get","list","watch","create","delete"]}
   - {"apiGroups":[""],"resourceNames":["cluster-resolver-config","config-defaults","feature-flags"],"resources":["configmaps"],"verbs":["list","watch"]}
   - {"apiGroups":["sluice.dev"],"resources":["taskgroups"],"verbs":["get","list","watch","patch","delete"]}
+  - {"apiGroups":["sluice.dev"],"resources":["taskgroups/status"],"verbs":["patch"]}
   - {"apiGroups":["sluice.dev"],"resources":["jobqueues"],"verbs":["get","list","watch"]}
   - {"apiGroups":["sluice.dev"],"resources":["taskgroups/status","jobqueues/status"],"verbs":["update"]}
   - {"apiGroups":[""],"resources":["pods"],"verbs":["create"]}

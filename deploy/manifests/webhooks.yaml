@@ -276,6 +276,7 @@ webhooks:
           - clusterqueues
           - cohorts
           - localqueues
+          - multikueueclusters
           - resourceflavors
           - topologies
           - workloadpriorityclasses

@@ -2,6 +2,7 @@
 #   for:   applies if any of these is on. "external" stands for integrations.externalFrameworks and declaredFrameworks.
 #   with:  and only if this one is on too.
 #   holds: what the outage policy creates held.
+# A status is patched to bring it back from a worker.
 # Whatever is on, Sluice reads, ungates and stops pods, since quota is enforced on them.
 - holds: {apiGroups: [""], apiVersions: [v1], resources: [pods]}
   rules:
@@ -22,43 +23,53 @@
   holds: {apiGroups: [ray.io], apiVersions: [v1], resources: [rayclusters]}
   rules:
     - {apiGroups: [ray.io], resources: [rayclusters], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [ray.io], resources: [rayclusters/status], verbs: [patch]}
 - for: [jobset.x-k8s.io/jobset]
   holds: {apiGroups: [jobset.x-k8s.io], apiVersions: [v1alpha2], resources: [jobsets]}
   rules:
     - {apiGroups: [jobset.x-k8s.io], resources: [jobsets], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [jobset.x-k8s.io], resources: [jobsets/status], verbs: [patch]}
 - for: [kubeflow.org/mpijob]
   holds: {apiGroups: [kubeflow.org], apiVersions: [v2beta1], resources: [mpijobs]}
   rules:
     - {apiGroups: [kubeflow.org], resources: [mpijobs], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [kubeflow.org], resources: [mpijobs/status], verbs: [patch]}
 - for: [kubeflow.org/pytorchjob]
   holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [pytorchjobs]}
   rules:
     - {apiGroups: [kubeflow.org], resources: [pytorchjobs], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [kubeflow.org], resources: [pytorchjobs/status], verbs: [patch]}
 - for: [kubeflow.org/tfjob]
   holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [tfjobs]}
   rules:
     - {apiGroups: [kubeflow.org], resources: [tfjobs], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [kubeflow.org], resources: [tfjobs/status], verbs: [patch]}
 - for: [kubeflow.org/xgboostjob]
   holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [xgboostjobs]}
   rules:
     - {apiGroups: [kubeflow.org], resources: [xgboostjobs], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [kubeflow.org], resources: [xgboostjobs/status], verbs: [patch]}
 - for: [kubeflow.org/paddlejob]
   holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [paddlejobs]}
   rules:
     - {apiGroups: [kubeflow.org], resources: [paddlejobs], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [kubeflow.org], resources: [paddlejobs/status], verbs: [patch]}
 - for: [kubeflow.org/jaxjob]
   holds: {apiGroups: [kubeflow.org], apiVersions: [v1], resources: [jaxjobs]}
   rules:
     - {apiGroups: [kubeflow.org], resources: [jaxjobs], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [kubeflow.org], resources: [jaxjobs/status], verbs: [patch]}
 - for: [trainer.kubeflow.org/trainjob]
   holds: {apiGroups: [trainer.kubeflow.org], apiVersions: [v1alpha1], resources: [trainjobs]}
   rules:
     - {apiGroups: [trainer.kubeflow.org], resources: [trainjobs], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [trainer.kubeflow.org], resources: [trainjobs/status], verbs: [patch]}
     - {apiGroups: [trainer.kubeflow.org], resources: [clustertrainingruntimes, trainingruntimes], verbs: [list, watch]}
     - {apiGroups: [jobset.x-k8s.io], resources: [jobsets], verbs: [get, list, watch]}
 - for: [workload.codeflare.dev/appwrapper]
   rules:
     - {apiGroups: [workload.codeflare.dev], resources: [appwrappers], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [workload.codeflare.dev], resources: [appwrappers/status], verbs: [patch]}
 - for: [sparkoperator.k8s.io/sparkapplication]
   rules:
     - {apiGroups: [sparkoperator.k8s.io], resources: [sparkapplications], verbs: [get, list, watch, patch, delete]}
@@ -71,12 +82,14 @@
   holds: {apiGroups: [tekton.dev], apiVersions: [v1], resources: [pipelineruns]}
   rules:
     - {apiGroups: [tekton.dev], resources: [pipelineruns], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [tekton.dev], resources: [pipelineruns/status], verbs: [patch]}
     - {apiGroups: [tekton.dev], resources: [taskruns], verbs: [get, list, watch]}
     - {apiGroups: [""], resources: [configmaps], resourceNames: [tekton-kueue-config, tekton-kueue-config-in-force], verbs: [list, watch]}
 - for: [tekton.dev/taskrun]
   holds: {apiGroups: [tekton.dev], apiVersions: [v1], resources: [taskruns]}
   rules:
     - {apiGroups: [tekton.dev], resources: [taskruns], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [tekton.dev], resources: [taskruns/status], verbs: [patch]}
 # Runs are measured from these.
 - for: [tekton.dev/pipelinerun, tekton.dev/taskrun]
   rules:
@@ -88,6 +101,7 @@
   holds: {apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [taskgroups]}
   rules:
     - {apiGroups: [sluice.dev], resources: [taskgroups], verbs: [get, list, watch, patch, delete]}
+    - {apiGroups: [sluice.dev], resources: [taskgroups/status], verbs: [patch]}
     - {apiGroups: [sluice.dev], resources: [jobqueues], verbs: [get, list, watch]}
     - {apiGroups: [sluice.dev], resources: [taskgroups/status, jobqueues/status], verbs: [update]}
     - {apiGroups: [""], resources: [pods], verbs: [create]}

@@ -21,7 +21,7 @@ metadata:
     sluice.dev/frameworks: {{ include "sluice.frameworks" . | quote }}
 rules:
   - apiGroups: [kueue.x-k8s.io]
-    resources: [cohorts, localqueues, provisioningrequestconfigs, workloadpriorityclasses]
+    resources: [cohorts, localqueues, multikueueclusters, multikueueconfigs, provisioningrequestconfigs, workloadpriorityclasses]
     verbs: [get, list, watch]
   # The patches set the in-use finalizer.
   - apiGroups: [kueue.x-k8s.io]
@@ -31,8 +31,11 @@ rules:
     resources: [workloads]
     verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [kueue.x-k8s.io]
-    resources: [admissionchecks/status, clusterqueues/status, cohorts/status, localqueues/status, workloads/status]
+    resources: [admissionchecks/status, clusterqueues/status, cohorts/status, localqueues/status, multikueueclusters/status]
     verbs: [update]
+  - apiGroups: [kueue.x-k8s.io]
+    resources: [workloads/status]
+    verbs: [update, patch]
   - apiGroups: [""]
     resources: [limitranges, namespaces]
     verbs: [get, list, watch]
@@ -91,6 +94,7 @@ rules:
       - clusterqueues.kueue.x-k8s.io
       - cohorts.kueue.x-k8s.io
       - localqueues.kueue.x-k8s.io
+      - multikueueclusters.kueue.x-k8s.io
       - resourceflavors.kueue.x-k8s.io
       - topologies.kueue.x-k8s.io
       - workloadpriorityclasses.kueue.x-k8s.io
@@ -110,6 +114,14 @@ rules:
   {{- end }}
   {{- range include "sluice.declared" . | fromJsonArray }}
   - {apiGroups: [{{ quote .group }}], resources: [{{ quote .plural }}], verbs: [get, list, watch, patch, delete]}
+  - {apiGroups: [{{ quote .group }}], resources: [{{ printf "%s/status" .plural | quote }}], verbs: [patch]}
+  {{- end }}
+  {{- range ($config.multiKueue).externalFrameworks | default list }}
+  {{- if regexMatch "^[A-Za-z][A-Za-z0-9]*\\.v[0-9][a-z0-9]*\\.[-a-z0-9.]+$" (toString .name) }}
+  {{- $parts := regexSplit "\\." .name 3 }}
+  - {apiGroups: [{{ last $parts | quote }}], resources: [{{ include "sluice.plural" (first $parts) }}], verbs: [get, list, watch]}
+  - {apiGroups: [{{ last $parts | quote }}], resources: [{{ include "sluice.plural" (first $parts) }}/status], verbs: [patch]}
+  {{- end }}
   {{- end }}
 ---
 apiVersion: rbac.authorization.k8s.io/v1

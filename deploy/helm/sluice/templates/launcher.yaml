@@ -38,9 +38,11 @@ spec:
                     && size(self.tasks) == size(oldSelf.tasks)
                   message: jobQueue, execution and the number of tasks cannot change
                 - {rule: self.cancelled || !oldSelf.cancelled, message: a cancellation cannot be taken back}
+                - {rule: has(self.managedBy) == has(oldSelf.managedBy), message: managedBy cannot change}
               properties:
                 suspend: {type: boolean, default: false, description: Set and cleared by the queue.}
                 cancelled: {type: boolean, default: false}
+                managedBy: {type: string, enum: [kueue.x-k8s.io/multikueue], description: Set by the queue on a group that runs in another cluster.}
                 cancelledFor: {type: string, maxLength: 256}
                 title: {type: string, maxLength: 256, description: The name as its author spelled it.}
                 execution: {type: string, enum: [Parallel, Serial], default: Parallel}
@@ -190,6 +192,9 @@ rules:
     verbs: [get, list, create]
   - apiGroups: [""]
     resources: [pods/log]
+    verbs: [get]
+  - apiGroups: [visibility.kueue.x-k8s.io]
+    resources: [workloads/log, workloads/pods]
     verbs: [get]
   - apiGroups: [""]
     resources: [secrets, services]

@@ -36,7 +36,7 @@ rules:
   - apiGroups: [apiextensions.k8s.io]
     resources: [customresourcedefinitions]
     resourceNames:
-      {{- range list "admissionchecks" "clusterqueues" "cohorts" "localqueues" "resourceflavors" "topologies" "workloadpriorityclasses" "workloads" }}
+      {{- range list "admissionchecks" "clusterqueues" "cohorts" "localqueues" "multikueueclusters" "resourceflavors" "topologies" "workloadpriorityclasses" "workloads" }}
       - {{ . }}.kueue.x-k8s.io
       {{- end }}
     verbs: [get, patch]

@@ -28,6 +28,10 @@ rules:
   - apiGroups: [visibility.kueue.x-k8s.io]
     resources: [workloads/position]
     verbs: [get]
+  # For a job on a worker. Sluice also asks whether the user may read the job.
+  - apiGroups: [visibility.kueue.x-k8s.io]
+    resources: [workloads/log, workloads/pods]
+    verbs: [get]
   # A trial creates nothing, but it is a POST.
   - apiGroups: [visibility.kueue.x-k8s.io]
     resources: [localqueues/trial]
@@ -65,7 +69,7 @@ metadata:
     rbac.kueue.x-k8s.io/batch-admin: "true"
 rules:
   - apiGroups: [kueue.x-k8s.io]
-    resources: [admissionchecks, clusterqueues, cohorts, localqueues, provisioningrequestconfigs, resourceflavors, topologies, workloadpriorityclasses, workloads]
+    resources: [admissionchecks, clusterqueues, cohorts, localqueues, multikueueclusters, multikueueconfigs, provisioningrequestconfigs, resourceflavors, topologies, workloadpriorityclasses, workloads]
     verbs: [get, list, watch, create, update, patch, delete]
 ---
 apiVersion: rbac.authorization.k8s.io/v1

@@ -136,6 +136,7 @@ webhooks:
           - clusterqueues
           - cohorts
           - localqueues
+          - multikueueclusters
           - resourceflavors
           - topologies
           - workloadpriorityclasses

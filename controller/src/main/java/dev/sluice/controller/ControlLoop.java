@@ -17,6 +17,7 @@ import dev.sluice.controller.internal.feature.Background;
 import dev.sluice.controller.internal.feature.EngineInputs;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.workers.WorkerLink;
 import dev.sluice.controller.job.Drafts;
 import dev.sluice.controller.job.JobLifecycle;
 import dev.sluice.controller.job.JobPlan;
@@ -125,7 +126,7 @@ public final class ControlLoop {
             Executor loop,
             InstantSource clock,
             Meters meters) {
-        this(configuration, cluster, api, loop, Background.INLINE, clock, meters);
+        this(configuration, cluster, api, loop, Background.INLINE, WorkerLink.Connector.NONE, clock, meters);
     }
 
     ControlLoop(
@@ -134,6 +135,7 @@ public final class ControlLoop {
             Function<Request, CompletableFuture<Reply>> api,
             Executor loop,
             Background background,
+            WorkerLink.Connector workers,
             InstantSource clock,
             Meters meters) {
         this.configuration = configuration;
@@ -144,7 +146,7 @@ public final class ControlLoop {
         Reports reports = engine.reports();
         writes = new WriteQueue(api, loop, timers, configuration.rateLimit(), meters);
         events = new Events(timers);
-        features = Features.all(configuration, cluster);
+        features = Features.all(configuration, cluster, workers);
         inputs = new WorkloadInputs(configuration, cluster, features);
         feed = new EngineFeed(cluster, engine, inputs, timers, this::replan);
         nodes = new NodeFeed(cluster, engine, timers, this::replan, features);
@@ -190,6 +192,7 @@ public final class ControlLoop {
         if (leading != now) {
             leading = now;
             feed.setLeading(now);
+            features.forEach(feature -> feature.setLeading(now));
         }
     }
 

@@ -7,14 +7,18 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Watches;
 import dev.sluice.controller.forecast.Forecaster;
+import dev.sluice.controller.internal.dispatch.Dispatching;
 import dev.sluice.controller.internal.feature.Background;
 import dev.sluice.controller.internal.feature.Feature;
+import dev.sluice.controller.internal.workers.ApiLink;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Reply;
+import dev.sluice.kube.Request;
 import dev.sluice.kube.election.Election;
 import dev.sluice.kube.internal.health.Progress;
+import dev.sluice.kube.internal.remote.RemoteWorkloads;
 import dev.sluice.scheduler.View;
 import dev.sluice.scheduler.forecast.Forecast;
 import dev.sluice.scheduler.forecast.Outlook;
@@ -79,21 +83,27 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
                 .map(KindDeclaration::type)
                 .toList();
         cluster = new Cluster(KindRegistry.of(configuration).ownership());
-        // A process that was paused wakes in the middle of a pass, so the term is checked for each request.
+
         loop = new ControlLoop(
                 configuration,
                 cluster,
-                request -> request.method().equals("GET") || mayWrite.getAsBoolean()
-                        ? client.send(request)
-                        : CompletableFuture.completedFuture(Reply.none("this replica's term has ended")),
+                request -> sendInTerm(client, request),
                 tasks::add,
                 new Background(worker, tasks::add),
+                connection -> new ApiLink(connection, this::sendInTerm),
                 clock,
                 meters);
         watches = new Watches(cluster, client, tasks::add);
         catchUp = new LeaderCatchUp(cluster, watches, clock);
         selfCheck = new SelfCheck(cluster, client, loop, tasks::add, meters);
         forecaster = new Forecaster(() -> onLoop(loop::takeForecastInputs).get());
+    }
+
+    /** A process that was paused wakes in the middle of a pass, so the term is checked for each request. */
+    private CompletableFuture<Reply> sendInTerm(ApiClient client, Request request) {
+        return request.method().equals("GET") || mayWrite.getAsBoolean()
+                ? client.send(request)
+                : CompletableFuture.completedFuture(Reply.none("this replica's term has ended"));
     }
 
     /** As the only replica. */
@@ -137,6 +147,14 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
     /** For the webhook, which gives each its say on a new job. */
     public List<Feature> features() {
         return loop.features();
+    }
+
+    public RemoteWorkloads remoteWorkloads() {
+        return features().stream()
+                .filter(Dispatching.class::isInstance)
+                .map(feature -> ((Dispatching) feature).forReaders())
+                .findFirst()
+                .orElseThrow();
     }
 
     public Optional<View> view() {
@@ -223,6 +241,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
         watches.close();
         selfCheck.close();
         forecaster.close();
+        features().forEach(Feature::close);
         worker.shutdownNow();
         thread.interrupt();
     }

@@ -21,6 +21,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.internal.feature.Background;
+import dev.sluice.controller.internal.workers.WorkerLink;
 import dev.sluice.controller.metrics.Meters;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
@@ -44,6 +45,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
@@ -65,6 +67,12 @@ final class Rig {
     /** May answer in place of the store. */
     Function<Request, Reply> interceptor = request -> null;
 
+    /** How it reaches its workers, from the next restart on. */
+    WorkerLink.Connector connector = WorkerLink.Connector.NONE;
+
+    /** Hears of each change, as another cluster's watch would. */
+    Consumer<StoredObjects.Change> observer = change -> {};
+
     MeterRegistry meters;
     Cluster cluster;
 
@@ -83,11 +91,12 @@ final class Rig {
 
     Rig(Configuration configuration) {
         this.configuration = configuration;
-        stored = new StoredObjects(
-                () -> now,
-                change -> undelivered
-                        .computeIfAbsent(change.plural(), absent -> new ArrayDeque<>())
-                        .add(change));
+        stored = new StoredObjects(() -> now, change -> {
+            undelivered
+                    .computeIfAbsent(change.plural(), absent -> new ArrayDeque<>())
+                    .add(change);
+            observer.accept(change);
+        });
         restart();
     }
 
@@ -126,6 +135,7 @@ final class Rig {
                 },
                 tasks::add,
                 new Background(background::add, tasks::add),
+                connector,
                 () -> now,
                 new Meters(meters, meters));
         for (Store<?> store : cluster.stores()) {
@@ -296,6 +306,10 @@ final class Rig {
             deliverAll();
         }
         return this;
+    }
+
+    boolean isQuiet() {
+        return inFlight.isEmpty() && undelivered.isEmpty() && tasks.isEmpty() && !hasWork();
     }
 
     ControlLoop loop() {

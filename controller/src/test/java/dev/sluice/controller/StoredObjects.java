@@ -17,6 +17,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -29,6 +30,8 @@ import tools.jackson.databind.node.ObjectNode;
  */
 final class StoredObjects {
     record Change(String plural, ObjectNode object, boolean deleted) {}
+
+    private static final Map<String, String> PLURALS = new ConcurrentHashMap<>();
 
     final Map<String, ObjectNode> byPath = new TreeMap<>();
     final List<JsonNode> events = new ArrayList<>();
@@ -59,8 +62,10 @@ final class StoredObjects {
     }
 
     static String pluralOf(JsonNode object) {
-        String kind = Json.text(object, "kind").toLowerCase(Locale.ROOT);
-        return kind.endsWith("s") ? kind + "es" : kind.replaceFirst("y$", "ie") + "s";
+        return PLURALS.computeIfAbsent(
+                Json.text(object, "kind"),
+                kind -> (kind.endsWith("s") ? kind + "es" : kind.replaceFirst("y$", "ie") + "s")
+                        .toLowerCase(Locale.ROOT));
     }
 
     ObjectNode put(JsonNode written) {
@@ -135,7 +140,11 @@ final class StoredObjects {
                 200,
                 switch (request.method()) {
                     case "DELETE" -> delete(stored);
-                    case "PUT" -> put(stored.deepCopy().set("status", body.get("status")));
+                    case "PUT" ->
+                        put(
+                                request.path().endsWith("/status")
+                                        ? stored.deepCopy().set("status", body.get("status"))
+                                        : body);
                     default -> put(merged(stored.deepCopy(), body));
                 });
     }

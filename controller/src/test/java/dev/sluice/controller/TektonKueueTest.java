@@ -127,11 +127,11 @@ class TektonKueueTest {
             {cel: {expressions: []}}                              | queueName: is required
             {queueName: Bad Name}                                 | is not a LocalQueue's name
             {queueName: new, celExpressions: []}                  | celExpressions: there is no such field
-            {queueName: new, multiKueueOverride: true}            | no MultiKueue
+            {queueName: new, multiKueueOverride: maybe}           | true or false
             {queueName: new, cel: {expressions: "label("}}        | must be a list
             {queueName: new, cel: {expressions: ["label("]}}      | cel.expressions[0]: line 1
             {queueName: new, cel: {expressions: ["priority(3)"]}} | no matching overload
-            {queueName: new, cel: {expressions: ["multiKueue()"]}} | no MultiKueue
+            {queueName: new, cel: {expressions: ["multiKueue(1)"]}} | no matching overload
             {queueName: new, cel: {expressions: ["1 + 1"]}}       | must yield a change
             {queueName: new                                       | not valid YAML
             """)

@@ -22,16 +22,20 @@ public final class CachedJob implements Resource {
     private final Meta metadata;
     private final byte[] body;
     private final boolean readyWithFewerPods;
+    private final boolean claimed;
 
     CachedJob(JobKind kind, JsonNode job, Ownership ownership) {
         this.kind = kind;
         Meta whole = Meta.of(job);
         readyWithFewerPods = whole.controller().isPresent() && kind.isReadyWithFewerPods(job);
-        kind.slim((ObjectNode) job);
+        claimed = kind.handover().filter(handover -> handover.isClaimed(job)).isPresent();
+        if (!claimed) {
+            kind.slim((ObjectNode) job);
+        }
         boolean ours = ownership.needsQueue(whole)
                 || whole.labels().containsKey(Keys.MANAGED)
                 || whole.finalizers().contains(Keys.MANAGED);
-        body = ours && !(kind instanceof ForeignKind) ? Json.bytes(job) : NO_BODY;
+        body = claimed || (ours && !(kind instanceof ForeignKind)) ? Json.bytes(job) : NO_BODY;
         // No long annotation is read of a job that is not queued, and they may be 256 KiB.
         boolean cut = !ours
                 && Json.objectAt(job, "/metadata/annotations")
@@ -60,5 +64,10 @@ public final class CachedJob implements Resource {
     /** Known of a child too, whose body is not kept. */
     public boolean isReadyWithFewerPods() {
         return readyWithFewerPods;
+    }
+
+    /** Whether it can run only in another cluster. It is then kept whole, since its copy is made from this. */
+    public boolean isClaimed() {
+        return claimed;
     }
 }

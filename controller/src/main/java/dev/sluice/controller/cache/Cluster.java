@@ -165,6 +165,23 @@ public final class Cluster {
         return store(type, selector, Store.Need.WANTED, null, decoder);
     }
 
+    /** The same for a kind that Sluice may read in one namespace only. */
+    public <T extends Resource> Store<T> watchIn(
+            String namespace, ResourceType type, Map<String, String> selector, Function<JsonNode, T> decoder) {
+        return watch(type, selector, decoder).within(namespace);
+    }
+
+    /** For another cluster's objects. Its caller watches it, and nothing waits for it to be listed. */
+    public static <T extends Resource> Store<T> remoteStore(
+            ResourceType type, Map<String, String> selector, Function<JsonNode, T> decoder) {
+        return new Store<>(
+                type,
+                selector,
+                Store.Need.UNNEEDED,
+                new ObjectReader<>(type, decoder, null, new HeapBudget()),
+                new SetAsideObjects());
+    }
+
     /** The same for a kind that only the jobs of some kinds need. Unless one of those is queued, it need not be readable. */
     public <T extends Resource> Store<T> watchFor(
             List<JobKind> kinds, ResourceType type, Map<String, String> selector, Function<JsonNode, T> decoder) {

@@ -63,6 +63,8 @@ public final class Store<T extends Resource> {
     private final Map<Key, T> objects = new ConcurrentHashMap<>();
     private final List<Listener<T>> listeners = new ArrayList<>();
     private final List<Runnable> sightListeners = new ArrayList<>();
+    private final List<Runnable> listListeners = new ArrayList<>();
+    private String namespace = "";
     private String watchedUpTo = "";
     private String newestChange = "";
     private int lists;
@@ -97,6 +99,15 @@ public final class Store<T extends Resource> {
 
     public void whenSightChanges(Runnable listener) {
         sightListeners.add(listener);
+    }
+
+    public void whenListed(Runnable listener) {
+        listListeners.add(listener);
+    }
+
+    Store<T> within(String only) {
+        namespace = only;
+        return this;
     }
 
     /** The objects that are set aside until there is memory for them. */
@@ -140,7 +151,7 @@ public final class Store<T extends Resource> {
     }
 
     public Watcher watcher(ApiClient client, Executor writer) {
-        var watcher = new Watcher(client, type.collection(""), selector, listener(writer));
+        var watcher = new Watcher(client, type.collection(namespace), selector, listener(writer));
         return switch (need) {
             case REQUIRED -> watcher;
             case WANTED -> watcher.emptyIfForbidden();
@@ -218,6 +229,7 @@ public final class Store<T extends Resource> {
         if (sightChanged) {
             sightListeners.forEach(Runnable::run);
         }
+        listListeners.forEach(Runnable::run);
     }
 
     private void watched(ObjectReader.Reading<T> reading) {

@@ -1,5 +1,6 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.PodSet;
@@ -21,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
 /** The common life cycle, for a job that a feature measures and supervises. */
@@ -42,6 +44,9 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
 
     @Override
     Optional<Write> obtainWorkload() {
+        if (isCopy()) {
+            return adopt();
+        }
         Optional<List<PodSet>> podSets = handler.podSets();
         entry.measuring = podSets.isEmpty() && handler.keepsItsPlace();
         return podSets.map(known -> create(compose(key, known)));
@@ -49,7 +54,19 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
 
     @Override
     boolean matches(Workload stored) {
-        return handler.matches(stored);
+        // A run's pods take turns in whatever it has, and its manager has measured it against other flavors.
+        return (isCopy() && isEnvelope()) || handler.matches(stored);
+    }
+
+    /** Whether a manager has made the job and its Workload. */
+    private boolean isCopy() {
+        return job.labels().containsKey(DispatchKeys.ORIGIN) && !prebuiltName().isEmpty();
+    }
+
+    @Override
+    @Nullable
+    Workload own() {
+        return isCopy() ? adopted() : super.own();
     }
 
     @Override
@@ -60,6 +77,9 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
     /** A job that can no longer be measured must not be given quota that it would never use. */
     @Override
     JobPlan replace(Workload stored, JobState state) {
+        if (isCopy()) {
+            return outOfSync();
+        }
         try {
             return super.replace(stored, state);
         } catch (InvalidInputException unmeasurable) {
@@ -97,8 +117,9 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
     /** An evicted run keeps its quota until it ends, and its last tasks run on that. */
     @Override
     Optional<Write> stop(List<PodSet> original, JobKind.StopCause cause) {
-        Workload stored = cluster.workloads.get(key);
+        Workload stored = own();
         return isEnvelope()
+                        && !entry.job.isClaimed()
                         && !kind.isHeld(json)
                         && stored != null
                         && stored.live()
@@ -121,7 +142,7 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
 
     /** A run that is stopped while it waits starts at once, but its last tasks' pods still wait for quota. */
     private boolean awaitsQuotaToEnd() {
-        Workload stored = cluster.workloads.get(key);
+        Workload stored = own();
         return isEnvelope() && stored != null && stored.reservation().isEmpty();
     }
 

@@ -237,6 +237,7 @@ public final class JobLifecycle {
             return new PrebuiltJobReconciler(context, subject, entry);
         }
         return kind.isElastic(job)
+                        && !entry.job.isClaimed()
                         && (own == null || own.metadata().annotations().containsKey(Keys.SLICE_NAME))
                 ? new ElasticJobReconciler(context, subject, entry)
                 : new JobReconciler(context, subject, entry);

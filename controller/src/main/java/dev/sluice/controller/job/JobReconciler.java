@@ -154,7 +154,40 @@ class JobReconciler extends Reconciler {
     }
 
     JobPlan planQueued() {
-        return planWith(cluster.workloads.get(key));
+        return planWith(own());
+    }
+
+    @Nullable
+    Workload own() {
+        return cluster.workloads.get(key);
+    }
+
+    /** The name of the Workload that someone else has made for the job, or the empty string. */
+    final String prebuiltName() {
+        return job.marker(Keys.PREBUILT_WORKLOAD);
+    }
+
+    /** Null until the job has adopted it. */
+    final @Nullable Workload adopted() {
+        return workloads.stream()
+                .filter(workload -> workload.key().name().equals(prebuiltName()))
+                .findFirst()
+                .orElse(null);
+    }
+
+    final Optional<Write> adopt() {
+        Workload prebuilt = cluster.workloads.get(new Key(key.namespace(), prebuiltName()));
+        if (prebuilt == null || prebuilt.metadata().controller().isPresent()) {
+            complain("The prebuilt Workload " + prebuiltName()
+                    + (prebuilt == null ? " doesn't exist yet" : " belongs to another job"));
+            return Optional.empty();
+        }
+        return Optional.of(writes.editOwners(prebuilt, patch -> JobWorkloads.adopt(patch, kind, job)));
+    }
+
+    static JobPlan outOfSync() {
+        return JobPlan.idle(
+                JobState.finished(Slices.OUT_OF_SYNC, "The prebuilt workload is out of sync with its user job"));
     }
 
     /** Any other Workload that names this job as its owner is left to whoever made it. */
@@ -366,7 +399,14 @@ class JobReconciler extends Reconciler {
 
     private JobPlan withWorkload(Workload stored) {
         boolean matches = matches(stored);
-        List<WorkloadStatus.ReclaimablePods> reclaimable = matches ? reclaimablePods(stored) : List.of();
+        // A second copy starts afresh, whatever the first has done.
+        boolean startsAfresh =
+                entry.job.isClaimed() && !stored.status().evictions().isEmpty();
+        List<WorkloadStatus.ReclaimablePods> reclaimable =
+                matches && !startsAfresh ? reclaimablePods(stored) : List.of();
+        if (matches && Admissions.runs(stored) && Admissions.isDispatched(stored)) {
+            return whileDispatched(stored, new JobState(null, false, podsReady(), true, reclaimable));
+        }
         if (matches && Admissions.runs(stored)) {
             boolean held = kind.isHeld(json);
             // The pods that an elastic job has asked for and has no quota for yet are not due.
@@ -385,6 +425,20 @@ class JobReconciler extends Reconciler {
             return new JobPlan(stop.or(() -> followLabels(stored)), state);
         }
         return replace(stored, state);
+    }
+
+    /** The worker gives the copy its own flavors. The original is only released, and a pod not even that, since it would run. */
+    private JobPlan whileDispatched(Workload stored, JobState running) {
+        if (!entry.job.isClaimed() || !kind.isHeld(json)) {
+            return new JobPlan(followLabels(stored), running);
+        }
+        return JobPlan.of(
+                writes.edit(Urgency.ADMISSION, JobEdit.ofSpec(json, kind::release))
+                        .then(() -> writes.tell(
+                                "Started",
+                                "Admitted by clusterQueue " + cluster.clusterQueueOf(stored) + ", to run on the worker "
+                                        + stored.status().clusterName())),
+                running);
     }
 
     /** What a job that has stopped asks for next. */
@@ -483,6 +537,10 @@ class JobReconciler extends Reconciler {
     }
 
     JobPlan start(Workload stored, JobState running) {
+        if (entry.job.isClaimed()) {
+            return JobPlan.idle(JobState.finished(
+                    "FailedToStart", "Its managedBy leaves it to a worker, and its queue sends no job to one"));
+        }
         JobEdit edit;
         try {
             edit = startEdit(stored, Admissions.injections(stored, cluster));

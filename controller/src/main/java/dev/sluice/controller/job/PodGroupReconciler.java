@@ -172,7 +172,9 @@ final class PodGroupReconciler extends Reconciler {
         WorkloadPods kept = pods.where(member -> !surplus.containsKey(member));
         surplus.forEach((member, why) -> pods.order(member, new ManagedPod.Order.Discard(why)));
         boolean running = Admissions.runs(stored);
-        if (running) {
+        if (running && Admissions.isDispatched(stored)) {
+            kept.pause();
+        } else if (running) {
             // A pod's end counts only if the Workload lists it.
             kept.where(member -> group.isListed(member) || member.takesRoom()).releaseByCount(stored, cluster);
         } else {
@@ -181,7 +183,9 @@ final class PodGroupReconciler extends Reconciler {
         boolean complete = group.isComplete(kept) || (fast && kept.stream().allMatch(ManagedPod::alive));
         var state = new JobState(
                 null,
-                !running && !pods.isActive(key, context.timers()),
+                !running
+                        && !pods.isActive(key, context.timers())
+                        && !(Admissions.isDispatched(stored) && context.keepsQuota(key)),
                 running && (kept.allReady(stored) || kept.ready() + group.succeeded() >= group.total()),
                 running || (complete && kept.stream().noneMatch(member -> member.alive() && !member.gated)),
                 group.reclaimable(),

@@ -1,6 +1,5 @@
 package dev.sluice.controller.job;
 
-import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.controller.workload.JobState;
@@ -11,34 +10,22 @@ import java.util.Optional;
 
 /** A job that runs on a Workload which someone else has made. Sluice neither creates that nor changes what it asks for. */
 final class PrebuiltJobReconciler extends JobReconciler {
-    private final Key name;
-
     PrebuiltJobReconciler(JobContext context, Key key, Jobs.Entry entry) {
         super(context, key, entry);
-        name = new Key(key.namespace(), job.marker(Keys.PREBUILT_WORKLOAD));
     }
 
     @Override
     JobPlan planQueued() {
-        JobPlan plan = planWith(workloads.stream()
-                .filter(workload -> workload.key().equals(name))
-                .findFirst()
-                .orElse(null));
+        JobPlan plan = planWith(adopted());
         var others = new HashMap<>(plan.others());
         others.replaceAll((other, state) ->
-                JobState.finished(Slices.OUT_OF_SYNC, "The job now names the Workload " + name.name()));
+                JobState.finished(Slices.OUT_OF_SYNC, "The job now names the Workload " + prebuiltName()));
         return new JobPlan(plan.write(), plan.state(), others);
     }
 
     @Override
     Optional<Write> obtainWorkload() {
-        Workload prebuilt = cluster.workloads.get(name);
-        if (prebuilt == null || prebuilt.metadata().controller().isPresent()) {
-            complain("The prebuilt Workload " + name.name()
-                    + (prebuilt == null ? " doesn't exist yet" : " belongs to another job"));
-            return Optional.empty();
-        }
-        return Optional.of(writes.editOwners(prebuilt, patch -> JobWorkloads.adopt(patch, kind, job)));
+        return adopt();
     }
 
     /** Its maker cannot know the tolerations that the API server will add, so only counts and sizes must agree. */
@@ -49,7 +36,6 @@ final class PrebuiltJobReconciler extends JobReconciler {
 
     @Override
     JobPlan replace(Workload stored, JobState state) {
-        return JobPlan.idle(
-                JobState.finished(Slices.OUT_OF_SYNC, "The prebuilt workload is out of sync with its user job"));
+        return outOfSync();
     }
 }

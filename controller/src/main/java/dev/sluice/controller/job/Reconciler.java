@@ -2,6 +2,7 @@ package dev.sluice.controller.job;
 
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.internal.config.CustomLabel;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
@@ -124,7 +125,8 @@ abstract class Reconciler {
             }
         }
         String wanted = job.labels().getOrDefault(Keys.PRIORITY_CLASS, "");
-        if (wanted.isEmpty()) {
+        // A copy's priority is its manager's to set.
+        if (wanted.isEmpty() || stored.metadata().labels().containsKey(DispatchKeys.ORIGIN)) {
             return Optional.empty();
         }
         if (wanted.equals(stored.priorityClassName())) {

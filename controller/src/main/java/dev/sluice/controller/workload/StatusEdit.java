@@ -117,6 +117,7 @@ final class StatusEdit {
 
     WorkloadStatus status() {
         WorkloadStatus old = workload.status();
+        boolean unreserved = admission == null && old.admission() != null;
         return new WorkloadStatus(
                 conditions,
                 admission,
@@ -126,8 +127,8 @@ final class StatusEdit {
                 resourceRequests,
                 pastExecutionSeconds,
                 evictions.isEmpty() ? old.schedulingStats() : new WorkloadStatus.SchedulingStats(evictions),
-                old.nominatedClusterNames(),
-                old.clusterName(),
+                unreserved ? List.of() : old.nominatedClusterNames(),
+                unreserved ? null : old.clusterName(),
                 unhealthyNodes,
                 preemptionGates);
     }

@@ -17,6 +17,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.pods.Admissions;
 import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.controller.internal.quota.TimeRun;
 import dev.sluice.controller.write.Timers;
@@ -313,12 +314,16 @@ public final class WorkloadLifecycle {
 
     /** Returns whether the reservation no longer stood as it was. */
     private boolean correct(StatusEdit edit, Admission admission) {
+        Correction correction = corrections.apply(edit.workload).orElse(null);
+        if (correction instanceof Correction.Withdraw withdraw) {
+            cancel(edit, Refusal.Reason.WaitingForQuota, withdraw.message());
+            return true;
+        }
         if (!edit.is(Conditions.ADMITTED)) {
             Optional<String> outdated = growth.whyOutdated(edit.workload, admission);
             outdated.ifPresent(why -> cancel(edit, Refusal.Reason.PendingEvaluation, why));
             return outdated.isPresent();
         }
-        Correction correction = corrections.apply(edit.workload).orElse(null);
         if (correction instanceof Correction.Postpone postpone) {
             Deadlines.postpone(edit, postpone);
             return true;
@@ -337,7 +342,7 @@ public final class WorkloadLifecycle {
                 Evictions.evict(edit, Evictions.LOCAL_QUEUE_STOPPED, "", "The LocalQueue is stopped");
             } else if (queue != null && queue.spec().stopPolicy() == StopPolicy.HoldAndDrain) {
                 Evictions.evict(edit, Evictions.CLUSTER_QUEUE_STOPPED, "", "The ClusterQueue is stopped");
-            } else if (queue != null) {
+            } else if (queue != null && !Admissions.isDispatched(edit.workload)) {
                 Checks.require(edit, queue.spec().checksFor(admission.flavorNames()));
             }
         } else if (local == null) {

@@ -39,6 +39,10 @@ final class PlanningQueue<S> {
         marked.add(namespaceOf.apply(subject), subject);
     }
 
+    boolean isEmpty() {
+        return marked.isEmpty();
+    }
+
     boolean isMarked(S subject) {
         return marked.contains(namespaceOf.apply(subject), subject);
     }

@@ -73,6 +73,10 @@ public final class WriteQueue {
     private final List<Urgency> informingTurns =
             new ArrayList<>(List.of(Urgency.QUEUE_STATUS, Urgency.EXPLANATION, Urgency.EVENT));
     private final Consumer<Reply> countIfLost;
+    private final Configuration.@Nullable RateLimit limit;
+    private final List<WriteQueue> siblings = new ArrayList<>();
+    private String requestCounter = "sluice_api_requests";
+    private Tags requestTags = Tags.empty();
     private int inFlight;
     private int informingInFlight;
 
@@ -87,6 +91,7 @@ public final class WriteQueue {
         this.timers = timers;
         this.meters = meters;
         marked = new PlanningQueue<>(timers, subject -> subject.key.namespace());
+        this.limit = limit;
         throttle = new Throttle(limit);
         meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty(), 0);
         countIfLost = reply -> {
@@ -94,6 +99,19 @@ public final class WriteQueue {
                 meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());
             }
         };
+    }
+
+    /** A queue for another cluster, with bounds of its own. It is planned and sent whenever this one is. */
+    public WriteQueue siblingFor(String cluster, Function<Request, CompletableFuture<Reply>> otherApi) {
+        var sibling = new WriteQueue(otherApi, loop, timers, limit, meters);
+        sibling.requestCounter = "sluice_worker_api_requests";
+        sibling.requestTags = Tags.of("cluster", cluster);
+        siblings.add(sibling);
+        return sibling;
+    }
+
+    public void dropSibling(WriteQueue sibling) {
+        siblings.remove(sibling);
     }
 
     public void mark(Planner planner, Key key) {
@@ -128,6 +146,14 @@ public final class WriteQueue {
                 plan(subject);
             }
         });
+        if (!siblings.isEmpty()) {
+            siblings.forEach(WriteQueue::plan);
+            // A plan in one queue may have marked a subject in another.
+            Stream.concat(Stream.of(this), siblings.stream())
+                    .map(queue -> queue.marked)
+                    .filter(waiting -> !waiting.isEmpty() && !timers.isSet(waiting))
+                    .forEach(waiting -> timers.set(waiting, timers.now(), () -> {}));
+        }
     }
 
     public boolean isIdle() {
@@ -141,6 +167,7 @@ public final class WriteQueue {
 
     /** Sends as much of what is planned as the bounds allow. */
     public void send() {
+        siblings.forEach(WriteQueue::send);
         for (Urgency next = next(); next != null; next = next()) {
             if (throttle.opensAt().isAfter(timers.now())) {
                 timers.set(throttle, throttle.opensAt(), () -> {});
@@ -261,8 +288,8 @@ public final class WriteQueue {
                     String path = request.path().endsWith("/status") ? resource + "/status" : resource;
                     meters.count(
                             Meters.PROCESS,
-                            "sluice_api_requests",
-                            Tags.of(
+                            requestCounter,
+                            requestTags.and(
                                     "method",
                                     request.method(),
                                     "resource",

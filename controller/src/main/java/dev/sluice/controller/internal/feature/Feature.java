@@ -26,6 +26,12 @@ public interface Feature extends ExtraCharges {
     /** Every store has been listed. A listener that subscribes now hears of each change after the loop has. */
     default void start() {}
 
+    /** This replica has begun or ceased to decide. It may hear so before {@link #start}, and decides until it hears otherwise. */
+    default void setLeading(boolean leading) {}
+
+    /** The loop has ended. Any thread may call this. */
+    default void close() {}
+
     /** For a job that this feature has rules of its own for: makes the handler for one look at it. */
     default Optional<Function<ManagedJob, JobHandler>> handlerOf(CachedJob job) {
         return Optional.empty();
@@ -56,7 +62,7 @@ public interface Feature extends ExtraCharges {
         return Stream.empty();
     }
 
-    /** For an admitted Workload. The feature has it replanned when it finds one. */
+    /** For a Workload that has quota. The feature has it replanned when it finds one. */
     default Optional<Correction> correctionOf(Workload workload) {
         return Optional.empty();
     }

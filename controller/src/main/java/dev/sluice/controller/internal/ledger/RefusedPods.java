@@ -78,7 +78,7 @@ final class RefusedPods {
                 .filter(job -> !job.kind().equals(JobKinds.POD)
                         && job.kind().control(job.metadata()) != JobKind.Control.ENVELOPE)
                 .flatMap(job -> loop.jobs().workloadsOf(subject).stream()
-                        .filter(Admissions::runs)
+                        .filter(workload -> Admissions.runs(workload) && !Admissions.isDispatched(workload))
                         .findFirst());
     }
 

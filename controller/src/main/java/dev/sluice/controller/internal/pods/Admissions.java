@@ -45,6 +45,11 @@ public final class Admissions {
         return Ground.allOf(workload, workload.reservation().orElseThrow(), cluster);
     }
 
+    /** Whether its pods are another cluster's. */
+    public static boolean isDispatched(Workload workload) {
+        return workload.status().clusterName() != null;
+    }
+
     /** Whether the job may run on this Workload now. */
     public static boolean runs(Workload workload) {
         return workload.live()

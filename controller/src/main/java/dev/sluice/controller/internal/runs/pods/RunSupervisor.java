@@ -138,7 +138,7 @@ final class RunSupervisor {
         boolean onExtra = name.equals(extras.keyOf(pod).name())
                 || (Assistants.isOne(pod)
                         && !name.isEmpty()
-                        && !name.equals(run.subject().name()));
+                        && !name.equals(envelope.workload.key().name()));
         RunReservation reservation = onExtra ? reservations.get(name) : envelope;
         if (reservation == null) {
             orders.put(pod, stop(pod, "NotAdmitted", "The Workload " + name + " no longer has quota"));

@@ -17,6 +17,7 @@ import dev.cel.parser.CelStandardMacro;
 import dev.cel.runtime.CelEvaluationException;
 import dev.cel.runtime.CelFunctionBinding;
 import dev.cel.runtime.CelRuntime;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Names;
@@ -71,6 +72,7 @@ final class RuleExpression {
                     declare("priority", CHANGE, SimpleType.STRING),
                     declare("resource", CHANGE, SimpleType.STRING, SimpleType.INT),
                     declare("managedBy", CHANGE, SimpleType.STRING),
+                    declare("multiKueue", CHANGE),
                     declare("replace", SimpleType.STRING, SimpleType.STRING, SimpleType.STRING, SimpleType.STRING))
             .addFunctionBindings(
                     CelFunctionBinding.from(
@@ -85,6 +87,10 @@ final class RuleExpression {
                             Long.class,
                             (name, count) -> change("resource", name, count.toString())),
                     CelFunctionBinding.from("managedBy", String.class, value -> change("managedBy", "", value)),
+                    CelFunctionBinding.from(
+                            "multiKueue",
+                            List.<Class<?>>of(),
+                            none -> change("managedBy", "", DispatchKeys.CONTROLLER)),
                     CelFunctionBinding.from(
                             "replace",
                             List.<Class<?>>of(String.class, String.class, String.class),
@@ -107,10 +113,7 @@ final class RuleExpression {
             throw new InvalidInputException(
                     e.getErrors().stream()
                             .findFirst()
-                            .map(issue -> "line " + issue.getSourceLocation().getLine() + ": "
-                                    + (issue.getMessage().contains("'multiKueue'")
-                                            ? "multiKueue(): Sluice has no MultiKueue"
-                                            : issue.getMessage()))
+                            .map(issue -> "line " + issue.getSourceLocation().getLine() + ": " + issue.getMessage())
                             .orElse("it does not compile"),
                     e);
         } catch (CelEvaluationException e) {

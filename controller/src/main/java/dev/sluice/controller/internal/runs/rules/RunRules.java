@@ -1,5 +1,6 @@
 package dev.sluice.controller.internal.runs.rules;
 
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
@@ -11,7 +12,6 @@ import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -25,6 +25,7 @@ final class RunRules {
 
     final String text;
     private final String queueName;
+    private final boolean handsOver;
     private final List<RuleExpression> expressions = new ArrayList<>();
 
     /** A mistake is an {@link InvalidInputException} that names its field. */
@@ -38,10 +39,13 @@ final class RunRules {
         require(
                 Names.isSubdomain(queueName) && Names.isLabelValue(queueName),
                 "queueName: \"" + Names.cut(queueName, 80) + "\" is not a LocalQueue's name");
+        String override = file.path("multiKueueOverride").asString("");
+        handsOver = override.matches("(?i)true|yes|on");
         require(
-                List.of("", "false", "no", "off")
-                        .contains(file.path("multiKueueOverride").asString("").toLowerCase(Locale.ROOT)),
-                "multiKueueOverride: Sluice has no MultiKueue");
+                handsOver
+                        || (override.matches("(?i)|false|no|off")
+                                && !file.path("multiKueueOverride").isContainer()),
+                "multiKueueOverride: must be true or false");
         JsonNode written = file.at("/cel/expressions");
         require(written.isArray() || isAbsent(written), "cel.expressions: must be a list");
         require(written.size() <= MAX_EXPRESSIONS, "cel.expressions: at most " + MAX_EXPRESSIONS + " are allowed");
@@ -79,6 +83,9 @@ final class RunRules {
     void apply(String namespace, ObjectNode run) {
         if (Ownership.queueName(Meta.of(run)).isEmpty()) {
             run.withObject("/metadata/labels").put(Keys.QUEUE_NAME, queueName);
+        }
+        if (handsOver) {
+            run.withObject("/spec").put("managedBy", DispatchKeys.CONTROLLER);
         }
         ObjectNode seen = Json.object().setAll(run);
         seen.set("metadata", Json.objectAt(run, "/metadata").deepCopy().put("namespace", namespace));
