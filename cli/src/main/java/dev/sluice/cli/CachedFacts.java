@@ -1,16 +1,20 @@
 package dev.sluice.cli;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.AdmissionCheck;
+import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
+import dev.sluice.api.meta.Resource;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.controller.Controller;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.internal.feature.WebhookFacts;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.kube.ApiClient;
@@ -103,6 +107,23 @@ final class CachedFacts implements ClusterFacts, WebhookFacts {
                 .or(() -> read(Kind.LOCAL_QUEUE.type(), key).map(Meta::of))
                 .ifPresent(queue -> List.of(queue.labels(), queue.annotations()).forEach(markers::putAll));
         return markers;
+    }
+
+    /** Queues and their jobs often come in one file, so what the cache lacks is read. */
+    @Override
+    public boolean dispatches(Key key) {
+        return latest(cluster().localQueues, key, LocalQueue.class)
+                .flatMap(queue ->
+                        latest(cluster().clusterQueues, Key.of(queue.spec().clusterQueueName()), ClusterQueue.class))
+                .stream()
+                .flatMap(queue -> queue.spec().checkRules().stream())
+                .flatMap(rule -> latest(cluster().admissionChecks, Key.of(rule.name()), AdmissionCheck.class).stream())
+                .anyMatch(AdmissionCheck::dispatches);
+    }
+
+    private <T extends Resource> Optional<T> latest(Store<T> store, Key key, Class<T> type) {
+        return Optional.ofNullable(store.get(key))
+                .or(() -> read(store.type(), key).map(json -> Json.decode(json, type)));
     }
 
     /** An operator can act on a release before the cache has it. */

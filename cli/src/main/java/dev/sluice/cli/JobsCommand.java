@@ -8,6 +8,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.text.TextTable;
 import dev.sluice.console.Answer;
 import dev.sluice.console.Reader;
+import dev.sluice.console.internal.workers.DispatchedLogs;
 import dev.sluice.launcher.client.Caller;
 import dev.sluice.launcher.client.Follower;
 import dev.sluice.launcher.client.Jobs;
@@ -124,7 +125,10 @@ final class JobsCommand {
         }
     }
 
-    @Command(name = "logs", description = "Follow a job's logs, merged across its nodes.")
+    @Command(
+            name = "logs",
+            description =
+                    "Follow a job's logs, merged across its nodes. For any other job on a worker, give KIND/NAME, and a pod in place of a task.")
     static final class Logs implements Callable<Integer> {
         @Mixin
         private final ClusterOptions cluster = new ClusterOptions();
@@ -144,6 +148,10 @@ final class JobsCommand {
 
         @Override
         public Integer call() throws InterruptedException {
+            if (which.job.contains("/")) {
+                new DispatchedLogs(cluster.reader(), System.out).print(which.job, task, !noFollow);
+                return 0;
+            }
             Caller caller = cluster.caller();
             TaskGroup job = which.find(caller);
             if (job.runsOnRay()) {

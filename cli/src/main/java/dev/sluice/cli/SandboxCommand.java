@@ -1,12 +1,16 @@
 package dev.sluice.cli;
 
+import dev.sluice.api.internal.multicluster.MultiKueueConfig;
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.sandbox.Sandbox;
+import dev.sluice.sandbox.internal.controlplane.WorkerPlan;
 import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -60,6 +64,19 @@ final class SandboxCommand implements Callable<Integer> {
     @Option(names = "--queue", paramLabel = "NAME", description = "With kueue, run the real Kueue in Sluice's place.")
     private Queue queue = Queue.sluice;
 
+    @Option(
+            names = "--workers",
+            paramLabel = "N",
+            description = "Also start this many worker clusters, from 1 to 20, and send the examples there.")
+    private int workers;
+
+    @Option(
+            names = "--worker-queues",
+            paramLabel = "NAME",
+            split = ",",
+            description = "What each worker runs: sluice or kueue. Default: as --queue.")
+    private List<Queue> workerQueues = new ArrayList<>();
+
     @Option(names = "--bare", description = "Run only etcd, the API server and the queue. Implies --empty.")
     private boolean bare;
 
@@ -71,6 +88,13 @@ final class SandboxCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         String launcher = System.getProperty("sluice.launcher", "sluice");
+        if (workers < 0 || workers > MultiKueueConfig.MAX_WORKERS || workerQueues.size() > workers) {
+            throw new InvalidInputException("--workers must be from 1 to " + MultiKueueConfig.MAX_WORKERS
+                    + ", and no fewer than --worker-queues names");
+        }
+        var plan = new WorkerPlan(IntStream.range(0, workers)
+                .mapToObj(i -> (i < workerQueues.size() ? workerQueues.get(i) : queue) == Queue.kueue)
+                .toList());
         new Sandbox(
                         new Sandbox.Options(
                                 folder,
@@ -84,6 +108,7 @@ final class SandboxCommand implements Callable<Integer> {
                                 bare,
                                 exec,
                                 kubernetes),
+                        plan,
                         System.out)
                 .run(Vertx.vertx());
         return 0;

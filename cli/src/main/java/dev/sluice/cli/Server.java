@@ -115,7 +115,7 @@ final class Server {
                 endpoints.visibility(),
                 trust,
                 Http::askingForCertificates,
-                VisibilityApi.router(vertx, access, controller::view, controller, clock));
+                VisibilityApi.router(vertx, access, controller::view, controller, controller.remoteWorkloads(), clock));
         if (endpoints.metrics() != null) {
             listen(
                     "metrics",

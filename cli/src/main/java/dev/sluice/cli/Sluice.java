@@ -33,6 +33,7 @@ import picocli.CommandLine.Command;
             Queries.Hold.class,
             Queries.Resume.class,
             DashboardCommand.class,
+            ClustersCommand.class,
             SimulateCommand.class,
             SandboxCommand.class,
             ServeCommand.class,

@@ -31,6 +31,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 import java.util.function.UnaryOperator;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -175,7 +176,11 @@ public final class Dashboard implements AutoCloseable {
             throw new InvalidInputException("give a queue's name and an offset");
         }
         JsonNode line = reader.line(queue, Long.parseLong(parameter.apply("offset")), PAGE);
-        line.path("items").forEach(item -> ((ObjectNode) item).put("job", Phrases.jobOf(item.path("metadata"))));
+        Stream.of("dispatched", "items")
+                .forEach(list -> line.path(list)
+                        .forEach(item -> ((ObjectNode) item)
+                                .put("job", Phrases.jobOf(item.path("metadata")))
+                                .put("why", Phrases.why(item))));
         return line;
     }
 

@@ -131,7 +131,13 @@ public record JobActions(Reader reader, InstantSource clock) {
             return state(
                     item,
                     "Finished",
-                    "has finished: "
+                    "has finished"
+                            + (workload.status().clusterName() == null
+                                    ? ""
+                                    : " on the worker "
+                                            + TextTable.printable(
+                                                    workload.status().clusterName()))
+                            + ": "
                             + workload.condition(Conditions.FINISHED)
                                     .orElseThrow()
                                     .reason() + ".\n");
@@ -145,12 +151,28 @@ public record JobActions(Reader reader, InstantSource clock) {
             if (workload.is(Conditions.EVICTED)) {
                 return state(item, "Stopping", "is being stopped: " + message.apply(Conditions.EVICTED) + "\n");
             }
+            String worker = workload.status().clusterName();
+            Optional.ofNullable(worker).ifPresent(name -> item.put("worker", name));
+            Optional<JsonNode> dispatched = workload.is(Conditions.ADMITTED)
+                            || workload.status().admissionChecks().isEmpty()
+                    ? Optional.empty()
+                    : positionOf(workload).filter(found -> found.has("worker"));
+            if (dispatched.isPresent()) {
+                item.set("position", dispatched.get());
+                return state(
+                        item,
+                        "Dispatched",
+                        "has quota here, and has waited " + Phrases.between(workload.submittedAt(), now)
+                                + " for a worker.\n" + Phrases.onWorkers(dispatched.get(), now));
+            }
             return workload.holding(Conditions.ADMITTED)
                     .map(admitted -> state(
                             item,
                             "Admitted",
                             "was admitted " + Phrases.between(admitted.lastTransitionTime(), now) + " ago, "
-                                    + Phrases.where(admission) + ".\n"))
+                                    + Phrases.where(admission)
+                                    + (worker == null ? "" : ", and runs on the worker " + TextTable.printable(worker))
+                                    + ".\n"))
                     .orElseGet(() -> state(
                             item,
                             "Reserved",
@@ -158,9 +180,7 @@ public record JobActions(Reader reader, InstantSource clock) {
                                     + awaitedChecks(workload).orElse("its nodes. " + message.apply(Conditions.ADMITTED))
                                     + "\n"));
         }
-        JsonNode position = reader.client
-                .find(Reader.WAITING_WORKLOAD.path(workload.key()) + "/position")
-                .orElse(null);
+        JsonNode position = positionOf(workload).orElse(null);
         if (position == null) {
             return state(item, "NotInLine", "is not in line: " + message.apply(Conditions.QUOTA_RESERVED) + "\n");
         }
@@ -171,6 +191,10 @@ public record JobActions(Reader reader, InstantSource clock) {
                 "has waited " + Phrases.between(workload.submittedAt(), now) + " in queue "
                         + workload.localQueue().name() + ", with " + position.path("positionInClusterQueue") + " of "
                         + position.path("totalInClusterQueue") + " ahead of it.\n" + Phrases.whyAndWhen(position, now));
+    }
+
+    private Optional<JsonNode> positionOf(Workload workload) {
+        return reader.client.find(Reader.WAITING_WORKLOAD.path(workload.key()) + "/position");
     }
 
     private static Optional<String> awaitedChecks(Workload workload) {

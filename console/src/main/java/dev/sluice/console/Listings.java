@@ -17,6 +17,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -90,11 +91,14 @@ public record Listings(Reader reader, boolean wide, InstantSource clock) {
         for (LocalQueue queue : queues) {
             JsonNode line = reader.line(queue.key(), 0, limit);
             total += line.path("total").longValue(0);
-            line.path("items")
-                    .forEach(item -> items.add(((ObjectNode) item)
-                            .put("clusterQueueName", queue.spec().clusterQueueName())));
+            total += line.path("totalDispatched").longValue(0);
+            Stream.of("dispatched", "items")
+                    .forEach(list -> line.path(list)
+                            .forEach(item -> items.add(((ObjectNode) item)
+                                    .put("clusterQueueName", queue.spec().clusterQueueName()))));
         }
         items.sort(Comparator.comparing((JsonNode item) -> Json.text(item, "clusterQueueName"))
+                .thenComparing(item -> !item.has("worker"))
                 .thenComparingInt(item -> item.path("positionInClusterQueue").intValue(0)));
         var table = new TextTable(List.of(
                         "NAMESPACE",
@@ -121,7 +125,7 @@ public record Listings(Reader reader, boolean wide, InstantSource clock) {
                     item.at("/waitingFor/neverFits").booleanValue(false)
                             ? "never"
                             : Phrases.start(item.path("estimatedStart"), now),
-                    Json.textAt(item, "/waitingFor/message"),
+                    Phrases.why(item),
                     Phrases.range(item.path("estimatedStart"), now),
                     Json.textAt(item, "/estimatedStart/basis"),
                     Key.of(item).name());

@@ -45,6 +45,27 @@ final class Phrases {
                         + (estimate.has("latest") ? " to " + until(estimate.path("latest"), now) : " or later");
     }
 
+    /** With the worker whose reason it is. */
+    static String why(JsonNode item) {
+        String worker = Json.text(item, "worker");
+        return (worker.isEmpty() ? "" : "On " + worker + ": ") + Json.textAt(item, "/waitingFor/message");
+    }
+
+    /** A paragraph for each worker of an item. */
+    static String onWorkers(JsonNode item, Instant now) {
+        if (item.path("workers").isEmpty()) {
+            return "  Why:   " + TextTable.printable(why(item)) + "\n";
+        }
+        return item.path("workers")
+                .valueStream()
+                .map(site -> "On " + TextTable.printable(Json.text(site, "name"))
+                        + (site.has("positionInClusterQueue")
+                                ? ", with " + site.path("positionInClusterQueue") + " ahead of it"
+                                : "")
+                        + ":\n" + whyAndWhen(site, now))
+                .collect(Collectors.joining());
+    }
+
     /** The reason and the estimate of an item, on two indented lines. */
     static String whyAndWhen(JsonNode item, Instant now) {
         JsonNode estimate = item.path("estimatedStart");

@@ -119,7 +119,7 @@ function startOf({estimatedStart: estimate, waitingFor}) {
 
 function lineRow(item) {
   const cells = [item.positionInClusterQueue, item.job, item.metadata.namespace, item.priority, duration(Date.now() - Date.parse(item.metadata.creationTimestamp))];
-  return element('tr', '', ...cells.map(text => element('td', '', String(text))), startOf(item), element('td', '', item.waitingFor.message));
+  return element('tr', '', ...cells.map(text => element('td', '', String(text))), startOf(item), element('td', '', item.why));
 }
 
 function topologySection([name, domains]) {
@@ -145,10 +145,12 @@ async function refreshLine() {
   total = page.total ?? 0;
   if (offset > 0 && offset >= total) return turnTo(total - 1);
   byId('title').textContent = `Waiting in ${selected.name}`;
-  byId('range').textContent = total ? `${offset + 1}–${offset + items.length} of ${total.toLocaleString('en')}` : 'Nothing waits';
+  const here = total ? `${offset + 1}–${offset + items.length} of ${total.toLocaleString('en')}` : '';
+  const elsewhere = page.totalDispatched ? `${page.totalDispatched.toLocaleString('en')} on workers` : '';
+  byId('range').textContent = [elsewhere, here].filter(Boolean).join(', then ') || 'Nothing waits';
   byId('first').disabled = byId('previous').disabled = offset === 0;
   byId('next').disabled = byId('last').disabled = offset + PAGE >= total;
-  const rows = items.map(lineRow);
+  const rows = [...page.dispatched ?? [], ...items].map(lineRow);
   draw('line', rows.map(row => row.textContent), () => rows);
 }
 

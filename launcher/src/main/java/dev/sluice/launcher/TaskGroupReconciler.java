@@ -64,7 +64,9 @@ final class TaskGroupReconciler {
         var plan = new GroupPlan(group, nodes, around, clock.instant());
         Optional<TaskGroup.Status> status = plan.newStatus();
         if (status.isPresent()) {
-            if (status.get().state().isFinal() && !around.domain().isEmpty()) {
+            if (status.get().state().isFinal()
+                    && !around.domain().isEmpty()
+                    && group.spec().managedBy() == null) {
                 ownService(group, around.domain())
                         .ifPresent(service ->
                                 writer.call(Request.deleteAnyVersion(ResourceType.SERVICE, Meta.of(service))));
@@ -154,6 +156,7 @@ final class TaskGroupReconciler {
         String wanted = group.spec().domain();
         if (group.status().domain() != null
                 || wanted == null
+                || group.spec().managedBy() != null
                 || group.spec().suspend()
                 || group.spec().cancelled()
                 || !hasTurn) {

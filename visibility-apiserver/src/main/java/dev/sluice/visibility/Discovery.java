@@ -67,6 +67,11 @@ final class Discovery {
                     .put("kind", queue ? Summaries.KIND : VisibilityApi.POSITION_KIND)
                     .set("verbs", Json.array());
             resources.add(subresource(parent, queue ? SUBRESOURCE : VisibilityApi.POSITION, "get"));
+            if (!queue) {
+                resources
+                        .add(subresource(parent, WorkerLogs.PODS, "get").put("kind", "PodList"))
+                        .add(subresource(parent, WorkerLogs.LOG, "get"));
+            }
             if (singular.equals("localqueue")) {
                 resources.add(subresource(parent, VisibilityApi.TRIAL, "create").put("kind", Trials.KIND));
             }
@@ -149,6 +154,11 @@ final class Discovery {
                   kind: {type: string}
                   metadata: {type: object}
                   total: {type: integer, format: int32, description: How many wait in the whole queue.}
+                  totalDispatched: {type: integer, format: int32, description: How many have the queue's quota and wait on its workers.}
+                  dispatched:
+                    type: array
+                    description: The first of those, as items with their worker and its figures.
+                    items: {type: object, x-kubernetes-preserve-unknown-fields: true}
                   items:
                     type: array
                     items:

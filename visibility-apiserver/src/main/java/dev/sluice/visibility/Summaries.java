@@ -2,6 +2,8 @@ package dev.sluice.visibility;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
 import dev.sluice.scheduler.forecast.Estimate;
 import dev.sluice.scheduler.forecast.Forecast;
 import dev.sluice.scheduler.order.Lineup;
@@ -26,7 +28,9 @@ public final class Summaries {
             String apiVersion,
             ObjectNode metadata,
             int total,
-            @JsonInclude(JsonInclude.Include.ALWAYS) List<Item> items) {}
+            @JsonInclude(JsonInclude.Include.ALWAYS) List<Item> items,
+            @Nullable Integer totalDispatched,
+            List<Item> dispatched) {}
 
     record Item(
             ItemMeta metadata,
@@ -35,7 +39,23 @@ public final class Summaries {
             int positionInClusterQueue,
             int positionInLocalQueue,
             @Nullable WaitingFor waitingFor,
+            @Nullable Estimate estimatedStart,
+            @Nullable String worker,
+            List<OnWorker> workers) {}
+
+    /** The positions are unknown until the worker has listed the workload. */
+    record OnWorker(
+            String name,
+            @Nullable Integer positionInClusterQueue,
+            @Nullable Integer positionInLocalQueue,
+            @Nullable Integer totalInClusterQueue,
+            WaitingFor waitingFor,
             @Nullable Estimate estimatedStart) {}
+
+    /** The workloads that have the queue's quota, and wait on its workers. */
+    record Dispatched(int total, List<Item> items) {
+        static final Dispatched NONE = new Dispatched(0, List.of());
+    }
 
     record ItemMeta(String name, String namespace, Instant creationTimestamp, List<OwnerName> ownerReferences) {}
 
@@ -49,17 +69,28 @@ public final class Summaries {
                 apiVersion,
                 page.size(),
                 page,
-                page.stream().map(position -> item(position, null, null)).toList());
+                page.stream().map(position -> item(position, null, null)).toList(),
+                Dispatched.NONE);
     }
 
     public static byte[] render(
             String apiVersion, int total, List<Lineup.Position> page, Reasons reasons, Forecast forecast, Instant now) {
-        return render(apiVersion, total, page, items(page, reasons, forecast, now));
+        return render(apiVersion, total, page, items(page, reasons, forecast, now), Dispatched.NONE);
     }
 
-    private static byte[] render(String apiVersion, int total, List<Lineup.Position> page, List<Item> items) {
+    static byte[] render(
+            String apiVersion, int total, List<Lineup.Position> page, List<Item> items, Dispatched dispatched) {
         var out = new ByteArrayOutputStream(expectedSize(page));
-        Json.write(new Summary(KIND, apiVersion, Json.object(), total, items), out);
+        Json.write(
+                new Summary(
+                        KIND,
+                        apiVersion,
+                        Json.object(),
+                        total,
+                        items,
+                        dispatched.total == 0 ? null : dispatched.total,
+                        dispatched.items),
+                out);
         return out.toByteArray();
     }
 
@@ -94,16 +125,25 @@ public final class Summaries {
 
     private static Item item(Lineup.Position position, @Nullable WaitingFor why, @Nullable Estimate when) {
         Ticket ticket = position.ticket();
-        List<OwnerName> owners = ticket.owners().stream()
-                .map(owner -> new OwnerName(owner.apiVersion(), owner.kind(), owner.name(), owner.uid()))
-                .toList();
         return new Item(
-                new ItemMeta(ticket.key().name(), ticket.key().namespace(), ticket.createdAt(), owners),
+                metadataOf(ticket.key(), ticket.createdAt(), ticket.owners()),
                 ticket.priority(),
                 ticket.localQueue().name(),
                 position.inClusterQueue(),
                 position.inLocalQueue(),
                 why,
-                when);
+                when,
+                null,
+                List.of());
+    }
+
+    static ItemMeta metadataOf(Key key, Instant createdAt, List<Meta.Owner> owners) {
+        return new ItemMeta(
+                key.name(),
+                key.namespace(),
+                createdAt,
+                owners.stream()
+                        .map(owner -> new OwnerName(owner.apiVersion(), owner.kind(), owner.name(), owner.uid()))
+                        .toList());
     }
 }

@@ -35,7 +35,11 @@ final class Tables {
                             .orElse(""))
                     .add(item.localQueueName())
                     .add(item.priority())
-                    .add(item.waitingFor() == null ? "" : item.waitingFor().reason())
+                    .add(
+                            item.waitingFor() == null
+                                    ? ""
+                                    : item.waitingFor().reason()
+                                            + (item.workers().isEmpty() ? "" : " on " + item.worker()))
                     .add(
                             item.estimatedStart() == null
                                     ? ""

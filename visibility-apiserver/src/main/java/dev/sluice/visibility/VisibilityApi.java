@@ -7,6 +7,7 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
 import dev.sluice.kube.http.StatusException;
+import dev.sluice.kube.internal.remote.RemoteWorkloads;
 import dev.sluice.kube.internal.serving.Requests;
 import dev.sluice.kube.internal.work.FairExecutor;
 import dev.sluice.scheduler.View;
@@ -25,6 +26,7 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Serves each queue's waiting workloads in order, from the latest {@link View}. */
@@ -42,18 +44,30 @@ public final class VisibilityApi {
     /** Each can take 100 MB while it is made. */
     private static final FairExecutor.Limits LONG_PAGES = new FairExecutor.Limits("long pages", 1, 1, 4);
 
+    /** These wait for workers, and must not keep other queues' readers waiting. */
+    private static final FairExecutor.Limits REMOTE_PAGES = new FairExecutor.Limits("pages from workers", 8, 2, 64);
+
     private final FairExecutor pages;
     private final FairExecutor longPages;
+    private final FairExecutor remotePages;
     private final Access access;
     private final Supplier<Optional<View>> views;
 
     private final Outlook outlook;
+    private final RemoteWorkloads remote;
     private final InstantSource clock;
 
     private VisibilityApi(
-            Vertx vertx, Access access, Supplier<Optional<View>> views, Outlook outlook, InstantSource clock) {
+            Vertx vertx,
+            Access access,
+            Supplier<Optional<View>> views,
+            Outlook outlook,
+            RemoteWorkloads remote,
+            InstantSource clock) {
+        this.remote = remote;
         pages = new FairExecutor(vertx, PAGES);
         longPages = new FairExecutor(vertx, LONG_PAGES);
+        remotePages = new FairExecutor(vertx, REMOTE_PAGES);
         this.access = access;
         this.views = views;
         this.outlook = outlook;
@@ -68,7 +82,18 @@ public final class VisibilityApi {
     /** {@code views} is empty until the cluster has been read. */
     public static Router router(
             Vertx vertx, Access access, Supplier<Optional<View>> views, Outlook outlook, InstantSource clock) {
-        var api = new VisibilityApi(vertx, access, views, outlook, clock);
+        return router(vertx, access, views, outlook, RemoteWorkloads.NONE, clock);
+    }
+
+    public static Router router(
+            Vertx vertx,
+            Access access,
+            Supplier<Optional<View>> views,
+            Outlook outlook,
+            RemoteWorkloads remote,
+            InstantSource clock) {
+        var api = new VisibilityApi(vertx, access, views, outlook, remote, clock);
+        var logs = new WorkerLogs(vertx, access, remote);
         var trials = new Trials(vertx, access, outlook);
         var bodies = new BodyBudget(Runtime.getRuntime().maxMemory() / 2);
         Router router = Http.router(vertx);
@@ -100,6 +125,7 @@ public final class VisibilityApi {
             router.get(base + "/namespaces/:namespace/workloads/:name/" + POSITION)
                     .handler(context -> access.authorizeResource(context, workloads, keyOf(context), POSITION))
                     .handler(context -> api.position(context, workloads));
+            logs.route(router, workloads);
         }
         return router;
     }
@@ -110,7 +136,7 @@ public final class VisibilityApi {
                 .handler(context -> page(context, type));
     }
 
-    private static Key keyOf(RoutingContext context) {
+    static Key keyOf(RoutingContext context) {
         return new Key(context.pathParams().getOrDefault("namespace", ""), context.pathParam("name"));
     }
 
@@ -119,7 +145,8 @@ public final class VisibilityApi {
                 context.queryParams().get("offset"), context.queryParams().get("limit"));
         Key key = keyOf(context);
         boolean table = wantsTable(context);
-        (Math.min(range.limit(), totalOf(view(), key)) <= PageRange.DEFAULT_LIMIT ? pages : longPages)
+        FairExecutor usual = range.offset() == 0 && remote.hasWaiting(key) ? remotePages : pages;
+        (Math.min(range.limit(), totalOf(view(), key)) <= PageRange.DEFAULT_LIMIT ? usual : longPages)
                 .answer(
                         context,
                         Requests.userOf(context),
@@ -135,10 +162,15 @@ public final class VisibilityApi {
                         404, type.kind().toLowerCase(Locale.ROOT) + "." + GROUP + " \"" + key.name() + "\" not found"));
         int total = totalOf(view, key);
         Reasons reasons = lineupOf(view, key).map(Lineup::reasons).orElse(Reasons.NONE);
+        List<Summaries.Item> items = Summaries.items(page, reasons, outlook.forecast(), clock.instant());
+        Summaries.Dispatched dispatched =
+                offset == 0 ? WorkerPositions.page(remote, key, limit) : Summaries.Dispatched.NONE;
         return table
-                ? Tables.render(Summaries.items(page, reasons, outlook.forecast(), clock.instant()), (int)
-                        Math.max(0, (long) total - offset - page.size()))
-                : Summaries.render(type.apiVersion(), total, page, reasons, outlook.forecast(), clock.instant());
+                ? Tables.render(
+                        Stream.concat(dispatched.items().stream(), items.stream())
+                                .toList(),
+                        (int) Math.max(0, (long) total - offset - page.size()))
+                : Summaries.render(type.apiVersion(), total, page, items, dispatched);
     }
 
     private static Optional<Lineup> lineupOf(View view, Key queue) {
@@ -159,6 +191,20 @@ public final class VisibilityApi {
 
     private void position(RoutingContext context, ResourceType type) {
         View view = view();
+        boolean table = wantsTable(context);
+        RemoteWorkloads.Waiting dispatched = remote.waiting(keyOf(context)).orElse(null);
+        if (dispatched != null) {
+            remotePages.answer(context, Requests.userOf(context), () -> {
+                Summaries.Item item = WorkerPositions.of(dispatched);
+                return position(
+                        type,
+                        table,
+                        item,
+                        view.localQueues().get(dispatched.workload().localQueue()),
+                        item.workers().isEmpty() ? null : item.workers().get(0).totalInClusterQueue());
+            });
+            return;
+        }
         Supplier<StatusException> absent = () ->
                 new StatusException(404, "workload \"" + keyOf(context).name() + "\" is not waiting in any queue");
         Ticket ticket = outlook.ticketOf(keyOf(context)).orElseThrow(absent);
@@ -170,12 +216,21 @@ public final class VisibilityApi {
                 clock.instant());
         Http.json(
                 context,
-                wantsTable(context)
-                        ? Tables.render(items, 0)
-                        : Json.bytes(Json.object(type.apiVersion(), POSITION_KIND)
-                                .setAll((ObjectNode) Json.tree(items.get(0)))
-                                .put("clusterQueueName", view.localQueues().get(ticket.localQueue()))
-                                .put("totalInClusterQueue", lineup.size())));
+                position(type, table, items.get(0), view.localQueues().get(ticket.localQueue()), lineup.size()));
+    }
+
+    private static byte[] position(
+            ResourceType type,
+            boolean table,
+            Summaries.Item item,
+            @Nullable String clusterQueue,
+            @Nullable Integer total) {
+        return table
+                ? Tables.render(List.of(item), 0)
+                : Json.bytes(Json.object(type.apiVersion(), POSITION_KIND)
+                        .setAll((ObjectNode) Json.tree(item))
+                        .put("clusterQueueName", clusterQueue)
+                        .put("totalInClusterQueue", total));
     }
 
     /** Clients may ask first for protobuf, and offer JSON too. */

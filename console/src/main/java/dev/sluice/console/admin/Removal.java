@@ -126,7 +126,18 @@ public final class Removal {
 
     private void releasePods() {
         var released = new HashSet<String>();
+        var dispatched = new HashSet<String>();
+        forEach(Kind.WORKLOAD.type(), "", workload -> {
+            if (workload.at("/status/clusterName").isString()) {
+                Meta.of(workload).ownerReferences().forEach(owner -> dispatched.add(owner.uid()));
+            }
+        });
         forEach(ResourceType.POD, "", pod -> {
+            // Its copy runs on a worker, or has ended there.
+            if (dispatched.contains(Meta.of(pod).uid())) {
+                edit(ResourceType.POD, pod, "Lift the finalizer of", Removal::liftFinalizers);
+                return;
+            }
             boolean leaves = Pods.isGated(pod) || Pods.wasReleasedByRemoval(pod);
             if (leaves) {
                 released.add(Meta.of(pod).uid());

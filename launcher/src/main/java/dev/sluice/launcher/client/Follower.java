@@ -1,8 +1,13 @@
 package dev.sluice.launcher.client;
 
+import dev.sluice.api.internal.WorkloadKeys;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.ResourceType;
+import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.http.StatusException;
+import dev.sluice.kube.internal.remote.RemotePods;
 import dev.sluice.launcher.group.Node;
 import dev.sluice.launcher.group.TaskGroup;
 import java.time.Duration;
@@ -42,6 +47,7 @@ public final class Follower {
     private final boolean follow;
     private final BlockingQueue<Runnable> inbox = new LinkedBlockingQueue<>();
     private final Map<String, LogStream> streams = new HashMap<>();
+    private List<Node> lastNodes = List.of();
 
     /** Unless it is to {@code follow}, it ends with the logs so far. */
     public Follower(Caller caller, Listener listener, Predicate<String> showsTask, boolean follow) {
@@ -92,6 +98,22 @@ public final class Follower {
         }
     }
 
+    /** A worker that is out of reach must not end the wait for a job, or hide a result that has come back. */
+    private List<Node> nodesOn(RemotePods remote, TaskGroup job) {
+        try {
+            lastNodes = Node.allOf(remote);
+        } catch (ApiException e) {
+            if (e.code() < 500 || !follow) {
+                throw e;
+            }
+            if (job.status().state().isFinal()) {
+                listener.line("(its logs cannot be read: " + e.getMessage() + ")");
+                lastNodes = List.of();
+            }
+        }
+        return lastNodes;
+    }
+
     /** Returns whether every log has been read to its end. */
     private boolean openStreams(TaskGroup job) {
         List<TaskGroup.Task> tasks = job.spec().tasks().stream()
@@ -100,7 +122,13 @@ public final class Follower {
         if (job.runsOnRay() || tasks.isEmpty() || job.status().tasks().stream().allMatch(task -> task.attempt == 0)) {
             return true;
         }
-        List<Node> nodes = Node.allOf(job, jobs.caller().client());
+        ApiClient client = jobs.caller().client();
+        Meta group = job.metadata();
+        RemotePods remote = job.spec().managedBy() == null
+                ? null
+                : new RemotePods(
+                        client, WorkloadKeys.of(ResourceType.TASK_GROUP, group.namespace(), group.name(), group.uid()));
+        List<Node> nodes = remote == null ? Node.allOf(job, client) : nodesOn(remote, job);
         long room = MAX_STREAMS
                 - streams.values().stream().filter(LogStream::isOpen).count();
         boolean inOrder = job.spec().execution() == TaskGroup.Execution.Serial;
@@ -117,7 +145,10 @@ public final class Follower {
                         node.metadata().uid(), absent -> new LogStream(line -> listener.line(prefix + line)));
                 if (!stream.isOpen() && !stream.isComplete() && room-- > 0) {
                     stream.open(
-                            jobs.caller().client(),
+                            client,
+                            remote == null
+                                    ? ResourceType.POD.path(node.metadata().key()) + "/log?"
+                                    : remote.logOf(node.metadata().name()),
                             node,
                             Json.textAt(task.template(), "/spec/containers/0/name"),
                             follow,

@@ -2,7 +2,6 @@ package dev.sluice.launcher.client;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Futures;
 import dev.sluice.launcher.group.Node;
@@ -46,10 +45,10 @@ final class LogStream {
     }
 
     /** All that follows is handed to {@code inbox}, and no more is fetched until it has been run, so a slow reader costs no memory. */
-    void open(ApiClient client, Node node, String container, boolean follow, Executor inbox) {
+    void open(ApiClient client, String log, Node node, String container, boolean follow, Executor inbox) {
         open = true;
         resumedAfter = latest;
-        String path = ResourceType.POD.path(node.metadata().key()) + "/log?timestamps=true&container="
+        String path = log + "timestamps=true&container="
                 + URLEncoder.encode(container, UTF_8) + "&follow=" + follow
                 + (latest.equals(Instant.EPOCH) ? "" : "&sinceTime=" + latest.truncatedTo(ChronoUnit.SECONDS));
         Futures.logFailure(client.stream(

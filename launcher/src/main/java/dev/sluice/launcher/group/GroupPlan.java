@@ -2,6 +2,7 @@ package dev.sluice.launcher.group;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Names;
@@ -52,7 +53,7 @@ public final class GroupPlan {
                 .mapToObj(this::progressOf)
                 .toList();
         // Primaries go first, since the others end with them.
-        IntStream.range(0, tasks.size())
+        IntStream.range(0, followsItsCopy() ? 0 : tasks.size())
                 .boxed()
                 .sorted(Comparator.comparing(this::isAuxiliary))
                 .forEach(i -> advance(i, new TaskStep(this, i, tasks.get(i), nodes)));
@@ -61,6 +62,7 @@ public final class GroupPlan {
                 && stage + 1 < tasks.size()
                 && tasks.get(stage).state == State.SUCCEEDED
                 && !group.spec().cancelled()
+                && !isCopy()
                 && newStatus().isEmpty()) {
             // In one write, so that the next task cannot start on this one's quota.
             ObjectNode patch = Json.object();
@@ -77,7 +79,21 @@ public final class GroupPlan {
         if (progress.state == State.INIT && around.hasTurn) {
             progress.state = State.PENDING;
         }
+        if (isCopy() && isSerial() && index < group.spec().stage()) {
+            progress.state = State.SUCCEEDED;
+        }
         return progress;
+    }
+
+    /** A manager has made it, to run one stage here. */
+    private boolean isCopy() {
+        return group.metadata().labels().containsKey(DispatchKeys.ORIGIN);
+    }
+
+    /** Whether it runs on a worker, whose launcher then gives its status. */
+    private boolean followsItsCopy() {
+        return DispatchKeys.CONTROLLER.equals(group.spec().managedBy())
+                && (!group.spec().suspend() || group.status().active());
     }
 
     private boolean isSerial() {
@@ -205,7 +221,7 @@ public final class GroupPlan {
 
     /** Empty if the stored one is right. */
     public Optional<TaskGroup.Status> newStatus() {
-        return Json.tree(status(group.status().updatedAt())).equals(Json.tree(group.status()))
+        return followsItsCopy() || Json.tree(status(group.status().updatedAt())).equals(Json.tree(group.status()))
                 ? Optional.empty()
                 : Optional.of(status(now));
     }

@@ -6,6 +6,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
+import dev.sluice.kube.internal.remote.RemotePods;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;
@@ -61,6 +62,11 @@ public record Node(
                     }
                 });
         return nodes;
+    }
+
+    /** Blocks. */
+    public static List<Node> allOf(RemotePods pods) {
+        return pods.list().stream().map(Node::ofPod).toList();
     }
 
     static Node ofPod(JsonNode pod) {

@@ -30,7 +30,21 @@ public record TaskGroup(Meta metadata, Spec spec, Status status) {
             int stage,
             @Nullable String domain,
             @Nullable Membership jobQueue,
-            List<Task> tasks) {}
+            List<Task> tasks,
+            @Nullable String managedBy) {
+        public Spec(
+                boolean suspend,
+                boolean cancelled,
+                @Nullable String cancelledFor,
+                @Nullable String title,
+                Execution execution,
+                int stage,
+                @Nullable String domain,
+                @Nullable Membership jobQueue,
+                List<Task> tasks) {
+            this(suspend, cancelled, cancelledFor, title, execution, stage, domain, jobQueue, tasks, null);
+        }
+    }
 
     /** {@code priority} is text because it goes up to 2^64. */
     public record Membership(String name, @Nullable String priority, boolean onRay) {}

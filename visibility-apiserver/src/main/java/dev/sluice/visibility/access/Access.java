@@ -138,7 +138,8 @@ public final class Access implements Watcher.Listener {
                 context,
                 "resourceAttributes",
                 attributes,
-                "resource \"%s/%s\" in API group \"%s\" %s".formatted(type.plural(), subresource, type.group(), scope));
+                "resource \"%s%s\" in API group \"%s\" %s"
+                        .formatted(type.plural(), subresource.isEmpty() ? "" : "/" + subresource, type.group(), scope));
     }
 
     /** Whether the request's user may get every object of a type in a namespace. */
