@@ -19,6 +19,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -97,10 +98,15 @@ final class Demo {
                 .toList();
         List<String> running = workloads.stream()
                 .filter(workload -> workload.live() && workload.is(Conditions.ADMITTED))
-                .map(workload -> label(workload.metadata()) + flavorsOf(workload))
+                .map(workload -> label(workload.metadata())
+                        + flavorsOf(workload)
+                        + (workload.status().clusterName() == null
+                                ? ""
+                                : " on " + workload.status().clusterName()))
                 .toList();
         List<String> waiting = client.find(PENDING).stream()
-                .flatMap(summary -> summary.path("items").valueStream())
+                .flatMap(summary -> Stream.of("dispatched", "items")
+                        .flatMap(list -> summary.path(list).valueStream()))
                 .map(item -> "#" + item.path("positionInClusterQueue").intValue() + " " + label(Meta.of(item)))
                 .toList();
         long finished = workloads.stream()

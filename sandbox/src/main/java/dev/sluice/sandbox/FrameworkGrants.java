@@ -27,6 +27,7 @@ final class FrameworkGrants {
     private final Set<String> frameworks;
     private final List<ResourceType> external = new ArrayList<>();
     private final List<ResourceType> declared = new ArrayList<>();
+    private final List<ResourceType> dispatched = new ArrayList<>();
 
     FrameworkGrants(Collection<String> frameworks) {
         this.frameworks = new TreeSet<>(frameworks);
@@ -35,6 +36,7 @@ final class FrameworkGrants {
     static FrameworkGrants of(Configuration configuration) {
         var grants = new FrameworkGrants(configuration.jobs().frameworks());
         configuration.jobs().declared().forEach(kind -> grants.declared.add(kind.type()));
+        grants.dispatched.addAll(configuration.dispatch().external());
         if (!configuration.jobs().external().isEmpty() || !grants.declared.isEmpty()) {
             grants.frameworks.add(EXTERNAL);
             // The table has Tekton's kinds already.
@@ -62,7 +64,14 @@ final class FrameworkGrants {
             ArrayNode rules = object.withArray("/rules").removeIf(optional::contains);
             entries().forEach(entry -> entry.path("rules").forEach(rule -> rules.add(rule.deepCopy())));
             external.forEach(type -> addRule(rules, type, "verbs", "get", "list", "watch"));
-            declared.forEach(type -> addRule(rules, type, "verbs", "get", "list", "watch", "patch", "delete"));
+            for (ResourceType type : declared) {
+                addRule(rules, type, "verbs", "get", "list", "watch", "patch", "delete");
+                addRule(rules, statusOf(type), "verbs", "patch");
+            }
+            for (ResourceType type : dispatched) {
+                addRule(rules, type, "verbs", "get", "list", "watch");
+                addRule(rules, statusOf(type), "verbs", "patch");
+            }
             object.withObject("/metadata/annotations").put(InstallationKeys.FRAMEWORKS, String.join(",", frameworks));
         } else if (name.equals("kueue-jobs-editor-role")) {
             declared.forEach(type -> addRule(
@@ -87,6 +96,10 @@ final class FrameworkGrants {
             kinds.removeIf(kind ->
                     entries().noneMatch(entry -> entry.at("/holds/resources/0").equals(kind.at("/resources/0"))));
         }
+    }
+
+    private static ResourceType statusOf(ResourceType type) {
+        return new ResourceType(type.group(), type.version(), type.kind(), type.plural() + "/status");
     }
 
     /** A webhook that sees Jobs sees every kind of job. */

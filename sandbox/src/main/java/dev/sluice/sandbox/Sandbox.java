@@ -19,6 +19,7 @@ import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import dev.sluice.sandbox.internal.controlplane.ControlPlane;
 import dev.sluice.sandbox.internal.controlplane.SandboxConfiguration;
+import dev.sluice.sandbox.internal.controlplane.WorkerPlan;
 import dev.sluice.sandbox.internal.kubelet.Container;
 import dev.sluice.sandbox.internal.kubelet.Kubelet;
 import dev.sluice.sandbox.internal.operators.KueueProgram;
@@ -36,6 +37,7 @@ import io.vertx.core.Vertx;
 import java.io.IOException;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -115,7 +117,8 @@ public final class Sandbox {
     private final Programs programs;
     private final Map<Operator, Fetched> operators = new LinkedHashMap<>();
     private final @Nullable Fetched kueue;
-    private final Ports ports = new Ports();
+    private final Ports ports;
+    private final List<Sandbox> workers = new ArrayList<>();
     private final Workspace workspace;
     private final Processes processes;
     private final ControlPlane controlPlane;
@@ -123,6 +126,36 @@ public final class Sandbox {
     private final CompletableFuture<Void> stopping = new CompletableFuture<>();
 
     public Sandbox(Options options, PrintStream out) throws IOException, InterruptedException {
+        this(options, WorkerPlan.NONE, out);
+    }
+
+    public Sandbox(Options options, WorkerPlan plan, PrintStream out) throws IOException, InterruptedException {
+        this(options, new Ports(), out);
+        if (options.bare && !plan.runKueue().isEmpty()) {
+            workspace.close();
+            throw new SandboxException("--workers needs controllers, and --bare has none");
+        }
+        for (boolean runsKueue : plan.runKueue()) {
+            workers.add(new Sandbox(
+                    new Options(
+                            workspace.file(WorkerPlan.nameOf(workers.size())),
+                            options.config,
+                            options.binaries,
+                            true,
+                            false,
+                            options.launcher,
+                            options.operators,
+                            runsKueue,
+                            false,
+                            options.exec,
+                            options.kubernetes),
+                    ports,
+                    out));
+        }
+    }
+
+    private Sandbox(Options options, Ports ports, PrintStream out) throws IOException, InterruptedException {
+        this.ports = ports;
         this.options = options;
         this.out = out;
 
@@ -172,10 +205,10 @@ public final class Sandbox {
     public void run(Vertx vertx) throws IOException, InterruptedException {
         Runtime.getRuntime().addShutdownHook(new Thread(this::stop));
         try {
-            out.println("Starting the control plane in " + workspace.folder());
-            controlPlane.startApiServer();
-            try (ApiClient client = ApiClient.connect(vertx, controlPlane.kubeconfig())) {
-                start(client);
+            try (ApiClient client = bringUp(vertx)) {
+                for (Sandbox worker : workers) {
+                    join(worker, worker.bringUp(vertx));
+                }
                 use(client);
             }
         } catch (IOException | RuntimeException e) {
@@ -186,6 +219,60 @@ public final class Sandbox {
             }
         } finally {
             stop();
+        }
+    }
+
+    private ApiClient bringUp(Vertx vertx) throws IOException, InterruptedException {
+        out.println("Starting the control plane in " + workspace.folder());
+        controlPlane.startApiServer();
+        ApiClient client = ApiClient.connect(vertx, controlPlane.kubeconfig());
+        start(client);
+        return client;
+    }
+
+    /** The worker's client stays open, for its kubelet. */
+    private void join(Sandbox worker, ApiClient client) throws IOException, InterruptedException {
+        String name = WorkerPlan.nameOf(workers.indexOf(worker));
+        if (kueue == null) {
+            processes.run(
+                    "clusters-add",
+                    List.of(
+                            options.launcher,
+                            "clusters",
+                            "add",
+                            name,
+                            "--kubeconfig=" + controlPlane.kubeconfig(),
+                            "--worker-kubeconfig=" + worker.controlPlane.kubeconfig()));
+        } else {
+            controlPlane.apply(
+                    "join.yaml",
+                    KueueProgram.joining(
+                            workers.indexOf(worker), Files.readAllBytes(worker.controlPlane.kubeconfig())));
+        }
+        if (!options.empty) {
+            worker.controlPlane.apply("example-queues.yaml", Bundled.text("deploy/examples/queues.yaml"));
+            worker.offerTasks();
+        }
+        worker.workspace.write("ready", "");
+        var watchman = new Thread(
+                () -> {
+                    try (client) {
+                        worker.stayUp();
+                    } catch (IOException | SandboxException e) {
+                        if (!worker.isStopping()) {
+                            out.println(name + ": " + e.getMessage());
+                        }
+                    }
+                },
+                name);
+        watchman.setDaemon(true);
+        watchman.start();
+    }
+
+    private void offerTasks() throws IOException, InterruptedException {
+        if (options.exec) {
+            controlPlane.apply("example-default-queue.yaml", Bundled.text("deploy/examples/tasks/queue.yaml"));
+            workspace.write("hello.yaml", Bundled.text("deploy/examples/tasks/hello.yaml"));
         }
     }
 
@@ -295,12 +382,12 @@ public final class Sandbox {
 
     private void use(ApiClient client) throws IOException, InterruptedException {
         List<String> extras = operators.keySet().stream()
+                .filter(operator -> workers.isEmpty())
                 .flatMap(operator -> operator.examples().stream())
                 .toList();
-        String jobs = options.empty ? "" : submitExamples(client);
-        if (options.exec && !options.empty) {
-            controlPlane.apply("example-default-queue.yaml", Bundled.text("deploy/examples/tasks/queue.yaml"));
-            workspace.write("hello.yaml", Bundled.text("deploy/examples/tasks/hello.yaml"));
+        String jobs = options.empty ? "" : workers.isEmpty() ? submitExamples(client) : submitForWorkers();
+        if (!options.empty) {
+            offerTasks();
         }
         workspace.write("ready", "");
         if (!options.once) {
@@ -308,6 +395,7 @@ public final class Sandbox {
         }
         if (!options.empty) {
             out.println("Submitted pods and Jobs that need 12 CPUs to the queue \"demo\", which has 4"
+                    + (workers.isEmpty() ? "" : " on each worker")
                     + (extras.isEmpty() ? "" : ", and the examples in " + String.join(" and ", extras)) + ":");
             showDemo(new Demo(client, out, jobs));
         }
@@ -353,6 +441,13 @@ public final class Sandbox {
         return jobs;
     }
 
+    private String submitForWorkers() throws IOException, InterruptedException {
+        controlPlane.apply("example-queues.yaml", Bundled.text("deploy/examples/workers.yaml"));
+        String jobs = Bundled.text("deploy/examples/jobs.yaml");
+        controlPlane.apply("example-jobs.yaml", jobs);
+        return jobs;
+    }
+
     private void showDemo(Demo demo) throws IOException, InterruptedException {
         try {
             processes.waitUntil("the examples have finished", demo::show);
@@ -376,6 +471,11 @@ public final class Sandbox {
             out.println("  kubectl replace --force -f "
                     + quoted(workspace.file("example-jobs.yaml").toString()));
             out.println("  kubectl get --raw " + Demo.PENDING);
+        }
+        if (!workers.isEmpty()) {
+            out.println("  " + quoted(options.launcher) + " clusters");
+            out.println("  kubectl --kubeconfig "
+                    + quoted(workers.get(0).controlPlane.kubeconfig().toString()) + " get jobs,pods");
         }
         if (options.exec && !options.empty) {
             out.println("  " + quoted(options.launcher) + " launch "
@@ -418,6 +518,7 @@ public final class Sandbox {
 
     private synchronized void stop() {
         if (stopping.complete(null)) {
+            workers.forEach(Sandbox::stop);
             try (workspace) {
                 Optional.ofNullable(kubelet).ifPresent(Kubelet::close);
                 processes.close();

@@ -4,14 +4,17 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.config.ConfigurationFile;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.certs.ServingCertificate;
 import dev.sluice.sandbox.SandboxException;
 import dev.sluice.sandbox.internal.controlplane.SandboxConfiguration;
 import dev.sluice.sandbox.internal.controlplane.WebhookUrls;
+import dev.sluice.sandbox.internal.controlplane.WorkerPlan;
 import dev.sluice.sandbox.internal.process.Ports;
 import dev.sluice.sandbox.programs.GoBuild;
 import java.io.IOException;
@@ -19,8 +22,13 @@ import java.nio.file.FileSystemException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Base64;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -37,6 +45,8 @@ public final class KueueProgram {
     /** Kueue reads these whatever its configuration says. */
     private static final List<Path> FIXED_FOLDERS =
             List.of(Path.of("/visibility"), Path.of("/etc/kueue/metrics/certs"));
+
+    private static final AtomicBoolean MOUNTED = new AtomicBoolean();
 
     private final OperatorHost host;
     private final SandboxConfiguration configuration;
@@ -125,8 +135,51 @@ public final class KueueProgram {
         return objects;
     }
 
-    /** What it makes is removed again when the sandbox ends. */
+    /** The objects that give a Kueue manager its workers up to this one. They have an administrator's access, as it needs more rights than Sluice. */
+    public static String joining(int index, byte[] kubeconfig) {
+        String name = WorkerPlan.nameOf(index);
+        ObjectNode cluster = Kind.MULTI_KUEUE_CLUSTER.type().named(Key.of(name));
+        cluster.withObject("/spec/clusterSource/kubeConfig")
+                .put("locationType", "Secret")
+                .put("location", name);
+        ObjectNode check = Kind.ADMISSION_CHECK.type().named(Key.of("workers"));
+        check.putObject("spec")
+                .put("controllerName", DispatchKeys.CONTROLLER)
+                .putObject("parameters")
+                .put("apiGroup", Kind.GROUP)
+                .put("kind", "MultiKueueConfig")
+                .put("name", "workers");
+        return Stream.of(
+                        ResourceType.SECRET
+                                .named(new Key(NAMESPACE, name))
+                                .set(
+                                        "data",
+                                        Json.object()
+                                                .put(
+                                                        DispatchKeys.KUBECONFIG,
+                                                        Base64.getEncoder().encodeToString(kubeconfig))),
+                        cluster,
+                        Kind.MULTI_KUEUE_CONFIG
+                                .type()
+                                .named(Key.of("workers"))
+                                .set(
+                                        "spec",
+                                        Json.object()
+                                                .set(
+                                                        "clusters",
+                                                        Json.tree(IntStream.rangeClosed(0, index)
+                                                                .mapToObj(WorkerPlan::nameOf)
+                                                                .toList()))),
+                        check)
+                .map(Yaml::write)
+                .collect(Collectors.joining("---\n"));
+    }
+
+    /** What it makes is removed again when the sandbox ends. Nothing checks who signed these, so a sandbox's Kueues share them. */
     private void mountCertificates() throws IOException {
+        if (MOUNTED.getAndSet(true)) {
+            return;
+        }
         for (Path folder : FIXED_FOLDERS) {
             try {
                 makeForNow(folder);
