@@ -18,6 +18,10 @@ class ComparisonIT {
         void run(Load load, Scores scores) throws IOException, InterruptedException;
     }
 
+    private interface Starter {
+        Load start(String queue) throws IOException;
+    }
+
     private static List<String> chosen(String property, String all) {
         return List.of(System.getProperty(property, all).split(",", -1));
     }
@@ -25,13 +29,17 @@ class ComparisonIT {
     @Test
     void compare() throws IOException, InterruptedException {
         try {
-            for (String name : chosen("sluice.contests", "flood,gangs,crowding,backlog,restart")) {
+            for (String name : chosen("sluice.contests", "flood,gangs,crowding,backlog,restart,workers")) {
                 switch (name) {
                     case "flood" -> inTurn("", FloodContest::run);
                     case "running" -> inTurn("", true, RunningFloodContest::run);
                     case "gangs" -> inTurn("", GangContest::run);
                     case "crowding" -> inTurn(CrowdingContest.CONFIGURATION, CrowdingContest::run);
                     case "backlog" -> inTurn("", BacklogContest::run);
+                    case "workers" ->
+                        inTurn(
+                                queue -> new Load(queue, DispatchContest.configuration(queue), true, "--workers=2"),
+                                DispatchContest::run);
                     case "restart" -> RestartContest.run(REPEATS, scores);
                     default -> throw new IllegalArgumentException("there is no contest called " + name);
                 }
@@ -46,10 +54,14 @@ class ComparisonIT {
     }
 
     private void inTurn(String configuration, boolean whole, Contest contest) throws IOException, InterruptedException {
+        inTurn(queue -> new Load(queue, configuration, whole), contest);
+    }
+
+    private void inTurn(Starter starter, Contest contest) throws IOException, InterruptedException {
         var queues = new ArrayList<>(chosen("sluice.queues", "sluice,kueue"));
         for (int repeat = 0; repeat < REPEATS; repeat++) {
             for (String queue : queues) {
-                try (var load = new Load(queue, configuration, whole)) {
+                try (Load load = starter.start(queue)) {
                     contest.run(load, scores);
                     load.checkInvariants();
                 }

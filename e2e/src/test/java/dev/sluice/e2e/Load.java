@@ -51,14 +51,33 @@ final class Load implements AutoCloseable {
     }
 
     /** Pods start only on a whole control plane. */
-    Load(String queue, String configuration, boolean whole) throws IOException {
+    Load(String queue, String configuration, boolean whole, String... flags) throws IOException {
         this.queue = queue;
         ObjectNode settings = yaml(configuration);
         if (!isSluice()) {
             // Unthrottled, Kueue can starve its own lease renewal.
             settings.setAll(yaml("clientConnection: {qps: -1}, leaderElection: {leaderElect: false}"));
         }
-        sandbox = new RunningSandbox("compare-" + queue, settings.toString(), "--bare=" + !whole, "--queue=" + queue);
+        sandbox = new RunningSandbox(
+                "compare-" + queue,
+                settings.toString(),
+                Stream.concat(Stream.of("--bare=" + !whole, "--queue=" + queue), Arrays.stream(flags))
+                        .toArray(String[]::new));
+        addNamespace();
+    }
+
+    private Load(String queue, RunningSandbox sandbox) {
+        this.queue = queue;
+        this.sandbox = sandbox;
+        addNamespace();
+    }
+
+    /** For one of the sandbox's workers, from 1. It needs no closing. */
+    Load onWorker(int number) {
+        return new Load(queue, sandbox.worker(number));
+    }
+
+    private void addNamespace() {
         sandbox.api.call(Request.post("/api/v1/namespaces", yaml("metadata: {name: ns}")));
         // A whole control plane may have made it already.
         sandbox.api

@@ -27,6 +27,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -45,6 +46,7 @@ final class RunningSandbox implements AutoCloseable {
     private final Process process;
     private final Vertx vertx = Vertx.vertx();
     private final Map<String, Process> started = new LinkedHashMap<>();
+    private final Map<Integer, RunningSandbox> workers = new HashMap<>();
     private boolean hasRay;
 
     RunningSandbox(String name, String configurationYaml, String... flags) throws IOException {
@@ -82,6 +84,20 @@ final class RunningSandbox implements AutoCloseable {
         api = ApiClient.connect(vertx, folder.resolve("kubeconfig"));
         configuration =
                 ConfigurationFile.read(folder.resolve("sluice.yaml"), "").configuration();
+    }
+
+    private RunningSandbox(RunningSandbox manager, String name) {
+        folder = manager.folder.resolve(name);
+        process = manager.process;
+        kubectl = manager.kubectl;
+        api = ApiClient.connect(vertx, folder.resolve("kubeconfig"));
+        configuration =
+                ConfigurationFile.read(folder.resolve("sluice.yaml"), "").configuration();
+    }
+
+    /** One that {@code --workers} has started, from 1. It ends with this one. */
+    RunningSandbox worker(int number) {
+        return workers.computeIfAbsent(number, absent -> new RunningSandbox(this, "worker-" + number));
     }
 
     Command kubectl(String input, List<String> arguments) {
@@ -221,12 +237,17 @@ final class RunningSandbox implements AutoCloseable {
     @Override
     public void close() throws IOException {
         List<ProcessHandle> children = process.descendants().toList();
-        api.close();
-        vertx.close().await();
-        Stream.concat(started.values().stream(), Stream.of(process)).forEach(each -> {
-            each.destroy();
-            each.onExit().join();
-        });
+        List<RunningSandbox> all =
+                Stream.concat(workers.values().stream(), Stream.of(this)).toList();
+        for (RunningSandbox each : all) {
+            each.api.close();
+            each.vertx.close().await();
+        }
+        Stream.concat(all.stream().flatMap(each -> each.started.values().stream()), Stream.of(process))
+                .forEach(each -> {
+                    each.destroy();
+                    each.onExit().join();
+                });
         assertThat(children).as("processes left after SIGTERM").noneMatch(ProcessHandle::isAlive);
     }
 }
