@@ -29,6 +29,10 @@ class ReferencePagesTest {
     private static final Set<String> NO_LABELS = Set.of(
             "admission",
             "manager",
+            "multikueue",
+            "multikueue-dispatcher-all-at-once",
+            "multikueue-dispatcher-incremental",
+            "best-fit",
             "topology",
             "resource-in-use",
             "pods",
