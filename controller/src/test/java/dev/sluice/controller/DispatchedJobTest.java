@@ -15,6 +15,7 @@ import static dev.sluice.api.JobManifests.tfJob;
 import static dev.sluice.api.JobManifests.trainJob;
 import static dev.sluice.api.JobManifests.trainingRuntime;
 import static dev.sluice.api.JobManifests.xgBoostJob;
+import static dev.sluice.api.Manifests.annotate;
 import static dev.sluice.api.Manifests.clusterQueue;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.key;
@@ -272,7 +273,42 @@ class DispatchedJobTest {
         a.complete("j");
         assertThat(manager.submit("late", 1).rig.condition("j", Conditions.FINISHED))
                 .isEqualTo("True/Succeeded");
-        assertThat(manager.rig.condition("late", Conditions.FINISHED)).isEqualTo("True/FailedToStart");
+        assertThat(manager.rig
+                        .workload("late")
+                        .condition(Conditions.QUOTA_RESERVED)
+                        .orElseThrow()
+                        .message())
+                .contains("has no MultiKueue check");
+    }
+
+    @Test
+    void waitingJobsOutlastACheckThatIsTakenOffAndPutBack() {
+        manager.occupy("a", 10).occupy("b", 10).submit("j", 4).after(3).rig.apply(clusterQueue("q", "f cpu=20", ""));
+        assertThat(manager.after(5).rig.workload("j").reservation()).isEmpty();
+        assertThat(a.copies()).isEmpty();
+        a.complete("local");
+        manager.rig.apply(clusterQueue("q", "f cpu=20", "admissionChecksStrategy: {admissionChecks: [{name: mk}]}"));
+        assertThat(manager.after(5).runningOn("j")).containsExactly("a");
+    }
+
+    @Test
+    void aJobThatWaitsReadsSuspendedUntilItRuns() {
+        manager.occupy("a", 10).occupy("b", 10).submit("j", 4);
+        assertThat(Json.textAt(manager.after(3).rig.get("jobs", "j"), "/status/conditions/0/type"))
+                .isEqualTo("Suspended");
+        a.complete("local");
+        assertThat(manager.after(3).rig.get("jobs", "j").at("/status/conditions"))
+                .isEmpty();
+    }
+
+    @Test
+    void aChoiceOfWorkersCanBeTakenBack() {
+        manager.submit(annotate(job("ns/j", "q", 1, "cpu: 1"), DispatchKeys.WORKERS, "region=none"));
+        assertThat(manager.after(3).runningOn("j")).isEmpty();
+        ObjectNode job = manager.rig.get("jobs", "j");
+        job.withObject("/metadata/annotations").remove(DispatchKeys.WORKERS);
+        manager.rig.stored.put(job);
+        assertThat(manager.after(3).runningOn("j")).hasSize(1);
     }
 
     static Stream<ObjectNode> kinds() {

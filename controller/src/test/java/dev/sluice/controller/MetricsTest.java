@@ -63,7 +63,10 @@ class MetricsTest {
                         .count())
                 .isPositive();
 
-        Set<String> exported = rig.meters.getMeters().stream()
+        ManagerRig manager = ManagerRig.ofTwo("").submit("sent", 1);
+        manager.worker("a").rig.edit("clusterqueues", "q", "/spec", "stopPolicy: HoldAndDrain");
+        Set<String> exported = Stream.of(rig, manager.after(2).rig)
+                .flatMap(each -> each.meters.getMeters().stream())
                 .map(Meter::getId)
                 .map(id -> id.getName().replace('.', '_') + (id.getType() == Meter.Type.COUNTER ? "_total" : ""))
                 .collect(Collectors.toSet());
@@ -75,7 +78,7 @@ class MetricsTest {
                         .results()
                         .flatMap(name -> (row.contains("✓")
                                         ? Stream.of("kueue_", "kueue_local_queue_")
-                                        : Stream.of("kueue_"))
+                                        : Stream.of(row.startsWith("| `multikueue_") ? "" : "kueue_"))
                                 .map(prefix -> prefix + name.group(1))))
                 .toList();
         assertThat(documented).hasSizeGreaterThan(40);

@@ -10,6 +10,7 @@ import static dev.sluice.api.Manifests.yaml;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.Manifests;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Keys;
@@ -27,6 +28,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.node.ObjectNode;
 
 class TektonKueueTest {
@@ -69,6 +71,15 @@ class TektonKueueTest {
         assertThat(run.annotations()).isEqualTo(Map.of(Keys.TEKTON_ADMISSION, Keys.WHOLE_RUN));
         assertThat(created(label(unlabelled(), Keys.QUEUE_NAME, "own")).labels())
                 .containsEntry(Keys.QUEUE_NAME, "own");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"multiKueueOverride: true", "cel: {expressions: ['multiKueue()']}"})
+    void runsCanBeLeftToAWorker(String rule) {
+        configure("tekton-kueue", "queueName: q\n" + rule);
+        ObjectNode run = unlabelled();
+        created(run);
+        assertThat(Json.textAt(run, "/spec/managedBy")).isEqualTo(DispatchKeys.CONTROLLER);
     }
 
     @Test

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.conversion.TopologyDomains;
 import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -47,7 +48,8 @@ public record Injection(
             Keys.WORKLOAD,
             Keys.SLICE_NAME,
             Keys.EXCLUSIVE_TOPOLOGY,
-            QuotaKeys.INJECTED);
+            QuotaKeys.INJECTED,
+            DispatchKeys.WORKER_POD);
 
     /** Makes one for each pod set of an admitted Workload. {@code flavors} must know all that it was assigned. */
     public static Map<String, Injection> forAll(
@@ -77,6 +79,9 @@ public record Injection(
                     podSet.name(),
                     Keys.LOCAL_QUEUE_NAME,
                     workload.localQueue().name()));
+            if (workload.metadata().labels().containsKey(DispatchKeys.ORIGIN)) {
+                labels.put(DispatchKeys.WORKER_POD, "true");
+            }
             if (Names.isDnsLabel(admission.clusterQueue())) {
                 labels.put(Keys.CLUSTER_QUEUE_NAME, admission.clusterQueue());
             }

@@ -537,9 +537,9 @@ class JobReconciler extends Reconciler {
     }
 
     JobPlan start(Workload stored, JobState running) {
+        // Nothing would run it here. Its reservation is about to be withdrawn.
         if (entry.job.isClaimed()) {
-            return JobPlan.idle(JobState.finished(
-                    "FailedToStart", "Its managedBy leaves it to a worker, and its queue sends no job to one"));
+            return JobPlan.idle(running);
         }
         JobEdit edit;
         try {

@@ -124,6 +124,11 @@ abstract class Reconciler {
                 return Optional.of(writes.annotateWorkload(stored, carried, job.annotation(carried)));
             }
         }
+        // The others stay, since an administrator may have put them on the Workload.
+        if (!job.annotations().containsKey(DispatchKeys.WORKERS)
+                && stored.metadata().annotations().containsKey(DispatchKeys.WORKERS)) {
+            return Optional.of(writes.annotateWorkload(stored, DispatchKeys.WORKERS, null));
+        }
         String wanted = job.labels().getOrDefault(Keys.PRIORITY_CLASS, "");
         // A copy's priority is its manager's to set.
         if (wanted.isEmpty() || stored.metadata().labels().containsKey(DispatchKeys.ORIGIN)) {

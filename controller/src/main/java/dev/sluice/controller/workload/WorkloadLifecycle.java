@@ -293,7 +293,13 @@ public final class WorkloadLifecycle {
             if (job.podsReady() != null) {
                 Deadlines.reportPods(edit, job.podsReady());
             }
-            Deadlines.enforcePodsReady(edit, admittedAt.get(), rules, () -> oldestUnscheduledPod(edit.workload));
+            Deadlines.enforcePodsReady(
+                    edit,
+                    admittedAt.get(),
+                    rules,
+                    () -> Admissions.isDispatched(edit.workload)
+                            ? Optional.empty()
+                            : oldestUnscheduledPod(edit.workload));
         }
     }
 

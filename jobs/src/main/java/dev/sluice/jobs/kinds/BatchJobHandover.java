@@ -4,6 +4,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.jobs.internal.handover.Handover;
 import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.List;
 import java.util.Optional;
 import tools.jackson.databind.JsonNode;
@@ -12,6 +13,7 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** The API server holds a Job's status to rules of its own, which a second copy that starts afresh would break. */
 final class BatchJobHandover extends Handover {
+    private static final String SUSPENDED = "Suspended";
     private static final List<String> COUNTERS = List.of("succeeded", "failed");
 
     /** Neither can be taken back, and the copy may yet be stopped before it ends. */
@@ -57,11 +59,26 @@ final class BatchJobHandover extends Handover {
         });
     }
 
+    /** kubectl shows a Job without the condition as running. */
     @Override
     public Optional<JsonNode> statusWithoutCopy(JsonNode original, boolean active, Instant now) {
-        return active
-                ? Optional.of(Json.objectAt(original, "/status").deepCopy().retain("startTime", "succeeded", "failed"))
-                : Optional.empty();
+        boolean held = original.at("/spec/suspend").booleanValue(false);
+        if (!active && (!held || JobConditions.holding(original, SUSPENDED).isPresent())) {
+            return Optional.empty();
+        }
+        ObjectNode status = Json.objectAt(original, "/status").deepCopy().retain("startTime", "succeeded", "failed");
+        if (held) {
+            status.putArray("conditions")
+                    .addObject()
+                    .put("type", SUSPENDED)
+                    .put("status", "True")
+                    .put("reason", "JobSuspended")
+                    .put("message", "It waits for a worker")
+                    .put(
+                            "lastTransitionTime",
+                            now.truncatedTo(ChronoUnit.SECONDS).toString());
+        }
+        return Optional.of(status);
     }
 
     @Override

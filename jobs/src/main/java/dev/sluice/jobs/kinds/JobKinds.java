@@ -16,7 +16,7 @@ import tools.jackson.databind.JsonNode;
 
 /** The kinds that are built in. Sluice itself asks the registry, which also knows the configuration. */
 public final class JobKinds {
-    public static final JobKind POD = new PodKind();
+    public static final JobKind POD = new PodKind(pod -> TaskPods.isOwnedBy(pod, ResourceType.TASK_RUN));
 
     public static final JobKind DEPLOYMENT = new DeploymentKind();
 

@@ -4,12 +4,12 @@ import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
-import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.Pods;
 import dev.sluice.jobs.internal.handover.Handover;
 import java.time.Instant;
 import java.util.List;
 import java.util.Optional;
+import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -17,8 +17,11 @@ import tools.jackson.databind.node.ObjectNode;
 final class PodHandover extends Handover {
     private static final String SCHEDULED = "PodScheduled";
 
-    PodHandover() {
+    private final Predicate<Meta> isTask;
+
+    PodHandover(Predicate<Meta> isTask) {
         super(USUAL_FIELD, "");
+        this.isTask = isTask;
     }
 
     @Override
@@ -26,10 +29,7 @@ final class PodHandover extends Handover {
 
     @Override
     public Optional<String> obstacle(JsonNode pod) {
-        if (Meta.of(pod)
-                .controller()
-                .filter(owner -> owner.is(ResourceType.TASK_RUN))
-                .isPresent()) {
+        if (isTask.test(Meta.of(pod))) {
             return Optional.of("it is a task of a run that was created before its queue dispatched");
         }
         return Pods.isGated(pod) ? Optional.empty() : Optional.of("it has started here");

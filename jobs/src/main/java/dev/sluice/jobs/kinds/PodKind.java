@@ -24,6 +24,7 @@ import dev.sluice.jobs.internal.handover.Handover;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.MissingNode;
@@ -33,6 +34,13 @@ import tools.jackson.databind.node.ObjectNode;
 final class PodKind implements JobKind {
 
     private static final String TERMINATION_TARGET = "TerminationTarget";
+
+    private final Handover handover;
+
+    /** {@code isTask} picks the pods whose controller talks to them, and so needs them in its own cluster. */
+    PodKind(Predicate<Meta> isTask) {
+        handover = new PodHandover(isTask);
+    }
 
     @Override
     public ResourceType type() {
@@ -207,6 +215,6 @@ final class PodKind implements JobKind {
 
     @Override
     public Optional<Handover> handover() {
-        return Optional.of(new PodHandover());
+        return Optional.of(handover);
     }
 }

@@ -67,7 +67,7 @@ final class RunHandover extends Handover {
                 .put("type", "Succeeded")
                 .put("status", "False")
                 .put("reason", cancel)
-                .put("message", "It was cancelled while no worker ran it")
+                .put("message", "It was cancelled, or lost its worker, and no copy of it is left. Its events say which")
                 .put("lastTransitionTime", time);
         return Optional.of(status);
     }

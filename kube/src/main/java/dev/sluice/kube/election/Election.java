@@ -1,6 +1,7 @@
 package dev.sluice.kube.election;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.MicroTime;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.ResourceType;
@@ -11,8 +12,6 @@ import dev.sluice.kube.Watcher;
 import dev.sluice.kube.internal.rivals.KueueNamespaces;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -35,8 +34,6 @@ public final class Election implements AutoCloseable {
 
     private static final Logger LOG = LoggerFactory.getLogger(Election.class);
     private static final String HANDOVER = Keys.SLUICE_PREFIX + "handover";
-    private static final DateTimeFormatter MICROS =
-            DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSSSSS'Z'").withZone(ZoneOffset.UTC);
 
     /** Called on the election's thread. */
     public interface Candidate {
@@ -186,7 +183,7 @@ public final class Election implements AutoCloseable {
         if (!holder.equals(identity)) {
             lease.withObject("/spec")
                     .put("holderIdentity", identity)
-                    .put("acquireTime", MICROS.format(Instant.now()))
+                    .put("acquireTime", MicroTime.format(Instant.now()))
                     .put("leaseTransitions", lease.at("/spec/leaseTransitions").intValue(-1) + 1);
         }
         boolean newly = !leading;
@@ -202,7 +199,7 @@ public final class Election implements AutoCloseable {
         long sent = System.nanoTime();
         lease.withObject("/spec")
                 .put("leaseDurationSeconds", terms.leaseDuration().toSeconds())
-                .put("renewTime", MICROS.format(Instant.now()));
+                .put("renewTime", MicroTime.format(Instant.now()));
         Reply reply = send(
                 lease.path("metadata").has("resourceVersion")
                         ? Request.put(LEASE.path(terms.lease()), lease)

@@ -95,6 +95,12 @@ final class Dispatcher implements Worker.Listener {
                 kind -> cluster.jobs(kind).subscribe((key, before, after) -> originalChanged(before, after)));
     }
 
+    /** What a standby has planned may rest on a worker's cache that was behind. */
+    void setLeading(boolean leading) {
+        workers.setLeading(leading);
+        reviewSoon();
+    }
+
     /** Many such changes come together, and share one review. */
     private void reviewSoon() {
         loop.timers().set(this, context.now(), this::review);
@@ -133,14 +139,14 @@ final class Dispatcher implements Worker.Listener {
     private void originalChanged(Key key, @Nullable Workload before, @Nullable Workload after) {
         Workload known = requireNonNull(after == null ? before : after);
         boolean ours = Admissions.isDispatched(known)
+                || !known.status().nominatedClusterNames().isEmpty()
                 || (!dispatchingQueues.isEmpty() && dispatchingQueues.contains(cluster.clusterQueueOf(known)));
         overtaking.workloadChanged(key, ours ? after : null);
         if (after == null) {
             removal.noteDeletion(key);
         }
-        boolean was = ours && after != null && after.reservation().isPresent() && !after.is(Conditions.FINISHED)
-                ? !reserved.add(key)
-                : reserved.remove(key);
+        boolean holds = ours && after != null && after.reservation().isPresent() && !after.is(Conditions.FINISHED);
+        boolean was = holds ? !reserved.add(key) : reserved.remove(key);
         if (was || ours) {
             replan(key);
         }

@@ -5,6 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.LoopServices;
@@ -20,6 +22,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Has the jobs of a queue with a MultiKueue check run in other clusters. */
 public final class Dispatching implements Feature {
+    private static final String STRANDED =
+            "Its managedBy leaves it to a worker, and its ClusterQueue has no MultiKueue check. Add the check, or create the job again";
+
     private final Configuration configuration;
     private final Cluster cluster;
     private final WorkerLink.Connector connector;
@@ -49,7 +54,7 @@ public final class Dispatching implements Feature {
 
     @Override
     public void setLeading(boolean leading) {
-        dispatcher().context.workers.setLeading(leading);
+        dispatcher().setLeading(leading);
     }
 
     @Override
@@ -77,7 +82,25 @@ public final class Dispatching implements Feature {
 
     @Override
     public Optional<Correction> correctionOf(Workload workload) {
-        return dispatcher().overtaking.correctionOf(workload);
+        return isStranded(workload)
+                ? Optional.of(new Correction.Withdraw(STRANDED))
+                : dispatcher().overtaking.correctionOf(workload);
+    }
+
+    /** Whether only a worker could run its job, and none will be asked. Any thread may call this. */
+    private boolean isStranded(Workload workload) {
+        Meta metadata = workload.metadata();
+        return !Admissions.isDispatched(workload)
+                && metadata.controller()
+                        .flatMap(owner -> cluster.ownership()
+                                .kindOf(owner)
+                                .filter(kind -> kind.handover().isPresent())
+                                .map(kind -> cluster.jobs(kind).get(new Key(metadata.namespace(), owner.name())))
+                                .filter(job -> job.metadata().uid().equals(owner.uid())))
+                        .filter(CachedJob::isClaimed)
+                        .isPresent()
+                && DispatchContext.checkOfQueue(cluster, cluster.clusterQueueOf(workload))
+                        .isEmpty();
     }
 
     /** Only a worker knows its nodes, and how many pods it has room for. */
@@ -85,7 +108,7 @@ public final class Dispatching implements Feature {
     public Demand demandOf(Workload workload, Demand demand) {
         if (DispatchContext.checkOfQueue(cluster, cluster.clusterQueueOf(workload))
                 .isEmpty()) {
-            return demand;
+            return isStranded(workload) ? new Demand(demand.podSets(), STRANDED) : demand;
         }
         var unplaced = new Demand(
                 demand.podSets().stream()

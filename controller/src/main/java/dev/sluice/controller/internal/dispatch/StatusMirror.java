@@ -3,6 +3,7 @@ package dev.sluice.controller.internal.dispatch;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Patches;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.internal.workers.JobCopy;
@@ -24,9 +25,8 @@ import tools.jackson.databind.node.ArrayNode;
 final class StatusMirror implements Planner {
     /** What has been done for one original. */
     private static final class Progress {
-        /** The copy's status as it was last written. The API server may have stored it differently. */
-        @Nullable
-        JsonNode written;
+        /** A digest of the status that was last written. The API server may have stored it differently. */
+        String written = "";
 
         /** The copy when it was seen to have ended, in case it is deleted before that has been written. */
         @Nullable
@@ -101,12 +101,16 @@ final class StatusMirror implements Planner {
         return Dispatch.handoverOf(copy.kind).statusFrom(copy.json(), original.json());
     }
 
+    private static String digestOf(JsonNode status) {
+        return Names.digest("SHA-1", status.toString());
+    }
+
     private Optional<JsonNode> news(JobCopy copy, CachedJob original) {
         return statusFrom(copy, original)
                 .filter(status -> (copy.ended || !Dispatch.hasEnded(original))
                         && !status.equals(original.json().path("status"))
                         && known(original)
-                                .filter(each -> status.equals(each.written))
+                                .filter(each -> digestOf(status).equals(each.written))
                                 .isEmpty());
     }
 
@@ -143,7 +147,14 @@ final class StatusMirror implements Planner {
                 ? Optional.empty()
                 : Dispatch.handoverOf(kind)
                         .statusWithoutCopy(json, kind.isActive(json), context.now())
-                        .filter(status -> !running.mayRun(dispatch));
+                        .filter(status -> !running.mayRun(dispatch))
+                        // Most new jobs are on a worker before it is worth a write to say that they wait.
+                        .filter(status -> !kind.isHeld(json)
+                                || !json.path("status").isEmpty()
+                                || context.reached(
+                                        dispatch.key(),
+                                        "first status",
+                                        original.metadata().creationTimestamp().plus(Searches.TIME_TO_SETTLE)));
     }
 
     private Write write(Key workload, CachedJob original, JsonNode status) {
@@ -156,15 +167,15 @@ final class StatusMirror implements Planner {
                         Request.jsonPatch(type.path(original.key()) + "/status", patch),
                         context.cluster.jobs(original.kind()),
                         original.key())
-                .then(() -> note(workload, original, status, ""))
+                .then(() -> note(workload, original, digestOf(status), ""))
                 .otherwise(reply -> {
                     if (reply.refused() || reply.code() == 404) {
-                        note(workload, original, null, reply.problem());
+                        note(workload, original, "", reply.problem());
                     }
                 });
     }
 
-    private void note(Key workload, CachedJob original, @Nullable JsonNode written, String refusal) {
+    private void note(Key workload, CachedJob original, String written, String refusal) {
         CachedJob stored = context.cluster.jobs(original.kind()).get(original.key());
         if (stored == null
                 || !stored.metadata().uid().equals(original.metadata().uid())) {

@@ -2,6 +2,7 @@ package dev.sluice.controller.internal.workers;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.api.internal.MicroTime;
 import dev.sluice.api.internal.config.DispatchSettings;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.meta.Key;
@@ -13,11 +14,8 @@ import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import java.time.Duration;
 import java.time.Instant;
-import java.time.ZoneOffset;
-import java.time.format.DateTimeFormatter;
 import java.util.Collections;
 import java.util.List;
-import java.util.Locale;
 import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
@@ -30,10 +28,6 @@ import tools.jackson.databind.node.ObjectNode;
 final class LeaseRenewer {
     private static final Duration LONGEST_PERIOD = Duration.ofSeconds(5);
     private static final Duration TIME_TO_ANSWER = Duration.ofSeconds(10);
-
-    private static final DateTimeFormatter MICROSECONDS = DateTimeFormatter.ofPattern(
-                    "uuuu-MM-dd'T'HH:mm:ss.SSSSSS'Z'", Locale.ROOT)
-            .withZone(ZoneOffset.UTC);
 
     private final Worker worker;
     private final DispatchSettings settings;
@@ -108,7 +102,7 @@ final class LeaseRenewer {
         next.withObject("/metadata/labels").put(DispatchKeys.ORIGIN, settings.origin());
         ObjectNode spec = next.putObject("spec")
                 .put("holderIdentity", settings.origin())
-                .put("renewTime", MICROSECONDS.format(lastHeard));
+                .put("renewTime", MicroTime.format(lastHeard));
         if (stopsWhenCutOff) {
             spec.put("leaseDurationSeconds", settings.leaseDuration().toSeconds());
         }

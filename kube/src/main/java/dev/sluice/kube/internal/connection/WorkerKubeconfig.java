@@ -42,7 +42,7 @@ public final class WorkerKubeconfig {
                     PLACE,
                     "");
         } catch (InvalidInputException quotesTheContent) {
-            throw new InvalidInputException("the kubeconfig is not one YAML or JSON  document");
+            throw new InvalidInputException("the kubeconfig is not one YAML or JSON document");
         }
     }
 
