@@ -51,17 +51,16 @@ public final class Registrations {
         for (String path : ALL.entrySet().stream()
                 .map(entry -> entry.getValue().path(Key.of(entry.getKey())))
                 .toList()) {
-            if (path.endsWith("/" + OPTIONAL)
-                    && Set.of(403, 404)
-                            .contains(client.send(Request.get(path)).join().code())) {
-                continue;
+            Request request = Request.get(path);
+            Reply reply = client.send(request).join();
+            if (reply.ok()) {
+                objects.put(path, reply.body());
+            } else if (!path.endsWith("/" + OPTIONAL) || !Set.of(403, 404).contains(reply.code())) {
+                throw reply.code() == 404
+                        ? new InvalidInputException("Sluice is not installed on " + client.server() + ": there is no "
+                                + path + ". Run: sluice manifests | kubectl apply --server-side -f -")
+                        : new ApiException(request, reply);
             }
-            objects.put(
-                    path,
-                    client.find(path)
-                            .orElseThrow(() -> new InvalidInputException(
-                                    "Sluice is not installed on " + client.server() + ": there is no " + path
-                                            + ". Run: sluice manifests | kubectl apply --server-side -f -")));
         }
         // On the way back, a replica that is still shutting down must not put its CA in place of Kueue's.
         List<String> own = objects.values().stream()

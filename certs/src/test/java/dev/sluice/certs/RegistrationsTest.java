@@ -12,10 +12,10 @@ import org.junit.jupiter.params.provider.CsvSource;
 class RegistrationsTest {
     @ParameterizedTest
     @CsvSource(textBlock = """
-            sluice-webhook-service, sluice-webhook-service, sluice-visibility-server, 12
-            sluice-webhook-service, sluice-webhook-service, kueue-visibility-server,  10
+            sluice-webhook-service, sluice-webhook-service, sluice-visibility-server, 13
+            sluice-webhook-service, sluice-webhook-service, kueue-visibility-server,  11
             sluice-webhook-service, kueue-webhook-service,  kueue-visibility-server,  2
-            kueue-webhook-service,  kueue-webhook-service,  sluice-visibility-server, 12
+            kueue-webhook-service,  kueue-webhook-service,  sluice-visibility-server, 13
             """)
     void whatCallsKueueAgainIsLeftAlone(String webhooks, String conversion, String visibility, int kept) {
         try (var api = new ScriptedApi()) {
