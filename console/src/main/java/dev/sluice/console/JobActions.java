@@ -1,6 +1,7 @@
 package dev.sluice.console;
 
 import dev.sluice.api.internal.OutageKeys;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Manifest;
@@ -29,6 +30,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -143,7 +145,15 @@ public record JobActions(Reader reader, InstantSource clock) {
                                     .reason() + ".\n");
         }
         if (!workload.spec().active()) {
-            return state(item, "Held", "is held, until `sluice resume`. " + message.apply(Conditions.EVICTED) + "\n");
+            return state(
+                    item,
+                    "Held",
+                    (workload.holding(Conditions.EVICTED)
+                                            .filter(cause -> cause.reason().endsWith("DueToAdmissionCheck"))
+                                            .isPresent()
+                                    ? "was rejected by an admission check, and "
+                                    : "")
+                            + "is held, until `sluice resume`. " + message.apply(Conditions.EVICTED) + "\n");
         }
         Admission admission = workload.reservation().orElse(null);
         if (admission != null) {
@@ -172,7 +182,7 @@ public record JobActions(Reader reader, InstantSource clock) {
                             "was admitted " + Phrases.between(admitted.lastTransitionTime(), now) + " ago, "
                                     + Phrases.where(admission)
                                     + (worker == null ? "" : ", and runs on the worker " + TextTable.printable(worker))
-                                    + ".\n"))
+                                    + ".\n" + (worker == null ? "" : troubleOf(worker))))
                     .orElseGet(() -> state(
                             item,
                             "Reserved",
@@ -190,7 +200,32 @@ public record JobActions(Reader reader, InstantSource clock) {
                 "Waiting",
                 "has waited " + Phrases.between(workload.submittedAt(), now) + " in queue "
                         + workload.localQueue().name() + ", with " + position.path("positionInClusterQueue") + " of "
-                        + position.path("totalInClusterQueue") + " ahead of it.\n" + Phrases.whyAndWhen(position, now));
+                        + position.path("totalInClusterQueue") + " ahead of it.\n" + Phrases.whyAndWhen(position, now)
+                        + lastChecks(workload));
+    }
+
+    /** Nothing for a user who may not read the workers. */
+    private String troubleOf(String worker) {
+        Reply reply = reader.client
+                .send(Request.get(Kind.MULTI_KUEUE_CLUSTER.type().path(Key.of(worker))))
+                .join();
+        return reply.body()
+                .at("/status/conditions")
+                .valueStream()
+                .filter(condition -> Json.text(condition, "type").equals(Conditions.ACTIVE)
+                        && Json.text(condition, "status").equals("False"))
+                .map(condition -> "That worker is cut off. If it stays so, the job queues again. "
+                        + TextTable.printable(Json.text(condition, "message")) + "\n")
+                .findFirst()
+                .orElse("");
+    }
+
+    /** Quota may not be all that it lacks. */
+    private static String lastChecks(Workload workload) {
+        return workload.status().admissionChecks().stream()
+                .filter(check -> !check.message().isEmpty())
+                .map(check -> "  Check: " + check.name() + ": " + TextTable.printable(check.message()) + "\n")
+                .collect(Collectors.joining());
     }
 
     private Optional<JsonNode> positionOf(Workload workload) {
@@ -217,6 +252,12 @@ public record JobActions(Reader reader, InstantSource clock) {
         if (workloads.isEmpty()) {
             throw new InvalidInputException(job.name() + " "
                     + (job.workloads().isEmpty() || goesOn(job) ? whyNoWorkload(job) : "has finished"));
+        }
+        if (held
+                && workloads.stream()
+                        .anyMatch(workload -> workload.metadata().labels().containsKey(DispatchKeys.ORIGIN))) {
+            throw new InvalidInputException(
+                    job.name() + " is a copy, which its manager would send again. Hold it there");
         }
         if (held
                 && !evict

@@ -46,6 +46,10 @@ record HandoverRules(Ownership ownership, ClusterFacts facts) {
         }
         findings.warnIf(
                 kind.isElastic(metadata), Keys.ELASTIC, "has no effect on a worker: a new size restarts the job");
+        findings.warnIf(
+                metadata.annotations().containsKey(Keys.MIN_PARALLELISM),
+                Keys.MIN_PARALLELISM,
+                "the manager admits a job for a worker only whole");
     }
 
     /** For an edit. */
@@ -60,7 +64,7 @@ record HandoverRules(Ownership ownership, ClusterFacts facts) {
             findings.require(
                     handover.isClaimed(job) == facts.dispatches(new Key(namespace, queue.get())),
                     JobRules.label(Keys.QUEUE_NAME),
-                    "a job cannot move between a queue that runs it here and one that sends it to a worker. Create it again");
+                    "a job cannot move between a queue that sends it to a worker and any other, since its managedBy is fixed. Create it again");
         }
     }
 }

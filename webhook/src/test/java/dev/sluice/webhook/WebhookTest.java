@@ -20,6 +20,7 @@ import dev.sluice.api.JobManifests;
 import dev.sluice.api.TopologyManifests;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.OutageKeys;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Keys;
@@ -75,7 +76,7 @@ class WebhookTest {
     private static Vertx vertx;
     private static int port;
 
-    /** The namespace "easy" has a default LocalQueue, and every namespace has "q". */
+    /** The namespace "easy" has a default LocalQueue, and every namespace has "q", and "far", which sends its jobs to workers. */
     private static final class Facts implements ClusterFacts {
         @Override
         public Map<String, String> namespaceLabels(String namespace) {
@@ -84,7 +85,12 @@ class WebhookTest {
 
         @Override
         public boolean hasLocalQueue(Key key) {
-            return key.name().equals("q") || key.equals(key("easy/default"));
+            return key.name().equals("q") || dispatches(key) || key.equals(key("easy/default"));
+        }
+
+        @Override
+        public boolean dispatches(Key key) {
+            return key.name().equals("far");
         }
 
         @Override
@@ -215,6 +221,44 @@ class WebhookTest {
         ObjectNode stored = created(job);
         assertThat(stored.at("/spec/suspend").booleanValue()).isTrue();
         assertThat(Meta.of(stored).labels()).containsEntry(Keys.QUEUE_NAME, queue);
+    }
+
+    static Stream<Arguments> managers() {
+        ObjectNode far = job("ns/j", "far", 1, "");
+        return Stream.of(
+                argumentSet("a queue with workers", far, DispatchKeys.CONTROLLER),
+                argumentSet("a RayCluster", rayCluster("ns/j", "far", ""), DispatchKeys.CONTROLLER),
+                argumentSet(
+                        "the usual operator",
+                        with(far.deepCopy(), "/spec", "managedBy: kubernetes.io/job-controller"),
+                        DispatchKeys.CONTROLLER),
+                argumentSet(
+                        "a third controller",
+                        with(far.deepCopy(), "/spec", "managedBy: example.com/own"),
+                        "example.com/own"),
+                argumentSet("a local queue", job("ns/j", "q", 1, ""), ""),
+                argumentSet("a pod", pod("ns/p", "far", ""), ""));
+    }
+
+    @ParameterizedTest
+    @MethodSource("managers")
+    void keepsTheLocalOperatorOffAJobForAWorker(ObjectNode job, String manager) throws Exception {
+        assertThat(Json.textAt(created(job), "/spec/managedBy")).isEqualTo(manager);
+    }
+
+    @Test
+    void warnsOfAJobThatNothingWouldRun() throws Exception {
+        ObjectNode job = with(job("ns/j", "q", 1, ""), "/spec", "managedBy: " + DispatchKeys.CONTROLLER);
+        assertThat(review(job, null, "user").path("warnings").toString()).contains("sends no job to a worker");
+    }
+
+    @ParameterizedTest
+    @CsvSource({"q, far", "far, q"})
+    void refusesToMoveAJobBetweenThisClusterAndWorkers(String from, String to) throws Exception {
+        ObjectNode old = created(job("ns/j", from, 1, ""));
+        JsonNode response = review(label(old.deepCopy(), Keys.QUEUE_NAME, to), old, "user");
+        assertThat(response.path("allowed").booleanValue()).isFalse();
+        assertThat(Json.textAt(response, "/status/message")).contains("cannot move between");
     }
 
     static Stream<Arguments> leftAlone() {
