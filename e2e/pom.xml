@@ -11,7 +11,7 @@
   <description>Tests against the sandbox, and benchmarks</description>
 
   <properties>
-    <tagged>!operators &amp; !kinds &amp; !node &amp; !measurement</tagged>
+    <tagged>!operators &amp; !kinds &amp; !node &amp; !soak &amp; !measurement</tagged>
   </properties>
 
   <dependencies>
@@ -117,6 +117,12 @@
       <id>node</id>
       <properties>
         <tagged>node</tagged>
+      </properties>
+    </profile>
+    <profile>
+      <id>soak</id>
+      <properties>
+        <tagged>soak</tagged>
       </properties>
     </profile>
     <profile>

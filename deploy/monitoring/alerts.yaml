@@ -70,6 +70,12 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: 'Sluice goes on without {{ $value }} of kind {{ $labels.kind }} ({{ $labels.cause }}). Their SetAside events say why.'
+      - alert: SluiceWorkerDisconnected
+        expr: max by (cluster) (multikueue_cluster_status{active="True"}) == 0
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: 'The worker {{ $labels.cluster }} cannot be reached, and will lose its jobs. "sluice clusters" says why.'
       - alert: SluiceEvictionStorm
         expr: |
           sum by (cluster_queue) (increase(kueue_evicted_workloads_total[15m])) > 20

@@ -25,6 +25,9 @@ tests:
       - {series: 'sluice_pods_beyond_quota_total{cluster_queue="forged",cause="surplus",action="stopped"}', values: _x60 1x30}
       - {series: 'sluice_pods_beyond_quota_total{cluster_queue="well",cause="oversized",action="charged"}', values: 0+1x90}
       - {series: 'sluice_set_aside_objects{kind="Workload",namespace="a",name="odd",cause="unreadable"}', values: _x70 1x20}
+      - {series: 'multikueue_cluster_status{cluster="gone",active="True"}', values: 1x70 0x20}
+      - {series: 'multikueue_cluster_status{cluster="well",active="True"}', values: 1x90}
+      - {series: 'multikueue_cluster_status{cluster="well",active="False"}', values: 0x90}
     promql_expr_test:
       - expr: count by (alertname, cluster_queue) (ALERTS{alertstate="firing"})
         eval_time: 65m
@@ -43,3 +46,4 @@ tests:
           - {labels: '{alertname="SluiceCertificateExpiring"}', value: 1}
           - {labels: '{alertname="SluiceWritesFailing"}', value: 1}
           - {labels: '{alertname="SluiceObjectsSetAside"}', value: 1}
+          - {labels: '{alertname="SluiceWorkerDisconnected"}', value: 1}

@@ -46,9 +46,9 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Jobs go through two workers while the links are cut and every part is restarted. The test watches each cluster directly. */
-@Tag("operators")
+@Tag("soak")
 class WorkerFaultsIT {
-    private static final int JOBS = Integer.getInteger("sluice.dispatchedJobs", 500);
+    private static final int JOBS = 500;
     private static final long SEED = Long.getLong("sluice.seed", 1);
     private static final int WORKER_CPUS = 24;
     private static final Duration PATIENCE = Duration.ofMinutes(10);
