@@ -152,6 +152,9 @@ class KueueManifestsIT {
                     assertThat(Meta.of(role).labels()).isEqualTo(Meta.of(theirs).labels());
                     assertThat(rightsOf(role))
                             .filteredOn(right -> !right.matches(".*/(position|trial)\\..*"))
+                            // The logs of a job on a worker, which Kueue does not serve.
+                            .filteredOn(right -> !(Key.of(role).name().equals("kueue-pending-workloads-lq-viewer-role")
+                                    && right.matches("get workloads/(log|pods)\\.visibility\\..*")))
                             .containsExactlyElementsOf(rightsOf(theirs));
                 });
     }
