@@ -31,8 +31,10 @@ final class CertManagerStandIn {
         for (String kind : List.of("certificates", "issuers")) {
             node.run("kubectl", "create", "-f", source + "/deploy/crds/cert-manager.io_" + kind + ".yaml")
                     .ok();
-            node.run("kubectl", "wait", "crd/" + kind + ".cert-manager.io", "--for=condition=Established")
-                    .ok();
+            // kubectl gives up at once on a CRD that has no conditions yet.
+            Team.eventually(
+                    () -> node.run("kubectl", "wait", "crd/" + kind + ".cert-manager.io", "--for=condition=Established")
+                            .ok());
         }
     }
 

@@ -29,8 +29,9 @@ class DeclaredKindIT {
     @BeforeEach
     void installTheKind() {
         team.kubectl("apply", "-f", "../deploy/examples/declared/crd.yaml").ok();
-        team.kubectl("wait", "--for=condition=Established", "crd/renders.example.com")
-                .ok();
+        // kubectl gives up at once on a CRD that has no conditions yet.
+        Team.eventually(() -> team.kubectl("wait", "--for=condition=Established", "crd/renders.example.com")
+                .ok());
         team.withQueue("cpu=3", "").apply(flavor("TEAM", "nodeLabels: {kubernetes.io/os: linux}"));
     }
 
