@@ -211,6 +211,27 @@ class MultiClusterIT {
     }
 
     @Test
+    void usersAreToldWhatHoldsAJobUp() {
+        team.apply(
+                on(ON_SLUICE, job("TEAM/runs", "q", 1, "cpu: 1")),
+                on(ON_SLUICE, job("TEAM/big", "q", 1, "cpu: 9")),
+                with(job("TEAM/foreign", "q", 1, "cpu: 1"), "/spec", "managedBy: example.com/own"));
+        eventually(() -> assertThat(team.sluice("why", "foreign").ok())
+                .contains("was rejected by an admission check", "managedBy"));
+        team.expectAt("job/runs", "/status/ready", "1");
+        assertThat(sluice.sluice("hold", "runs", "--evict").errors()).contains("Hold it there");
+        team.expectAt("job/big", "/status/conditions/0/type", "Suspended");
+        eventually(() -> assertThat(
+                        team.workloadOf("big").status().admissionChecks().get(0).message())
+                .contains("ExceedsMaxQuota"));
+
+        team.patch("clusterqueue/TEAM", "spec: {admissionChecksStrategy: null}");
+        eventually(() -> assertThat(team.sluice("why", "big").ok())
+                .contains("has no MultiKueue check", "Check: workers: It waits on worker-1"));
+        eventually(() -> assertThat(sluice.workloads()).hasSize(1));
+    }
+
+    @Test
     void workersAreListedInBothVersionsAndTheManagersAccountReadsNoSecret() {
         eventually(() -> assertThat(team.sluice("clusters").ok())
                 .containsPattern("worker-1 +Connected.*jobs stop")
