@@ -25,6 +25,7 @@ import io.vertx.core.Vertx;
 import io.vertx.core.VertxOptions;
 import io.vertx.core.http.HttpServer;
 import io.vertx.core.http.HttpServerOptions;
+import io.vertx.core.http.HttpVersion;
 import io.vertx.ext.web.Router;
 import java.net.InetAddress;
 import java.net.UnknownHostException;
@@ -35,6 +36,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -46,6 +48,7 @@ import org.slf4j.LoggerFactory;
 final class Server {
     private static final Logger LOG = LoggerFactory.getLogger(Server.class);
     private static final Duration TIME_TO_DRAIN = Duration.ofSeconds(10);
+    private static final Duration TIME_TO_HANG_UP = Duration.ofSeconds(2);
 
     record Limits(WorkloadLimit workloads, Duration selfCheckPeriod) {}
 
@@ -53,6 +56,8 @@ final class Server {
     record Peers(WebhookClients webhookClients, List<String> kueueNamespaces) {}
 
     private record Secured(HttpServer server, UnaryOperator<HttpServerOptions> extras) {}
+
+    private volatile boolean draining;
 
     private final Configuration configuration;
     private final Limits limits;
@@ -182,6 +187,12 @@ final class Server {
             TrustKeeper trust,
             UnaryOperator<HttpServerOptions> extras,
             Router router) {
+        router.route().order(Integer.MIN_VALUE).handler(context -> {
+            if (draining && context.request().version() != HttpVersion.HTTP_2) {
+                context.response().putHeader("Connection", "close");
+            }
+            context.next();
+        });
         servers.add(
                 new Secured(Http.listen(vertx, purpose, address, extras.apply(tls(trust.serving())), router), extras));
     }
@@ -193,7 +204,15 @@ final class Server {
                 .await());
     }
 
+    /** The API server does not repeat a call on a connection that closes under it, so it is first asked to close them itself. */
     private void drain() {
+        draining = true;
+        // Only behind a Service has it another replica to go to.
+        if (System.getenv("KUBERNETES_SERVICE_HOST") != null) {
+            new CompletableFuture<Boolean>()
+                    .completeOnTimeout(true, TIME_TO_HANG_UP.toMillis(), TimeUnit.MILLISECONDS)
+                    .join();
+        }
         servers.stream()
                 .map(each -> each.server.shutdown(TIME_TO_DRAIN.toSeconds(), TimeUnit.SECONDS))
                 .toList()
