@@ -76,10 +76,7 @@ record CheckPlanner(DispatchContext context, Searches searches, RunningCopies ru
     }
 
     private Optional<Write> supervise(Dispatch dispatch, String name) {
-        Worker worker = context.workers
-                .named(name)
-                .filter(found -> DispatchContext.isInSight(found, dispatch))
-                .orElse(null);
+        Worker worker = context.workerInSight(name, dispatch).orElse(null);
         if (worker == null) {
             return running.isLost(name, dispatch)
                     ? retry(

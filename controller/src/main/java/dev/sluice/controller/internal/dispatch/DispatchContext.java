@@ -162,6 +162,10 @@ final class DispatchContext {
                         .orElse(true);
     }
 
+    Optional<Worker> workerInSight(String name, Dispatch dispatch) {
+        return workers.named(name).filter(worker -> isInSight(worker, dispatch));
+    }
+
     void refuse(Key key, Worker worker, String why) {
         var site = new Site(key, worker.name);
         if (refusals.putIfAbsent(site, Names.cut(why, 500)) == null) {

@@ -123,10 +123,7 @@ final class Searches {
     }
 
     private Optional<String> obstacleOn(String name, Dispatch dispatch) {
-        Worker worker = context.workers
-                .named(name)
-                .filter(found -> DispatchContext.isInSight(found, dispatch))
-                .orElse(null);
+        Worker worker = context.workerInSight(name, dispatch).orElse(null);
         if (worker == null) {
             return Optional.of("it is not connected");
         }
