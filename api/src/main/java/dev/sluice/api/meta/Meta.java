@@ -56,6 +56,11 @@ public record Meta(
                 List.of());
     }
 
+    /** Only what no edit can change. */
+    public Meta identity() {
+        return new Meta(name, namespace, uid, "", 0, creationTimestamp, null, Map.of(), Map.of(), List.of(), List.of());
+    }
+
     public boolean deleting() {
         return deletionTimestamp != null;
     }

@@ -43,4 +43,13 @@ public final class Durations {
             default -> 1_000L;
         };
     }
+
+/** For times that repeat or are divided by. */
+    public static Duration parseAtLeastASecond(String text) {
+        Duration time = parse(text);
+        if (time.toSeconds() < 1) {
+            throw new InvalidInputException("must be at least 1s");
+        }
+        return time;
+    }
 }

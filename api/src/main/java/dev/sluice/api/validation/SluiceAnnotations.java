@@ -1,5 +1,8 @@
 package dev.sluice.api.validation;
 
+import dev.sluice.api.internal.policy.Aging;
+import dev.sluice.api.internal.policy.PolicyKeys;
+
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
@@ -48,9 +51,19 @@ public final class SluiceAnnotations {
                     findings.require(value.equals("true") || value.equals("false"), path, "must be true or false");
                 }
                 case Keys.BACKFILL -> {
-                    findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
-                    findings.require(value.equals("true") || value.equals("false"), path, "must be true or false");
-                }
+ findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
+ findings.require(List.of("true", "false", PolicyKeys.LEARNED).contains(value), path, "must be true, false or learned");
+ }
+ case PolicyKeys.AGING_STEP -> {
+ findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
+ findings.requireReadable(path, () -> Durations.parseAtLeastASecond(value));
+ }
+ case PolicyKeys.AGING_MAX -> {
+ findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
+ findings.requireReadable(path, () -> Aging.parseMax(value));
+ findings.warnIf(!object.at("/metadata/annotations").has(PolicyKeys.AGING_STEP), path, "has no effect without " + PolicyKeys.AGING_STEP);
+ }
+ case PolicyKeys.JOINS -> findings.error(path + ": must be a label of a job");
                 case ProvisioningKeys.ON_FAILURE -> {
                     findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
                     findings.require(
@@ -127,7 +140,7 @@ public final class SluiceAnnotations {
     }
 
     public static boolean backfills(Meta queue) {
-        return queue.annotation(Keys.BACKFILL).equals("true");
+        return List.of("true", PolicyKeys.LEARNED).contains(queue.annotation(Keys.BACKFILL));
     }
 
     public static Duration minRuntime(Meta metadata) {
