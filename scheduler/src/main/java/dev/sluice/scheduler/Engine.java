@@ -1,5 +1,10 @@
 package dev.sluice.scheduler;
 
+import dev.sluice.api.internal.policy.AdvanceReservation;
+import dev.sluice.api.internal.policy.Budget;
+import dev.sluice.scheduler.internal.policy.TimePolicies;
+import java.util.function.ObjIntConsumer;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.AdmissionCheck;
 import dev.sluice.api.kueue.ClusterQueue;
@@ -97,6 +102,26 @@ public final class Engine {
         queues.setLocalQueue(key, queue);
     }
 
+    /** It counts from now on, unless {@link TimePolicies#restore} says what it has used. */
+    public void setBudget(String name, @Nullable Budget budget) {
+        queues.setBudget(name, budget == null ? null : budget.spec());
+    }
+
+    public void setReservation(String name, @Nullable AdvanceReservation reservation) {
+        // Writing its status must not count as a change.
+        queues.setReservation(name, reservation == null ? null : new AdvanceReservation(reservation.metadata().identity(), reservation.spec(), null));
+    }
+
+    public TimePolicies timePolicies() {
+        return context.timePolicies();
+    }
+
+    /** The listener hears of each reservation that comes on the books, with 1, or goes off them, with -1. */
+    public void subscribe(ObjIntConsumer<Reservation> listener) {
+        workloads.subscribe(listener);
+        workloads.reservations().forEach(held -> listener.accept(held, 1));
+    }
+
     public void setNamespace(String name, @Nullable Map<String, String> labels) {
         queues.setNamespace(name, labels);
     }
@@ -125,12 +150,12 @@ public final class Engine {
 
     /** The workload wants quota, and gives up any that it had. */
     public void enqueue(Ticket ticket, Demand demand) {
-        workloads.enqueue(ticket, demand);
+        workloads.enqueue(timePolicies().ticketOf(ticket, demand), demand);
     }
 
     /** The workload has quota. It is counted whether or not it fits. */
     public void hold(Reservation reservation) {
-        workloads.hold(reservation, context.alarms().now());
+        workloads.hold(timePolicies().charged(reservation), context.alarms().now());
     }
 
     /** The workload neither wants nor has quota. */
@@ -150,14 +175,14 @@ public final class Engine {
     }
 
     public void advanceTo(Instant time) {
-        context.alarms().advanceTo(time);
+        context.alarms().advanceTo(time); queues.advanceTo(context.alarms().now());
     }
 
     /** When {@link #schedule} should run again even if nothing happens. */
     public Optional<Instant> nextAlarm() {
         return Stream.of(
                         context.alarms().next().stream(),
-                        Stream.ofNullable(nextSample),
+                        Stream.ofNullable(nextSample), timePolicies().nextAlarm().stream(),
                         Stream.of(nextTenantLook).filter(time -> tenantLeft))
                 .flatMap(Function.identity())
                 .min(Comparator.naturalOrder());
@@ -165,7 +190,7 @@ public final class Engine {
 
     /** Whether anything has changed that {@link #schedule} has not seen. */
     public boolean hasWork() {
-        return nodesChanged || context.changes().hasWork();
+        return nodesChanged || context.changes().hasWork() || timePolicies().hasWork();
     }
 
     /** Plays rounds in every cohort tree in which something has changed, until nothing more can be admitted. */
@@ -173,8 +198,7 @@ public final class Engine {
         queues.refresh();
         sampleUsageIfDue();
         var decisions = new ArrayList<Decision>();
-        followNodes(decisions);
-        Deque<Contest> contests = contests();
+        context.applyTimePolicies(decisions); followNodes(decisions); Deque<Contest> contests = contests();
         // The trees take turns, so that a flood in one does not put all its writes before another's.
         for (Contest contest = contests.poll(); contest != null; contest = contests.poll()) {
             if (contest.playRound(decisions)) {
@@ -183,8 +207,7 @@ public final class Engine {
         }
         // The contests have already played out what their own decisions changed.
         context.changes().takeQueuesToTry();
-        context.changes().takeQueuesWhoseUsageMoved();
-        return decisions;
+        context.changes().takeQueuesWhoseUsageMoved(); timePolicies().settle(); return decisions;
     }
 
     private void followNodes(List<Decision> decisions) {
@@ -268,7 +291,7 @@ public final class Engine {
                 workloads.memoryCopier(),
                 List.copyOf(workloads.waiters()),
                 List.copyOf(workloads.reservations()),
-                new HashMap<>(workloads.granted()));
+                new HashMap<>(workloads.granted()), timePolicies().copier(), timePolicies().nextAlarm().isPresent() || context.alarms().next().isPresent());
     }
 
     void remember(Consumer<Workloads> memory) {

@@ -100,10 +100,10 @@ public final class Reports {
         return Optional.ofNullable(context.workloads().reservation(workload));
     }
 
-    /** Whether a queue could have this much more right now, with nobody evicted. */
+    /** Whether a queue could have this much more right now, with nobody evicted and its reservations kept. */
     public boolean hasRoom(String clusterQueue, Usage more) {
         QueueState queue = queues.findClusterQueue(clusterQueue);
-        return queue != null && queue.node().fits(more);
+        return queue != null && queue.node().fits(more) && context.timePolicies().allowGrowth(queue, more);
     }
 
     /** Why a workload that has quota still lacks nodes. */

@@ -1,5 +1,7 @@
 package dev.sluice.scheduler;
 
+import dev.sluice.scheduler.internal.policy.TimePolicies;
+
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.queue.Policy;
@@ -19,6 +21,7 @@ import java.util.stream.Stream;
  * run that into the future.
  *
  * @param demands what running workloads would ask for if they were evicted, where the engine has seen them wait
+ * @param hasAlarms whether time alone may let a workload start
  */
 public record Snapshot(
         Instant now,
@@ -27,7 +30,11 @@ public record Snapshot(
         Consumer<Workloads> memory,
         List<Waiter> waiters,
         List<Reservation> reservations,
-        Map<Key, Demand> demands) {
+        Map<Key, Demand> demands, Consumer<TimePolicies> timePolicies, boolean hasAlarms) {
+ public Snapshot(Instant now, Policy policy, Consumer<Queues> configuration, Consumer<Workloads> memory, List<Waiter> waiters, List<Reservation> reservations, Map<Key, Demand> demands) {
+   this(now, policy, configuration, memory, waiters, reservations, demands, copy -> {}, false);
+ }
+
     /** With no workloads yet. How soon pods become ready cannot be foreseen, so nothing waits for that. */
     public Engine emptyEngine() {
         var engine = new Engine(
@@ -39,7 +46,7 @@ public record Snapshot(
                         policy.placing()),
                 RoundListener.NONE);
         engine.advanceTo(now);
-        engine.configureBy(configuration);
+        engine.configureBy(configuration); timePolicies.accept(engine.timePolicies());
         return engine;
     }
 
@@ -54,8 +61,6 @@ public record Snapshot(
                 policy,
                 configuration,
                 books -> {},
-                Stream.concat(waiters.stream(), Stream.of(newcomer)).toList(),
-                reservations,
-                demands);
+                Stream.concat(waiters.stream(), Stream.of(newcomer)).toList(), reservations, demands, timePolicies, hasAlarms);
     }
 }

@@ -57,7 +57,7 @@ public record Assignment(
         }
     }
 
-    static Assignment refused(Refusal refusal, Wake wake, Map<ScanId, Integer> resume) {
+    public static Assignment refused(Refusal refusal, Wake wake, Map<ScanId, Integer> resume) {
         return new Assignment(Outcome.NO_FIT, 0, List.of(), Usage.NONE, List.of(), refusal, wake, resume);
     }
 
@@ -71,7 +71,7 @@ public record Assignment(
         return refused(why, Wake.ON_ANY_CHANGE, resume);
     }
 
-    Assignment wakingOn(Wake other) {
+    public Assignment wakingOn(Wake other) {
         return new Assignment(outcome, level, podSets, usage, victims, refusal, other, resume, gangs, bookings);
     }
 }

@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.flavor;
 
+import dev.sluice.scheduler.flavor.internal.FlavorGate;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
@@ -37,9 +39,11 @@ public final class FlavorAssigner {
     private final QueueState queue;
     private final Catalog catalog;
     private final Policy policy;
-    private final Preemptor preemptor;
+    private final Preemptor preemptor; private final FlavorGate gate;
 
-    public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preemptor preemptor) {
+    public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preemptor preemptor) { this(queue, catalog, policy, preemptor, FlavorGate.OPEN); }
+
+public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preemptor preemptor, FlavorGate gate) { this.gate = gate;
         this.queue = queue;
         this.catalog = catalog;
         this.policy = policy;
@@ -63,7 +67,7 @@ public final class FlavorAssigner {
             return free;
         }
         // Another flavor, or fewer pods, may need no eviction.
-        Assignment harmless = new FlavorAssigner(queue, catalog, policy, preemptor.harmless()).attempt(demand, from);
+        Assignment harmless = new FlavorAssigner(queue, catalog, policy, preemptor.harmless(), gate).attempt(demand, from);
         String why = "It could preempt, but its preemption gate is closed";
         return harmless.viable()
                 ? harmless
@@ -189,7 +193,7 @@ public final class FlavorAssigner {
                     continue;
                 }
                 var id = new ScanId(name, group.coveredResources().get(0));
-                var scan = new FlavorScan(queue, catalog, preemptor, topology, taken);
+                var scan = new FlavorScan(queue, catalog, preemptor, topology, taken, gate);
                 scan.run(group, from.getOrDefault(id, 0), unit, request);
                 if (scan.best.outcome() != Outcome.FIT) {
                     causes.addAll(scan.causes);

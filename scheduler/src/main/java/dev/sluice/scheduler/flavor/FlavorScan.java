@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.flavor;
 
+import dev.sluice.scheduler.flavor.internal.FlavorGate;
+
 import dev.sluice.api.kueue.FlavorFungibility;
 import dev.sluice.api.kueue.FlavorFungibility.Preference;
 import dev.sluice.api.kueue.FlavorFungibility.Search;
@@ -42,7 +44,10 @@ final class FlavorScan {
     private final Catalog catalog;
     private final Preemptor preemptor;
     private final TopologyFit topology;
-    private final Map<Pair, Long> taken;
+    private final Map<Pair, Long> taken; private final FlavorGate gate;
+
+/** The most telling objection of the gate. */
+private @Nullable Refusal barred;
     /** Orders results from worst to best. */
     private final Comparator<Result> merit;
 
@@ -60,7 +65,7 @@ final class FlavorScan {
     final SortedMap<Pair, Long> needs = new TreeMap<>();
 
     /** {@code taken} is what the workload's earlier pod sets were given. */
-    FlavorScan(QueueState queue, Catalog catalog, Preemptor preemptor, TopologyFit topology, Map<Pair, Long> taken) {
+    FlavorScan(QueueState queue, Catalog catalog, Preemptor preemptor, TopologyFit topology, Map<Pair, Long> taken, FlavorGate gate) { this.gate = gate;
         this.topology = topology;
         this.queue = queue;
         this.catalog = catalog;
@@ -79,7 +84,7 @@ final class FlavorScan {
             if (!isEligible(name, group, podSets)) {
                 continue;
             }
-            anyEligible = true;
+            anyEligible = true; if (isBarred(name, group.coveredResources(), request)) { continue; }
             Result result = judge(name, group.coveredResources(), request);
             boolean goodEnough = isGoodEnough(result);
             if (goodEnough || merit.compare(result, best) > 0) {
@@ -104,6 +109,23 @@ final class FlavorScan {
             }
         }
         return true;
+    }
+
+    private boolean isBarred(String name, List<String> resources, Map<String, Long> request) {
+        for (int i = 0; !gate.equals(FlavorGate.OPEN) && i < resources.size(); i++) {
+            var pair = new Pair(name, resources.get(i));
+            long wanted = request.getOrDefault(pair.resource(), 0L);
+            Refusal objection = wanted == 0 ? null : gate.objection(pair, Amounts.add(taken.getOrDefault(pair, 0L), wanted));
+            if (objection != null) {
+                causes.add(objection.message());
+                if (barred == null || (barred.detail().hopeless() && objection.reason() != Refusal.Reason.NoMatchingFlavor)) {
+                    barred = objection;
+                    lack = needs.isEmpty() ? objection.detail() : lack;
+                }
+                return true;
+            }
+        }
+        return false;
     }
 
     private boolean isGoodEnough(Result result) {
@@ -182,6 +204,7 @@ final class FlavorScan {
         if (!anyEligible) {
             return Refusal.Reason.NoMatchingFlavor;
         }
-        return needs.isEmpty() ? Refusal.Reason.ExceedsMaxQuota : Refusal.Reason.WaitingForQuota;
+        if (!needs.isEmpty()) { return Refusal.Reason.WaitingForQuota; }
+ return barred == null ? Refusal.Reason.ExceedsMaxQuota : barred.reason();
     }
 }

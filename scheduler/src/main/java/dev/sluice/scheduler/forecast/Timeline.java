@@ -28,6 +28,9 @@ public final class Timeline {
     /** With nothing left to end, an alarm that keeps repeating would otherwise go on for ever. */
     private static final int MAX_IDLE_ALARMS = 100;
 
+    /** A job that is longer than its budget or its window would otherwise start over for ever. */
+    private static final int MAX_STOPS = 20;
+
     public interface Script {
         /** When a run that began then ends by itself, or null if it does not. */
         @Nullable
@@ -48,7 +51,8 @@ public final class Timeline {
     private final Map<Key, Run> running = new HashMap<>();
     private final NavigableSet<Run> byEnd =
             new TreeSet<>(Comparator.comparing(Run::end).thenComparing(run -> run.held.key()));
-    private Instant now;
+    private final Map<Key, Integer> stops = new HashMap<>();
+private Instant now;
 
     public Timeline(Engine engine, Instant now, Script script) {
         this.engine = engine;
@@ -155,7 +159,8 @@ public final class Timeline {
                 } else if (decision instanceof Decision.Preempt || decision instanceof Decision.Requeue) {
                     Run run = requireNonNull(running.remove(key));
                     byEnd.remove(run);
-                    evicted.add(run);
+                    boolean givesUp = decision instanceof Decision.Requeue && stops.merge(key, 1, Integer::sum) >= MAX_STOPS;
+ evicted.add(givesUp ? new Run(run.held, null, run.end) : run);
                     script.evicted(run.held, decision);
                 } else if (!(decision instanceof Decision.Place)) {
                     throw new IllegalStateException("unknown decision " + decision);
@@ -170,11 +175,8 @@ public final class Timeline {
         if (run.demand == null) {
             engine.remove(ticket.key());
         } else {
-            submit(
-                    ticket.timed(ticket.timing()
-                            .after(Duration.between(requireNonNull(run.held.admittedAt()), now)
-                                    .toSeconds())),
-                    run.demand);
+            long seconds = Duration.between(requireNonNull(run.held.admittedAt()), now).toSeconds();
+ submit(ticket.timed(ticket.timing().after(seconds)).with(ticket.standing().pausedFor(ticket.standing().pausedSeconds() + seconds)), run.demand);
         }
     }
 }

@@ -1,5 +1,14 @@
 package dev.sluice.scheduler.order;
 
+import org.pcollections.HashTreePMap;
+
+import dev.sluice.scheduler.order.internal.OrderRules;
+import dev.sluice.scheduler.order.internal.Rank;
+import dev.sluice.scheduler.order.internal.RunPredictor;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
+import java.util.LinkedHashMap;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.meta.Key;
@@ -23,12 +32,16 @@ import org.pcollections.TreePMap;
 
 /** The pending queue. The waiting workloads of one ClusterQueue. */
 public final class Line {
-    // When LocalQueues are ordered by usage, each has an index, so that a new score moves no workload.
-    private static final Key SHARED_LANE = Key.of("");
+    /** Waking for each change of the order would make a long forecast slow. In between, any other event applies them. */
+    private static final long ALARM_MICROS = 60_000_000;
 
-    private final boolean byUsage;
-    private final Map<Key, PendingIndex> pendingIndexes = new HashMap<>();
-    private final boolean backfill;
+    /** Each tier has an index, and so has each LocalQueue if they are ordered by usage. Time and scores then move no workload. */
+    private record Lane(@Nullable Key localQueue, Rank.Tier tier) {}
+
+    private final OrderRules rules;
+ private final Ranking ranking;
+    private final Map<Lane, PendingIndex> pendingIndexes = new LinkedHashMap<>();
+    
     private final PendingIndex pinnedIndex;
     private PMap<Integer, Refusal> refusals = IntTreePMap.empty();
     private TreePMap<Key, Refusal> ownRefusals = TreePMap.empty();
@@ -36,28 +49,33 @@ public final class Line {
     private @Nullable Waiter reserved;
     private RankedTree<Ticket> all = Lineup.NO_TICKETS;
     private TreePMap<Key, Lineup.Local> locals = TreePMap.empty();
-    private @Nullable Waiter pinned;
+    private PMap<Key, Ticket> ranked = HashTreePMap.empty();
+private @Nullable Waiter pinned;
 
     public Line(boolean byUsage) {
         this(byUsage, false);
     }
 
     public Line(boolean byUsage, boolean backfill) {
-        this.byUsage = byUsage;
-        this.backfill = backfill;
+        this(OrderRules.plain(byUsage, backfill));
+    }
+
+    public Line(OrderRules rules) {
+        this.rules = rules;
+        ranking = new Ranking(rules);
         pinnedIndex = newIndex();
     }
 
     private PendingIndex newIndex() {
-        return new PendingIndex(backfill, () -> ++shapes);
+        return new PendingIndex(rules, () -> ++shapes);
     }
 
-    public boolean backfills() {
-        return backfill;
-    }
+    public OrderRules rules() { return rules; }
+
+public boolean backfills() { return rules.backfill() != OrderRules.Backfill.NONE; }
 
     public boolean byUsage() {
-        return byUsage;
+        return rules.byUsage();
     }
 
     public int size() {
@@ -96,19 +114,51 @@ public final class Line {
         return new Lineup(
                 pinned == null ? null : listed(pinned),
                 all,
-                locals,
-                byUsage,
-                new Reasons(ofAll, refusals, ownRefusals, available));
+                locals, byUsage(), new Reasons(ofAll, refusals, ownRefusals, available), ranked, ranking.steps());
     }
 
     private static Ticket listed(Waiter waiter) {
-        return waiter.ticket().shaped(requireNonNull(waiter.equivalenceClass).number);
+        return waiter.place.shaped(requireNonNull(waiter.equivalenceClass).number);
     }
 
-    public void add(Waiter waiter, boolean allowed) {
+    public void add(Waiter waiter, boolean allowed) { ranking.add(waiter);
         pendingIndexes.computeIfAbsent(laneKey(waiter), key -> newIndex()).add(waiter, allowed);
         Ticket listed = listed(waiter);
         list(listed, tickets -> tickets.with(listed));
+ ranked = rules.ranks() ? ranked.plus(listed.key(), listed) : ranked; }
+
+    /** Returns whether the order may have changed. */
+    public boolean advanceTo(Instant now) {
+        long steps = ranking.steps();
+        return rerank(ranking.advanceTo(now)) || (steps != ranking.steps() && ranking.hasOvertaking());
+    }
+
+    /** When {@link #advanceTo} should be called, if the order can keep a workload that fits from starting. */
+    public Optional<Instant> nextChange() {
+        long micros = ranking.nextChangeMicros();
+        return micros > Long.MAX_VALUE - ALARM_MICROS
+                ? Optional.empty()
+                : Optional.of(Instant.EPOCH.plus((micros + ALARM_MICROS - 1) / ALARM_MICROS * ALARM_MICROS, ChronoUnit.MICROS));
+    }
+
+    public RunPredictor predictor() {
+        return ranking.predictor();
+    }
+
+    /** Returns whether the order has changed. */
+    public boolean predictBy(RunPredictor predictor) {
+        return rerank(ranking.predictBy(predictor));
+    }
+
+    private boolean rerank(List<Waiter> waiters) {
+        waiters.forEach(this::addAgain);
+        return !waiters.isEmpty();
+    }
+
+    private void addAgain(Waiter waiter) {
+        boolean allowed = waiter.allowed();
+        remove(waiter);
+        add(waiter, allowed);
     }
 
     public void remove(Waiter waiter) {
@@ -126,7 +176,9 @@ public final class Line {
         if (pendingIndex.isEmpty()) {
             pendingIndexes.remove(laneKey(waiter));
         }
-        list(waiter.ticket(), tickets -> tickets.without(waiter.ticket()));
+        list(waiter.place, tickets -> tickets.without(waiter.place));
+ ranking.remove(waiter);
+ ranked = rules.ranks() ? ranked.minus(waiter.ticket().key()) : ranked;
     }
 
     private void list(Ticket ticket, UnaryOperator<RankedTree<Ticket>> change) {
@@ -136,7 +188,7 @@ public final class Line {
     }
 
     public void setScore(Key localQueue, double score) {
-        setLocal(localQueue, new Lineup.Local(local(localQueue).tickets(), byUsage ? score : 0));
+        setLocal(localQueue, new Lineup.Local(local(localQueue).tickets(), byUsage() ? score : 0));
     }
 
     private Lineup.Local local(Key localQueue) {
@@ -153,12 +205,7 @@ public final class Line {
 
     /** Puts a preemptor first until it leaves or another is pinned, so that nobody in its queue takes its room. */
     public void pin(Waiter waiter) {
-        Waiter previous = pinned;
-        if (previous != null) {
-            boolean allowed = previous.allowed();
-            remove(previous);
-            add(previous, allowed);
-        }
+        if (pinned != null) { addAgain(pinned); }
         boolean allowed = waiter.allowed();
         remove(waiter);
         pinned = waiter;
@@ -173,7 +220,7 @@ public final class Line {
         }
         for (PendingIndex pendingIndex : pendingIndexes.values()) {
             Waiter head = pendingIndex.head(quota);
-            if (head != null && (first == null || goesBefore(head.ticket(), first.ticket()))) {
+            if (head != null && (first == null || goesBefore(head, first))) {
                 first = head;
             }
         }
@@ -181,13 +228,12 @@ public final class Line {
     }
 
     private @Nullable Waiter firstBlocked() {
-        Waiter first = backfill ? pinnedIndex.firstBlocked() : null;
-        if (!backfill || first != null) {
+        Waiter first = backfills() ? pinnedIndex.firstBlocked() : null; if (!backfills() || first != null) {
             return first;
         }
         for (PendingIndex pendingIndex : pendingIndexes.values()) {
             Waiter blocked = pendingIndex.firstBlocked();
-            if (blocked != null && (first == null || goesBefore(blocked.ticket(), first.ticket()))) {
+            if (blocked != null && (first == null || goesBefore(blocked, first))) {
                 first = blocked;
             }
         }
@@ -200,7 +246,7 @@ public final class Line {
         return first == null
                         || first.equals(waiter)
                         || isPinned(waiter)
-                        || !(isPinned(first) || goesBefore(first.ticket(), waiter.ticket()))
+                        || !(isPinned(first) || goesBefore(first, waiter))
                 ? null
                 : first;
     }
@@ -218,11 +264,9 @@ public final class Line {
         return waiter.delay(refusal);
     }
 
-    private boolean goesBefore(Ticket a, Ticket b) {
-        int byScore = Double.compare(
-                local(a.localQueue()).score(), local(b.localQueue()).score());
-        return (byScore != 0 ? byScore : a.compareTo(b)) < 0;
-    }
+    private boolean goesBefore(Waiter a, Waiter b) { int byBand = Double.compare(bandOf(a.place), bandOf(b.place)); return (byBand != 0 ? byBand : Ticket.orderAt(ranking.steps()).compare(a.place, b.place)) < 0; }
+
+private double bandOf(Ticket ticket) { return Lineup.bandOf(ticket.tier(), local(ticket.localQueue()).score()); }
 
     /**
      * Sets the workload and its look-alikes aside, and returns those that should be told. All are told of a new
@@ -275,7 +319,5 @@ public final class Line {
         return isPinned(waiter) ? pinnedIndex : requireNonNull(pendingIndexes.get(laneKey(waiter)));
     }
 
-    private Key laneKey(Waiter waiter) {
-        return byUsage ? waiter.ticket().localQueue() : SHARED_LANE;
-    }
+    private Lane laneKey(Waiter waiter) { return new Lane(byUsage() ? waiter.ticket().localQueue() : null, waiter.place.tier()); }
 }

@@ -1,5 +1,9 @@
 package dev.sluice.scheduler.order;
 
+import dev.sluice.scheduler.order.internal.Rank;
+import java.util.stream.Collectors;
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.meta.Key;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -12,9 +16,18 @@ import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** A queue snapshot. One queue's order at one moment. It is immutable, so any thread may read it. */
+/**
+ * A queue snapshot. One queue's order at one moment. It is immutable, so any thread may read it.
+ *
+ * @param ranked each listed ticket by its workload, if the queue goes by more than priority and time
+ * @param agingSteps how many have passed since the epoch
+ */
 public record Lineup(
-        @Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage, Reasons reasons) {
+        @Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage, Reasons reasons, Map<Key, Ticket> ranked, long agingSteps) {
+    public Lineup(@Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage, Reasons reasons) {
+        this(pinned, all, locals, byUsage, reasons, Map.of(), 0);
+    }
+
     public Lineup(@Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage) {
         this(pinned, all, locals, byUsage, Reasons.NONE);
     }
@@ -39,7 +52,7 @@ public record Lineup(
 
     /** Empty if the workload does not wait here. */
     public Optional<Position> positionOf(Ticket ticket) {
-        int offset = pinned != null && pinned.key().equals(ticket.key()) ? 0 : positionInLocalQueue(ticket);
+        int offset = pinned != null && pinned.key().equals(ticket.key()) ? 0 : positionInLocalQueue(ranked.getOrDefault(ticket.key(), ticket));
         return page(ticket.localQueue(), offset, 1).stream()
                 .filter(position -> position.ticket.key().equals(ticket.key()))
                 .findFirst();
@@ -51,12 +64,9 @@ public record Lineup(
             tickets.add(pinned);
         }
         int skip = Math.max(0, offset - (pinned == null ? 0 : 1));
-        for (List<RankedTree<Ticket>> band : bands().values()) {
-            int size = band.stream().mapToInt(RankedTree::size).sum();
-            if (skip < size && tickets.size() < limit) {
-                tickets.addAll(slice(band, skip, limit - tickets.size()));
-            }
-            skip = Math.max(0, skip - size);
+        for (Interleaving band : bands().values()) {
+            tickets.addAll(band.slice(skip, limit - tickets.size()));
+            skip = Math.max(0, skip - band.size());
         }
         var next = new HashMap<Key, Integer>();
         var page = new ArrayList<Position>(tickets.size());
@@ -75,23 +85,17 @@ public record Lineup(
         if (pinned != null && pinnedIn(localQueue) == 1 && offset == 0 && limit > 0) {
             page.add(new Position(pinned, 0, 0));
         }
-        Local local = locals.getOrDefault(localQueue, Local.EMPTY);
-        NavigableMap<Double, List<RankedTree<Ticket>>> bands = bands();
-        int ahead = (pinned == null ? 0 : 1)
-                + bands.headMap(local.score).values().stream()
-                        .flatMap(List::stream)
-                        .mapToInt(RankedTree::size)
-                        .sum();
-        List<RankedTree<Ticket>> band = bands.getOrDefault(local.score, List.of());
-        List<Ticket> tickets = local.tickets.slice(Math.max(0, offset - pinnedIn(localQueue)), limit - page.size());
-        int[] ranks = new int[tickets.size()];
-        for (RankedTree<Ticket> tree : band) {
-            int[] inTree = tree.ranks(tickets);
-            Arrays.setAll(ranks, i -> ranks[i] + inTree[i]);
-        }
-        for (int i = 0; i < ranks.length; i++) {
-            page.add(new Position(tickets.get(i), ahead + ranks[i], offset + page.size()));
-        }
+        double score = locals.getOrDefault(localQueue, Local.EMPTY).score;
+        NavigableMap<Double, Interleaving> bands = bands();
+        inOrder(localQueue).slice(Math.max(0, offset - pinnedIn(localQueue)), limit - page.size()).stream()
+                .collect(Collectors.groupingBy(ticket -> bandOf(ticket.tier(), score), TreeMap::new, Collectors.toList()))
+                .forEach((band, tickets) -> {
+                    int ahead = (pinned == null ? 0 : 1) + bands.headMap(band).values().stream().mapToInt(Interleaving::size).sum();
+                    int[] ranks = requireNonNull(bands.get(band)).ranks(tickets);
+                    for (int i = 0; i < ranks.length; i++) {
+                        page.add(new Position(tickets.get(i), ahead + ranks[i], offset + page.size()));
+                    }
+                });
         return page;
     }
 
@@ -101,52 +105,28 @@ public record Lineup(
 
     private int positionInLocalQueue(Ticket ticket) {
         Key key = ticket.localQueue();
-        return ticket.equals(pinned)
-                ? 0
-                : pinnedIn(key) + locals.getOrDefault(key, Local.EMPTY).tickets.rank(ticket);
+        return ticket.equals(pinned) ? 0 : pinnedIn(key) + inOrder(key).rank(ticket);
     }
 
-    /** The trees by score. Those of equal score interleave. */
-    private NavigableMap<Double, List<RankedTree<Ticket>>> bands() {
-        var bands = new TreeMap<Double, List<RankedTree<Ticket>>>();
-        if (byUsage) {
-            locals.values()
-                    .forEach(local -> bands.computeIfAbsent(local.score, score -> new ArrayList<>())
-                            .add(local.tickets));
-        } else {
-            bands.put(0.0, List.of(all));
+    private Interleaving inOrder(Key localQueue) {
+        return new Interleaving(
+                Interleaving.Run.of(locals.getOrDefault(localQueue, Local.EMPTY).tickets, !ranked.isEmpty()), Ticket.orderAt(agingSteps));
+    }
+
+    /** Those that join a reservation go first, whatever their LocalQueue has used. */
+    static double bandOf(Rank.Tier tier, double score) {
+        return tier == Rank.Tier.RESERVED ? Double.NEGATIVE_INFINITY : score;
+    }
+
+    /** By score. The tickets of equal score interleave. */
+    private NavigableMap<Double, Interleaving> bands() {
+        var runs = new HashMap<Double, List<Interleaving.Run>>();
+        for (Local local : byUsage ? locals.values() : List.of(new Local(all, 0))) {
+            Interleaving.Run.of(local.tickets, !ranked.isEmpty())
+                    .forEach(run -> runs.computeIfAbsent(bandOf(run.tier(), local.score), absent -> new ArrayList<>()).add(run));
         }
+        var bands = new TreeMap<Double, Interleaving>();
+        runs.forEach((score, band) -> bands.put(score, new Interleaving(band, Ticket.orderAt(agingSteps))));
         return bands;
-    }
-
-    private static int rank(List<RankedTree<Ticket>> band, Ticket ticket) {
-        int rank = 0;
-        for (RankedTree<Ticket> tree : band) {
-            rank += tree.rank(ticket);
-        }
-        return rank;
-    }
-
-    private List<Ticket> slice(List<RankedTree<Ticket>> band, int from, int limit) {
-        if (band.size() == 1) {
-            return band.get(0).slice(from, limit);
-        }
-        // Every ticket is in the tree of all, and rank in the band grows along it, so bisecting it finds the start.
-        int low = 0;
-        int high = all.size() - 1;
-        while (low < high) {
-            int middle = (low + high) >>> 1;
-            if (rank(band, all.slice(middle, 1).get(0)) < from) {
-                low = middle + 1;
-            } else {
-                high = middle;
-            }
-        }
-        Ticket start = all.slice(low, 1).get(0);
-        return band.stream()
-                .flatMap(tree -> tree.slice(tree.rank(start), limit).stream())
-                .sorted()
-                .limit(limit)
-                .toList();
     }
 }

@@ -1,5 +1,9 @@
 package dev.sluice.scheduler.order;
 
+import dev.sluice.scheduler.order.internal.Rank;
+
+import dev.sluice.scheduler.order.internal.OrderRules;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.meta.Key;
@@ -25,24 +29,23 @@ final class PendingIndex {
     private record Need(Waiter head, long amount) {}
 
     private static final RankedTree<Need> NO_NEEDS =
-            RankedTree.empty(Comparator.comparing((Need need) -> need.head.ticket()), Need::amount);
+            RankedTree.empty(Comparator.comparing((Need need) -> need.head.place), Need::amount);
 
     private final Map<EquivalenceClass.Shape, EquivalenceClass> classes = new HashMap<>();
     private final NavigableSet<Waiter> readyHeads = new TreeSet<>(Waiter.ORDER);
     private final Map<Pair, RankedTree<Need>> needs = new HashMap<>();
     private final Set<EquivalenceClass> wakeOnAnyChange = new LinkedHashSet<>();
 
-    private final NavigableSet<Waiter> wakeOnVictims = new TreeSet<>(Waiter.ORDER);
+    private final NavigableSet<Waiter> wakeOnVictims = new TreeSet<>(Comparator.comparing(Waiter::ticket));
 
     /** Under backfill, the heads of the classes that wait for others to end. */
     private final NavigableSet<Waiter> blocked = new TreeSet<>(Waiter.ORDER);
 
-    private final boolean backfill;
+    private final OrderRules rules;
     private final IntSupplier numbers;
     private int parked;
 
-    PendingIndex(boolean backfill, IntSupplier numbers) {
-        this.backfill = backfill;
+    PendingIndex(OrderRules rules, IntSupplier numbers) { this.rules = rules;
         this.numbers = numbers;
     }
 
@@ -72,14 +75,10 @@ final class PendingIndex {
 
     void add(Waiter waiter, boolean allowed) {
         EquivalenceClass group = classes.computeIfAbsent(
-                new EquivalenceClass.Shape(
-                        waiter.ticket().priority(),
-                        waiter.demand(),
-                        allowed,
-                        backfill ? waiter.ticket().timing().limit() : 0),
+                EquivalenceClass.Shape.of(waiter, allowed, rules),
                 shape -> new EquivalenceClass(shape, numbers.getAsInt()));
         waiter.equivalenceClass = group;
-        if (!group.members.isEmpty() && group.head().ticket().compareTo(waiter.ticket()) < 0) {
+        if (!group.members.isEmpty() && Waiter.ORDER.compare(group.head(), waiter) < 0) {
             group.add(waiter);
             parked += group.wake == null ? 0 : 1;
             return;
@@ -108,7 +107,7 @@ final class PendingIndex {
         for (Map.Entry<Pair, RankedTree<Need>> entry : needs.entrySet()) {
             Need met =
                     entry.getValue().firstWithin(quota.account(entry.getKey()).available());
-            if (met != null && (first == null || met.head.ticket().compareTo(first.ticket()) < 0)) {
+            if (met != null && (first == null || Waiter.ORDER.compare(met.head, first) < 0)) {
                 first = met.head;
             }
         }
@@ -151,7 +150,7 @@ final class PendingIndex {
             return;
         }
         parked += present ? group.members.size() : -group.members.size();
-        if (backfill) {
+        if (rules.backfill() != OrderRules.Backfill.NONE && head.place.tier() != Rank.Tier.RESERVED) {
             setMembership(blocked, head, present && group.refusal != null && group.refusal.wantsRoom());
         }
         if (wake.trigger() == Wake.Trigger.ANY_CHANGE) {

@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.order;
 
+import java.util.function.Predicate;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collections;
@@ -68,6 +70,18 @@ public final class RankedTree<E> {
 
     public RankedTree<E> without(E item) {
         return new RankedTree<>(order, cost, remove(root, item));
+    }
+
+    /** How many items pass a test that holds for some first ones, and for none after those. */
+    int countWhile(Predicate<? super E> test) {
+        int count = 0;
+        Node<E> node = root;
+        while (node != null) {
+            boolean passes = test.test(node.item);
+            count += passes ? size(node.left) + 1 : 0;
+            node = passes ? node.right : node.left;
+        }
+        return count;
     }
 
     /** How many items sort before this one, which need not be in the set. */

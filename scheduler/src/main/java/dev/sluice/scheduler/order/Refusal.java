@@ -63,8 +63,10 @@ public record Refusal(Reason reason, String message, Detail detail) {
         PreemptionGated,
 
         /** Its job has been scaled to no pods. */
-        OnHold
-    }
+        OnHold,
+        BudgetExhausted,
+        /** The quota is kept for a Reservation, or the one that it joins is closed or full. */
+        WaitingForReservation }
 
     public Refusal plus(String suffix) {
         return new Refusal(reason, message + suffix, detail);

@@ -8,10 +8,13 @@ import org.jspecify.annotations.Nullable;
 
 /** A pending workload. A workload without quota. */
 public final class Waiter {
-    static final Comparator<Waiter> ORDER = Comparator.comparing(Waiter::ticket);
+    static final Comparator<Waiter> ORDER = (a, b) -> a.place.compareTo(b.place);
 
     private final Ticket ticket;
     private final Demand demand;
+
+    /** The ticket, with a rank if its line gives those. It changes only while the workload is in no index. */
+    Ticket place;
 
     @Nullable
     EquivalenceClass equivalenceClass;
@@ -21,6 +24,7 @@ public final class Waiter {
 
     public Waiter(Ticket ticket, Demand demand) {
         this.ticket = ticket;
+ place = ticket;
         this.demand = demand;
     }
 

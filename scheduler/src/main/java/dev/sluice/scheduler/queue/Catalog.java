@@ -1,5 +1,10 @@
 package dev.sluice.scheduler.queue;
 
+import dev.sluice.api.internal.policy.AdvanceReservation;
+import dev.sluice.api.internal.policy.Budget;
+import java.util.Collections;
+import java.util.Optional;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
@@ -30,6 +35,8 @@ public final class Catalog {
     final Map<String, Boolean> dispatchingChecks = new HashMap<>();
     final Map<String, Topology.Spec> topologies = new HashMap<>();
     final Map<String, Map<String, String>> namespaceLabels = new HashMap<>();
+    final Map<String, Budget.Spec> budgets = new TreeMap<>();
+    final Map<String, AdvanceReservation> reservations = new TreeMap<>();
 
     Consumer<Catalog> copier() {
         var kept = new Catalog();
@@ -45,6 +52,15 @@ public final class Catalog {
         dispatchingChecks.putAll(other.dispatchingChecks);
         topologies.putAll(other.topologies);
         namespaceLabels.putAll(other.namespaceLabels);
+ budgets.putAll(other.budgets);
+ reservations.putAll(other.reservations); }
+
+    public Map<String, Budget.Spec> budgets() {
+        return Collections.unmodifiableMap(budgets);
+    }
+
+    public Map<String, AdvanceReservation> reservations() {
+        return Collections.unmodifiableMap(reservations);
     }
 
     /** Only for the flavors of an active queue, which all exist. */
@@ -52,7 +68,9 @@ public final class Catalog {
         return requireNonNull(flavors.get(name), name);
     }
 
-    public boolean provisionsNodes(String check) {
+    public Optional<ResourceFlavor.Spec> findFlavor(String name) { return Optional.ofNullable(flavors.get(name)); }
+
+public boolean provisionsNodes(String check) {
         return provisioningChecks.getOrDefault(check, false);
     }
 

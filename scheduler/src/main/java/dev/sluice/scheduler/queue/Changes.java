@@ -25,6 +25,19 @@ public final class Changes {
         toReport.add(queue.name());
     }
 
+    /** Another workload may be first now, and may have the backfill reservation. */
+    public void reorder(QueueState queue) {
+        toTry.add(queue);
+        usageMoved.add(queue);
+        toPublish.add(queue.name());
+    }
+
+    /** Has all the queue's workloads tried again. */
+    public void wake(QueueState queue) {
+        queue.line.wakeAll();
+        touch(queue);
+    }
+
     public void publish(QueueState queue) {
         toPublish.add(queue.name());
     }

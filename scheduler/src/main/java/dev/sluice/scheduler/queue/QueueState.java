@@ -1,5 +1,12 @@
 package dev.sluice.scheduler.queue;
 
+import dev.sluice.api.internal.policy.Aging;
+import dev.sluice.api.internal.policy.PolicyKeys;
+import dev.sluice.api.kueue.Keys;
+import dev.sluice.api.quantity.Amounts;
+import dev.sluice.scheduler.order.Ticket;
+import java.util.function.Predicate;
+
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.Json;
@@ -29,7 +36,9 @@ import org.jspecify.annotations.Nullable;
 /** One ClusterQueue. It outlives its object for as long as workloads hold quota under its name. */
 public final class QueueState {
     /** What the engine takes from a ClusterQueue object. Writing its status changes none of this. */
-    public record Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating, boolean backfill) {
+    public record Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating, boolean backfill, boolean learns, Aging aging) {
+ public Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating, boolean backfill) { this(spec, minRuntime, terminating, backfill, false, Aging.NONE); }
+
         public Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating) {
             this(spec, minRuntime, terminating, false);
         }
@@ -42,7 +51,7 @@ public final class QueueState {
                     queue.spec(),
                     SluiceAnnotations.minRuntime(queue.metadata()),
                     queue.metadata().deleting(),
-                    SluiceAnnotations.backfills(queue.metadata()));
+                    SluiceAnnotations.backfills(queue.metadata()), queue.metadata().annotation(Keys.BACKFILL).equals(PolicyKeys.LEARNED), Aging.of(queue.metadata()));
         }
     }
 
@@ -57,6 +66,8 @@ public final class QueueState {
     private Settings settings = Settings.MISSING;
     private boolean exists;
     private @Nullable Claim claim;
+    private Usage withheld = Usage.NONE;
+    private Predicate<Ticket> inReservation = ticket -> false;
     Activity activity = Activity.MISSING;
     Line line = new Line(false);
     QuotaNode node = new QuotaNode(null, List.of(), 1);
@@ -95,7 +106,27 @@ public final class QueueState {
         reservations.forEach(reservation -> holdings.add(reservation, 1));
         Usage usage = holdings.reserved().usage();
         return !usage.equals(before)
-                || node.pairs().stream().anyMatch(pair -> node.account(pair).used() != usage.get(pair));
+                || node.pairs().stream().anyMatch(pair -> node.account(pair).used() != Amounts.add(usage.get(pair), withheld.get(pair))); }
+
+    /** What its open Reservations have unused. It counts as used, which keeps it from this queue and from its cohort. */
+    Usage withheld() {
+        return withheld;
+    }
+
+    public void withhold(Usage unused) {
+        node.add(withheld, -1);
+        withheld = unused;
+        node.add(withheld, 1);
+        tree.noteUsageOf(this);
+    }
+
+    /** Whether a workload runs on a Reservation's quota, so that its end would free that for no other. */
+    public boolean isInReservation(Ticket ticket) {
+        return inReservation.test(ticket);
+    }
+
+    public void setInReservation(Predicate<Ticket> test) {
+        inReservation = test;
     }
 
     public String name() {

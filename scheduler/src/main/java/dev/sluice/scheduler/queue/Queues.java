@@ -1,5 +1,12 @@
 package dev.sluice.scheduler.queue;
 
+import dev.sluice.api.internal.policy.AdvanceReservation;
+import dev.sluice.api.internal.policy.Budget;
+import dev.sluice.scheduler.order.internal.OrderRules;
+import java.time.Instant;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -40,6 +47,9 @@ public final class Queues {
     private final Set<QueueState> reconfigured = new LinkedHashSet<>();
     private final Fleet fleet = new Fleet();
     private Set<QueueState> placing = Set.of();
+    private List<QueueState> ranking = List.of();
+    private Instant now = Instant.EPOCH;
+    private int generation;
     private boolean stale;
     private CohortTreeBuilder treeBuilder = new CohortTreeBuilder();
 
@@ -95,6 +105,33 @@ public final class Queues {
                 check,
                 dispatches,
                 queue -> !queue.spec().checkRules().isEmpty());
+    }
+
+    public void setBudget(String name, Budget.@Nullable Spec spec) {
+        update(catalog.budgets, name, spec, queue -> true);
+    }
+
+    public void setReservation(String name, @Nullable AdvanceReservation reservation) {
+        update(catalog.reservations, name, reservation, queue -> true);
+    }
+
+    /** It changes whenever the trees have been built anew. */
+    public int generation() {
+        return generation;
+    }
+
+    /** The queues whose order goes by more than priority and time. */
+    public List<QueueState> ranking() {
+        return ranking;
+    }
+
+    public void advanceTo(Instant time) {
+        now = time;
+        for (QueueState queue : ranking) {
+            if (queue.line.advanceTo(time)) {
+                changes.reorder(queue);
+            }
+        }
     }
 
     public void setFlavor(String name, ResourceFlavor.@Nullable Spec spec) {
@@ -155,6 +192,9 @@ public final class Queues {
         if (!Objects.equals(spec, local.spec)) {
             local.spec = spec;
             changes.localsToPublish.add(key);
+ if (catalog.budgets.values().stream().anyMatch(budget -> budget.localQueueKey().equals(Optional.of(key)))) {
+   clusterQueues.values().forEach(this::rebuild);
+ }
             route(local);
             rescore(local);
             reconsider(local);
@@ -197,7 +237,7 @@ public final class Queues {
         if (!stale) {
             return;
         }
-        stale = false;
+        stale = false; generation++;
         clusterQueues.values().stream()
                 .filter(queue -> queue.tree.forgetEvictions())
                 .forEach(reconfigured::add);
@@ -217,6 +257,7 @@ public final class Queues {
             }
         }
         placing = withNeighbours(withTopology);
+        Set<QueueState> restricted = restricted();
         var newActivity = new HashSet<String>();
         for (QueueState queue : withNeighbours(affected)) {
             Activity activity = queue.exists() ? catalog.activityOf(queue.settings()) : Activity.MISSING;
@@ -224,13 +265,10 @@ public final class Queues {
                 newActivity.add(queue.name());
             }
             queue.activity = activity;
-            if (queue.line.byUsage() != ordersByUsage(queue)
-                    || queue.line.backfills() != queue.settings().backfill()) {
-                queue.line = new Line(ordersByUsage(queue), queue.settings().backfill());
-            }
-            queue.line.wakeAll();
-            changes.touch(queue);
-        }
+            OrderRules rules = LineRules.of(queue, policy, catalog, restricted.contains(queue));
+ if (!rules.equals(queue.line.rules())) { queue.line = new Line(rules); queue.line.advanceTo(now); }
+            changes.wake(queue); }
+ ranking = clusterQueues.values().stream().filter(queue -> queue.line.rules().ranks()).toList();
         for (LocalQueueState local : localQueues.values()) {
             route(local);
             if (local.spec != null && newActivity.contains(local.spec.clusterQueueName())) {
@@ -247,11 +285,25 @@ public final class Queues {
         return all;
     }
 
-    private boolean ordersByUsage(QueueState queue) {
-        ClusterQueue.AdmissionScope scope = queue.spec().admissionScope();
-        return policy.usageSharing() != null
-                && scope != null
-                && scope.admissionMode() == ClusterQueue.AdmissionMode.UsageBasedAdmissionFairSharing;
+    /** The queues under a budget, and those of each cohort tree that has a reservation. */
+    private Set<QueueState> restricted() {
+        Set<QueueState> queues = withNeighbours(catalog.reservations.values().stream()
+                .flatMap(reservation -> Stream.ofNullable(findClusterQueue(reservation.spec().clusterQueue())))
+                .collect(Collectors.toSet()));
+        catalog.budgets.values().forEach(budget -> queues.addAll(under(budget)));
+        return queues;
+    }
+
+    /** The ClusterQueues in which a budget counts some or all workloads. */
+    public List<QueueState> under(Budget.Spec budget) {
+        if (budget.cohort() != null) {
+            QuotaNode cohort = cohorts().get(budget.cohort());
+            return clusterQueues.values().stream().filter(queue -> cohort != null && cohort.contains(queue.node)).toList();
+        }
+        return budget.localQueueKey().map(this::findLocalQueue).map(this::targetOf)
+                .or(() -> Optional.ofNullable(budget.clusterQueue()).map(this::findClusterQueue))
+                .stream()
+                .toList();
     }
 
     private void reconsider(LocalQueueState local) {

@@ -93,7 +93,9 @@ public record Reservation(
                 : admittedAt.plusSeconds(ticket.timing().limit());
     }
 
-    public Reservation bookedAs(List<Booking> others) {
+    public Reservation withTicket(Ticket other) { return other.equals(ticket) ? this : new Reservation(other, clusterQueue, usage, reservedAt, admittedAt, podsReady, evictedAt, stopsWithin, preemptible, bookings); }
+
+public Reservation bookedAs(List<Booking> others) {
         return new Reservation(
                 ticket,
                 clusterQueue,

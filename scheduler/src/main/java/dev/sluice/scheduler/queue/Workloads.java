@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.queue;
 
+import java.util.function.ObjIntConsumer;
+
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -31,13 +33,19 @@ public final class Workloads {
     private final Map<Key, Waiter> waiters = new HashMap<>();
     private final Map<Key, Reservation> reservations = new HashMap<>();
     private final Map<Key, Demand> granted = new HashMap<>();
-    private int notReady;
+    private final List<ObjIntConsumer<Reservation>> listeners = new ArrayList<>();
+private int notReady;
     private boolean deciding = true;
 
     public Workloads(Policy policy, Queues queues, Changes changes) {
         this.policy = policy;
         this.queues = queues;
         this.changes = changes;
+    }
+
+    /** The listener hears of each reservation that comes on the books, with 1, or goes off them, with -1. */
+    public void subscribe(ObjIntConsumer<Reservation> listener) {
+        listeners.add(listener);
     }
 
     public @Nullable Waiter waiter(Key key) {
@@ -246,7 +254,7 @@ public final class Workloads {
 
     private void count(Reservation reservation, int sign) {
         QueueState queue = queues.clusterQueue(reservation.clusterQueue());
-        queue.add(reservation, sign);
+        queue.add(reservation, sign); for (ObjIntConsumer<Reservation> listener : listeners) { listener.accept(reservation, sign); }
         queues.localQueue(reservation.ticket().localQueue()).holdings().add(reservation, sign);
         changes.touch(queue);
         changes.usageMoved.add(queue);

@@ -1,5 +1,8 @@
 package dev.sluice.scheduler.round;
 
+import dev.sluice.scheduler.queue.Reservation;
+import java.time.Duration;
+
 import dev.sluice.scheduler.flavor.Assignment;
 import dev.sluice.scheduler.flavor.FlavorAssigner;
 import dev.sluice.scheduler.flavor.Outcome;
@@ -18,15 +21,17 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The reservation of a queue's first blocked workload: the moment at which enough time limits have run out for it, and
+ * The reservation of a queue's first blocked workload: the moment at which enough time limits, or
+ * learned run times, have run out for it, and
  * what will be left over then. It is good for as long as nothing is admitted.
  */
 final class Backfill {
-    /** Workloads with no limit are taken to end last, oldest first, so that those which pass are never waited for. */
-    private static final Comparator<Victim> BY_END = Comparator.comparing(
-                    (Victim each) -> each.reservation().endsBy())
-            .thenComparing(each -> each.reservation().reservedAt())
-            .thenComparing(each -> each.reservation().ticket());
+    private record Ending(Victim workload, Instant at) {}
+
+    /** Workloads with no known end are taken to end last, oldest first, so that those which pass are never waited for. */
+    private static final Comparator<Ending> BY_TIME = Comparator.comparing(Ending::at)
+            .thenComparing(each -> each.workload.reservation().reservedAt())
+            .thenComparing(each -> each.workload.reservation().ticket());
 
     private final Context context;
     private final QueueState queue;
@@ -47,26 +52,33 @@ final class Backfill {
                 context.policy(),
                 new Preemptor(blocked.ticket(), queue, context.policy(), context.queues(), context.alarms())
                         .harmless());
-        var running = new ArrayList<Victim>();
+        var running = new ArrayList<Ending>();
         for (QueueState owner : context.queues().placing().contains(queue)
                 ? context.queues().placing()
                 : queue.tree().queues()) {
-            owner.reservations().forEach(held -> running.add(new Victim(held, owner, Victim.Reason.InClusterQueue)));
+            owner.reservations().stream().filter(held -> !owner.isInReservation(held.ticket())).forEach(held -> running.add(new Ending(new Victim(held, owner, Victim.Reason.InClusterQueue), endOf(held))));
         }
-        running.sort(BY_END);
+        running.sort(BY_TIME);
         try (var trial = new Trial()) {
-            for (Victim next : running) {
-                Instant end = next.reservation().endsBy();
+            for (Ending ending : running) { Victim next = ending.workload; Instant end = ending.at;
                 if (start != null && (end.isAfter(start) || end.equals(Instant.MAX))) {
                     break;
                 }
                 next.free(trial);
                 awaited.add(next);
                 if (start == null && fits()) {
-                    start = end;
-                }
-            }
+                    start = end; } } }
+ if (start != null && queue.line().rules().learned()) {
+   // If the guesses were too short, the reservation moves back then, and more may pass it.
+   context.alarms().reached(start, queue);
+ } }
+
+    private Instant endOf(Reservation held) {
+        if (!queue.line().rules().learned() || !held.endsBy().equals(Instant.MAX) || held.admittedAt() == null) {
+            return held.endsBy();
         }
+        long soFar = Duration.between(held.admittedAt(), context.alarms().now()).toSeconds();
+        return held.admittedAt().plusSeconds(queue.line().predictor().total(held.ticket().kin(), soFar));
     }
 
     boolean isFor(Waiter waiter) {
@@ -93,11 +105,12 @@ final class Backfill {
     /** The clock of a workload that waits for victims or admission checks starts nobody knows when. */
     private boolean endsInTime(Waiter later, Assignment assignment, Instant reserved) {
         long limit = later.ticket().timing().limit();
-        return limit > 0
+ long longest = queue.line().rules().learned() ? queue.line().predictor().longest(later.ticket().kin(), limit) : limit;
+ return longest > 0
                 && !reserved.equals(Instant.MAX)
                 && assignment.outcome() == Outcome.FIT
                 && !queue.hasChecksFor(assignment.usage())
-                && !context.alarms().now().plusSeconds(limit).isAfter(reserved);
+                && !context.alarms().now().plusSeconds(longest).isAfter(reserved);
     }
 
     private boolean leavesEnough(Assignment assignment) {

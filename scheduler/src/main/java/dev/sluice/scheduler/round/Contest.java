@@ -117,16 +117,16 @@ public final class Contest {
         var heads = new ArrayList<Head>();
         waiters.forEach((queue, waiter) -> {
             var preemptor = new Preemptor(waiter.ticket(), queue, context.policy(), context.queues(), context.alarms());
-            var assigner = new FlavorAssigner(queue, context.queues().catalog(), context.policy(), preemptor);
+            
             Map<ScanId, Integer> from = progressOf(queue, waiter).resume;
-            heads.add(new Head(
-                    queue, waiter, from, mindingReservation(queue, waiter, assigner.assign(waiter, from)), preemptor));
+            Assignment assignment = mindingReservation(queue, waiter, context.timePolicies().assign(queue, waiter, preemptor, from));
+ heads.add(new Head(queue, waiter, from, assignment, preemptor, context.timePolicies().chargeOf(queue, waiter.ticket(), assignment.usage())));
         });
         return heads;
     }
 
     private Assignment mindingReservation(QueueState queue, Waiter waiter, Assignment assignment) {
-        Waiter blocked = assignment.viable() ? queue.line().blockedBefore(waiter) : null;
+        Waiter blocked = assignment.viable() && !queue.isInReservation(waiter.ticket()) ? queue.line().blockedBefore(waiter) : null;
         if (blocked == null) {
             return assignment;
         }
@@ -189,7 +189,7 @@ public final class Contest {
         Wake wake = resumed ? Wake.ON_ANY_CHANGE : assignment.wake();
         if (wake.contingent() && !assignment.resume().isEmpty() && before.attempts < flavorCount(head)) {
             tryAgain(head, new Progress(assignment.resume(), refusal, before.attempts + 1));
-        } else if (head.queue().strict() && refusal.reason() != Refusal.Reason.Misconfigured) {
+        } else if (head.queue().strict() && holdsUpOthers(head, refusal)) {
             context.delay(head, refusal);
         } else {
             head.queue().line().park(head.waiter(), refusal, wake).forEach(context.changes()::explain);
@@ -198,6 +198,15 @@ public final class Contest {
             usageMoved |= head.queue().line().takesReservation(head.waiter());
             advanced = true;
         }
+    }
+
+    /** In StrictFIFO. One that waits for a budget or a window would keep the others from quota that it may not have. */
+    private static boolean holdsUpOthers(Head head, Refusal refusal) {
+        return !head.queue().isInReservation(head.ticket())
+                && switch (refusal.reason()) {
+                    case Misconfigured, BudgetExhausted, WaitingForReservation -> false;
+                    default -> true;
+                };
     }
 
     private void tryAgain(Head head, Progress next) {

@@ -48,6 +48,8 @@ public sealed interface Decision {
     /** Give these pod sets of a workload that has quota these domains. */
     record Place(Ticket ticket, Map<String, TopologyDomains> domains, boolean afterEvictions) implements Decision {}
 
-    /** Evict the workload, since the nodes that it has lost cannot be replaced. */
-    record Requeue(Ticket ticket, String why) implements Decision {}
+    /** Evict the workload for no other's sake. {@code reason} is that of its {@code Evicted} condition. */
+ record Requeue(Ticket ticket, String why, String reason) implements Decision {
+   /** The nodes that it has lost cannot be replaced. */
+   public Requeue(Ticket ticket, String why) { this(ticket, why, "NodeFailures"); } }
 }

@@ -17,9 +17,10 @@ import java.util.Comparator;
 import java.util.Map;
 import java.util.Set;
 
-/** A queue's first workload in one round, judged at the state in which the round began. */
-record Head(
-        QueueState queue, Waiter waiter, Map<ScanId, Integer> scanFrom, Assignment assignment, Preemptor preemptor) {
+/** A queue's first workload in one round, judged at the state in which the round began.
+ *
+ * @param usage what it competes for, which leaves out what a Reservation has withheld for it
+ */ record Head(QueueState queue, Waiter waiter, Map<ScanId, Integer> scanFrom, Assignment assignment, Preemptor preemptor, Usage usage) {
     static final Comparator<Head> BY_TICKET = Comparator.comparing(Head::ticket);
     static final Comparator<Head> CLASSIC_ORDER =
             Comparator.comparingInt((Head head) -> head.assignment.level()).thenComparing(BY_TICKET);
@@ -32,9 +33,7 @@ record Head(
         return ticket().key();
     }
 
-    Usage usage() {
-        return assignment.usage();
-    }
+    
 
     Gangs gangs() {
         return assignment.gangs();

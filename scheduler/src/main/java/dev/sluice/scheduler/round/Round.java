@@ -123,7 +123,8 @@ final class Round {
         if (!context.workloads().deciding()) {
             return Result.WAITING;
         }
-        List<Victim> own = assignment.victims();
+        if (!isStillAllowed(head)) { return outrun(head, Result.SKIPPED); }
+List<Victim> own = assignment.victims();
         QuotaNode node = head.queue().node();
         List<Booking> room = null;
         try (var trial = new Trial()) {
@@ -164,6 +165,15 @@ final class Round {
                     "It waits until the pods of all admitted workloads are ready");
         }
         return reserve(head, room);
+    }
+
+    /** An earlier head may have taken the last of a budget, or of what a reservation leaves. */
+    private boolean isStillAllowed(Head head) {
+        if (!head.queue().line().rules().restricted()) { return true; }
+        try (var real = new Trial()) {
+            real.suspend(bookings);
+            return context.timePolicies().allow(head.queue(), head.ticket(), head.assignment());
+        }
     }
 
     private void setAside(Head head, List<Booking> room) {
@@ -207,15 +217,13 @@ final class Round {
         roomTaken |= !room.isEmpty();
         QueueState queue = head.queue();
         Instant now = context.alarms().now();
-        boolean admitted = !queue.hasChecksFor(head.usage());
+        boolean admitted = !queue.hasChecksFor(head.assignment().usage());
         queue.setClaim(null);
         context.workloads()
                 .reserve(
                         new Reservation(
                                 head.ticket(),
-                                queue.name(),
-                                head.usage(),
-                                now,
+                                queue.name(), head.assignment().usage(), now,
                                 admitted ? now : null,
                                 false,
                                 null,
@@ -254,8 +262,8 @@ final class Round {
             }
         }
         bookings.take(queue.node(), head.usage());
-        // In StrictFIFO a victim sorts behind its preemptor anyway, unless usage decides the order.
-        if ((!queue.strict() || queue.line().byUsage()) && !queue.line().isPinned(head.waiter())) {
+        // In StrictFIFO a victim sorts behind its preemptor anyway, unless more than priority decides the order.
+ if ((!queue.strict() || queue.line().byUsage() || queue.line().rules().ranks()) && !queue.line().isPinned(head.waiter())) {
             queue.line().pin(head.waiter());
             context.changes().touch(queue);
         }
