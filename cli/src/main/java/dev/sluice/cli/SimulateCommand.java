@@ -58,6 +58,9 @@ final class SimulateCommand implements Runnable {
             description = "Run once in each of these orders: ${COMPLETION-CANDIDATES}.")
     private List<SetUp.Order> orders = new ArrayList<>();
 
+    @Option(names = "--ignore-limits", description = "Hide the trace's time limits from the queue.")
+    private boolean ignoreLimits;
+
     @Option(names = "--queue", paramLabel = "NAME", description = "The LocalQueue of jobs that name none.")
     private String queue = "";
 
@@ -84,8 +87,8 @@ final class SimulateCommand implements Runnable {
             System.err.println(
                     "Warning: " + trace.skipped() + " jobs of the trace have no run time or size, and are left out");
         }
-        var options = new Replay.Options(
-                trace, queue, InvalidInputException.at("--runtime", () -> Durations.parse(runTime)), estimates);
+        if (ignoreLimits && trace == null) { throw new InvalidInputException("--ignore-limits needs a --trace"); }
+ var options = new Replay.Options(ignoreLimits && trace != null ? trace.withoutLimits() : trace, queue, InvalidInputException.at("--runtime", () -> Durations.parse(runTime)), estimates);
         var schemas = new Schemas(new Installation().objects());
         var results = new ArrayList<Result>();
         manifests().forEach((name, manifests) -> {

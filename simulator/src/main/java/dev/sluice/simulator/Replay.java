@@ -1,5 +1,7 @@
 package dev.sluice.simulator;
 
+import dev.sluice.scheduler.order.internal.PastRuns;
+
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -39,7 +41,7 @@ public final class Replay {
     private final Map<String, Ledger> ledgers = new TreeMap<>();
     private final Map<String, Map<Key, Estimate>> estimates = new LinkedHashMap<>();
     private final Timeline timeline;
-    private History history = History.EMPTY;
+    
     private long lastEnd;
 
     private Replay(SetUp setUp, List<Submission> submissions) {
@@ -90,7 +92,7 @@ public final class Replay {
                 .ifPresent(estimate -> estimates
                         .computeIfAbsent(basis, absent -> new HashMap<>())
                         .put(job, estimate));
-        record.accept("history", history);
+        record.accept("history", new History(timeline.engine().timePolicies().history()));
         record.accept("declared times", History.EMPTY);
     }
 
@@ -114,10 +116,7 @@ public final class Replay {
         public void ended(Reservation held) {
             lastEnd = second();
             ledgerOf(held.ticket()).stopped(held.usage(), lastEnd, false);
-            history = history.with(
-                    held.ticket(),
-                    Duration.between(requireNonNull(held.admittedAt()), timeline.now())
-                            .toSeconds());
+            timeline.engine().timePolicies().learn(new PastRuns.Run(held.ticket().kin(), Duration.between(requireNonNull(held.admittedAt()), timeline.now()).toSeconds(), timeline.now().getEpochSecond(), held.ticket().uid().hashCode()));
         }
 
         @Override
@@ -144,21 +143,22 @@ public final class Replay {
 
     private Result.EstimateError errorOf(String basis, Map<Key, Estimate> given) {
         LongStream.Builder errors = LongStream.builder();
-        int within = 0;
+        int within = 0; LongStream.Builder widths = LongStream.builder();
         for (Map.Entry<Key, Estimate> entry : given.entrySet()) {
             Long second = starts.get(entry.getKey());
             if (second != null) {
                 Instant start = SetUp.START.plusSeconds(second);
                 Estimate estimate = entry.getValue();
-                errors.add(Duration.between(estimate.time(), start).abs().toSeconds());
+                errors.add(Duration.between(estimate.time(), start).abs().toSeconds()); widths.add(estimate.latest() == null ? Long.MAX_VALUE : Duration.between(estimate.earliest(), estimate.latest()).toSeconds());
+
                 within += !start.isBefore(estimate.earliest())
                                 && !start.isAfter(requireNonNullElse(estimate.latest(), Instant.MAX))
                         ? 1
                         : 0;
             }
         }
-        long[] sorted = errors.build().sorted().toArray();
+        long[] sorted = errors.build().sorted().toArray(); long width = Spread.percentile(widths.build().sorted().toArray(), 50);
         return new Result.EstimateError(
-                basis, sorted.length, Spread.of(sorted), Ledger.rounded((double) within / Math.max(1, sorted.length)));
+                basis, sorted.length, Spread.of(sorted), Ledger.rounded((double) within / Math.max(1, sorted.length)), width == Long.MAX_VALUE ? null : Long.valueOf(width));
     }
 }

@@ -20,7 +20,7 @@ public record Report(List<Result> setUps) {
             "Utilisation",
             "Preemptions");
     static final List<String> ESTIMATE_HEADINGS =
-            List.of("Set-up", "Estimates from", "Jobs", "Mean error", "Median", "95%", "Within range");
+            List.of("Set-up", "Estimates from", "Jobs", "Mean error", "Median", "95%", "Within range", "Median width");
 
     /** One queue under one set-up. */
     record Row(Result setUp, Result.OfQueue queue) {}
@@ -71,7 +71,7 @@ public record Report(List<Result> setUps) {
                                 seconds(error.errorSeconds().mean()),
                                 seconds(error.errorSeconds().median()),
                                 seconds(error.errorSeconds().p95()),
-                                percent(error.withinRange()))))
+                                percent(error.withinRange()), error.medianWidthSeconds() == null ? "open" : seconds(error.medianWidthSeconds()))))
                 .toList();
     }
 

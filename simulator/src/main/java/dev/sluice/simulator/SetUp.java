@@ -1,5 +1,7 @@
 package dev.sluice.simulator;
 
+import dev.sluice.api.internal.policy.PolicyKeys;
+
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.conversion.Conversion;
 import dev.sluice.api.json.InvalidInputException;
@@ -62,9 +64,7 @@ public final class SetUp {
     /** How a queue orders its workloads, for trying another way without editing manifests. */
     public enum Order {
         StrictFIFO,
-        BestEffortFIFO,
-        Backfill
-    }
+        BestEffortFIFO, Backfill, Learned }
 
     private final String name;
     private final Configuration configuration;
@@ -145,8 +145,8 @@ public final class SetUp {
         }
         if (order != null && Kind.CLUSTER_QUEUE.type().describes(object)) {
             object.withObject("/spec")
-                    .put("queueingStrategy", (order == Order.Backfill ? Order.BestEffortFIFO : order).name());
-            object.withObject("/metadata/annotations").put(Keys.BACKFILL, String.valueOf(order == Order.Backfill));
+                    .put("queueingStrategy", (order == Order.StrictFIFO ? order : Order.BestEffortFIFO).name());
+            object.withObject("/metadata/annotations").put(Keys.BACKFILL, order == Order.Learned ? PolicyKeys.LEARNED : String.valueOf(order == Order.Backfill));
         }
         cluster.stores().stream()
                 .filter(store -> store.type().describes(object))

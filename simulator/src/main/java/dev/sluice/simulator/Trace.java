@@ -32,6 +32,11 @@ public record Trace(Path file, List<TraceJob> jobs, int skipped) {
         return trace;
     }
 
+    /** The queue learns nothing of the limits. Each job still ends at its own. */
+    public Trace withoutLimits() {
+        return new Trace(file, jobs.stream().map(job -> new TraceJob(job.line(), job.submitted(), job.limit() > 0 ? Math.min(job.runTime(), job.limit()) : job.runTime(), 0, job.queue(), job.user(), job.priority(), job.pods(), job.requests())).toList(), skipped);
+    }
+
     /** A job whose run time or size is unknown cannot be replayed. */
     private static Trace swf(Path file, String text) {
         var jobs = new ArrayList<TraceJob>();
