@@ -1,11 +1,8 @@
 package dev.sluice.scheduler;
 
+import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.policy.AdvanceReservation;
 import dev.sluice.api.internal.policy.Budget;
-import dev.sluice.scheduler.internal.policy.TimePolicies;
-import java.util.function.ObjIntConsumer;
-
-import dev.sluice.api.config.Configuration;
 import dev.sluice.api.kueue.AdmissionCheck;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
@@ -13,6 +10,7 @@ import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Topology;
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.internal.policy.TimePolicies;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.queue.CohortTree;
@@ -45,6 +43,7 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.ObjIntConsumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.pcollections.TreePMap;
@@ -109,7 +108,11 @@ public final class Engine {
 
     public void setReservation(String name, @Nullable AdvanceReservation reservation) {
         // Writing its status must not count as a change.
-        queues.setReservation(name, reservation == null ? null : new AdvanceReservation(reservation.metadata().identity(), reservation.spec(), null));
+        queues.setReservation(
+                name,
+                reservation == null
+                        ? null
+                        : new AdvanceReservation(reservation.metadata().identity(), reservation.spec(), null));
     }
 
     public TimePolicies timePolicies() {
@@ -119,7 +122,6 @@ public final class Engine {
     /** The listener hears of each reservation that comes on the books, with 1, or goes off them, with -1. */
     public void subscribe(ObjIntConsumer<Reservation> listener) {
         workloads.subscribe(listener);
-        workloads.reservations().forEach(held -> listener.accept(held, 1));
     }
 
     public void setNamespace(String name, @Nullable Map<String, String> labels) {
@@ -175,14 +177,16 @@ public final class Engine {
     }
 
     public void advanceTo(Instant time) {
-        context.alarms().advanceTo(time); queues.advanceTo(context.alarms().now());
+        context.alarms().advanceTo(time);
+        queues.advanceTo(context.alarms().now());
     }
 
     /** When {@link #schedule} should run again even if nothing happens. */
     public Optional<Instant> nextAlarm() {
         return Stream.of(
                         context.alarms().next().stream(),
-                        Stream.ofNullable(nextSample), timePolicies().nextAlarm().stream(),
+                        Stream.ofNullable(nextSample),
+                        timePolicies().nextAlarm().stream(),
                         Stream.of(nextTenantLook).filter(time -> tenantLeft))
                 .flatMap(Function.identity())
                 .min(Comparator.naturalOrder());
@@ -198,7 +202,9 @@ public final class Engine {
         queues.refresh();
         sampleUsageIfDue();
         var decisions = new ArrayList<Decision>();
-        context.applyTimePolicies(decisions); followNodes(decisions); Deque<Contest> contests = contests();
+        context.applyTimePolicies(decisions);
+        followNodes(decisions);
+        Deque<Contest> contests = contests();
         // The trees take turns, so that a flood in one does not put all its writes before another's.
         for (Contest contest = contests.poll(); contest != null; contest = contests.poll()) {
             if (contest.playRound(decisions)) {
@@ -207,7 +213,9 @@ public final class Engine {
         }
         // The contests have already played out what their own decisions changed.
         context.changes().takeQueuesToTry();
-        context.changes().takeQueuesWhoseUsageMoved(); timePolicies().settle(); return decisions;
+        context.changes().takeQueuesWhoseUsageMoved();
+        timePolicies().settle();
+        return decisions;
     }
 
     private void followNodes(List<Decision> decisions) {
@@ -291,7 +299,10 @@ public final class Engine {
                 workloads.memoryCopier(),
                 List.copyOf(workloads.waiters()),
                 List.copyOf(workloads.reservations()),
-                new HashMap<>(workloads.granted()), timePolicies().copier(), timePolicies().nextAlarm().isPresent() || context.alarms().next().isPresent());
+                new HashMap<>(workloads.granted()),
+                timePolicies().copier(),
+                timePolicies().nextAlarm().isPresent()
+                        || context.alarms().next().isPresent());
     }
 
     void remember(Consumer<Workloads> memory) {

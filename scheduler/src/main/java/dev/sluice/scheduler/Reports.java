@@ -23,6 +23,7 @@ import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.request.Demand;
 import dev.sluice.scheduler.round.Context;
 import dev.sluice.scheduler.round.Repairs;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -100,10 +101,16 @@ public final class Reports {
         return Optional.ofNullable(context.workloads().reservation(workload));
     }
 
+    public Collection<Reservation> reservations() {
+        return context.workloads().reservations();
+    }
+
     /** Whether a queue could have this much more right now, with nobody evicted and its reservations kept. */
     public boolean hasRoom(String clusterQueue, Usage more) {
         QueueState queue = queues.findClusterQueue(clusterQueue);
-        return queue != null && queue.node().fits(more) && context.timePolicies().allowGrowth(queue, more);
+        return queue != null
+                && queue.node().fits(more)
+                && context.timePolicies().allowGrowth(queue, more);
     }
 
     /** Why a workload that has quota still lacks nodes. */

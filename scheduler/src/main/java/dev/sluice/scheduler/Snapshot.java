@@ -1,8 +1,7 @@
 package dev.sluice.scheduler;
 
-import dev.sluice.scheduler.internal.policy.TimePolicies;
-
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.internal.policy.TimePolicies;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.queue.Queues;
@@ -30,10 +29,19 @@ public record Snapshot(
         Consumer<Workloads> memory,
         List<Waiter> waiters,
         List<Reservation> reservations,
-        Map<Key, Demand> demands, Consumer<TimePolicies> timePolicies, boolean hasAlarms) {
- public Snapshot(Instant now, Policy policy, Consumer<Queues> configuration, Consumer<Workloads> memory, List<Waiter> waiters, List<Reservation> reservations, Map<Key, Demand> demands) {
-   this(now, policy, configuration, memory, waiters, reservations, demands, copy -> {}, false);
- }
+        Map<Key, Demand> demands,
+        Consumer<TimePolicies> timePolicies,
+        boolean hasAlarms) {
+    public Snapshot(
+            Instant now,
+            Policy policy,
+            Consumer<Queues> configuration,
+            Consumer<Workloads> memory,
+            List<Waiter> waiters,
+            List<Reservation> reservations,
+            Map<Key, Demand> demands) {
+        this(now, policy, configuration, memory, waiters, reservations, demands, copy -> {}, false);
+    }
 
     /** With no workloads yet. How soon pods become ready cannot be foreseen, so nothing waits for that. */
     public Engine emptyEngine() {
@@ -46,7 +54,8 @@ public record Snapshot(
                         policy.placing()),
                 RoundListener.NONE);
         engine.advanceTo(now);
-        engine.configureBy(configuration); timePolicies.accept(engine.timePolicies());
+        engine.configureBy(configuration);
+        timePolicies.accept(engine.timePolicies());
         return engine;
     }
 
@@ -55,12 +64,22 @@ public record Snapshot(
         engine.remember(memory);
     }
 
+    /** For a later time at which nothing has changed. */
+    public Snapshot at(Instant later) {
+        return new Snapshot(
+                later, policy, configuration, memory, waiters, reservations, demands, timePolicies, hasAlarms);
+    }
+
     public Snapshot with(Waiter newcomer) {
         return new Snapshot(
                 now,
                 policy,
                 configuration,
                 books -> {},
-                Stream.concat(waiters.stream(), Stream.of(newcomer)).toList(), reservations, demands, timePolicies, hasAlarms);
+                Stream.concat(waiters.stream(), Stream.of(newcomer)).toList(),
+                reservations,
+                demands,
+                timePolicies,
+                hasAlarms);
     }
 }

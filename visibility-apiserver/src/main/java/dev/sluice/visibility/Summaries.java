@@ -10,6 +10,7 @@ import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Reasons;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.WaitingFor;
+import dev.sluice.scheduler.order.internal.Rank;
 import java.io.ByteArrayOutputStream;
 import java.time.Instant;
 import java.util.List;
@@ -35,6 +36,7 @@ public final class Summaries {
     record Item(
             ItemMeta metadata,
             int priority,
+            @Nullable Long agingPoints,
             String localQueueName,
             int positionInClusterQueue,
             int positionInLocalQueue,
@@ -69,7 +71,9 @@ public final class Summaries {
                 apiVersion,
                 page.size(),
                 page,
-                page.stream().map(position -> item(position, null, null)).toList(),
+                page.stream()
+                        .map(position -> item(position, null, null, Instant.EPOCH))
+                        .toList(),
                 Dispatched.NONE);
     }
 
@@ -100,9 +104,8 @@ public final class Summaries {
                 .map(position -> item(
                         position,
                         why.apply(position.ticket()),
-                        forecast.of(position.ticket().key())
-                                .map(when -> when.notBefore(now))
-                                .orElse(null)))
+                        forecast.shownAt(now, position.ticket().key()).orElse(null),
+                        now))
                 .toList();
     }
 
@@ -123,11 +126,13 @@ public final class Summaries {
         return size;
     }
 
-    private static Item item(Lineup.Position position, @Nullable WaitingFor why, @Nullable Estimate when) {
+    private static Item item(Lineup.Position position, @Nullable WaitingFor why, @Nullable Estimate when, Instant now) {
         Ticket ticket = position.ticket();
+        Rank rank = ticket.standing().rank();
         return new Item(
                 metadataOf(ticket.key(), ticket.createdAt(), ticket.owners()),
                 ticket.priority(),
+                rank == null || !rank.aging().isOn() ? null : Long.valueOf(rank.pointsGainedBy(now)),
                 ticket.localQueue().name(),
                 position.inClusterQueue(),
                 position.inLocalQueue(),

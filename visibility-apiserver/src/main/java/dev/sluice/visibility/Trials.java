@@ -11,7 +11,6 @@ import dev.sluice.visibility.access.Access;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.ext.web.RoutingContext;
-import java.time.Instant;
 import java.util.HashSet;
 import java.util.Optional;
 import tools.jackson.databind.node.ObjectNode;
@@ -59,8 +58,7 @@ final class Trials {
                 .ifPresent(position -> reply.put("positionInClusterQueue", position.inClusterQueue())
                         .put("positionInLocalQueue", position.inLocalQueue()));
         Optional.ofNullable(outcome.waitingFor()).ifPresent(why -> reply.set("waitingFor", Json.tree(why)));
-        Optional.ofNullable(outcome.estimate())
-                .ifPresent(when -> reply.set("estimatedStart", Json.tree(when.notBefore(Instant.EPOCH))));
+        Optional.ofNullable(outcome.estimate()).ifPresent(when -> reply.set("estimatedStart", Json.tree(when)));
         return Json.bytes(reply);
     }
 }

@@ -143,6 +143,7 @@ final class WorkerPositions {
                         workload.metadata().creationTimestamp(),
                         workload.metadata().ownerReferences()),
                 workload.priority(),
+                null,
                 workload.localQueue().name(),
                 requireNonNullElse(best.positionInClusterQueue(), 0),
                 requireNonNullElse(best.positionInLocalQueue(), 0),

@@ -1,13 +1,12 @@
 package dev.sluice.scheduler.flavor;
 
-import dev.sluice.scheduler.flavor.internal.FlavorGate;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.kueue.ResourceGroup;
 import dev.sluice.api.quantity.Amounts;
+import dev.sluice.scheduler.flavor.internal.FlavorGate;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.order.Wake;
@@ -39,11 +38,15 @@ public final class FlavorAssigner {
     private final QueueState queue;
     private final Catalog catalog;
     private final Policy policy;
-    private final Preemptor preemptor; private final FlavorGate gate;
+    private final Preemptor preemptor;
+    private final FlavorGate gate;
 
-    public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preemptor preemptor) { this(queue, catalog, policy, preemptor, FlavorGate.OPEN); }
+    public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preemptor preemptor) {
+        this(queue, catalog, policy, preemptor, FlavorGate.OPEN);
+    }
 
-public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preemptor preemptor, FlavorGate gate) { this.gate = gate;
+    public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preemptor preemptor, FlavorGate gate) {
+        this.gate = gate;
         this.queue = queue;
         this.catalog = catalog;
         this.policy = policy;
@@ -67,7 +70,8 @@ public FlavorAssigner(QueueState queue, Catalog catalog, Policy policy, Preempto
             return free;
         }
         // Another flavor, or fewer pods, may need no eviction.
-        Assignment harmless = new FlavorAssigner(queue, catalog, policy, preemptor.harmless(), gate).attempt(demand, from);
+        Assignment harmless =
+                new FlavorAssigner(queue, catalog, policy, preemptor.harmless(), gate).attempt(demand, from);
         String why = "It could preempt, but its preemption gate is closed";
         return harmless.viable()
                 ? harmless

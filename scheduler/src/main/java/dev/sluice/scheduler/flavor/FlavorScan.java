@@ -1,12 +1,11 @@
 package dev.sluice.scheduler.flavor;
 
-import dev.sluice.scheduler.flavor.internal.FlavorGate;
-
 import dev.sluice.api.kueue.FlavorFungibility;
 import dev.sluice.api.kueue.FlavorFungibility.Preference;
 import dev.sluice.api.kueue.FlavorFungibility.Search;
 import dev.sluice.api.kueue.ResourceGroup;
 import dev.sluice.api.quantity.Amounts;
+import dev.sluice.scheduler.flavor.internal.FlavorGate;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.preemption.Preemptor;
 import dev.sluice.scheduler.preemption.Victim;
@@ -44,10 +43,11 @@ final class FlavorScan {
     private final Catalog catalog;
     private final Preemptor preemptor;
     private final TopologyFit topology;
-    private final Map<Pair, Long> taken; private final FlavorGate gate;
+    private final Map<Pair, Long> taken;
+    private final FlavorGate gate;
 
-/** The most telling objection of the gate. */
-private @Nullable Refusal barred;
+    /** The most telling objection of the gate. */
+    private @Nullable Refusal barred;
     /** Orders results from worst to best. */
     private final Comparator<Result> merit;
 
@@ -65,7 +65,14 @@ private @Nullable Refusal barred;
     final SortedMap<Pair, Long> needs = new TreeMap<>();
 
     /** {@code taken} is what the workload's earlier pod sets were given. */
-    FlavorScan(QueueState queue, Catalog catalog, Preemptor preemptor, TopologyFit topology, Map<Pair, Long> taken, FlavorGate gate) { this.gate = gate;
+    FlavorScan(
+            QueueState queue,
+            Catalog catalog,
+            Preemptor preemptor,
+            TopologyFit topology,
+            Map<Pair, Long> taken,
+            FlavorGate gate) {
+        this.gate = gate;
         this.topology = topology;
         this.queue = queue;
         this.catalog = catalog;
@@ -84,7 +91,10 @@ private @Nullable Refusal barred;
             if (!isEligible(name, group, podSets)) {
                 continue;
             }
-            anyEligible = true; if (isBarred(name, group.coveredResources(), request)) { continue; }
+            anyEligible = true;
+            if (isBarred(name, group.coveredResources(), request)) {
+                continue;
+            }
             Result result = judge(name, group.coveredResources(), request);
             boolean goodEnough = isGoodEnough(result);
             if (goodEnough || merit.compare(result, best) > 0) {
@@ -115,10 +125,12 @@ private @Nullable Refusal barred;
         for (int i = 0; !gate.equals(FlavorGate.OPEN) && i < resources.size(); i++) {
             var pair = new Pair(name, resources.get(i));
             long wanted = request.getOrDefault(pair.resource(), 0L);
-            Refusal objection = wanted == 0 ? null : gate.objection(pair, Amounts.add(taken.getOrDefault(pair, 0L), wanted));
+            Refusal objection =
+                    wanted == 0 ? null : gate.objection(pair, Amounts.add(taken.getOrDefault(pair, 0L), wanted));
             if (objection != null) {
                 causes.add(objection.message());
-                if (barred == null || (barred.detail().hopeless() && objection.reason() != Refusal.Reason.NoMatchingFlavor)) {
+                if (barred == null
+                        || (barred.detail().hopeless() && objection.reason() != Refusal.Reason.NoMatchingFlavor)) {
                     barred = objection;
                     lack = needs.isEmpty() ? objection.detail() : lack;
                 }
@@ -204,7 +216,9 @@ private @Nullable Refusal barred;
         if (!anyEligible) {
             return Refusal.Reason.NoMatchingFlavor;
         }
-        if (!needs.isEmpty()) { return Refusal.Reason.WaitingForQuota; }
- return barred == null ? Refusal.Reason.ExceedsMaxQuota : barred.reason();
+        if (!needs.isEmpty()) {
+            return Refusal.Reason.WaitingForQuota;
+        }
+        return barred == null ? Refusal.Reason.ExceedsMaxQuota : barred.reason();
     }
 }

@@ -10,13 +10,14 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.function.Function;
+import java.util.function.BiFunction;
+import java.util.function.DoubleSupplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The estimated start of each waiting workload that has one. It is immutable. */
 public final class Forecast {
-    public static final Forecast NONE = new Forecast(Map.of());
+    public static final Forecast NONE = new Forecast(Map.of(), Instant.EPOCH, Instant.MAX);
 
     /** Bounds the copy's time and memory. The workloads that come later in order are left out. */
     public static final int MAX_WAITERS = 100_000;
@@ -24,9 +25,13 @@ public final class Forecast {
     private static final Timeline.Script UNOBSERVED = (ticket, began) -> null;
 
     private final Map<Key, Estimate> estimates;
+    private final Instant asOf;
+    private final Instant firstEvent;
 
-    private Forecast(Map<Key, Estimate> estimates) {
+    private Forecast(Map<Key, Estimate> estimates, Instant asOf, Instant firstEvent) {
         this.estimates = estimates;
+        this.asOf = asOf;
+        this.firstEvent = firstEvent;
     }
 
     public static Forecast of(Snapshot snapshot, History history) {
@@ -35,9 +40,20 @@ public final class Forecast {
 
     /** With {@code only}, it stops as soon as that workload has started. */
     public static Forecast of(Snapshot snapshot, History history, @Nullable Key only) {
-        // If nothing that runs will end, nothing that waits will start.
+        return of(snapshot, history, only, () -> 0);
+    }
+
+    /** {@code effort} rises from 0 as this works. By 1 it stops playing, and extrapolates the starts that it has not reached. */
+    public static Forecast within(Snapshot snapshot, History history, DoubleSupplier effort) {
+        return of(snapshot, history, null, effort);
+    }
+
+    private static Forecast of(Snapshot snapshot, History history, @Nullable Key only, DoubleSupplier effort) {
+        // If nothing that runs will end, and no time is awaited, nothing that waits will start.
         if (snapshot.waiters().isEmpty()
-                || snapshot.reservations().stream().allMatch(held -> RunTime.of(held.ticket(), 0, history) == null)) {
+                || (!snapshot.hasAlarms()
+                        && snapshot.reservations().stream()
+                                .allMatch(held -> RunTime.of(held.ticket(), 0, history) == null))) {
             return NONE;
         }
         List<Waiter> waiters = snapshot.waiters().size() <= MAX_WAITERS
@@ -46,23 +62,24 @@ public final class Forecast {
                         .sorted(Comparator.comparing(Waiter::ticket))
                         .limit(MAX_WAITERS)
                         .toList();
-        Function<Projection.Pace, Projection> project = pace -> {
+        BiFunction<Projection.Pace, Double, Projection> project = (pace, until) -> {
             var projection = new Projection(snapshot, history, pace, UNOBSERVED);
-            projection.timeline.resume(snapshot, waiters);
-            projection.timeline.runUntil(
-                    () -> projection.timeline.waiting() == 0 || projection.starts.containsKey(only));
+            projection.play(waiters, only, () -> effort.getAsDouble() >= until);
             return projection;
         };
-        Projection likely = project.apply(Projection.Pace.LIKELY);
-        Map<Key, Projection.Start> fast = likely.uncertain ? project.apply(Projection.Pace.FAST).starts : likely.starts;
-        Map<Key, Projection.Start> slow = likely.uncertain ? project.apply(Projection.Pace.SLOW).starts : likely.starts;
+        Projection likely = project.apply(Projection.Pace.LIKELY, 0.4);
+        Map<Key, Projection.Start> fast =
+                likely.uncertain ? project.apply(Projection.Pace.FAST, 0.7).starts : likely.starts;
+        Map<Key, Projection.Start> slow =
+                likely.uncertain ? project.apply(Projection.Pace.SLOW, 1.0).starts : likely.starts;
         var estimates = new HashMap<Key, Estimate>();
         likely.starts.forEach((key, start) -> {
             if (start.basis() != null) {
                 // A faster pace can make one workload later, by letting another go first.
                 List<Instant> times = Stream.of(start, fast.get(key), slow.get(key))
                         .filter(Objects::nonNull)
-                        .map(Projection.Start::time)
+                        .flatMap(each -> Stream.of(
+                                each.time().minus(each.error()), each.time().plus(each.error())))
                         .sorted()
                         .toList();
                 estimates.put(
@@ -74,10 +91,22 @@ public final class Forecast {
                                 start.basis()));
             }
         });
-        return new Forecast(estimates);
+        return new Forecast(estimates, snapshot.now(), likely.firstEvent);
+    }
+
+    /** The same forecast, for a later time at which nothing has changed. Empty if it expected something to by then. */
+    public Optional<Forecast> confirmedAt(Instant now) {
+        return now.isBefore(firstEvent)
+                ? Optional.of(estimates.isEmpty() ? this : new Forecast(estimates, now, firstEvent))
+                : Optional.empty();
     }
 
     public Optional<Estimate> of(Key workload) {
         return Optional.ofNullable(estimates.get(workload));
+    }
+
+    /** With its age, and with no time in the past. */
+    public Optional<Estimate> shownAt(Instant now, Key workload) {
+        return of(workload).map(estimate -> estimate.dated(asOf).notBefore(now));
     }
 }

@@ -3,14 +3,17 @@ package dev.sluice.scheduler.forecast;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.Snapshot;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.round.Decision;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.function.BinaryOperator;
+import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
 
 /** One run of a copy of the engine into the future, with every run time at one end of its range or in the middle. */
@@ -21,14 +24,22 @@ final class Projection implements Timeline.Script {
         SLOW
     }
 
-    /** {@code basis} is null if nothing had to end first. */
-    record Start(Instant time, Estimate.@Nullable Basis basis) {}
+    /** When a workload starts.
+     *
+     * @param basis null if it had nothing to wait for
+     * @param error how far off it may be, beyond what the run times leave open
+     */
+    record Start(Instant time, Estimate.@Nullable Basis basis, Duration error) {}
 
-    final Timeline timeline;
+    private final Snapshot snapshot;
+    private final Timeline timeline;
     final Map<Key, Start> starts = new HashMap<>();
 
     /** Whether any run time was a range, so that another pace could give another answer. */
     boolean uncertain;
+
+    /** When the first run ends or the first alarm rings. */
+    Instant firstEvent = Instant.MAX;
 
     private final History history;
     private final Pace pace;
@@ -39,27 +50,41 @@ final class Projection implements Timeline.Script {
     private Estimate.@Nullable Basis weakest;
 
     Projection(Snapshot snapshot, History history, Pace pace, Timeline.Script observer) {
+        this.snapshot = snapshot;
         this.history = history;
         this.pace = pace;
         this.observer = observer;
         timeline = new Timeline(snapshot.emptyEngine(), snapshot.now(), this);
     }
 
+    /** Until all have started, or {@code only} has, or it is out of time. */
+    void play(List<Waiter> waiters, @Nullable Key only, BooleanSupplier outOfTime) {
+        timeline.resume(snapshot, waiters);
+        timeline.settle();
+        firstEvent = timeline.nextEvent();
+        timeline.runUntil(() -> timeline.waiting() == 0 || starts.containsKey(only) || outOfTime.getAsBoolean());
+        if (timeline.waiting() > 0
+                && outOfTime.getAsBoolean()
+                && !timeline.nextEvent().equals(Instant.MAX)) {
+            new Extrapolation(timeline.engine(), timeline.now(), ticket -> runTimeOf(ticket, 0), pace, weakest)
+                    .forEachStart(starts::putIfAbsent);
+        }
+    }
+
+    private @Nullable RunTime runTimeOf(Ticket ticket, long secondsSoFar) {
+        RunTime time = RunTime.of(ticket, secondsSoFar, history);
+        uncertain |= time == null || time.shortest() != time.longest();
+        return time;
+    }
+
     @Override
     public @Nullable Instant endOf(Ticket ticket, Instant began) {
-        RunTime time =
-                RunTime.of(ticket, Duration.between(began, timeline.now()).toSeconds(), history);
-        uncertain |= time == null || time.shortest() != time.longest();
+        RunTime time = runTimeOf(ticket, Duration.between(began, timeline.now()).toSeconds());
         if (time == null) {
             return pace == Pace.FAST ? timeline.now() : null;
         }
         bases.put(ticket.key(), time.basis());
-        return began.plusSeconds(
-                switch (pace) {
-                    case FAST -> time.shortest();
-                    case LIKELY -> time.likely();
-                    case SLOW -> time.longest();
-                });
+        return began.plusSeconds(time.at(pace));
     }
 
     private String rootOf(Reservation held) {
@@ -83,7 +108,10 @@ final class Projection implements Timeline.Script {
     public void started(Decision.Reserve decision, Reservation held) {
         // With no end in its own cohort tree, it can only have waited for another's nodes.
         Estimate.Basis own = weakestByRoot.get(rootOf(held));
-        starts.putIfAbsent(held.key(), new Start(timeline.now(), own == null ? weakest : own));
+        Estimate.Basis basis = own == null ? weakest : own;
+        boolean onTime = basis == null && timeline.now().isAfter(snapshot.now());
+        starts.putIfAbsent(
+                held.key(), new Start(timeline.now(), onTime ? Estimate.Basis.Schedule : basis, Duration.ZERO));
         observer.started(decision, held);
     }
 

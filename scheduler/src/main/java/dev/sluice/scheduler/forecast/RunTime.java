@@ -6,9 +6,17 @@ import org.jspecify.annotations.Nullable;
 
 /** How many seconds a workload is taken to run in all. */
 record RunTime(long shortest, long likely, long longest, Estimate.Basis basis) {
-    private static final double WIDEST_MARGIN = 4;
+    private static final double WIDEST_MARGIN = 6;
 
-/** Null if there is no basis. */
+    long at(Projection.Pace pace) {
+        return switch (pace) {
+            case FAST -> shortest;
+            case LIKELY -> likely;
+            case SLOW -> longest;
+        };
+    }
+
+    /** Null if there is no basis. */
     static @Nullable RunTime of(Ticket ticket, long secondsSoFar, History history) {
         Timing timing = ticket.timing();
         long limit = timing.limit() == 0 ? Long.MAX_VALUE : timing.limit();
@@ -17,7 +25,8 @@ record RunTime(long shortest, long likely, long longest, Estimate.Basis basis) {
             return new RunTime(seconds, seconds, seconds, Estimate.Basis.ExpectedRuntime);
         }
         long[] runs = history.runsLike(ticket, secondsSoFar);
-        if (runs.length > 0) { double margin = marginOf(runs);
+        if (runs.length > 0) {
+            double margin = marginOf(runs);
             return new RunTime(
                     Math.max(secondsSoFar, Math.round((double) Math.min(limit, runs[0]) / margin)),
                     Math.min(limit, runs[runs.length / 2]),
@@ -37,7 +46,7 @@ record RunTime(long shortest, long likely, long longest, Estimate.Basis basis) {
                         Estimate.Basis.ExpectedRuntime);
     }
 
-/**
+    /**
      * Even with five runs, one in three falls outside those before it. So the range is wider by a factor that grows as
      * they are fewer and further apart. Five that are alike give a tenth.
      */

@@ -52,7 +52,7 @@ public final class Timeline {
     private final NavigableSet<Run> byEnd =
             new TreeSet<>(Comparator.comparing(Run::end).thenComparing(run -> run.held.key()));
     private final Map<Key, Integer> stops = new HashMap<>();
-private Instant now;
+    private Instant now;
 
     public Timeline(Engine engine, Instant now, Script script) {
         this.engine = engine;
@@ -128,7 +128,7 @@ private Instant now;
         return byEnd.isEmpty() ? Instant.MAX : byEnd.first().end;
     }
 
-    private Instant nextEvent() {
+    Instant nextEvent() {
         return engine.nextAlarm()
                 .filter(alarm -> alarm.isAfter(now) && alarm.isBefore(nextEnd()))
                 .orElse(nextEnd());
@@ -159,8 +159,9 @@ private Instant now;
                 } else if (decision instanceof Decision.Preempt || decision instanceof Decision.Requeue) {
                     Run run = requireNonNull(running.remove(key));
                     byEnd.remove(run);
-                    boolean givesUp = decision instanceof Decision.Requeue && stops.merge(key, 1, Integer::sum) >= MAX_STOPS;
- evicted.add(givesUp ? new Run(run.held, null, run.end) : run);
+                    boolean givesUp =
+                            decision instanceof Decision.Requeue && stops.merge(key, 1, Integer::sum) >= MAX_STOPS;
+                    evicted.add(givesUp ? new Run(run.held, null, run.end) : run);
                     script.evicted(run.held, decision);
                 } else if (!(decision instanceof Decision.Place)) {
                     throw new IllegalStateException("unknown decision " + decision);
@@ -175,8 +176,12 @@ private Instant now;
         if (run.demand == null) {
             engine.remove(ticket.key());
         } else {
-            long seconds = Duration.between(requireNonNull(run.held.admittedAt()), now).toSeconds();
- submit(ticket.timed(ticket.timing().after(seconds)).with(ticket.standing().pausedFor(ticket.standing().pausedSeconds() + seconds)), run.demand);
+            long seconds =
+                    Duration.between(requireNonNull(run.held.admittedAt()), now).toSeconds();
+            submit(
+                    ticket.timed(ticket.timing().after(seconds))
+                            .with(ticket.standing().pausedFor(ticket.standing().pausedSeconds() + seconds)),
+                    run.demand);
         }
     }
 }

@@ -70,6 +70,8 @@ public record WhatIf(
                 0,
                 position,
                 lineup.reasons().explainer().apply(position.ticket()),
-                Forecast.of(snapshot.with(candidate), history, key).of(key).orElse(null));
+                Forecast.of(snapshot.with(candidate), history, key)
+                        .shownAt(snapshot.now(), key)
+                        .orElse(null));
     }
 }

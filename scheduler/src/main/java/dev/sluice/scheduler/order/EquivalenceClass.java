@@ -1,9 +1,8 @@
 package dev.sluice.scheduler.order;
 
+import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.order.internal.OrderRules;
 import dev.sluice.scheduler.order.internal.PastRuns;
-
-import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.request.Demand;
 import java.util.HashMap;
 import java.util.Map;
@@ -14,7 +13,8 @@ import org.jspecify.annotations.Nullable;
 /** Waiting workloads that differ only in name and age. If the first of them is refused, so are the rest. */
 final class EquivalenceClass {
     /** What the queue's rules do not look at is left 0 or null, so that it parts no workloads. */
-    record Shape(int priority, Demand demand, boolean allowed, String reservation, long limit, PastRuns.@Nullable Kin kin) {
+    record Shape(
+            int priority, Demand demand, boolean allowed, String reservation, long limit, PastRuns.@Nullable Kin kin) {
         static Shape of(Waiter waiter, boolean allowed, OrderRules rules) {
             Ticket ticket = waiter.ticket();
             return new Shape(
@@ -22,8 +22,12 @@ final class EquivalenceClass {
                     waiter.demand(),
                     allowed,
                     ticket.standing().reservation(),
-                    rules.backfill() != OrderRules.Backfill.NONE || rules.restricted() ? ticket.timing().limit() : 0,
-                    rules.learned() ? ticket.kin() : rules.restricted() ? new PastRuns.Kin(ticket.localQueue(), 0, 0) : null);
+                    rules.backfill() != OrderRules.Backfill.NONE || rules.restricted()
+                            ? ticket.timing().limit()
+                            : 0,
+                    rules.learned()
+                            ? ticket.kin()
+                            : rules.restricted() ? new PastRuns.Kin(ticket.localQueue(), 0, 0) : null);
         }
     }
 

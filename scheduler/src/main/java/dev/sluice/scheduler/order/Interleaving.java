@@ -99,7 +99,9 @@ final class Interleaving {
             for (int i = 1; i < low.length; i++) {
                 widest = high[i] - low[i] > high[widest] - low[widest] ? i : widest;
             }
-            Ticket pivot = runs.get(widest).slice((low[widest] + high[widest]) >>> 1, 1).get(0);
+            Ticket pivot = runs.get(widest)
+                    .slice((low[widest] + high[widest]) >>> 1, 1)
+                    .get(0);
             int[] before = runs.stream().mapToInt(run -> rankIn(run, pivot)).toArray();
             if (IntStream.of(before).sum() < count) {
                 before[widest]++;

@@ -1,23 +1,19 @@
 package dev.sluice.scheduler.order;
 
-import org.pcollections.HashTreePMap;
-
-import dev.sluice.scheduler.order.internal.OrderRules;
-import dev.sluice.scheduler.order.internal.Rank;
-import dev.sluice.scheduler.order.internal.RunPredictor;
-import java.time.Instant;
-import java.time.temporal.ChronoUnit;
-import java.util.LinkedHashMap;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.internal.OrderRules;
+import dev.sluice.scheduler.order.internal.Rank;
+import dev.sluice.scheduler.order.internal.RunPredictor;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.request.Demand;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -26,6 +22,7 @@ import java.util.function.Function;
 import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.pcollections.HashTreePMap;
 import org.pcollections.IntTreePMap;
 import org.pcollections.PMap;
 import org.pcollections.TreePMap;
@@ -39,9 +36,9 @@ public final class Line {
     private record Lane(@Nullable Key localQueue, Rank.Tier tier) {}
 
     private final OrderRules rules;
- private final Ranking ranking;
+    private final Ranking ranking;
     private final Map<Lane, PendingIndex> pendingIndexes = new LinkedHashMap<>();
-    
+
     private final PendingIndex pinnedIndex;
     private PMap<Integer, Refusal> refusals = IntTreePMap.empty();
     private TreePMap<Key, Refusal> ownRefusals = TreePMap.empty();
@@ -50,7 +47,7 @@ public final class Line {
     private RankedTree<Ticket> all = Lineup.NO_TICKETS;
     private TreePMap<Key, Lineup.Local> locals = TreePMap.empty();
     private PMap<Key, Ticket> ranked = HashTreePMap.empty();
-private @Nullable Waiter pinned;
+    private @Nullable Waiter pinned;
 
     public Line(boolean byUsage) {
         this(byUsage, false);
@@ -70,9 +67,13 @@ private @Nullable Waiter pinned;
         return new PendingIndex(rules, () -> ++shapes);
     }
 
-    public OrderRules rules() { return rules; }
+    public OrderRules rules() {
+        return rules;
+    }
 
-public boolean backfills() { return rules.backfill() != OrderRules.Backfill.NONE; }
+    public boolean backfills() {
+        return rules.backfill() != OrderRules.Backfill.NONE;
+    }
 
     public boolean byUsage() {
         return rules.byUsage();
@@ -114,18 +115,24 @@ public boolean backfills() { return rules.backfill() != OrderRules.Backfill.NONE
         return new Lineup(
                 pinned == null ? null : listed(pinned),
                 all,
-                locals, byUsage(), new Reasons(ofAll, refusals, ownRefusals, available), ranked, ranking.steps());
+                locals,
+                byUsage(),
+                new Reasons(ofAll, refusals, ownRefusals, available),
+                ranked,
+                ranking.steps());
     }
 
     private static Ticket listed(Waiter waiter) {
         return waiter.place.shaped(requireNonNull(waiter.equivalenceClass).number);
     }
 
-    public void add(Waiter waiter, boolean allowed) { ranking.add(waiter);
+    public void add(Waiter waiter, boolean allowed) {
+        ranking.add(waiter);
         pendingIndexes.computeIfAbsent(laneKey(waiter), key -> newIndex()).add(waiter, allowed);
         Ticket listed = listed(waiter);
         list(listed, tickets -> tickets.with(listed));
- ranked = rules.ranks() ? ranked.plus(listed.key(), listed) : ranked; }
+        ranked = rules.ranks() ? ranked.plus(listed.key(), listed) : ranked;
+    }
 
     /** Returns whether the order may have changed. */
     public boolean advanceTo(Instant now) {
@@ -138,7 +145,8 @@ public boolean backfills() { return rules.backfill() != OrderRules.Backfill.NONE
         long micros = ranking.nextChangeMicros();
         return micros > Long.MAX_VALUE - ALARM_MICROS
                 ? Optional.empty()
-                : Optional.of(Instant.EPOCH.plus((micros + ALARM_MICROS - 1) / ALARM_MICROS * ALARM_MICROS, ChronoUnit.MICROS));
+                : Optional.of(Instant.EPOCH.plus(
+                        (micros + ALARM_MICROS - 1) / ALARM_MICROS * ALARM_MICROS, ChronoUnit.MICROS));
     }
 
     public RunPredictor predictor() {
@@ -177,8 +185,8 @@ public boolean backfills() { return rules.backfill() != OrderRules.Backfill.NONE
             pendingIndexes.remove(laneKey(waiter));
         }
         list(waiter.place, tickets -> tickets.without(waiter.place));
- ranking.remove(waiter);
- ranked = rules.ranks() ? ranked.minus(waiter.ticket().key()) : ranked;
+        ranking.remove(waiter);
+        ranked = rules.ranks() ? ranked.minus(waiter.ticket().key()) : ranked;
     }
 
     private void list(Ticket ticket, UnaryOperator<RankedTree<Ticket>> change) {
@@ -205,7 +213,9 @@ public boolean backfills() { return rules.backfill() != OrderRules.Backfill.NONE
 
     /** Puts a preemptor first until it leaves or another is pinned, so that nobody in its queue takes its room. */
     public void pin(Waiter waiter) {
-        if (pinned != null) { addAgain(pinned); }
+        if (pinned != null) {
+            addAgain(pinned);
+        }
         boolean allowed = waiter.allowed();
         remove(waiter);
         pinned = waiter;
@@ -228,7 +238,8 @@ public boolean backfills() { return rules.backfill() != OrderRules.Backfill.NONE
     }
 
     private @Nullable Waiter firstBlocked() {
-        Waiter first = backfills() ? pinnedIndex.firstBlocked() : null; if (!backfills() || first != null) {
+        Waiter first = backfills() ? pinnedIndex.firstBlocked() : null;
+        if (!backfills() || first != null) {
             return first;
         }
         for (PendingIndex pendingIndex : pendingIndexes.values()) {
@@ -264,9 +275,14 @@ public boolean backfills() { return rules.backfill() != OrderRules.Backfill.NONE
         return waiter.delay(refusal);
     }
 
-    private boolean goesBefore(Waiter a, Waiter b) { int byBand = Double.compare(bandOf(a.place), bandOf(b.place)); return (byBand != 0 ? byBand : Ticket.orderAt(ranking.steps()).compare(a.place, b.place)) < 0; }
+    private boolean goesBefore(Waiter a, Waiter b) {
+        int byBand = Double.compare(bandOf(a.place), bandOf(b.place));
+        return (byBand != 0 ? byBand : Ticket.orderAt(ranking.steps()).compare(a.place, b.place)) < 0;
+    }
 
-private double bandOf(Ticket ticket) { return Lineup.bandOf(ticket.tier(), local(ticket.localQueue()).score()); }
+    private double bandOf(Ticket ticket) {
+        return Lineup.bandOf(ticket.tier(), local(ticket.localQueue()).score());
+    }
 
     /**
      * Sets the workload and its look-alikes aside, and returns those that should be told. All are told of a new
@@ -319,5 +335,7 @@ private double bandOf(Ticket ticket) { return Lineup.bandOf(ticket.tier(), local
         return isPinned(waiter) ? pinnedIndex : requireNonNull(pendingIndexes.get(laneKey(waiter)));
     }
 
-    private Lane laneKey(Waiter waiter) { return new Lane(byUsage() ? waiter.ticket().localQueue() : null, waiter.place.tier()); }
+    private Lane laneKey(Waiter waiter) {
+        return new Lane(byUsage() ? waiter.ticket().localQueue() : null, waiter.place.tier());
+    }
 }

@@ -1,12 +1,10 @@
 package dev.sluice.scheduler.order;
 
-import dev.sluice.scheduler.order.internal.Rank;
-import java.util.stream.Collectors;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.internal.Rank;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -14,6 +12,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -23,8 +22,15 @@ import org.jspecify.annotations.Nullable;
  * @param agingSteps how many have passed since the epoch
  */
 public record Lineup(
-        @Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage, Reasons reasons, Map<Key, Ticket> ranked, long agingSteps) {
-    public Lineup(@Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage, Reasons reasons) {
+        @Nullable Ticket pinned,
+        RankedTree<Ticket> all,
+        Map<Key, Local> locals,
+        boolean byUsage,
+        Reasons reasons,
+        Map<Key, Ticket> ranked,
+        long agingSteps) {
+    public Lineup(
+            @Nullable Ticket pinned, RankedTree<Ticket> all, Map<Key, Local> locals, boolean byUsage, Reasons reasons) {
         this(pinned, all, locals, byUsage, reasons, Map.of(), 0);
     }
 
@@ -52,7 +58,9 @@ public record Lineup(
 
     /** Empty if the workload does not wait here. */
     public Optional<Position> positionOf(Ticket ticket) {
-        int offset = pinned != null && pinned.key().equals(ticket.key()) ? 0 : positionInLocalQueue(ranked.getOrDefault(ticket.key(), ticket));
+        int offset = pinned != null && pinned.key().equals(ticket.key())
+                ? 0
+                : positionInLocalQueue(ranked.getOrDefault(ticket.key(), ticket));
         return page(ticket.localQueue(), offset, 1).stream()
                 .filter(position -> position.ticket.key().equals(ticket.key()))
                 .findFirst();
@@ -88,9 +96,13 @@ public record Lineup(
         double score = locals.getOrDefault(localQueue, Local.EMPTY).score;
         NavigableMap<Double, Interleaving> bands = bands();
         inOrder(localQueue).slice(Math.max(0, offset - pinnedIn(localQueue)), limit - page.size()).stream()
-                .collect(Collectors.groupingBy(ticket -> bandOf(ticket.tier(), score), TreeMap::new, Collectors.toList()))
+                .collect(Collectors.groupingBy(
+                        ticket -> bandOf(ticket.tier(), score), TreeMap::new, Collectors.toList()))
                 .forEach((band, tickets) -> {
-                    int ahead = (pinned == null ? 0 : 1) + bands.headMap(band).values().stream().mapToInt(Interleaving::size).sum();
+                    int ahead = (pinned == null ? 0 : 1)
+                            + bands.headMap(band).values().stream()
+                                    .mapToInt(Interleaving::size)
+                                    .sum();
                     int[] ranks = requireNonNull(bands.get(band)).ranks(tickets);
                     for (int i = 0; i < ranks.length; i++) {
                         page.add(new Position(tickets.get(i), ahead + ranks[i], offset + page.size()));
@@ -110,7 +122,8 @@ public record Lineup(
 
     private Interleaving inOrder(Key localQueue) {
         return new Interleaving(
-                Interleaving.Run.of(locals.getOrDefault(localQueue, Local.EMPTY).tickets, !ranked.isEmpty()), Ticket.orderAt(agingSteps));
+                Interleaving.Run.of(locals.getOrDefault(localQueue, Local.EMPTY).tickets, !ranked.isEmpty()),
+                Ticket.orderAt(agingSteps));
     }
 
     /** Those that join a reservation go first, whatever their LocalQueue has used. */
@@ -123,7 +136,8 @@ public record Lineup(
         var runs = new HashMap<Double, List<Interleaving.Run>>();
         for (Local local : byUsage ? locals.values() : List.of(new Local(all, 0))) {
             Interleaving.Run.of(local.tickets, !ranked.isEmpty())
-                    .forEach(run -> runs.computeIfAbsent(bandOf(run.tier(), local.score), absent -> new ArrayList<>()).add(run));
+                    .forEach(run -> runs.computeIfAbsent(bandOf(run.tier(), local.score), absent -> new ArrayList<>())
+                            .add(run));
         }
         var bands = new TreeMap<Double, Interleaving>();
         runs.forEach((score, band) -> bands.put(score, new Interleaving(band, Ticket.orderAt(agingSteps))));

@@ -1,12 +1,10 @@
 package dev.sluice.scheduler.order;
 
-import dev.sluice.scheduler.order.internal.Rank;
-
-import dev.sluice.scheduler.order.internal.OrderRules;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.order.internal.OrderRules;
+import dev.sluice.scheduler.order.internal.Rank;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import java.util.Comparator;
@@ -45,7 +43,8 @@ final class PendingIndex {
     private final IntSupplier numbers;
     private int parked;
 
-    PendingIndex(OrderRules rules, IntSupplier numbers) { this.rules = rules;
+    PendingIndex(OrderRules rules, IntSupplier numbers) {
+        this.rules = rules;
         this.numbers = numbers;
     }
 

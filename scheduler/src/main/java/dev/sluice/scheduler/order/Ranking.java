@@ -1,5 +1,8 @@
 package dev.sluice.scheduler.order;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.sluice.api.internal.policy.Aging;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.scheduler.order.internal.OrderRules;
 import dev.sluice.scheduler.order.internal.PastRuns;
@@ -19,7 +22,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
-import static java.util.Objects.requireNonNull;
 
 /** Gives one line's workloads their ranks, and knows whose rank has gone out of date. */
 final class Ranking {
@@ -32,7 +34,8 @@ final class Ranking {
     /** Costs are rounded to so many for each doubling, so that a slightly different guess moves nobody. */
     private static final int COSTS_PER_DOUBLING = 4;
 
-    private static final Comparator<Waiter> BY_EXPIRY = Comparator.comparingLong(Ranking::expiryOf).thenComparing(Waiter::ticket);
+    private static final Comparator<Waiter> BY_EXPIRY =
+            Comparator.comparingLong(Ranking::expiryOf).thenComparing(Waiter::ticket);
 
     private final OrderRules rules;
     private final long stepMicros;
@@ -71,7 +74,8 @@ final class Ranking {
             expiring.add(waiter);
         }
         if (rules.learned()) {
-            families.computeIfAbsent(ticket.kin().wholeFamily(), absent -> new LinkedHashSet<>()).add(waiter);
+            families.computeIfAbsent(ticket.kin().wholeFamily(), absent -> new LinkedHashSet<>())
+                    .add(waiter);
         }
     }
 
@@ -88,7 +92,7 @@ final class Ranking {
     private Rank rankOf(Waiter waiter) {
         Ticket ticket = waiter.ticket();
         if (rules.reservations().contains(ticket.standing().reservation())) {
-            return new Rank(Rank.Tier.RESERVED, ticket.priority(), 0, 0, Long.MAX_VALUE);
+            return new Rank(Rank.Tier.RESERVED, ticket.priority(), 0, 0, Long.MAX_VALUE, Aging.NONE, 0);
         }
         long since = Amounts.add(ticket.queuedAtMicros(), ticket.standing().pausedSeconds() * 1_000_000);
         long overdueAt = Amounts.add(since, micros(predictor.mostlyLimited() ? PATIENCE_WITH_LIMITS : PATIENCE));
@@ -96,25 +100,44 @@ final class Ranking {
         long cost = byCost ? costOf(waiter) : Long.MIN_VALUE;
         long expiry = byCost ? overdueAt : Long.MAX_VALUE;
         if (stepMicros == 0) {
-            return new Rank(Rank.Tier.RISING, ticket.priority(), cost, 0, expiry);
+            return new Rank(Rank.Tier.RISING, ticket.priority(), cost, 0, expiry, rules.aging(), since);
         }
         long firstStep = Math.floorDiv(since, stepMicros);
         long phase = Math.floorMod(since, stepMicros);
-        long lastStep = Amounts.add(firstStep + (phase == 0 ? 0 : 1), rules.aging().max());
+        long lastStep =
+                Amounts.add(firstStep + (phase == 0 ? 0 : 1), rules.aging().max());
         return steps() >= lastStep
-                ? new Rank(Rank.Tier.CAPPED, ticket.priority() + rules.aging().max(), cost, 0, expiry)
-                : new Rank(Rank.Tier.RISING, ticket.priority() - firstStep, cost, phase, Math.min(expiry, Amounts.multiply(lastStep, stepMicros)));
+                ? new Rank(
+                        Rank.Tier.CAPPED,
+                        ticket.priority() + rules.aging().max(),
+                        cost,
+                        0,
+                        expiry,
+                        rules.aging(),
+                        since)
+                : new Rank(
+                        Rank.Tier.RISING,
+                        ticket.priority() - firstStep,
+                        cost,
+                        phase,
+                        Math.min(expiry, Amounts.multiply(lastStep, stepMicros)),
+                        rules.aging(),
+                        since);
     }
 
     /** Its run time, times its largest share of any resource. */
     private long costOf(Waiter waiter) {
         var amounts = new HashMap<String, Long>();
-        waiter.demand().podSets().forEach(podSet -> podSet.total().forEach((resource, amount) -> amounts.merge(resource, amount, Amounts::add)));
+        waiter.demand()
+                .podSets()
+                .forEach(podSet ->
+                        podSet.total().forEach((resource, amount) -> amounts.merge(resource, amount, Amounts::add)));
         double share = 1e-9;
         for (Map.Entry<String, Long> capacity : rules.capacity().entrySet()) {
             share = Math.max(share, (double) amounts.getOrDefault(capacity.getKey(), 0L) / capacity.getValue());
         }
-        long seconds = predictor.typical(waiter.ticket().kin(), waiter.ticket().timing().limit());
+        long seconds = predictor.typical(
+                waiter.ticket().kin(), waiter.ticket().timing().limit());
         return Math.round(COSTS_PER_DOUBLING * Math.log(share * (double) seconds) / Math.log(2));
     }
 
@@ -123,7 +146,9 @@ final class Ranking {
         nowMicros = micros(Duration.between(Instant.EPOCH, now));
         return expiring.isEmpty() || expiryOf(expiring.first()) > nowMicros
                 ? List.of()
-                : expiring.stream().takeWhile(waiter -> expiryOf(waiter) <= nowMicros).toList();
+                : expiring.stream()
+                        .takeWhile(waiter -> expiryOf(waiter) <= nowMicros)
+                        .toList();
     }
 
     /** Returns the workloads whose costs this changes. */
@@ -132,11 +157,15 @@ final class Ranking {
         predictor = next;
         Set<PastRuns.Kin> overrun = new HashSet<>();
         Stream.concat(last.overruns().keySet().stream(), next.overruns().keySet().stream())
-                .filter(kin -> !Objects.equals(last.overruns().get(kin), next.overruns().get(kin)))
+                .filter(kin -> !Objects.equals(
+                        last.overruns().get(kin), next.overruns().get(kin)))
                 .forEach(kin -> overrun.add(kin.wholeFamily()));
         return families.entrySet().stream()
-                .filter(family -> last.mostlyLimited() != next.mostlyLimited() || overrun.contains(family.getKey())
-                        || !last.history().of(family.getKey()).equals(next.history().of(family.getKey())))
+                .filter(family -> last.mostlyLimited() != next.mostlyLimited()
+                        || overrun.contains(family.getKey())
+                        || !last.history()
+                                .of(family.getKey())
+                                .equals(next.history().of(family.getKey())))
                 .flatMap(family -> family.getValue().stream())
                 .filter(waiter -> !rankOf(waiter).equals(waiter.place.standing().rank()))
                 .toList();

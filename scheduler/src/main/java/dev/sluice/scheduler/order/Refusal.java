@@ -66,7 +66,8 @@ public record Refusal(Reason reason, String message, Detail detail) {
         OnHold,
         BudgetExhausted,
         /** The quota is kept for a Reservation, or the one that it joins is closed or full. */
-        WaitingForReservation }
+        WaitingForReservation
+    }
 
     public Refusal plus(String suffix) {
         return new Refusal(reason, message + suffix, detail);

@@ -1,15 +1,15 @@
 package dev.sluice.scheduler.order;
 
-import dev.sluice.scheduler.order.internal.PastRuns;
-import dev.sluice.scheduler.order.internal.Rank;
-import dev.sluice.scheduler.order.internal.Standing;
-import java.util.Comparator;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.quantity.Amounts;
+import dev.sluice.scheduler.order.internal.PastRuns;
+import dev.sluice.scheduler.order.internal.Rank;
+import dev.sluice.scheduler.order.internal.Standing;
 import java.time.Instant;
+import java.util.Comparator;
 import java.util.List;
 
 /**
@@ -31,7 +31,16 @@ public record Ticket(
         int shape,
         Standing standing)
         implements Comparable<Ticket> {
-    public Ticket(Key key, String uid, Key localQueue, int priority, long queuedAtMicros, Instant createdAt, List<Meta.Owner> owners, Timing timing, int shape) {
+    public Ticket(
+            Key key,
+            String uid,
+            Key localQueue,
+            int priority,
+            long queuedAtMicros,
+            Instant createdAt,
+            List<Meta.Owner> owners,
+            Timing timing,
+            int shape) {
         this(key, uid, localQueue, priority, queuedAtMicros, createdAt, owners, timing, shape, Standing.NONE);
     }
 
@@ -76,7 +85,8 @@ public record Ticket(
                 createdAt,
                 owners,
                 timing,
-                shape, standing);
+                shape,
+                standing);
     }
 
     public Ticket timed(Timing other) {
@@ -94,8 +104,22 @@ public record Ticket(
     /** With the lowest priority, or with its own again. */
     public Ticket demoted(boolean demoted) {
         int own = requireNonNullElse(standing.ownPriority(), priority);
-        return demoted == (standing.ownPriority() != null) ? this : new Ticket(key, uid, localQueue, demoted ? Integer.MIN_VALUE : own, queuedAtMicros, createdAt, owners, timing, shape,
-                Standing.of(standing.reservation(), standing.pausedSeconds(), demoted ? Integer.valueOf(own) : null));
+        return demoted == (standing.ownPriority() != null)
+                ? this
+                : new Ticket(
+                        key,
+                        uid,
+                        localQueue,
+                        demoted ? Integer.MIN_VALUE : own,
+                        queuedAtMicros,
+                        createdAt,
+                        owners,
+                        timing,
+                        shape,
+                        Standing.of(
+                                standing.reservation(),
+                                standing.pausedSeconds(),
+                                demoted ? Integer.valueOf(own) : null));
     }
 
     public PastRuns.Kin kin() {

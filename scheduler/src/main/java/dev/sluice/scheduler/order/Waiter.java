@@ -24,7 +24,7 @@ public final class Waiter {
 
     public Waiter(Ticket ticket, Demand demand) {
         this.ticket = ticket;
- place = ticket;
+        place = ticket;
         this.demand = demand;
     }
 

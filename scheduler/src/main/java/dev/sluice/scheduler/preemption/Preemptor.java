@@ -193,7 +193,10 @@ public final class Preemptor {
         return false;
     }
 
-    private boolean canYield(Reservation held, QueueState owner) { if (owner.isInReservation(held.ticket())) { return false; }
+    private boolean canYield(Reservation held, QueueState owner) {
+        if (owner.isInReservation(held.ticket())) {
+            return false;
+        }
         if (held.evictedAt() != null) {
             boolean overdue = alarms.reached(held.evictedAt().plus(held.stopsWithin()), queue);
             if (overdue) {

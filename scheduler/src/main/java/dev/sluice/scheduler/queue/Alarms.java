@@ -24,8 +24,10 @@ public final class Alarms {
 
     /** Whether the moment has come. If it has not, the queue is tried again when it does. */
     public boolean reached(Instant moment, QueueState waiting) {
-        if (moment.equals(Instant.MAX)) { return false; }
- if (moment.isAfter(now)) {
+        if (moment.equals(Instant.MAX)) {
+            return false;
+        }
+        if (moment.isAfter(now)) {
             alarms.computeIfAbsent(moment, absent -> new LinkedHashSet<>()).add(waiting);
             return false;
         }

@@ -1,23 +1,22 @@
 package dev.sluice.scheduler.queue;
 
-import dev.sluice.api.internal.policy.AdvanceReservation;
-import dev.sluice.api.internal.policy.Budget;
-import java.util.Collections;
-import java.util.Optional;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.api.internal.policy.AdvanceReservation;
+import dev.sluice.api.internal.policy.Budget;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
 import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.StopPolicy;
 import dev.sluice.api.kueue.Topology;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
@@ -52,8 +51,9 @@ public final class Catalog {
         dispatchingChecks.putAll(other.dispatchingChecks);
         topologies.putAll(other.topologies);
         namespaceLabels.putAll(other.namespaceLabels);
- budgets.putAll(other.budgets);
- reservations.putAll(other.reservations); }
+        budgets.putAll(other.budgets);
+        reservations.putAll(other.reservations);
+    }
 
     public Map<String, Budget.Spec> budgets() {
         return Collections.unmodifiableMap(budgets);
@@ -68,9 +68,11 @@ public final class Catalog {
         return requireNonNull(flavors.get(name), name);
     }
 
-    public Optional<ResourceFlavor.Spec> findFlavor(String name) { return Optional.ofNullable(flavors.get(name)); }
+    public Optional<ResourceFlavor.Spec> findFlavor(String name) {
+        return Optional.ofNullable(flavors.get(name));
+    }
 
-public boolean provisionsNodes(String check) {
+    public boolean provisionsNodes(String check) {
         return provisioningChecks.getOrDefault(check, false);
     }
 

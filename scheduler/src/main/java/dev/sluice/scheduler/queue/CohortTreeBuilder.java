@@ -36,7 +36,8 @@ final class CohortTreeBuilder {
         }
         trees.keySet().forEach(QuotaNode::sumUp);
         for (QueueState queue : queues) {
-            queue.node.add(queue.holdings().reserved().usage(), 1); queue.node.add(queue.withheld(), 1);
+            queue.node.add(queue.holdings().reserved().usage(), 1);
+            queue.node.add(queue.withheld(), 1);
             queue.tree.noteUsageOf(queue);
         }
     }

@@ -18,13 +18,21 @@ final class LineRules {
         ClusterQueue.AdmissionScope scope = queue.spec().admissionScope();
         var capacity = new HashMap<String, Long>();
         if (settings.learns()) {
-            ResourceGroup.forEachQuota(queue.spec().resourceGroups(), (flavor, quota) -> capacity.merge(
-                    quota.name(), queue.node.account(new Pair(flavor, quota.name())).potential(), Amounts::add));
+            ResourceGroup.forEachQuota(
+                    queue.spec().resourceGroups(),
+                    (flavor, quota) -> capacity.merge(
+                            quota.name(),
+                            queue.node.account(new Pair(flavor, quota.name())).potential(),
+                            Amounts::add));
             capacity.values().removeIf(amount -> amount == 0);
         }
         return new OrderRules(
-                policy.usageSharing() != null && scope != null && scope.admissionMode() == ClusterQueue.AdmissionMode.UsageBasedAdmissionFairSharing,
-                settings.learns() ? OrderRules.Backfill.LEARNED : settings.backfill() ? OrderRules.Backfill.BY_LIMITS : OrderRules.Backfill.NONE,
+                policy.usageSharing() != null
+                        && scope != null
+                        && scope.admissionMode() == ClusterQueue.AdmissionMode.UsageBasedAdmissionFairSharing,
+                settings.learns()
+                        ? OrderRules.Backfill.LEARNED
+                        : settings.backfill() ? OrderRules.Backfill.BY_LIMITS : OrderRules.Backfill.NONE,
                 settings.aging(),
                 capacity,
                 catalog.reservations.entrySet().stream()

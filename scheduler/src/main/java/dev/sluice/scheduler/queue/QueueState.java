@@ -1,22 +1,20 @@
 package dev.sluice.scheduler.queue;
 
-import dev.sluice.api.internal.policy.Aging;
-import dev.sluice.api.internal.policy.PolicyKeys;
-import dev.sluice.api.kueue.Keys;
-import dev.sluice.api.quantity.Amounts;
-import dev.sluice.scheduler.order.Ticket;
-import java.util.function.Predicate;
-
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.internal.policy.Aging;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.ResourceGroup;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.scheduler.order.Line;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Refusal;
+import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.quota.Trial;
@@ -31,13 +29,22 @@ import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** One ClusterQueue. It outlives its object for as long as workloads hold quota under its name. */
 public final class QueueState {
     /** What the engine takes from a ClusterQueue object. Writing its status changes none of this. */
-    public record Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating, boolean backfill, boolean learns, Aging aging) {
- public Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating, boolean backfill) { this(spec, minRuntime, terminating, backfill, false, Aging.NONE); }
+    public record Settings(
+            ClusterQueue.Spec spec,
+            Duration minRuntime,
+            boolean terminating,
+            boolean backfill,
+            boolean learns,
+            Aging aging) {
+        public Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating, boolean backfill) {
+            this(spec, minRuntime, terminating, backfill, false, Aging.NONE);
+        }
 
         public Settings(ClusterQueue.Spec spec, Duration minRuntime, boolean terminating) {
             this(spec, minRuntime, terminating, false);
@@ -51,7 +58,9 @@ public final class QueueState {
                     queue.spec(),
                     SluiceAnnotations.minRuntime(queue.metadata()),
                     queue.metadata().deleting(),
-                    SluiceAnnotations.backfills(queue.metadata()), queue.metadata().annotation(Keys.BACKFILL).equals(PolicyKeys.LEARNED), Aging.of(queue.metadata()));
+                    SluiceAnnotations.backfills(queue.metadata()),
+                    queue.metadata().annotation(Keys.BACKFILL).equals(PolicyKeys.LEARNED),
+                    Aging.of(queue.metadata()));
         }
     }
 
@@ -106,7 +115,10 @@ public final class QueueState {
         reservations.forEach(reservation -> holdings.add(reservation, 1));
         Usage usage = holdings.reserved().usage();
         return !usage.equals(before)
-                || node.pairs().stream().anyMatch(pair -> node.account(pair).used() != Amounts.add(usage.get(pair), withheld.get(pair))); }
+                || node.pairs().stream()
+                        .anyMatch(
+                                pair -> node.account(pair).used() != Amounts.add(usage.get(pair), withheld.get(pair)));
+    }
 
     /** What its open Reservations have unused. It counts as used, which keeps it from this queue and from its cohort. */
     Usage withheld() {

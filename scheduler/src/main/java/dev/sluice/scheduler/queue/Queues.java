@@ -1,16 +1,10 @@
 package dev.sluice.scheduler.queue;
 
-import dev.sluice.api.internal.policy.AdvanceReservation;
-import dev.sluice.api.internal.policy.Budget;
-import dev.sluice.scheduler.order.internal.OrderRules;
-import java.time.Instant;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
-import dev.sluice.api.kueue.ClusterQueue;
+import dev.sluice.api.internal.policy.AdvanceReservation;
+import dev.sluice.api.internal.policy.Budget;
 import dev.sluice.api.kueue.Cohort;
 import dev.sluice.api.kueue.FairSharing;
 import dev.sluice.api.kueue.LocalQueue;
@@ -18,8 +12,10 @@ import dev.sluice.api.kueue.ResourceFlavor;
 import dev.sluice.api.kueue.Topology;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.order.Line;
+import dev.sluice.scheduler.order.internal.OrderRules;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.topology.Fleet;
+import java.time.Instant;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashMap;
@@ -34,6 +30,8 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
 import java.util.function.Predicate;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** The queues and their configuration. Changes are gathered, and {@link #refresh} acts on them once. */
@@ -192,9 +190,10 @@ public final class Queues {
         if (!Objects.equals(spec, local.spec)) {
             local.spec = spec;
             changes.localsToPublish.add(key);
- if (catalog.budgets.values().stream().anyMatch(budget -> budget.localQueueKey().equals(Optional.of(key)))) {
-   clusterQueues.values().forEach(this::rebuild);
- }
+            if (catalog.budgets.values().stream()
+                    .anyMatch(budget -> budget.localQueueKey().equals(Optional.of(key)))) {
+                clusterQueues.values().forEach(this::rebuild);
+            }
             route(local);
             rescore(local);
             reconsider(local);
@@ -237,7 +236,8 @@ public final class Queues {
         if (!stale) {
             return;
         }
-        stale = false; generation++;
+        stale = false;
+        generation++;
         clusterQueues.values().stream()
                 .filter(queue -> queue.tree.forgetEvictions())
                 .forEach(reconfigured::add);
@@ -266,9 +266,15 @@ public final class Queues {
             }
             queue.activity = activity;
             OrderRules rules = LineRules.of(queue, policy, catalog, restricted.contains(queue));
- if (!rules.equals(queue.line.rules())) { queue.line = new Line(rules); queue.line.advanceTo(now); }
-            changes.wake(queue); }
- ranking = clusterQueues.values().stream().filter(queue -> queue.line.rules().ranks()).toList();
+            if (!rules.equals(queue.line.rules())) {
+                queue.line = new Line(rules);
+                queue.line.advanceTo(now);
+            }
+            changes.wake(queue);
+        }
+        ranking = clusterQueues.values().stream()
+                .filter(queue -> queue.line.rules().ranks())
+                .toList();
         for (LocalQueueState local : localQueues.values()) {
             route(local);
             if (local.spec != null && newActivity.contains(local.spec.clusterQueueName())) {
@@ -288,7 +294,8 @@ public final class Queues {
     /** The queues under a budget, and those of each cohort tree that has a reservation. */
     private Set<QueueState> restricted() {
         Set<QueueState> queues = withNeighbours(catalog.reservations.values().stream()
-                .flatMap(reservation -> Stream.ofNullable(findClusterQueue(reservation.spec().clusterQueue())))
+                .flatMap(reservation ->
+                        Stream.ofNullable(findClusterQueue(reservation.spec().clusterQueue())))
                 .collect(Collectors.toSet()));
         catalog.budgets.values().forEach(budget -> queues.addAll(under(budget)));
         return queues;
@@ -298,9 +305,14 @@ public final class Queues {
     public List<QueueState> under(Budget.Spec budget) {
         if (budget.cohort() != null) {
             QuotaNode cohort = cohorts().get(budget.cohort());
-            return clusterQueues.values().stream().filter(queue -> cohort != null && cohort.contains(queue.node)).toList();
+            return clusterQueues.values().stream()
+                    .filter(queue -> cohort != null && cohort.contains(queue.node))
+                    .toList();
         }
-        return budget.localQueueKey().map(this::findLocalQueue).map(this::targetOf)
+        return budget
+                .localQueueKey()
+                .map(this::findLocalQueue)
+                .map(this::targetOf)
                 .or(() -> Optional.ofNullable(budget.clusterQueue()).map(this::findClusterQueue))
                 .stream()
                 .toList();

@@ -93,9 +93,23 @@ public record Reservation(
                 : admittedAt.plusSeconds(ticket.timing().limit());
     }
 
-    public Reservation withTicket(Ticket other) { return other.equals(ticket) ? this : new Reservation(other, clusterQueue, usage, reservedAt, admittedAt, podsReady, evictedAt, stopsWithin, preemptible, bookings); }
+    public Reservation withTicket(Ticket other) {
+        return other.equals(ticket)
+                ? this
+                : new Reservation(
+                        other,
+                        clusterQueue,
+                        usage,
+                        reservedAt,
+                        admittedAt,
+                        podsReady,
+                        evictedAt,
+                        stopsWithin,
+                        preemptible,
+                        bookings);
+    }
 
-public Reservation bookedAs(List<Booking> others) {
+    public Reservation bookedAs(List<Booking> others) {
         return new Reservation(
                 ticket,
                 clusterQueue,

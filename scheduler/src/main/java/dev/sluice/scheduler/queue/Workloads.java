@@ -1,7 +1,5 @@
 package dev.sluice.scheduler.queue;
 
-import java.util.function.ObjIntConsumer;
-
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
@@ -23,6 +21,7 @@ import java.util.Map;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.ObjIntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Every workload that waits or holds quota, and the books that follow from them. */
@@ -34,7 +33,7 @@ public final class Workloads {
     private final Map<Key, Reservation> reservations = new HashMap<>();
     private final Map<Key, Demand> granted = new HashMap<>();
     private final List<ObjIntConsumer<Reservation>> listeners = new ArrayList<>();
-private int notReady;
+    private int notReady;
     private boolean deciding = true;
 
     public Workloads(Policy policy, Queues queues, Changes changes) {
@@ -254,7 +253,10 @@ private int notReady;
 
     private void count(Reservation reservation, int sign) {
         QueueState queue = queues.clusterQueue(reservation.clusterQueue());
-        queue.add(reservation, sign); for (ObjIntConsumer<Reservation> listener : listeners) { listener.accept(reservation, sign); }
+        queue.add(reservation, sign);
+        for (ObjIntConsumer<Reservation> listener : listeners) {
+            listener.accept(reservation, sign);
+        }
         queues.localQueue(reservation.ticket().localQueue()).holdings().add(reservation, sign);
         changes.touch(queue);
         changes.usageMoved.add(queue);

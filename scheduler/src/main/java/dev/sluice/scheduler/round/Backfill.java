@@ -1,8 +1,5 @@
 package dev.sluice.scheduler.round;
 
-import dev.sluice.scheduler.queue.Reservation;
-import java.time.Duration;
-
 import dev.sluice.scheduler.flavor.Assignment;
 import dev.sluice.scheduler.flavor.FlavorAssigner;
 import dev.sluice.scheduler.flavor.Outcome;
@@ -11,7 +8,9 @@ import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.preemption.Preemptor;
 import dev.sluice.scheduler.preemption.Victim;
 import dev.sluice.scheduler.queue.QueueState;
+import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Trial;
+import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -56,29 +55,39 @@ final class Backfill {
         for (QueueState owner : context.queues().placing().contains(queue)
                 ? context.queues().placing()
                 : queue.tree().queues()) {
-            owner.reservations().stream().filter(held -> !owner.isInReservation(held.ticket())).forEach(held -> running.add(new Ending(new Victim(held, owner, Victim.Reason.InClusterQueue), endOf(held))));
+            owner.reservations().stream()
+                    .filter(held -> !owner.isInReservation(held.ticket()))
+                    .forEach(held -> running.add(
+                            new Ending(new Victim(held, owner, Victim.Reason.InClusterQueue), endOf(held))));
         }
         running.sort(BY_TIME);
         try (var trial = new Trial()) {
-            for (Ending ending : running) { Victim next = ending.workload; Instant end = ending.at;
+            for (Ending ending : running) {
+                Victim next = ending.workload;
+                Instant end = ending.at;
                 if (start != null && (end.isAfter(start) || end.equals(Instant.MAX))) {
                     break;
                 }
                 next.free(trial);
                 awaited.add(next);
                 if (start == null && fits()) {
-                    start = end; } } }
- if (start != null && queue.line().rules().learned()) {
-   // If the guesses were too short, the reservation moves back then, and more may pass it.
-   context.alarms().reached(start, queue);
- } }
+                    start = end;
+                }
+            }
+        }
+        if (start != null && queue.line().rules().learned()) {
+            // If the guesses were too short, the reservation moves back then, and more may pass it.
+            context.alarms().reached(start, queue);
+        }
+    }
 
     private Instant endOf(Reservation held) {
         if (!queue.line().rules().learned() || !held.endsBy().equals(Instant.MAX) || held.admittedAt() == null) {
             return held.endsBy();
         }
         long soFar = Duration.between(held.admittedAt(), context.alarms().now()).toSeconds();
-        return held.admittedAt().plusSeconds(queue.line().predictor().total(held.ticket().kin(), soFar));
+        return held.admittedAt()
+                .plusSeconds(queue.line().predictor().total(held.ticket().kin(), soFar));
     }
 
     boolean isFor(Waiter waiter) {
@@ -105,8 +114,10 @@ final class Backfill {
     /** The clock of a workload that waits for victims or admission checks starts nobody knows when. */
     private boolean endsInTime(Waiter later, Assignment assignment, Instant reserved) {
         long limit = later.ticket().timing().limit();
- long longest = queue.line().rules().learned() ? queue.line().predictor().longest(later.ticket().kin(), limit) : limit;
- return longest > 0
+        long longest = queue.line().rules().learned()
+                ? queue.line().predictor().longest(later.ticket().kin(), limit)
+                : limit;
+        return longest > 0
                 && !reserved.equals(Instant.MAX)
                 && assignment.outcome() == Outcome.FIT
                 && !queue.hasChecksFor(assignment.usage())

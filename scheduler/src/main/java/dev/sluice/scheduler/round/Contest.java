@@ -3,7 +3,6 @@ package dev.sluice.scheduler.round;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.scheduler.flavor.Assignment;
-import dev.sluice.scheduler.flavor.FlavorAssigner;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.order.Wake;
@@ -117,16 +116,25 @@ public final class Contest {
         var heads = new ArrayList<Head>();
         waiters.forEach((queue, waiter) -> {
             var preemptor = new Preemptor(waiter.ticket(), queue, context.policy(), context.queues(), context.alarms());
-            
+
             Map<ScanId, Integer> from = progressOf(queue, waiter).resume;
-            Assignment assignment = mindingReservation(queue, waiter, context.timePolicies().assign(queue, waiter, preemptor, from));
- heads.add(new Head(queue, waiter, from, assignment, preemptor, context.timePolicies().chargeOf(queue, waiter.ticket(), assignment.usage())));
+            Assignment assignment =
+                    mindingReservation(queue, waiter, context.timePolicies().assign(queue, waiter, preemptor, from));
+            heads.add(new Head(
+                    queue,
+                    waiter,
+                    from,
+                    assignment,
+                    preemptor,
+                    context.timePolicies().chargeOf(queue, waiter.ticket(), assignment.usage())));
         });
         return heads;
     }
 
     private Assignment mindingReservation(QueueState queue, Waiter waiter, Assignment assignment) {
-        Waiter blocked = assignment.viable() && !queue.isInReservation(waiter.ticket()) ? queue.line().blockedBefore(waiter) : null;
+        Waiter blocked = assignment.viable() && !queue.isInReservation(waiter.ticket())
+                ? queue.line().blockedBefore(waiter)
+                : null;
         if (blocked == null) {
             return assignment;
         }

@@ -1,8 +1,6 @@
 package dev.sluice.scheduler.round;
 
 import dev.sluice.scheduler.internal.policy.TimePolicies;
-import java.util.List;
-
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.preemption.Victim;
@@ -13,18 +11,22 @@ import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.Queues;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.queue.Workloads;
+import java.util.List;
 
 /** The state that rounds read and change. */
-public record Context(Policy policy, Queues queues, Workloads workloads, Changes changes, Alarms alarms, TimePolicies timePolicies) {
- public Context(Policy policy, Queues queues, Workloads workloads, Changes changes, Alarms alarms) { this(policy, queues, workloads, changes, alarms, new TimePolicies(policy, queues, workloads, changes, alarms)); }
+public record Context(
+        Policy policy, Queues queues, Workloads workloads, Changes changes, Alarms alarms, TimePolicies timePolicies) {
+    public Context(Policy policy, Queues queues, Workloads workloads, Changes changes, Alarms alarms) {
+        this(policy, queues, workloads, changes, alarms, new TimePolicies(policy, queues, workloads, changes, alarms));
+    }
 
- /** Acts on budgets that have run out, and on windows that have opened or closed. */
- public void applyTimePolicies(List<Decision> decisions) {
-   timePolicies.update(eviction -> {
-      workloads.hold(eviction.held().evicted(alarms.now()), alarms.now());
-      decisions.add(new Decision.Requeue(eviction.held().ticket(), eviction.message(), eviction.reason()));
-   });
- }
+    /** Acts on budgets that have run out, and on windows that have opened or closed. */
+    public void applyTimePolicies(List<Decision> decisions) {
+        timePolicies.update(eviction -> {
+            workloads.hold(eviction.held().evicted(alarms.now()), alarms.now());
+            decisions.add(new Decision.Requeue(eviction.held().ticket(), eviction.message(), eviction.reason()));
+        });
+    }
 
     public static Context empty(Policy policy) {
         var changes = new Changes();

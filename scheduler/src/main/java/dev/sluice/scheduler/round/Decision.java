@@ -49,7 +49,10 @@ public sealed interface Decision {
     record Place(Ticket ticket, Map<String, TopologyDomains> domains, boolean afterEvictions) implements Decision {}
 
     /** Evict the workload for no other's sake. {@code reason} is that of its {@code Evicted} condition. */
- record Requeue(Ticket ticket, String why, String reason) implements Decision {
-   /** The nodes that it has lost cannot be replaced. */
-   public Requeue(Ticket ticket, String why) { this(ticket, why, "NodeFailures"); } }
+    record Requeue(Ticket ticket, String why, String reason) implements Decision {
+        /** The nodes that it has lost cannot be replaced. */
+        public Requeue(Ticket ticket, String why) {
+            this(ticket, why, "NodeFailures");
+        }
+    }
 }

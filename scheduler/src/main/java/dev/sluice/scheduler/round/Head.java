@@ -20,7 +20,14 @@ import java.util.Set;
 /** A queue's first workload in one round, judged at the state in which the round began.
  *
  * @param usage what it competes for, which leaves out what a Reservation has withheld for it
- */ record Head(QueueState queue, Waiter waiter, Map<ScanId, Integer> scanFrom, Assignment assignment, Preemptor preemptor, Usage usage) {
+ */
+record Head(
+        QueueState queue,
+        Waiter waiter,
+        Map<ScanId, Integer> scanFrom,
+        Assignment assignment,
+        Preemptor preemptor,
+        Usage usage) {
     static final Comparator<Head> BY_TICKET = Comparator.comparing(Head::ticket);
     static final Comparator<Head> CLASSIC_ORDER =
             Comparator.comparingInt((Head head) -> head.assignment.level()).thenComparing(BY_TICKET);
@@ -32,8 +39,6 @@ import java.util.Set;
     Key key() {
         return ticket().key();
     }
-
-    
 
     Gangs gangs() {
         return assignment.gangs();

@@ -123,8 +123,10 @@ final class Round {
         if (!context.workloads().deciding()) {
             return Result.WAITING;
         }
-        if (!isStillAllowed(head)) { return outrun(head, Result.SKIPPED); }
-List<Victim> own = assignment.victims();
+        if (!isStillAllowed(head)) {
+            return outrun(head, Result.SKIPPED);
+        }
+        List<Victim> own = assignment.victims();
         QuotaNode node = head.queue().node();
         List<Booking> room = null;
         try (var trial = new Trial()) {
@@ -169,7 +171,9 @@ List<Victim> own = assignment.victims();
 
     /** An earlier head may have taken the last of a budget, or of what a reservation leaves. */
     private boolean isStillAllowed(Head head) {
-        if (!head.queue().line().rules().restricted()) { return true; }
+        if (!head.queue().line().rules().restricted()) {
+            return true;
+        }
         try (var real = new Trial()) {
             real.suspend(bookings);
             return context.timePolicies().allow(head.queue(), head.ticket(), head.assignment());
@@ -223,7 +227,9 @@ List<Victim> own = assignment.victims();
                 .reserve(
                         new Reservation(
                                 head.ticket(),
-                                queue.name(), head.assignment().usage(), now,
+                                queue.name(),
+                                head.assignment().usage(),
+                                now,
                                 admitted ? now : null,
                                 false,
                                 null,
@@ -263,7 +269,8 @@ List<Victim> own = assignment.victims();
         }
         bookings.take(queue.node(), head.usage());
         // In StrictFIFO a victim sorts behind its preemptor anyway, unless more than priority decides the order.
- if ((!queue.strict() || queue.line().byUsage() || queue.line().rules().ranks()) && !queue.line().isPinned(head.waiter())) {
+        if ((!queue.strict() || queue.line().byUsage() || queue.line().rules().ranks())
+                && !queue.line().isPinned(head.waiter())) {
             queue.line().pin(head.waiter());
             context.changes().touch(queue);
         }

@@ -9,5 +9,6 @@ public interface FlavorGate {
     FlavorGate OPEN = (pair, amount) -> null;
 
     /** Why it may not have this much in all, or null if it may. */
-    @Nullable Refusal objection(Pair pair, long amount);
+    @Nullable
+    Refusal objection(Pair pair, long amount);
 }

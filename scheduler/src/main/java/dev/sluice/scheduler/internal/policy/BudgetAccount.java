@@ -1,5 +1,8 @@
 package dev.sluice.scheduler.internal.policy;
 
+import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sluice.api.internal.policy.Budget;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
@@ -27,8 +30,6 @@ import java.util.function.BiConsumer;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
-import static java.util.Objects.requireNonNullElse;
 
 /** One budget's books. A workload is charged from its admission until it gives its quota back. */
 final class BudgetAccount {
@@ -55,8 +56,14 @@ final class BudgetAccount {
         this.queues = queues;
         localQueue = spec.localQueueKey().orElse(null);
         halfLife = spec.decay();
-        spec.hours().forEach((resource, hours) -> meters.put(resource, new HourMeter(
-                hours.value().doubleValue(), halfLife, known.hours().getOrDefault(resource, 0.0), known.spent().contains(resource))));
+        spec.hours()
+                .forEach((resource, hours) -> meters.put(
+                        resource,
+                        new HourMeter(
+                                hours.value().doubleValue(),
+                                halfLife,
+                                known.hours().getOrDefault(resource, 0.0),
+                                known.spent().contains(resource))));
         countedUntil = Collections.min(List.of(known.at(), now));
         nextReset = spec.nextReset(countedUntil);
         Instant from = Collections.max(List.of(countedUntil, spec.lastReset(now)));
@@ -96,7 +103,10 @@ final class BudgetAccount {
     void count(Reservation held, int sign, Instant now) {
         advanceTo(now);
         long limit = held.ticket().timing().limit();
-        Double hoursLeft = limit == 0 ? null : Double.valueOf(hoursBetween(now, requireNonNullElse(held.admittedAt(), now).plusSeconds(limit)));
+        Double hoursLeft = limit == 0
+                ? null
+                : Double.valueOf(hoursBetween(
+                        now, requireNonNullElse(held.admittedAt(), now).plusSeconds(limit)));
         forEachMeter(held.usage(), (meter, amount) -> meter.count(amount, held.admittedAt() != null, hoursLeft, sign));
     }
 
@@ -126,13 +136,20 @@ final class BudgetAccount {
 
     /** When it must be reviewed, if no workload starts or ends before then. */
     Instant nextChange() {
-        double hours = meters.values().stream().mapToDouble(HourMeter::hoursToChange).min().orElse(FARTHEST_HOURS);
+        double hours = meters.values().stream()
+                .mapToDouble(HourMeter::hoursToChange)
+                .min()
+                .orElse(FARTHEST_HOURS);
         // With nothing used or running, a reset changes nothing.
         boolean idle = hours >= FARTHEST_HOURS && meters.values().stream().allMatch(meter -> meter.used() == 0);
         Instant change = hours >= FARTHEST_HOURS
                 ? Instant.MAX
                 : countedUntil.plusMillis(Math.max(1, (long) Math.ceil(hours * 3_600_000 - 1e-3)));
         return idle ? change : Collections.min(List.of(change, nextReset));
+    }
+
+    boolean isInUse() {
+        return meters.values().stream().anyMatch(HourMeter::isRunning);
     }
 
     Instant nextReset() {
@@ -159,7 +176,10 @@ final class BudgetAccount {
 
     /** The first resource of these that is spent. */
     Optional<String> spentAmong(Usage usage) {
-        return usage.pairs().stream().filter(pair -> usage.get(pair) > 0 && isSpent(pair)).map(Pair::resource).findFirst();
+        return usage.pairs().stream()
+                .filter(pair -> usage.get(pair) > 0 && isSpent(pair))
+                .map(Pair::resource)
+                .findFirst();
     }
 
     /** It has no running figure, since each new message costs a write. */
@@ -170,8 +190,10 @@ final class BudgetAccount {
     private String allowanceOf(String resource) {
         Quantity hours = requireNonNull(spec.hours().get(resource));
         // A quantity would print 0.5 as 500m, and 6000 as 6k.
-        return (hours.toString().endsWith("i") ? hours.toString() : hours.value().toPlainString())
-                + " hours of " + resource + (spec.flavor() == null ? "" : " in flavor " + spec.flavor());
+        return (hours.toString().endsWith("i")
+                        ? hours.toString()
+                        : hours.value().toPlainString()) + " hours of " + resource
+                + (spec.flavor() == null ? "" : " in flavor " + spec.flavor());
     }
 
     private String sayRenewal() {
@@ -182,8 +204,10 @@ final class BudgetAccount {
     }
 
     /** Why a workload may not start with this usage, or null if it may. */
-    @Nullable Refusal objection(Ticket ticket, Usage usage, QueueState queue, Alarms alarms) {
-        if (spec.enforcement() == Budget.Enforcement.LowestPriority || spec.enforcement() == Budget.Enforcement.Report) {
+    @Nullable
+    Refusal objection(Ticket ticket, Usage usage, QueueState queue, Alarms alarms) {
+        if (spec.enforcement() == Budget.Enforcement.LowestPriority
+                || spec.enforcement() == Budget.Enforcement.Report) {
             return null;
         }
         Optional<String> spent = spentAmong(usage);
@@ -198,16 +222,24 @@ final class BudgetAccount {
         forEachMeter(usage, (meter, amount) -> amounts.merge(meter, amount, Double::sum));
         for (Map.Entry<String, HourMeter> entry : meters.entrySet()) {
             double amount = amounts.getOrDefault(entry.getValue(), 0.0);
-            double hours = amount * HourMeter.hoursOf(Duration.ofSeconds(ticket.timing().limit()));
+            double hours = amount
+                    * HourMeter.hoursOf(Duration.ofSeconds(ticket.timing().limit()));
             if (amount > 0 && hours == 0) {
-                return refusal("Budget " + name + " admits only workloads that have a time limit. Give it the label " + Keys.MAX_EXEC_TIME, true);
+                return refusal(
+                        "Budget " + name + " admits only workloads that have a time limit. Give it the label "
+                                + Keys.MAX_EXEC_TIME,
+                        true);
             }
             if (amount > 0 && !entry.getValue().affords(hours)) {
                 boolean hopeless = hours > entry.getValue().limit();
                 if (!hopeless) {
                     alarms.reached(halfLife.isZero() ? nextReset : nextTry(), queue);
                 }
-                return refusal("Its time limit allows it more than " + (hopeless ? "all" : "is left of") + " the " + allowanceOf(entry.getKey()) + " in Budget " + name + (hopeless ? "" : ". " + sayRenewal()), hopeless);
+                return refusal(
+                        "Its time limit allows it more than " + (hopeless ? "all" : "is left of") + " the "
+                                + allowanceOf(entry.getKey()) + " in Budget " + name
+                                + (hopeless ? "" : ". " + sayRenewal()),
+                        hopeless);
             }
         }
         return null;

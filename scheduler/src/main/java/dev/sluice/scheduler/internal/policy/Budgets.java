@@ -1,12 +1,11 @@
 package dev.sluice.scheduler.internal.policy;
 
-import dev.sluice.scheduler.queue.Changes;
-
 import dev.sluice.api.internal.policy.Budget;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.queue.Alarms;
+import dev.sluice.scheduler.queue.Changes;
 import dev.sluice.scheduler.queue.LocalQueueState;
 import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.Queues;
@@ -101,9 +100,12 @@ final class Budgets {
             }
             nextChanges.put(account, account.nextChange());
             toReport.add(account.name);
-            if (account.spec.enforcement() == Budget.Enforcement.Stop && !account.spentResources().isEmpty()) {
-                account.holders().forEach(held -> account.spentAmong(held.usage())
-                        .ifPresent(resource -> evictions.add(new Eviction(held, Eviction.BUDGET_EXHAUSTED, account.saySpent(resource)))));
+            if (account.spec.enforcement() == Budget.Enforcement.Stop
+                    && !account.spentResources().isEmpty()) {
+                account.holders()
+                        .forEach(held -> account.spentAmong(held.usage())
+                                .ifPresent(resource -> evictions.add(
+                                        new Eviction(held, Eviction.BUDGET_EXHAUSTED, account.saySpent(resource)))));
             }
         }
         toReview.clear();
@@ -118,10 +120,16 @@ final class Budgets {
         specs.forEach((name, spec) -> {
             BudgetAccount old = accounts.get(name);
             if (all || restored.containsKey(name)) {
-                BudgetUsage known = restored.getOrDefault(name, old == null ? new BudgetUsage(Map.of(), now, Set.of()) : old.usageAt(now));
+                BudgetUsage known = restored.getOrDefault(
+                        name, old == null ? new BudgetUsage(Map.of(), now, Set.of()) : old.usageAt(now));
                 // New limits are judged afresh.
                 boolean edited = old != null && !old.spec.equals(spec);
-                var account = new BudgetAccount(name, spec, queues.under(spec), edited ? new BudgetUsage(known.hours(), known.at(), Set.of()) : known, now);
+                var account = new BudgetAccount(
+                        name,
+                        spec,
+                        queues.under(spec),
+                        edited ? new BudgetUsage(known.hours(), known.at(), Set.of()) : known,
+                        now);
                 accounts.put(name, account);
                 toReview.add(account);
                 account.queues.forEach(changes::wake);
@@ -132,26 +140,31 @@ final class Budgets {
         toReview.retainAll(open);
         nextChanges.keySet().retainAll(open);
         byClusterQueue.clear();
-        accounts.values().forEach(account -> account.queues.forEach(queue ->
-                byClusterQueue.computeIfAbsent(queue.name(), absent -> new ArrayList<>()).add(account)));
+        accounts.values()
+                .forEach(account -> account.queues.forEach(queue -> byClusterQueue
+                        .computeIfAbsent(queue.name(), absent -> new ArrayList<>())
+                        .add(account)));
     }
 
     /** The one scan of all workloads, made only when such a budget is spent or renewed. */
     private void followDemotions() {
         var now = new HashMap<List<Object>, Set<String>>();
         accounts.values().stream()
-                .filter(account -> account.spec.enforcement() == Budget.Enforcement.LowestPriority && !account.spentResources().isEmpty())
+                .filter(account -> account.spec.enforcement() == Budget.Enforcement.LowestPriority
+                        && !account.spentResources().isEmpty())
                 .forEach(account -> now.put(List.of(account.spec, account.queues), account.spentResources()));
         if (!now.equals(demoting)) {
             demoting = now;
-            List.copyOf(workloads.waiters()).forEach(waiter -> workloads.enqueue(ticketOf(waiter.ticket(), waiter.demand()), waiter.demand()));
+            List.copyOf(workloads.waiters())
+                    .forEach(waiter -> workloads.enqueue(ticketOf(waiter.ticket(), waiter.demand()), waiter.demand()));
             List.copyOf(workloads.reservations()).forEach(held -> workloads.hold(charged(held), alarms.now()));
         }
     }
 
     private boolean demotes(String clusterQueue, Ticket ticket, Stream<Pair> pairs) {
         return pairs.anyMatch(pair -> over(clusterQueue, ticket)
-                .anyMatch(account -> account.spec.enforcement() == Budget.Enforcement.LowestPriority && account.isSpent(pair)));
+                .anyMatch(account ->
+                        account.spec.enforcement() == Budget.Enforcement.LowestPriority && account.isSpent(pair)));
     }
 
     /** Its flavors are not chosen yet, so each that it could take counts. */
@@ -159,7 +172,8 @@ final class Budgets {
         LocalQueueState local = demoting.isEmpty() ? null : queues.findLocalQueue(ticket.localQueue());
         QueueState queue = local == null ? null : queues.targetOf(local);
         return ticket.demoted(queue != null
-                && demotes(queue.name(), ticket, demand.podSets().stream().flatMap(podSet -> pairsOpenTo(podSet, queue))));
+                && demotes(
+                        queue.name(), ticket, demand.podSets().stream().flatMap(podSet -> pairsOpenTo(podSet, queue))));
     }
 
     private Stream<Pair> pairsOpenTo(Demand.PodSetDemand podSet, QueueState queue) {
@@ -167,17 +181,26 @@ final class Budgets {
         amounts.put(Amounts.PODS, (long) podSet.count());
         return queue.node().pairs().stream()
                 .filter(pair -> amounts.getOrDefault(pair.resource(), 0L) > 0)
-                .filter(pair -> queues.catalog().findFlavor(pair.flavor())
-                        .filter(flavor -> podSet.placement().objectionTo(pair.flavor(), flavor).isEmpty())
+                .filter(pair -> queues.catalog()
+                        .findFlavor(pair.flavor())
+                        .filter(flavor -> podSet.placement()
+                                .objectionTo(pair.flavor(), flavor)
+                                .isEmpty())
                         .isPresent());
     }
 
     Reservation charged(Reservation held) {
-        return held.withTicket(held.ticket().demoted(!demoting.isEmpty()
-                && demotes(held.clusterQueue(), held.ticket(), held.usage().pairs().stream().filter(pair -> held.usage().get(pair) > 0))));
+        return held.withTicket(held.ticket()
+                .demoted(!demoting.isEmpty()
+                        && demotes(
+                                held.clusterQueue(),
+                                held.ticket(),
+                                held.usage().pairs().stream()
+                                        .filter(pair -> held.usage().get(pair) > 0))));
     }
 
-    @Nullable Refusal objection(QueueState queue, Ticket ticket, Usage usage) {
+    @Nullable
+    Refusal objection(QueueState queue, Ticket ticket, Usage usage) {
         return over(queue.name(), ticket)
                 .flatMap(account -> Stream.ofNullable(account.objection(ticket, usage, queue, alarms)))
                 .findFirst()
@@ -186,7 +209,8 @@ final class Budgets {
 
     /** Whether a refusal may be lifted by another workload's early end. */
     boolean goesByCommitments(QueueState queue, Ticket ticket) {
-        return over(queue.name(), ticket).anyMatch(account -> account.spec.enforcement() == Budget.Enforcement.Affordable);
+        return over(queue.name(), ticket)
+                .anyMatch(account -> account.spec.enforcement() == Budget.Enforcement.Affordable);
     }
 
     Instant nextChange() {
@@ -202,8 +226,13 @@ final class Budgets {
 
     Optional<TimePolicies.OfBudget> report(String name) {
         return Optional.ofNullable(accounts.get(name))
-                .filter(account -> !restored.containsKey(name) && account.spec.equals(queues.catalog().budgets().get(name)))
-                .map(account -> new TimePolicies.OfBudget(account.usageAt(alarms.now()), account.nextReset(), !account.queues.isEmpty()));
+                .filter(account -> !restored.containsKey(name)
+                        && account.spec.equals(queues.catalog().budgets().get(name)))
+                .map(account -> new TimePolicies.OfBudget(
+                        account.usageAt(alarms.now()),
+                        account.nextReset(),
+                        !account.queues.isEmpty(),
+                        account.isInUse()));
     }
 
     List<String> takeChanged() {

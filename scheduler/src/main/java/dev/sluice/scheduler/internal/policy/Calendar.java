@@ -1,12 +1,11 @@
 package dev.sluice.scheduler.internal.policy;
 
-import dev.sluice.scheduler.queue.Changes;
-
 import dev.sluice.api.internal.policy.AdvanceReservation;
 import dev.sluice.api.internal.policy.Overlaps;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.queue.Changes;
 import dev.sluice.scheduler.queue.CohortTree;
 import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.Queues;
@@ -44,7 +43,8 @@ final class Calendar {
         return nextChange;
     }
 
-    @Nullable TreeCalendar of(QueueState queue) {
+    @Nullable
+    TreeCalendar of(QueueState queue) {
         return trees.get(queue.tree());
     }
 
@@ -56,21 +56,29 @@ final class Calendar {
         problems.clear();
         var byQueue = new TreeMap<String, Map<String, AdvanceReservation.Spec>>();
         queues.catalog().reservations().values().stream()
-                .sorted(Comparator.comparing(reservation -> reservation.metadata().creationTimestamp()))
-                .forEach(reservation -> byQueue.computeIfAbsent(reservation.spec().clusterQueue(), absent -> new LinkedHashMap<>())
+                .sorted(Comparator.comparing(
+                        reservation -> reservation.metadata().creationTimestamp()))
+                .forEach(reservation -> byQueue.computeIfAbsent(
+                                reservation.spec().clusterQueue(), absent -> new LinkedHashMap<>())
                         .put(reservation.key().name(), reservation.spec()));
         byQueue.forEach((queue, specs) -> honour(queue, specs, now));
         var byTree = new LinkedHashMap<CohortTree, Map<String, ReservedQuota>>();
-        honoured.forEach((name, quota) -> byTree.computeIfAbsent(quota.queue.tree(), absent -> new TreeMap<>()).put(name, quota));
+        honoured.forEach((name, quota) -> byTree.computeIfAbsent(quota.queue.tree(), absent -> new TreeMap<>())
+                .put(name, quota));
         byTree.forEach((tree, reserved) -> trees.put(tree, new TreeCalendar(tree, reserved, now)));
         trees.keySet().forEach(tree -> affected.addAll(tree.queues()));
         for (QueueState queue : affected) {
             queue.setInReservation(ticket -> joined(queue, ticket) != null);
-            queue.reservations().forEach(held -> Optional.ofNullable(joined(queue, held.ticket())).ifPresent(quota -> quota.count(held, 1)));
+            queue.reservations()
+                    .forEach(held ->
+                            Optional.ofNullable(joined(queue, held.ticket())).ifPresent(quota -> quota.count(held, 1)));
             withhold(queue);
             changes.wake(queue);
         }
-        nextChange = honoured.values().stream().map(ReservedQuota::nextChange).min(Comparator.naturalOrder()).orElse(Instant.MAX);
+        nextChange = honoured.values().stream()
+                .map(ReservedQuota::nextChange)
+                .min(Comparator.naturalOrder())
+                .orElse(Instant.MAX);
     }
 
     /** The webhook refuses overbooking, but a quota can be lowered later. Then the older reservations stand. */
@@ -120,7 +128,8 @@ final class Calendar {
     }
 
     /** Why a workload that names a reservation cannot use it now, or null if it can. */
-    @Nullable Refusal objectionTo(QueueState queue, Ticket ticket) {
+    @Nullable
+    Refusal objectionTo(QueueState queue, Ticket ticket) {
         String name = ticket.standing().reservation();
         ReservedQuota quota = honoured.get(name);
         String flaw;
@@ -133,7 +142,9 @@ final class Calendar {
         } else if (quota.window == null) {
             flaw = "has ended. Take the label " + PolicyKeys.JOINS + " off the job to queue it like any other";
         } else {
-            return quota.isOpen() ? null : quota.refusal(Refusal.Reason.WaitingForReservation, "opens at " + quota.window.opens(), false);
+            return quota.isOpen()
+                    ? null
+                    : quota.refusal(Refusal.Reason.WaitingForReservation, "opens at " + quota.window.opens(), false);
         }
         return ReservedQuota.refusal(name, Refusal.Reason.Misconfigured, flaw, true);
     }
@@ -144,15 +155,20 @@ final class Calendar {
         if (queue == null) {
             return Optional.empty();
         }
-        var all = new TreeMap<>(Optional.ofNullable(of(queue)).map(TreeCalendar::reserved).orElse(Map.of()));
+        var all = new TreeMap<>(
+                Optional.ofNullable(of(queue)).map(TreeCalendar::reserved).orElse(Map.of()));
         try (var trial = new Trial()) {
             // The trial moves on from books on which the new version stands in place of the old.
-            Optional.ofNullable(all.get(name)).filter(ReservedQuota::isOpen).ifPresent(old -> trial.free(old.queue.node(), old.unused()));
+            Optional.ofNullable(all.get(name))
+                    .filter(ReservedQuota::isOpen)
+                    .ifPresent(old -> trial.free(old.queue.node(), old.unused()));
             var next = new ReservedQuota(name, spec, queue, now);
             all.put(name, next);
             var tree = new TreeCalendar(queue.tree(), all, now);
             if (next.isOpen()) {
-                queue.reservations().stream().filter(held -> next.equals(tree.joinedBy(queue, held.ticket()))).forEach(held -> next.count(held, 1));
+                queue.reservations().stream()
+                        .filter(held -> next.equals(tree.joinedBy(queue, held.ticket())))
+                        .forEach(held -> next.count(held, 1));
                 trial.take(queue.node(), next.unused());
             }
             return tree.shortfallOf(name);
@@ -162,9 +178,17 @@ final class Calendar {
     Optional<TimePolicies.OfReservation> report(String name) {
         ReservedQuota quota = honoured.get(name);
         if (quota == null) {
-            return Optional.ofNullable(problems.get(name)).map(problem -> new TimePolicies.OfReservation(null, false, problem, null));
+            return Optional.ofNullable(problems.get(name))
+                    .map(problem -> new TimePolicies.OfReservation(null, false, problem, null));
         }
         return Optional.of(new TimePolicies.OfReservation(
-                quota.window, quota.isOpen(), null, quota.evicts() ? null : Optional.ofNullable(of(quota.queue)).flatMap(tree -> tree.shortfallOf(name)).orElse(null)));
+                quota.window,
+                quota.isOpen(),
+                null,
+                quota.evicts()
+                        ? null
+                        : Optional.ofNullable(of(quota.queue))
+                                .flatMap(tree -> tree.shortfallOf(name))
+                                .orElse(null)));
     }
 }

@@ -44,6 +44,10 @@ final class HourMeter {
         return used;
     }
 
+    boolean isRunning() {
+        return rate > 0;
+    }
+
     boolean spent() {
         return spent;
     }

@@ -1,9 +1,10 @@
 package dev.sluice.scheduler.internal.policy;
 
-import dev.sluice.scheduler.flavor.Outcome;
+import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.internal.policy.Overlaps;
 import dev.sluice.scheduler.flavor.Assignment;
+import dev.sluice.scheduler.flavor.Outcome;
 import dev.sluice.scheduler.flavor.internal.FlavorGate;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Ticket;
@@ -19,7 +20,6 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /** Holds one waiting workload against its budgets and against the reservations of its cohort tree. */
 final class PolicyCheck {
@@ -97,22 +97,31 @@ final class PolicyCheck {
                 for (ReservedQuota quota : open) {
                     trial.free(quota.queue.node(), quota.unused());
                     if (attempt(assigner).outcome() == Outcome.FIT) {
-                        return refused.yielding(quota.refusal(Refusal.Reason.WaitingForReservation, "keeps the quota that it needs until " + requireNonNull(quota.window).closes(), false));
+                        return refused.yielding(quota.refusal(
+                                Refusal.Reason.WaitingForReservation,
+                                "keeps the quota that it needs until "
+                                        + requireNonNull(quota.window).closes(),
+                                false));
                     }
                 }
             }
+            // The next end may leave it waiting for the reservation alone, which frees no quota.
+            return refused.wakingOn(Wake.ON_ANY_CHANGE);
         }
-        return budgets.goesByCommitments(queue, ticket) && !refusal.detail().hopeless() ? refused.wakingOn(Wake.ON_ANY_CHANGE) : refused;
+        return budgets.goesByCommitments(queue, ticket) ? refused.wakingOn(Wake.ON_ANY_CHANGE) : refused;
     }
 
     /** Why the workload may not have what it has been assigned, or null if it may. */
-    @Nullable Refusal objection(Assignment assignment) {
+    @Nullable
+    Refusal objection(Assignment assignment) {
         Usage usage = assignment.usage();
         Refusal objection = budgets.objection(queue, ticket, usage);
         if (objection == null && joined != null) {
             objection = objectionOf(joined, usage);
         }
-        return objection != null ? objection : clash(assignment).map(PolicyCheck::refusalAt).orElse(null);
+        return objection != null
+                ? objection
+                : clash(assignment).map(PolicyCheck::refusalAt).orElse(null);
     }
 
     private @Nullable Refusal objectionOf(ReservedQuota quota, Usage usage) {
@@ -123,7 +132,8 @@ final class PolicyCheck {
         try (var trial = new Trial()) {
             release(trial);
             Usage unused = quota.unused();
-            return queue.node().fits(usage) && unused.pairs().stream().allMatch(pair -> usage.get(pair) <= unused.get(pair))
+            return queue.node().fits(usage)
+                            && unused.pairs().stream().allMatch(pair -> usage.get(pair) <= unused.get(pair))
                     ? null
                     : quota.refusal(Refusal.Reason.WaitingForReservation, "has too little unused quota", false);
         }
@@ -140,12 +150,16 @@ final class PolicyCheck {
                 queue,
                 tree.chargeOf(queue, ticket, assignment.usage()),
                 tree.endOf(queue, ticket, end),
-                assignment.victims().stream().map(victim -> victim.reservation().key()).collect(Collectors.toSet()),
+                assignment.victims().stream()
+                        .map(victim -> victim.reservation().key())
+                        .collect(Collectors.toSet()),
                 now);
     }
 
     private static Refusal refusalAt(Overlaps.Peak peak) {
-        String message = "It would hold quota that Reservation " + peak.open().stream().limit(5).collect(Collectors.joining(" or ")) + " needs from " + peak.at().truncatedTo(ChronoUnit.SECONDS) + ", unless it had a time limit that ends by then";
+        String message = "It would hold quota that Reservation "
+                + peak.open().stream().limit(5).collect(Collectors.joining(" or ")) + " needs from "
+                + peak.at().truncatedTo(ChronoUnit.SECONDS) + ", unless it had a time limit that ends by then";
         return new Refusal(Refusal.Reason.WaitingForReservation, message, Refusal.Detail.saying(message, false));
     }
 }

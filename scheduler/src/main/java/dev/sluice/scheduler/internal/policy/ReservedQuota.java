@@ -39,7 +39,9 @@ final class ReservedQuota {
         window = timetable.from(now).findFirst().orElse(null);
         namespaces = Set.copyOf(spec.namespaces());
         var byPair = new TreeMap<Pair, Long>();
-        spec.resources().forEach(each -> byPair.put(new Pair(each.flavor(), each.name()), Amounts.of(each.name(), each.amount())));
+        spec.resources()
+                .forEach(each ->
+                        byPair.put(new Pair(each.flavor(), each.name()), Amounts.of(each.name(), each.amount())));
         amounts = new Usage(byPair);
     }
 
@@ -53,7 +55,9 @@ final class ReservedQuota {
 
     /** Whether others must keep clear of this window already. */
     boolean binds(Timetable.Window coming) {
-        return spec.notice().filter(notice -> coming.opens().minus(notice).isAfter(now)).isEmpty();
+        return spec.notice()
+                .filter(notice -> coming.opens().minus(notice).isAfter(now))
+                .isEmpty();
     }
 
     /** When a window next opens, closes or begins to bind. */
@@ -63,7 +67,8 @@ final class ReservedQuota {
         }
         Instant edge = isOpen() ? window.closes() : window.opens();
         return spec.notice()
-                .flatMap(notice -> timetable.from(now.plus(notice))
+                .flatMap(notice -> timetable
+                        .from(now.plus(notice))
                         .map(coming -> coming.opens().minus(notice))
                         .filter(now::isBefore)
                         .findFirst())
@@ -94,17 +99,29 @@ final class ReservedQuota {
     }
 
     /** Why a member may not have this much, or null if it may. */
-    @Nullable Refusal objection(Pair pair, long amount) {
+    @Nullable
+    Refusal objection(Pair pair, long amount) {
         if (!amounts.pairs().contains(pair)) {
-            return amounts.pairs().stream().noneMatch(reserved -> reserved.resource().equals(pair.resource()))
+            return amounts.pairs().stream()
+                            .noneMatch(reserved -> reserved.resource().equals(pair.resource()))
                     ? null
-                    : refusal(Refusal.Reason.NoMatchingFlavor, "holds no " + pair.resource() + " in flavor " + pair.flavor(), true);
+                    : refusal(
+                            Refusal.Reason.NoMatchingFlavor,
+                            "holds no " + pair.resource() + " in flavor " + pair.flavor(),
+                            true);
         }
         if (amount > amounts.get(pair)) {
-            return refusal(Refusal.Reason.ExceedsMaxQuota, "holds only " + Amounts.quantity(pair.resource(), amounts.get(pair)) + " " + pair.resource() + " in flavor " + pair.flavor(), true);
+            return refusal(
+                    Refusal.Reason.ExceedsMaxQuota,
+                    "holds only " + Amounts.quantity(pair.resource(), amounts.get(pair)) + " " + pair.resource()
+                            + " in flavor " + pair.flavor(),
+                    true);
         }
         return amount > unused().get(pair)
-                ? refusal(Refusal.Reason.WaitingForReservation, "has too little unused " + pair.resource() + " in flavor " + pair.flavor(), false)
+                ? refusal(
+                        Refusal.Reason.WaitingForReservation,
+                        "has too little unused " + pair.resource() + " in flavor " + pair.flavor(),
+                        false)
                 : null;
     }
 

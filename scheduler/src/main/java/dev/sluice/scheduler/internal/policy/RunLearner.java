@@ -1,10 +1,11 @@
 package dev.sluice.scheduler.internal.policy;
 
-import dev.sluice.scheduler.queue.Changes;
+import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.scheduler.order.Line;
 import dev.sluice.scheduler.order.internal.PastRuns;
 import dev.sluice.scheduler.order.internal.RunPredictor;
+import dev.sluice.scheduler.queue.Changes;
 import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.Queues;
 import dev.sluice.scheduler.queue.Reservation;
@@ -14,7 +15,6 @@ import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import static java.util.Objects.requireNonNullElse;
 
 /** Keeps the guesses of the queues with learned backfill up to date with what has ended, and with what runs too long. */
 final class RunLearner {
@@ -41,11 +41,16 @@ final class RunLearner {
         for (QueueState queue : queues.ranking()) {
             Line line = queue.line();
             if (line.rules().learned() && line.size() > 0 && !now.isBefore(pausedUntil.getOrDefault(line, now))) {
-                Duration pause = PAUSE_PER_WORKLOAD.multipliedBy((long) line.size() + queue.reservations().size());
+                Duration pause = PAUSE_PER_WORKLOAD.multipliedBy(
+                        (long) line.size() + queue.reservations().size());
                 pausedUntil.put(line, now.plus(Collections.min(List.of(pause, LONGEST_PAUSE))));
-                long limited = queue.reservations().stream().filter(held -> held.ticket().timing().limit() > 0).count();
- boolean mostlyLimited = queue.reservations().isEmpty() ? line.predictor().mostlyLimited() : 2 * limited > queue.reservations().size();
- if (line.predictBy(new RunPredictor(history, overrunsIn(queue, now), mostlyLimited))) {
+                long limited = queue.reservations().stream()
+                        .filter(held -> held.ticket().timing().limit() > 0)
+                        .count();
+                boolean mostlyLimited = queue.reservations().isEmpty()
+                        ? line.predictor().mostlyLimited()
+                        : 2 * limited > queue.reservations().size();
+                if (line.predictBy(new RunPredictor(history, overrunsIn(queue, now), mostlyLimited))) {
                     changes.reorder(queue);
                 }
             }
@@ -58,7 +63,10 @@ final class RunLearner {
         var overruns = new HashMap<PastRuns.Kin, Long>();
         for (Reservation held : queue.reservations()) {
             PastRuns.Kin kin = held.ticket().kin();
-            long guess = finished.total(kin, Duration.between(requireNonNullElse(held.admittedAt(), now), now).toSeconds());
+            long guess = finished.total(
+                    kin,
+                    Duration.between(requireNonNullElse(held.admittedAt(), now), now)
+                            .toSeconds());
             if (guess > finished.total(kin, 0)) {
                 kin.circles().forEach(circle -> overruns.merge(circle, guess, Math::max));
             }

@@ -1,7 +1,5 @@
 package dev.sluice.scheduler.internal.policy;
 
-import dev.sluice.scheduler.queue.Changes;
-
 import dev.sluice.api.internal.policy.AdvanceReservation;
 import dev.sluice.api.internal.policy.Timetable;
 import dev.sluice.scheduler.flavor.Assignment;
@@ -12,6 +10,7 @@ import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.order.internal.PastRuns;
 import dev.sluice.scheduler.preemption.Preemptor;
 import dev.sluice.scheduler.queue.Alarms;
+import dev.sluice.scheduler.queue.Changes;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.Queues;
@@ -35,14 +34,19 @@ import org.jspecify.annotations.Nullable;
 /** The policies that go by time. With none of them set, each call returns at once. Only the engine's thread may use it. */
 public final class TimePolicies {
     /** {@code resetsAt} is {@link Instant#MAX} if it does not. */
-    public record OfBudget(BudgetUsage usage, Instant resetsAt, boolean hasQueues) {}
+    public record OfBudget(BudgetUsage usage, Instant resetsAt, boolean hasQueues, boolean inUse) {}
 
-    /**
+    /** How a reservation stands.
+     *
      * @param window the one that is open, or else the next
      * @param problem why it is not in force
      * @param shortfall why its quota may not be there in time
      */
-    public record OfReservation(Timetable.@Nullable Window window, boolean open, @Nullable String problem, @Nullable String shortfall) {}
+    public record OfReservation(
+            Timetable.@Nullable Window window,
+            boolean open,
+            @Nullable String problem,
+            @Nullable String shortfall) {}
 
     private final Policy policy;
     private final Queues queues;
@@ -152,18 +156,27 @@ public final class TimePolicies {
 
     /** Judges a workload as {@link FlavorAssigner} does, and against its budgets and its tree's reservations. */
     public Assignment assign(QueueState queue, Waiter waiter, Preemptor preemptor, Map<ScanId, Integer> from) {
-        Function<FlavorGate, Assignment> assigner = gate -> new FlavorAssigner(queue, queues.catalog(), policy, preemptor, gate).assign(waiter, from);
+        Function<FlavorGate, Assignment> assigner =
+                gate -> new FlavorAssigner(queue, queues.catalog(), policy, preemptor, gate).assign(waiter, from);
         if (!applyTo(queue, waiter.ticket())) {
             return assigner.apply(FlavorGate.OPEN);
         }
-        if (calendar.of(queue) != null && !waiter.ticket().standing().reservation().isEmpty()) {
+        if (calendar.of(queue) != null
+                && !waiter.ticket().standing().reservation().isEmpty()) {
             preemptor.harmless();
         }
         return new PolicyCheck(budgets, calendar, queue, waiter.ticket(), alarms.now()).assign(assigner);
     }
 
+    /** Whether a budget or a reservation may hold up a queue's workloads. */
+    public boolean restrict(String clusterQueue) {
+        QueueState queue = queues.findClusterQueue(clusterQueue);
+        return queue != null && queue.line().rules().restricted();
+    }
+
     private static boolean applyTo(QueueState queue, Ticket ticket) {
-        return queue.line().rules().restricted() || !ticket.standing().reservation().isEmpty();
+        return queue.line().rules().restricted()
+                || !ticket.standing().reservation().isEmpty();
     }
 
     /** Whether an earlier answer still holds, now that others have been admitted. */
@@ -174,7 +187,8 @@ public final class TimePolicies {
     /** Whether a queue may grow by this much for an unknown time, and keep its reservations. */
     public boolean allowGrowth(QueueState queue, Usage more) {
         TreeCalendar tree = calendar.of(queue);
-        return tree == null || tree.clash(queue, more, Instant.MAX, Set.of(), alarms.now()).isEmpty();
+        return tree == null
+                || tree.clash(queue, more, Instant.MAX, Set.of(), alarms.now()).isEmpty();
     }
 
     /** What an assignment takes of the quota that is not reserved. */

@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.internal.policy;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.internal.policy.Overlaps;
 import dev.sluice.api.internal.policy.Timetable;
 import dev.sluice.api.meta.Key;
@@ -24,7 +26,6 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * The reservations of one cohort tree, and the moments at which they will want the most.
@@ -47,7 +48,11 @@ final class TreeCalendar {
         this.reserved = reserved;
         var timetables = new HashMap<String, Timetable>();
         reserved.forEach((name, quota) -> timetables.put(name, quota.timetable));
-        peaks = Overlaps.peaks(timetables, now, Overlaps.TWO_WEEKS, (name, window) -> named(name).binds(window));
+        peaks = Overlaps.peaks(
+                timetables,
+                now,
+                Overlaps.TWO_WEEKS,
+                (name, window) -> named(name).binds(window));
     }
 
     Map<String, ReservedQuota> reserved() {
@@ -59,7 +64,8 @@ final class TreeCalendar {
     }
 
     /** The reservation that a workload of this queue is entitled to, whether or not it is open. */
-    @Nullable ReservedQuota joinedBy(QueueState queue, Ticket ticket) {
+    @Nullable
+    ReservedQuota joinedBy(QueueState queue, Ticket ticket) {
         ReservedQuota quota = reserved.get(ticket.standing().reservation());
         return quota != null && quota.queue.equals(queue) && quota.admits(ticket) ? quota : null;
     }
@@ -78,7 +84,9 @@ final class TreeCalendar {
     /** A member is evicted when its window closes. */
     Instant endOf(QueueState queue, Ticket ticket, Instant byLimit) {
         ReservedQuota own = openTo(queue, ticket);
-        return own == null ? byLimit : Collections.min(List.of(byLimit, requireNonNull(own.window).closes()));
+        return own == null
+                ? byLimit
+                : Collections.min(List.of(byLimit, requireNonNull(own.window).closes()));
     }
 
     /** Puts a peak's reservations on the books, in place of those that are open now. */
@@ -96,7 +104,8 @@ final class TreeCalendar {
         for (QueueState queue : tree.queues()) {
             for (Reservation held : queue.reservations()) {
                 Usage charge = chargeOf(queue, held.ticket(), held.usage());
-                if (gone.contains(held.key()) || !endOf(queue, held.ticket(), held.endsBy()).isAfter(moment)) {
+                if (gone.contains(held.key())
+                        || !endOf(queue, held.ticket(), held.endsBy()).isAfter(moment)) {
                     trial.free(queue.node(), charge);
                 } else {
                     remaining.add(new Holder(queue, held, charge));
@@ -128,7 +137,10 @@ final class TreeCalendar {
 
     /** Takes a peak's reservations on top of those that are open, so that what fits beside them fits both now and then. */
     void add(Trial trial, Overlaps.Peak peak) {
-        peak.open().stream().map(this::named).filter(quota -> !quota.isOpen()).forEach(quota -> trial.take(quota.queue.node(), quota.amounts));
+        peak.open().stream()
+                .map(this::named)
+                .filter(quota -> !quota.isOpen())
+                .forEach(quota -> trial.take(quota.queue.node(), quota.amounts));
     }
 
     List<ReservedQuota> open() {
@@ -152,8 +164,9 @@ final class TreeCalendar {
                     endBy(trial, peak.at(), Set.of());
                     Optional<Pair> lacking = lacking(named(name)).stream().findFirst();
                     if (lacking.isPresent()) {
-                        return lacking.map(pair -> "running workloads hold some of its %s in flavor %s, and have no time limits that end before it opens"
-                                .formatted(pair.resource(), pair.flavor()));
+                        return lacking.map(pair ->
+                                "running workloads hold some of its %s in flavor %s, and have no time limits that end before it opens"
+                                        .formatted(pair.resource(), pair.flavor()));
                     }
                 }
             }
@@ -167,13 +180,20 @@ final class TreeCalendar {
             for (Reservation held : List.copyOf(queue.reservations())) {
                 ReservedQuota own = joinedBy(queue, held.ticket());
                 if (own != null && !own.isOpen()) {
-                    evict.accept(new Eviction(held, Eviction.RESERVATION_CLOSED, "Reservation " + own.name + " has closed"));
+                    evict.accept(
+                            new Eviction(held, Eviction.RESERVATION_CLOSED, "Reservation " + own.name + " has closed"));
                 }
             }
         }
         for (Overlaps.Peak peak : peaks) {
-            peak.open().stream().map(this::named).filter(ReservedQuota::evicts).forEach(quota -> inTheWayOf(quota, peak)
-                    .forEach(held -> evict.accept(new Eviction(held, Eviction.RESERVATION_OPENS, "Its quota is needed for Reservation " + quota.name))));
+            peak.open().stream()
+                    .map(this::named)
+                    .filter(ReservedQuota::evicts)
+                    .forEach(quota -> inTheWayOf(quota, peak)
+                            .forEach(held -> evict.accept(new Eviction(
+                                    held,
+                                    Eviction.RESERVATION_OPENS,
+                                    "Its quota is needed for Reservation " + quota.name))));
         }
     }
 

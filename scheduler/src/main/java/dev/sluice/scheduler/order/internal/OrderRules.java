@@ -25,7 +25,8 @@ public record OrderRules(
     }
 
     public static OrderRules plain(boolean byUsage, boolean backfill) {
-        return new OrderRules(byUsage, backfill ? Backfill.BY_LIMITS : Backfill.NONE, Aging.NONE, Map.of(), Set.of(), false);
+        return new OrderRules(
+                byUsage, backfill ? Backfill.BY_LIMITS : Backfill.NONE, Aging.NONE, Map.of(), Set.of(), false);
     }
 
     public boolean learned() {

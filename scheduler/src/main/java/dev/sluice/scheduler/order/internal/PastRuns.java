@@ -1,11 +1,10 @@
 package dev.sluice.scheduler.order.internal;
 
-import org.pcollections.HashTreePMap;
-
 import dev.sluice.api.meta.Key;
 import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
+import org.pcollections.HashTreePMap;
 import org.pcollections.PMap;
 
 /** How long the latest finished workloads of each family and variant ran. It is immutable. */
@@ -31,8 +30,9 @@ public final class PastRuns {
 
     /** {@code id} tells apart runs that are otherwise equal. */
     public record Run(Kin kin, long seconds, long endedAtSecond, int id) {
-        public static final Comparator<Run> NEWEST_FIRST =
-                Comparator.comparingLong(Run::endedAtSecond).reversed();
+        public static final Comparator<Run> NEWEST_FIRST = Comparator.comparingLong(Run::endedAtSecond)
+                .thenComparingInt(Run::id)
+                .reversed();
     }
 
     // When the young generation is full it becomes the old one, which forgets the kinds that have not run for longest.
@@ -49,7 +49,12 @@ public final class PastRuns {
         PMap<Kin, List<Run>> next = young;
         for (Kin kin : run.kin.circles()) {
             if (!of(kin).contains(run)) {
-                next = next.plus(kin, Stream.concat(Stream.of(run), of(kin).stream()).sorted(Run.NEWEST_FIRST).limit(RUNS_KEPT).toList());
+                next = next.plus(
+                        kin,
+                        Stream.concat(Stream.of(run), of(kin).stream())
+                                .sorted(Run.NEWEST_FIRST)
+                                .limit(RUNS_KEPT)
+                                .toList());
             }
         }
         return next.size() > KINDS_PER_GENERATION ? new PastRuns(HashTreePMap.empty(), next) : new PastRuns(next, old);
@@ -66,6 +71,9 @@ public final class PastRuns {
     }
 
     public Stream<Run> all() {
-        return Stream.of(young, old).flatMap(runs -> runs.values().stream()).flatMap(List::stream).distinct();
+        return Stream.of(young, old)
+                .flatMap(runs -> runs.values().stream())
+                .flatMap(List::stream)
+                .distinct();
     }
 }

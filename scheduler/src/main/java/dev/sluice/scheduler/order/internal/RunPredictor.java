@@ -1,7 +1,6 @@
 package dev.sluice.scheduler.order.internal;
 
 import java.util.Map;
-import java.util.OptionalLong;
 import java.util.stream.LongStream;
 
 /**
@@ -37,7 +36,9 @@ public record RunPredictor(PastRuns history, Map<PastRuns.Kin, Long> overruns, b
 
     /** For passing a reservation. It is 0 if nothing is known. */
     public long longest(PastRuns.Kin kin, long limit) {
-        return limit > 0 ? limit : runsLike(kin).map(seconds -> within(0, seconds)).max().orElse(0);
+        return limit > 0
+                ? limit
+                : runsLike(kin).map(seconds -> within(0, seconds)).max().orElse(0);
     }
 
     /** For a workload that runs. Each time that it outlasts the guess, the guess doubles. */

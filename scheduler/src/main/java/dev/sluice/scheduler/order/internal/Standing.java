@@ -10,7 +10,11 @@ import org.jspecify.annotations.Nullable;
  * @param ownPriority set while a spent budget gives it the lowest priority
  * @param rank set in the lineup of a queue that goes by more than priority and time
  */
-public record Standing(String reservation, long pausedSeconds, @Nullable Integer ownPriority, @Nullable Rank rank) {
+public record Standing(
+        String reservation,
+        long pausedSeconds,
+        @Nullable Integer ownPriority,
+        @Nullable Rank rank) {
     public static final Standing NONE = new Standing("", 0, null, null);
 
     public static Standing of(String reservation, long pausedSeconds, @Nullable Integer ownPriority) {
