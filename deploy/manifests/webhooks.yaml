@@ -282,3 +282,11 @@ webhooks:
           - workloadpriorityclasses
           - workloads
           - workloads/status
+  - name: policies.sluice.dev
+    admissionReviewVersions: [v1]
+    sideEffects: None
+    clientConfig:
+      service: {namespace: sluice-system, name: sluice-webhook-service, path: /validate-policy}
+    failurePolicy: Fail
+    rules:
+      - {operations: [CREATE, UPDATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [budgets, reservations]}

@@ -85,3 +85,9 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: 'More than half of what {{ $labels.cluster_queue }} admits is evicted again.'
+      - alert: SluiceBudgetNearlySpent
+        expr: |
+          max by (budget, resource) (sluice_budget_used_hours) / max by (budget, resource) (sluice_budget_limit_hours > 0) >= 0.8
+        labels: {severity: warning}
+        annotations:
+          summary: 'Budget {{ $labels.budget }} has used {{ $value | humanizePercentage }} of its hours of {{ $labels.resource }}.'

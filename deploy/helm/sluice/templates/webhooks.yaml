@@ -142,3 +142,8 @@ webhooks:
           - workloadpriorityclasses
           - workloads
           - workloads/status
+  - name: policies.sluice.dev
+    {{ include "sluice.call" (list $ "/validate-policy") }}
+    failurePolicy: Fail
+    rules:
+      - {operations: [CREATE, UPDATE], apiGroups: [sluice.dev], apiVersions: [v1alpha1], resources: [budgets, reservations]}

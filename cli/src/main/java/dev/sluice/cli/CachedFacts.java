@@ -1,5 +1,6 @@
 package dev.sluice.cli;
 
+import dev.sluice.api.internal.policy.AdvanceReservation;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.AdmissionCheck;
 import dev.sluice.api.kueue.ClusterQueue;
@@ -23,6 +24,7 @@ import dev.sluice.kube.Request;
 import dev.sluice.kube.http.StatusException;
 import dev.sluice.visibility.access.Access;
 import dev.sluice.webhook.ClusterFacts;
+import dev.sluice.webhook.internal.PolicyFacts;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -34,7 +36,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Answers the webhook from the controller's cache, and from the API server for what may be too new to be in it. */
-final class CachedFacts implements ClusterFacts, WebhookFacts {
+final class CachedFacts implements ClusterFacts, WebhookFacts, PolicyFacts {
     /** Less than the API server gives a webhook, so that the user sees our reason and not a time-out. */
     private static final int START_UP_WAIT_SECONDS = 8;
 
@@ -179,7 +181,23 @@ final class CachedFacts implements ClusterFacts, WebhookFacts {
                 .or(() -> read(kind.type(), key).map(Meta::of));
     }
 
-    private Optional<JsonNode> read(ResourceType type, Key key) {
+    @Override
+    public Optional<String> shortfallOf(AdvanceReservation reservation) {
+        awaitCache();
+        return controller.shortfallOf(reservation).join();
+    }
+
+    @Override
+    public List<JsonNode> readAll(ResourceType type) {
+        try {
+            return client.list(type, "", "");
+        } catch (ApiException e) {
+            throw new StatusException(503, "cannot list " + type.plural() + ": " + e.getMessage());
+        }
+    }
+
+    @Override
+    public Optional<JsonNode> read(ResourceType type, Key key) {
         try {
             // Such a name would be a path to something else.
             return Names.isSubdomain(key.name()) ? client.find(type.path(key)) : Optional.empty();

@@ -40,6 +40,10 @@ final class ClusterOptions {
         context = requireNonNullElse(context, name);
     }
 
+    boolean namesANamespace() {
+        return namespace != null;
+    }
+
     Caller caller() {
         return callerOf(reader());
     }

@@ -70,6 +70,7 @@ abstract class QueryCommand implements Callable<Integer> {
     private static JsonNode essence(Answer answer) {
         JsonNode data = answer.data().deepCopy();
         data.path("workloads").forEach(workload -> ((ObjectNode) workload).remove("message"));
+        data.findParents("asOf").forEach(estimate -> ((ObjectNode) estimate).remove("asOf"));
         return data;
     }
 

@@ -15,6 +15,10 @@ import dev.sluice.simulator.SetUp;
 import dev.sluice.simulator.Trace;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.time.OffsetDateTime;
+import java.time.format.DateTimeParseException;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -67,6 +71,12 @@ final class SimulateCommand implements Runnable {
     @Option(names = "--runtime", paramLabel = "TIME", description = "How long jobs run that do not say. Default: 10m.")
     private String runTime = "10m";
 
+    @Option(
+            names = "--start",
+            paramLabel = "TIME",
+            description = "When the first jobs arrive, as 2027-03-01T17:00:00Z. Default: today at 00:00 UTC.")
+    private @Nullable String start;
+
     @Option(names = "--estimates", description = "Also measure the error of the estimates that jobs would get.")
     private boolean estimates;
 
@@ -87,13 +97,20 @@ final class SimulateCommand implements Runnable {
             System.err.println(
                     "Warning: " + trace.skipped() + " jobs of the trace have no run time or size, and are left out");
         }
-        if (ignoreLimits && trace == null) { throw new InvalidInputException("--ignore-limits needs a --trace"); }
- var options = new Replay.Options(ignoreLimits && trace != null ? trace.withoutLimits() : trace, queue, InvalidInputException.at("--runtime", () -> Durations.parse(runTime)), estimates);
+        if (ignoreLimits && trace == null) {
+            throw new InvalidInputException("--ignore-limits needs a --trace");
+        }
+        var options = new Replay.Options(
+                ignoreLimits && trace != null ? trace.withoutLimits() : trace,
+                queue,
+                InvalidInputException.at("--runtime", () -> Durations.parse(runTime)),
+                estimates);
         var schemas = new Schemas(new Installation().objects());
+        Instant first = InvalidInputException.at("--start", this::start);
         var results = new ArrayList<Result>();
         manifests().forEach((name, manifests) -> {
             if (orders.isEmpty()) {
-                results.add(Replay.of(new SetUp(name, configuration, schemas, manifests, null), options));
+                results.add(Replay.of(new SetUp(name, configuration, schemas, manifests, null, first), options));
             }
             orders.forEach(order -> results.add(Replay.of(
                     new SetUp(
@@ -101,7 +118,8 @@ final class SimulateCommand implements Runnable {
                             configuration,
                             schemas,
                             manifests,
-                            order),
+                            order,
+                            first),
                     options)));
         });
         results.stream()
@@ -116,6 +134,21 @@ final class SimulateCommand implements Runnable {
                 })
                 .getBytes(StandardCharsets.UTF_8));
         System.out.flush();
+    }
+
+    private Instant start() {
+        if (start == null) {
+            return Instant.now().truncatedTo(ChronoUnit.DAYS);
+        }
+        try {
+            OffsetDateTime time = OffsetDateTime.parse(start);
+            if (time.getYear() < 1971 || time.getYear() > 2200) {
+                throw new InvalidInputException("must lie between the years 1971 and 2200");
+            }
+            return time.toInstant();
+        } catch (DateTimeParseException e) {
+            throw new InvalidInputException("\"" + start + "\" is not a time such as 2027-03-01T17:00:00Z", e);
+        }
     }
 
     private Map<String, List<Manifest>> manifests() {

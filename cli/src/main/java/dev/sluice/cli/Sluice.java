@@ -32,6 +32,7 @@ import picocli.CommandLine.Command;
             Queries.Try.class,
             Queries.Hold.class,
             Queries.Resume.class,
+            UsageCommand.class,
             DashboardCommand.class,
             ClustersCommand.class,
             SimulateCommand.class,

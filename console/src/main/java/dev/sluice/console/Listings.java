@@ -120,7 +120,7 @@ public record Listings(Reader reader, boolean wide, InstantSource clock) {
                     Json.text(item, "localQueueName"),
                     item.path("positionInClusterQueue"),
                     Phrases.jobOf(item.path("metadata")),
-                    item.path("priority"),
+                    Phrases.priority(item),
                     Phrases.between(Meta.of(item).creationTimestamp(), now),
                     item.at("/waitingFor/neverFits").booleanValue(false)
                             ? "never"

@@ -26,6 +26,13 @@ final class Phrases {
                 : "workload/" + Json.text(workload, "name");
     }
 
+    /** With the points that it has gained by waiting, as {@code 100+3}. */
+    static String priority(JsonNode item) {
+        int priority = item.path("priority").intValue(0);
+        return (priority == Integer.MIN_VALUE ? "lowest" : String.valueOf(priority))
+                + (item.path("agingPoints").longValue(0) > 0 ? "+" + item.path("agingPoints") : "");
+    }
+
     static String between(Instant from, Instant to) {
         return TextTable.duration(Math.max(0, Duration.between(from, to).toSeconds()));
     }
@@ -43,6 +50,12 @@ final class Phrases {
                 ? ""
                 : until(estimate.path("earliest"), now)
                         + (estimate.has("latest") ? " to " + until(estimate.path("latest"), now) : " or later");
+    }
+
+    private static String age(JsonNode estimate, Instant now) {
+        return estimate.has("asOf")
+                ? ", as of " + between(Instant.parse(Json.text(estimate, "asOf")), now) + " ago"
+                : "";
     }
 
     /** With the worker whose reason it is. */
@@ -80,11 +93,12 @@ final class Phrases {
         String basis = switch (Json.text(estimate, "basis")) {
             case "ExpectedRuntime" -> "expected run times";
             case "History" -> "earlier runs";
+            case "Schedule" -> "budgets and reservations";
             default -> "time limits";
         };
         String range = range(estimate, now);
         return why + "  Start: " + start(estimate, now) + (range.isEmpty() ? "" : " (" + range + ")") + ", judging by "
-                + basis + ".\n";
+                + basis + age(estimate, now) + ".\n";
     }
 
     /** Flavors, and domains if the pods are placed. */

@@ -3,6 +3,7 @@ package dev.sluice.controller;
 import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.policy.AdvanceReservation;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Workload;
@@ -111,7 +112,7 @@ public final class ControlLoop {
     private final Planner planner = this::plan;
     private final List<Predicate<Workload>> revisits = new ArrayList<>();
     private final Set<String> revisitedOwners = new HashSet<>();
-    private History history = History.EMPTY;
+
     private List<Object> lastForecastOf = List.of();
     private volatile boolean leading = true;
     private boolean started;
@@ -230,7 +231,7 @@ public final class ControlLoop {
             return Optional.empty();
         }
         lastForecastOf = state;
-        return Optional.of(new Forecaster.Inputs(engine.snapshot(), history));
+        return Optional.of(new Forecaster.Inputs(engine.snapshot(), history()));
     }
 
     /** Gathers what a trial needs, and returns the work, which may be done on any thread. */
@@ -259,8 +260,19 @@ public final class ControlLoop {
     Supplier<WhatIf> whatIf(Waiter candidate) {
         engine.advanceTo(timers.now());
         Snapshot snapshot = engine.snapshot();
-        History known = history;
+        History known = history();
         return () -> WhatIf.of(snapshot, known, candidate);
+    }
+
+    private History history() {
+        return new History(engine.timePolicies().history());
+    }
+
+    Optional<String> shortfallOf(AdvanceReservation reservation) {
+        engine.advanceTo(timers.now());
+        // The calendar must be up to date with the time, and with what the tasks before this one have changed.
+        schedule();
+        return engine.timePolicies().shortfallOf(reservation.key().name(), reservation.spec());
     }
 
     /** Acts on all that has changed, and returns when it should run again if nothing else does. */
@@ -324,6 +336,7 @@ public final class ControlLoop {
         cluster.setAside.subscribe((entry, added) -> cluster.jobKinds().stream()
                 .filter(kind -> entry.freezes() && kind.type().equals(entry.type()))
                 .forEach(kind -> refreshWorkloadsOf(kind, entry.object())));
+        features.forEach(feature -> feature.connect(engine));
         features.forEach(Feature::start);
     }
 
@@ -360,7 +373,7 @@ public final class ControlLoop {
         feed.arrivals().stopExpecting(key);
         workloadMetrics.recount(key, after);
         if (after != null && (before == null || !before.is(Conditions.FINISHED))) {
-            Timings.runTimeOf(after).ifPresent(time -> history = history.with(inputs.ticket(after), time.toSeconds()));
+            Timings.runOf(after).ifPresent(engine.timePolicies()::learn);
         }
         Stream.of(before, after).filter(Objects::nonNull).forEach(queues::touch);
         if (after == null) {
@@ -396,6 +409,7 @@ public final class ControlLoop {
             }
         }
         engine.reports().takeWorkloadsWithNewReasons().forEach(this::replan);
+        features.forEach(Feature::scheduled);
     }
 
     private void batch() {

@@ -2,6 +2,7 @@ package dev.sluice.controller;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.config.KindDeclaration;
+import dev.sluice.api.internal.policy.AdvanceReservation;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
@@ -96,7 +97,7 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
         watches = new Watches(cluster, client, tasks::add);
         catchUp = new LeaderCatchUp(cluster, watches, clock);
         selfCheck = new SelfCheck(cluster, client, loop, tasks::add, meters);
-        forecaster = new Forecaster(() -> onLoop(loop::takeForecastInputs).get());
+        forecaster = new Forecaster(() -> onLoop(loop::takeForecastInputs).get(), clock);
     }
 
     /** A process that was paused wakes in the middle of a pass, so the term is checked for each request. */
@@ -185,6 +186,11 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
     public WhatIf whatIf(Key localQueue, JsonNode job, BiPredicate<ResourceType, String> mayRead) {
         Waiter candidate = loop.candidate(localQueue, job, mayRead);
         return onLoop(() -> loop.whatIf(candidate)).join().get();
+    }
+
+    /** Why running work might still hold a new reservation's quota when it opens. */
+    public CompletableFuture<Optional<String>> shortfallOf(AdvanceReservation reservation) {
+        return onLoop(() -> loop.shortfallOf(reservation));
     }
 
     private <T> CompletableFuture<T> onLoop(Supplier<T> question) {

@@ -3,6 +3,7 @@ package dev.sluice.jobs;
 import dev.sluice.api.internal.JsonWeight;
 import dev.sluice.api.internal.Nesting;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Layout;
@@ -151,6 +152,10 @@ public final class JobRules {
                                 job.labels().get(Keys.MAX_EXEC_TIME),
                                 old.labels().get(Keys.MAX_EXEC_TIME)),
                 label(Keys.MAX_EXEC_TIME),
+                whileRunning);
+        findings.require(
+                (held && wasHeld) || PolicyKeys.reservationOf(job).equals(PolicyKeys.reservationOf(old)),
+                label(PolicyKeys.JOINS),
                 whileRunning);
         findings.require(
                 Workload.admissionGates(old).containsAll(Workload.admissionGates(job)),

@@ -4,6 +4,7 @@ import dev.sluice.api.internal.CanonicalJson;
 import dev.sluice.api.internal.ReadinessTimeouts;
 import dev.sluice.api.internal.WorkloadKeys;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -96,7 +97,7 @@ public final class JobWorkloads {
         ObjectNode workload = Kind.WORKLOAD.type().named(name);
         ObjectNode metadata = workload.withObjectProperty("metadata");
         ObjectNode labels = metadata.putObject("labels");
-        labelKeysToCopy.stream()
+        Stream.concat(labelKeysToCopy.stream(), Stream.of(PolicyKeys.JOINS))
                 .filter(job.labels()::containsKey)
                 .forEach(key -> labels.put(key, job.labels().get(key)));
 

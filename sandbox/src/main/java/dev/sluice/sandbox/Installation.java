@@ -25,6 +25,7 @@ public final class Installation {
             "crds.yaml",
             "kind-roles.yaml",
             "launcher.yaml",
+            "policies.yaml",
             "roles.yaml",
             "services.yaml",
             "visibility.yaml",

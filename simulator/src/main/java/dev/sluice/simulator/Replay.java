@@ -1,7 +1,5 @@
 package dev.sluice.simulator;
 
-import dev.sluice.scheduler.order.internal.PastRuns;
-
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
@@ -13,6 +11,7 @@ import dev.sluice.scheduler.forecast.History;
 import dev.sluice.scheduler.forecast.Timeline;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.internal.PastRuns;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.round.Decision;
 import java.time.Duration;
@@ -41,13 +40,13 @@ public final class Replay {
     private final Map<String, Ledger> ledgers = new TreeMap<>();
     private final Map<String, Map<Key, Estimate>> estimates = new LinkedHashMap<>();
     private final Timeline timeline;
-    
+
     private long lastEnd;
 
     private Replay(SetUp setUp, List<Submission> submissions) {
         this.setUp = setUp;
         submissions.forEach(job -> jobs.put(job.ticket().key(), job));
-        timeline = new Timeline(setUp.newEngine(), SetUp.START, new Recorder());
+        timeline = new Timeline(setUp.newEngine(), setUp.start(), new Recorder());
     }
 
     public static Result of(SetUp setUp, Options options) {
@@ -57,7 +56,7 @@ public final class Replay {
     }
 
     private long second() {
-        return Duration.between(SetUp.START, timeline.now()).toSeconds();
+        return Duration.between(setUp.start(), timeline.now()).toSeconds();
     }
 
     private Ledger ledgerOf(Ticket ticket) {
@@ -69,7 +68,7 @@ public final class Replay {
         int stride = (all.size() - 1) / MAX_ESTIMATES + 1;
         for (int from = 0, to; from < all.size(); from = to) {
             long second = all.get(from).second();
-            timeline.runTo(SetUp.START.plusSeconds(second));
+            timeline.runTo(setUp.start().plusSeconds(second));
             for (to = from; to < all.size() && all.get(to).second() == second; to++) {
                 Submission job = all.get(to);
                 ledgerOf(job.ticket()).arrived(job.ticket().key(), second);
@@ -116,7 +115,14 @@ public final class Replay {
         public void ended(Reservation held) {
             lastEnd = second();
             ledgerOf(held.ticket()).stopped(held.usage(), lastEnd, false);
-            timeline.engine().timePolicies().learn(new PastRuns.Run(held.ticket().kin(), Duration.between(requireNonNull(held.admittedAt()), timeline.now()).toSeconds(), timeline.now().getEpochSecond(), held.ticket().uid().hashCode()));
+            timeline.engine()
+                    .timePolicies()
+                    .learn(new PastRuns.Run(
+                            held.ticket().kin(),
+                            Duration.between(requireNonNull(held.admittedAt()), timeline.now())
+                                    .toSeconds(),
+                            timeline.now().getEpochSecond(),
+                            held.ticket().uid().hashCode()));
         }
 
         @Override
@@ -143,13 +149,19 @@ public final class Replay {
 
     private Result.EstimateError errorOf(String basis, Map<Key, Estimate> given) {
         LongStream.Builder errors = LongStream.builder();
-        int within = 0; LongStream.Builder widths = LongStream.builder();
+        int within = 0;
+        LongStream.Builder widths = LongStream.builder();
         for (Map.Entry<Key, Estimate> entry : given.entrySet()) {
             Long second = starts.get(entry.getKey());
             if (second != null) {
-                Instant start = SetUp.START.plusSeconds(second);
+                Instant start = setUp.start().plusSeconds(second);
                 Estimate estimate = entry.getValue();
-                errors.add(Duration.between(estimate.time(), start).abs().toSeconds()); widths.add(estimate.latest() == null ? Long.MAX_VALUE : Duration.between(estimate.earliest(), estimate.latest()).toSeconds());
+                errors.add(Duration.between(estimate.time(), start).abs().toSeconds());
+                widths.add(
+                        estimate.latest() == null
+                                ? Long.MAX_VALUE
+                                : Duration.between(estimate.earliest(), estimate.latest())
+                                        .toSeconds());
 
                 within += !start.isBefore(estimate.earliest())
                                 && !start.isAfter(requireNonNullElse(estimate.latest(), Instant.MAX))
@@ -157,8 +169,13 @@ public final class Replay {
                         : 0;
             }
         }
-        long[] sorted = errors.build().sorted().toArray(); long width = Spread.percentile(widths.build().sorted().toArray(), 50);
+        long[] sorted = errors.build().sorted().toArray();
+        long width = Spread.percentile(widths.build().sorted().toArray(), 50);
         return new Result.EstimateError(
-                basis, sorted.length, Spread.of(sorted), Ledger.rounded((double) within / Math.max(1, sorted.length)), width == Long.MAX_VALUE ? null : Long.valueOf(width));
+                basis,
+                sorted.length,
+                Spread.of(sorted),
+                Ledger.rounded((double) within / Math.max(1, sorted.length)),
+                width == Long.MAX_VALUE ? null : Long.valueOf(width));
     }
 }

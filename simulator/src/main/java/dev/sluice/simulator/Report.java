@@ -71,7 +71,8 @@ public record Report(List<Result> setUps) {
                                 seconds(error.errorSeconds().mean()),
                                 seconds(error.errorSeconds().median()),
                                 seconds(error.errorSeconds().p95()),
-                                percent(error.withinRange()), error.medianWidthSeconds() == null ? "open" : seconds(error.medianWidthSeconds()))))
+                                percent(error.withinRange()),
+                                error.medianWidthSeconds() == null ? "open" : seconds(error.medianWidthSeconds()))))
                 .toList();
     }
 

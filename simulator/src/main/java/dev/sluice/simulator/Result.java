@@ -34,8 +34,17 @@ public record Result(
             List<Long> waitPercentiles) {}
 
     /** How far from their real starts the estimates were that waiting jobs were given on arrival.
- *
- * @param medianWidthSeconds of their ranges; null if most have no end
- */ public record EstimateError(String basis, int jobs, Spread errorSeconds, double withinRange, @Nullable Long medianWidthSeconds) {
- public EstimateError(String basis, int jobs, Spread errorSeconds, double withinRange) { this(basis, jobs, errorSeconds, withinRange, null); } }
+     *
+     * @param medianWidthSeconds of their ranges; null if most have no end
+     */
+    public record EstimateError(
+            String basis,
+            int jobs,
+            Spread errorSeconds,
+            double withinRange,
+            @Nullable Long medianWidthSeconds) {
+        public EstimateError(String basis, int jobs, Spread errorSeconds, double withinRange) {
+            this(basis, jobs, errorSeconds, withinRange, null);
+        }
+    }
 }

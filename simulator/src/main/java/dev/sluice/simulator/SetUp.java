@@ -1,9 +1,11 @@
 package dev.sluice.simulator;
 
-import dev.sluice.api.internal.policy.PolicyKeys;
-
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.conversion.Conversion;
+import dev.sluice.api.internal.policy.AdvanceReservation;
+import dev.sluice.api.internal.policy.Budget;
+import dev.sluice.api.internal.policy.Hours;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Manifest;
@@ -21,6 +23,7 @@ import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.text.TextTable;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.Rules;
+import dev.sluice.api.validation.internal.PolicyRules;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.job.Drafts;
@@ -28,6 +31,8 @@ import dev.sluice.controller.workload.WorkloadInputs;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.scheduler.Engine;
+import dev.sluice.scheduler.internal.policy.BudgetUsage;
+import dev.sluice.scheduler.internal.policy.TimePolicies;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Timing;
 import dev.sluice.scheduler.queue.Policy;
@@ -48,6 +53,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
@@ -59,18 +65,24 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** Queues and jobs as manifests describe them, read by the same code that reads a cluster. */
 public final class SetUp {
-    static final Instant START = Instant.parse("2000-01-01T00:00:00Z");
+    private static final Instant USUAL_START = Instant.parse("2000-01-01T00:00:00Z");
 
     /** How a queue orders its workloads, for trying another way without editing manifests. */
     public enum Order {
         StrictFIFO,
-        BestEffortFIFO, Backfill, Learned }
+        BestEffortFIFO,
+        Backfill,
+        Learned
+    }
 
     private final String name;
     private final Configuration configuration;
     private final Cluster cluster;
     private final WorkloadInputs inputs;
+    private final Instant start;
     private final List<Manifest> jobs = new ArrayList<>();
+    private final List<Budget> budgets = new ArrayList<>();
+    private final List<AdvanceReservation> reservations = new ArrayList<>();
     private final SortedSet<String> warnings = new TreeSet<>();
 
     /** A later object replaces an earlier one of the same kind and name. */
@@ -80,6 +92,18 @@ public final class SetUp {
             Schemas schemas,
             List<Manifest> manifests,
             @Nullable Order order) {
+        this(name, configuration, schemas, manifests, order, USUAL_START);
+    }
+
+    /** The first jobs arrive at {@code start}, which matters to budgets and reservations. */
+    public SetUp(
+            String name,
+            Configuration configuration,
+            Schemas schemas,
+            List<Manifest> manifests,
+            @Nullable Order order,
+            Instant start) {
+        this.start = start;
         this.name = name;
         this.configuration = configuration;
         cluster = new Cluster(KindRegistry.of(configuration).adapters());
@@ -126,6 +150,16 @@ public final class SetUp {
             schemas.check(object);
             Conversion.convert(object, kueue.get().type().apiVersion());
         }
+        if (PolicyKeys.BUDGET.describes(object)) {
+            schemas.check(object);
+            budgets.add(PolicyRules.budget(object));
+            return manifest;
+        }
+        if (PolicyKeys.RESERVATION.describes(object)) {
+            schemas.check(object);
+            reservations.add(PolicyRules.reservation(object));
+            return manifest;
+        }
         ObjectNode metadata = object.withObject("/metadata").put("resourceVersion", "1");
         if (Json.text(metadata, "namespace").isEmpty()
                 && (isJob(object)
@@ -146,7 +180,10 @@ public final class SetUp {
         if (order != null && Kind.CLUSTER_QUEUE.type().describes(object)) {
             object.withObject("/spec")
                     .put("queueingStrategy", (order == Order.StrictFIFO ? order : Order.BestEffortFIFO).name());
-            object.withObject("/metadata/annotations").put(Keys.BACKFILL, order == Order.Learned ? PolicyKeys.LEARNED : String.valueOf(order == Order.Backfill));
+            object.withObject("/metadata/annotations")
+                    .put(
+                            Keys.BACKFILL,
+                            order == Order.Learned ? PolicyKeys.LEARNED : String.valueOf(order == Order.Backfill));
         }
         cluster.stores().stream()
                 .filter(store -> store.type().describes(object))
@@ -156,6 +193,10 @@ public final class SetUp {
                         () -> warnings.add(manifest.place() + ": a " + Json.text(object, "kind")
                                 + " plays no part in a simulation"));
         return manifest;
+    }
+
+    Instant start() {
+        return start;
     }
 
     String name() {
@@ -181,7 +222,7 @@ public final class SetUp {
                         policy.ignoreUndeclared(),
                         policy.placing()),
                 RoundListener.NONE);
-        engine.advanceTo(START);
+        engine.advanceTo(start);
         byName(cluster.flavors).forEach(flavor -> engine.setFlavor(flavor.key().name(), flavor));
         byName(cluster.topologies)
                 .forEach(topology -> engine.setTopology(topology.key().name(), topology));
@@ -209,7 +250,44 @@ public final class SetUp {
                                 node.taints(),
                                 node.allocatable(),
                                 !node.cordoned() && (node.readiness() == null || node.ready()))));
+        applyPolicies(engine);
         return engine;
+    }
+
+    /** A budget starts with what its status says it has used. A reservation that a cluster would refuse is refused. */
+    private void applyPolicies(Engine engine) {
+        for (Budget budget : budgets) {
+            engine.setBudget(budget.key().name(), budget);
+            engine.timePolicies()
+                    .restore(
+                            budget.key().name(),
+                            new BudgetUsage(
+                                    Hours.parse(
+                                            budget.status() == null
+                                                    ? Map.of()
+                                                    : budget.status().usedHours()),
+                                    start,
+                                    Set.of()));
+        }
+        reservations.forEach(
+                reservation -> engine.setReservation(reservation.key().name(), reservation));
+        engine.schedule();
+        for (Budget budget : budgets) {
+            if (!engine.timePolicies().budget(budget.key().name()).orElseThrow().hasQueues()) {
+                warnings.add("Budget " + budget.key() + " has no queue, and plays no part");
+            }
+        }
+        for (AdvanceReservation reservation : reservations) {
+            TimePolicies.OfReservation report =
+                    engine.timePolicies().reservation(reservation.key().name()).orElseThrow();
+            if (report.problem() != null) {
+                throw new InvalidInputException("Reservation " + reservation.key() + ": " + report.problem());
+            }
+            if (report.window() == null) {
+                warnings.add("Reservation " + reservation.key() + " has closed before the simulation starts, at "
+                        + start + ". Give --start");
+            }
+        }
     }
 
     private static <T extends Resource> Stream<T> byName(Store<T> store) {
@@ -227,7 +305,7 @@ public final class SetUp {
                 all.addAll(job.read(() -> submissionsOf(
                         job.object(),
                         metadata,
-                        START.plus(all.size(), ChronoUnit.MICROS),
+                        start.plus(all.size(), ChronoUnit.MICROS),
                         defaultQueue,
                         defaultRunTime)));
             }
@@ -277,7 +355,7 @@ public final class SetUp {
                     own -> InvalidInputException.at(
                             trace.file() + ":" + job.line(), () -> queueNamed(own.isEmpty() ? defaultQueue : own)));
             long second = job.submitted() - inOrder.get(0).submitted();
-            Instant time = START.plusSeconds(second);
+            Instant time = start.plusSeconds(second);
             // The order of jobs that arrive together is that of their UIDs.
             String id = Long.toString(1_000_000_000L + submissions.size());
             var ticket = new Ticket(

@@ -34,7 +34,21 @@ public record Trace(Path file, List<TraceJob> jobs, int skipped) {
 
     /** The queue learns nothing of the limits. Each job still ends at its own. */
     public Trace withoutLimits() {
-        return new Trace(file, jobs.stream().map(job -> new TraceJob(job.line(), job.submitted(), job.limit() > 0 ? Math.min(job.runTime(), job.limit()) : job.runTime(), 0, job.queue(), job.user(), job.priority(), job.pods(), job.requests())).toList(), skipped);
+        return new Trace(
+                file,
+                jobs.stream()
+                        .map(job -> new TraceJob(
+                                job.line(),
+                                job.submitted(),
+                                job.limit() > 0 ? Math.min(job.runTime(), job.limit()) : job.runTime(),
+                                0,
+                                job.queue(),
+                                job.user(),
+                                job.priority(),
+                                job.pods(),
+                                job.requests()))
+                        .toList(),
+                skipped);
     }
 
     /** A job whose run time or size is unknown cannot be replayed. */

@@ -11,6 +11,7 @@ import dev.sluice.api.validation.Rules;
 import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
 import dev.sluice.kube.internal.work.FairExecutor;
+import dev.sluice.webhook.internal.PolicyFacts;
 import io.vertx.core.Handler;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
@@ -75,6 +76,13 @@ public final class Webhook {
         budget.read(post(router, "/validate"), MAX_REVIEW_BYTES)
                 .handler(ifSmall(validate.compose(Review::parse)))
                 .handler(context -> webhook.review(context, validate));
+        if (facts instanceof PolicyFacts policyFacts) {
+            var guard = new PolicyGuard(policyFacts, clock);
+            budget.read(post(router, "/validate-policy"), MAX_REVIEW_BYTES)
+                    .handler(context -> webhook.review(
+                            context,
+                            review -> review.answer((object, findings) -> guard.judge(review, object, findings))));
+        }
         budget.read(post(router, "/convert"), MAX_CONVERSION_BYTES)
                 .handler(ifSmall(ConversionReviews::answer))
                 .blockingHandler(

@@ -1,6 +1,7 @@
 package dev.sluice.webhook;
 
 import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
@@ -31,6 +32,11 @@ record WorkloadGuard(Ownership ownership, ClusterFacts facts) {
             workload.withObject("/metadata/annotations").put(Keys.SUBMITTED_AT, old.annotation(Keys.SUBMITTED_AT));
         }
         requireUnchanged(Meta.of(workload), old, Keys.SUBMITTED_AT, findings);
+        findings.require(
+                !workload.at("/status/admission").isObject()
+                        || PolicyKeys.reservationOf(edited).equals(PolicyKeys.reservationOf(old)),
+                JobRules.label(PolicyKeys.JOINS),
+                "cannot change while the workload has quota");
         List<Meta.Owner> jobs = old.ownerReferences().stream()
                 .filter(owner -> ownership
                         .kindOf(owner)

@@ -34,9 +34,13 @@ public final class Amounts {
     }
 
     public static Quantity quantity(String resource, long amount) {
-        boolean bytes =
-                resource.equals(MEMORY) || resource.equals("ephemeral-storage") || resource.startsWith("hugepages-");
-        return bytes ? Quantity.ofBytes(amount) : Quantity.of(BigDecimal.valueOf(amount, scale(resource)));
+        return isInBytes(resource)
+                ? Quantity.ofBytes(amount)
+                : Quantity.of(BigDecimal.valueOf(amount, scale(resource)));
+    }
+
+    public static boolean isInBytes(String resource) {
+        return resource.equals(MEMORY) || resource.equals("ephemeral-storage") || resource.startsWith("hugepages-");
     }
 
     public static SortedMap<String, Quantity> quantities(Map<String, Long> amounts) {

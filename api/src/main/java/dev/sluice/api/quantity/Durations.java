@@ -44,7 +44,7 @@ public final class Durations {
         };
     }
 
-/** For times that repeat or are divided by. */
+    /** For times that repeat or are divided by. */
     public static Duration parseAtLeastASecond(String text) {
         Duration time = parse(text);
         if (time.toSeconds() < 1) {

@@ -1,12 +1,11 @@
 package dev.sluice.api.validation;
 
-import dev.sluice.api.internal.policy.Aging;
-import dev.sluice.api.internal.policy.PolicyKeys;
-
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.internal.multicluster.WorkerSelector;
+import dev.sluice.api.internal.policy.Aging;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.internal.provisioning.StockOuts;
 import dev.sluice.api.json.InvalidInputException;
@@ -51,19 +50,25 @@ public final class SluiceAnnotations {
                     findings.require(value.equals("true") || value.equals("false"), path, "must be true or false");
                 }
                 case Keys.BACKFILL -> {
- findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
- findings.require(List.of("true", "false", PolicyKeys.LEARNED).contains(value), path, "must be true, false or learned");
- }
- case PolicyKeys.AGING_STEP -> {
- findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
- findings.requireReadable(path, () -> Durations.parseAtLeastASecond(value));
- }
- case PolicyKeys.AGING_MAX -> {
- findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
- findings.requireReadable(path, () -> Aging.parseMax(value));
- findings.warnIf(!object.at("/metadata/annotations").has(PolicyKeys.AGING_STEP), path, "has no effect without " + PolicyKeys.AGING_STEP);
- }
- case PolicyKeys.JOINS -> findings.error(path + ": must be a label of a job");
+                    findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
+                    findings.require(
+                            List.of("true", "false", PolicyKeys.LEARNED).contains(value),
+                            path,
+                            "must be true, false or learned");
+                }
+                case PolicyKeys.AGING_STEP -> {
+                    findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
+                    findings.requireReadable(path, () -> Durations.parseAtLeastASecond(value));
+                }
+                case PolicyKeys.AGING_MAX -> {
+                    findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
+                    findings.requireReadable(path, () -> Aging.parseMax(value));
+                    findings.warnIf(
+                            !object.at("/metadata/annotations").has(PolicyKeys.AGING_STEP),
+                            path,
+                            "has no effect without " + PolicyKeys.AGING_STEP);
+                }
+                case PolicyKeys.JOINS -> findings.error(path + ": must be a label of a job");
                 case ProvisioningKeys.ON_FAILURE -> {
                     findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
                     findings.require(

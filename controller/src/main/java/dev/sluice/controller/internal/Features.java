@@ -2,12 +2,15 @@ package dev.sluice.controller.internal;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.internal.budgets.BudgetFeature;
 import dev.sluice.controller.internal.devices.Devices;
 import dev.sluice.controller.internal.dispatch.Dispatching;
 import dev.sluice.controller.internal.feature.Feature;
+import dev.sluice.controller.internal.history.RunHistoryKeeper;
 import dev.sluice.controller.internal.ledger.QuotaEnforcement;
 import dev.sluice.controller.internal.outage.DeferredReviews;
 import dev.sluice.controller.internal.provisioning.Provisioning;
+import dev.sluice.controller.internal.reservations.ReservationKeeper;
 import dev.sluice.controller.internal.runs.RunFeature;
 import dev.sluice.controller.internal.setaside.SetAsideReporter;
 import dev.sluice.controller.internal.trainer.TrainJobs;
@@ -34,6 +37,9 @@ public final class Features {
                 new ManagerLeases(configuration, cluster),
                 new QuotaEnforcement(configuration, cluster, devices),
                 new Provisioning(cluster),
+                new BudgetFeature(cluster),
+                new ReservationKeeper(cluster),
+                new RunHistoryKeeper(cluster),
                 new DeferredReviews(cluster),
                 new SetAsideReporter(cluster));
     }

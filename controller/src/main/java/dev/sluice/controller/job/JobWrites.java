@@ -114,8 +114,16 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
     }
 
     Write annotateWorkload(Workload workload, String key, @Nullable String value) {
+        return mark(workload, "/metadata/annotations", key, value);
+    }
+
+    Write labelWorkload(Workload workload, String key, @Nullable String value) {
+        return mark(workload, "/metadata/labels", key, value);
+    }
+
+    private Write mark(Workload workload, String map, String key, @Nullable String value) {
         ObjectNode patch = Json.object();
-        patch.withObject("/metadata/annotations").put(key, value);
+        patch.withObject(map).put(key, value);
         return Write.merge(Urgency.INTAKE, cluster.workloads, workload.metadata(), patch);
     }
 

@@ -3,6 +3,7 @@ package dev.sluice.controller.job;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.internal.provisioning.ProvisioningKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
@@ -128,6 +129,11 @@ abstract class Reconciler {
         if (!job.annotations().containsKey(DispatchKeys.WORKERS)
                 && stored.metadata().annotations().containsKey(DispatchKeys.WORKERS)) {
             return Optional.of(writes.annotateWorkload(stored, DispatchKeys.WORKERS, null));
+        }
+        if (stored.reservation().isEmpty()
+                && !PolicyKeys.reservationOf(job).equals(PolicyKeys.reservationOf(stored.metadata()))) {
+            return Optional.of(
+                    writes.labelWorkload(stored, PolicyKeys.JOINS, job.labels().get(PolicyKeys.JOINS)));
         }
         String wanted = job.labels().getOrDefault(Keys.PRIORITY_CLASS, "");
         // A copy's priority is its manager's to set.

@@ -2,6 +2,7 @@ package dev.sluice.controller.workload;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Conditions;
@@ -38,7 +39,12 @@ import org.jspecify.annotations.Nullable;
 public final class EngineFeed {
     private static final Duration BENCH_TIME = Duration.ofSeconds(30);
 
-    private record Unwritten(Admission admission, long generation) {}
+    private record Unwritten(Admission admission, long generation, String joins) {
+        /** A label does not count toward the generation. */
+        boolean isFor(Meta workload) {
+            return generation == workload.generation() && joins.equals(PolicyKeys.reservationOf(workload));
+        }
+    }
 
     /** New domains stand for as long as the stored ones are still those that they replace. */
     private record Move(List<Optional<TopologyAssignment>> from, Decision.Place to) {}
@@ -150,10 +156,7 @@ public final class EngineFeed {
             return;
         }
         boolean eligible = workload != null && isEligible(workload);
-        if (workload != null
-                && eligible
-                && unwritten != null
-                && unwritten.generation == workload.metadata().generation()) {
+        if (workload != null && eligible && unwritten != null && unwritten.isFor(workload.metadata())) {
             reservations.put(key, unwritten);
             if (workload.replaces().isPresent()
                     || !inputs.surchargeOf(workload, unwritten.admission).isEmpty()) {
@@ -169,7 +172,8 @@ public final class EngineFeed {
                         && arrivals.keepsBack(key, cluster.clusterQueueOf(workload), workload.submittedAt()))) {
             engine.remove(key);
         } else {
-            engine.enqueue(inputs.ticket(workload), inputs.demand(workload));
+            engine.enqueue(
+                    AgingClock.resumed(inputs.ticket(workload), workload, timers.now()), inputs.demand(workload));
         }
     }
 
@@ -216,7 +220,8 @@ public final class EngineFeed {
                     key,
                     new Unwritten(
                             inputs.admission(workload, reserve.admission()),
-                            workload.metadata().generation()));
+                            workload.metadata().generation(),
+                            PolicyKeys.reservationOf(workload.metadata())));
         } else if (decision instanceof Decision.Place place) {
             moves.put(
                     key,

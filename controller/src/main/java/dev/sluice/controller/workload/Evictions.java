@@ -5,6 +5,7 @@ import dev.sluice.api.kueue.StopPolicy;
 import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.controller.internal.quota.TimeRun;
+import dev.sluice.scheduler.internal.policy.Eviction;
 import dev.sluice.scheduler.order.Refusal;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,7 +27,13 @@ final class Evictions {
 
     private static final String DEACTIVATED_MESSAGE = "The workload is deactivated";
 
-    private static final List<String> REQUEUED_AT_ONCE = List.of(PREEMPTED, NODE_FAILURES, PODS_EXCEED_QUOTA);
+    private static final List<String> REQUEUED_AT_ONCE = List.of(
+            PREEMPTED,
+            NODE_FAILURES,
+            PODS_EXCEED_QUOTA,
+            Eviction.BUDGET_EXHAUSTED,
+            Eviction.RESERVATION_OPENS,
+            Eviction.RESERVATION_CLOSED);
 
     private Evictions() {}
 

@@ -8,6 +8,7 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.scheduler.order.Timing;
+import dev.sluice.scheduler.order.internal.PastRuns;
 import java.time.Duration;
 import java.util.List;
 import java.util.Objects;
@@ -39,6 +40,21 @@ public final class Timings {
                         SluiceAnnotations.expectedRuntime(workload.metadata()).toSeconds(),
                         requireNonNullElse(limit, 0))
                 .after(requireNonNullElse(workload.status().accumulatedPastExecutionTimeSeconds(), 0));
+    }
+
+    /** What there is to learn from a workload that has run to its end. */
+    public static Optional<PastRuns.Run> runOf(Workload workload) {
+        return runTimeOf(workload).map(time -> {
+            Timing timing = of(workload);
+            return new PastRuns.Run(
+                    new PastRuns.Kin(workload.localQueue(), timing.family(), timing.variant()),
+                    time.toSeconds(),
+                    workload.holding(Conditions.FINISHED)
+                            .orElseThrow()
+                            .lastTransitionTime()
+                            .getEpochSecond(),
+                    workload.metadata().uid().hashCode());
+        });
     }
 
     /** How long the last run of a workload that has run to its end took. */

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.PriorityBoost;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.internal.provisioning.StockOuts;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Conditions;
@@ -22,6 +23,7 @@ import dev.sluice.controller.cache.Pool;
 import dev.sluice.controller.internal.quota.ExtraCharges;
 import dev.sluice.controller.node.Ground;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.internal.Standing;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.Usage;
@@ -183,7 +185,9 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                         queuedAt,
                         metadata.creationTimestamp(),
                         metadata.ownerReferences())
-                .timed(Timings.of(workload));
+                .timed(Timings.of(workload))
+                .with(Standing.of(
+                        PolicyKeys.reservationOf(metadata), AgingClock.pausedSeconds(workload, queuedAt), null));
     }
 
     Reservation reservation(Workload workload, Admission admission, Instant now) {

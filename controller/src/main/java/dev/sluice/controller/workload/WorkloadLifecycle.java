@@ -150,6 +150,7 @@ public final class WorkloadLifecycle {
     }
 
     private Write write(Urgency urgency, StatusEdit edit) {
+        AgingClock.update(edit, cluster);
         Meta metadata = edit.workload.metadata();
         Write write = Write.status(urgency, cluster.workloads, metadata, edit.status());
         boolean givesUpQuota = edit.workload.reservation().isPresent()
@@ -273,7 +274,11 @@ public final class WorkloadLifecycle {
             return;
         }
         if (eviction instanceof Decision.Requeue requeue) {
-            swaps.requeue(edit, requeue);
+            if (requeue.reason().equals(Evictions.NODE_FAILURES)) {
+                swaps.requeue(edit, requeue);
+            } else {
+                Evictions.evict(edit, requeue.reason(), "", requeue.why());
+            }
             return;
         }
         if (correct(edit, admission)) {

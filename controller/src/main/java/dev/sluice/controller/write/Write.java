@@ -4,6 +4,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Resource;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
@@ -35,6 +36,15 @@ public record Write(
 
     public static Write merge(Urgency urgency, Store<?> store, Meta object, ObjectNode patch) {
         return of(urgency, Request.mergePatch(store.type(), object, patch), store, object.key());
+    }
+
+    /** Creates the object, or merges it into the version that the store has. */
+    public static Write upsert(Urgency urgency, Store<?> store, ObjectNode object) {
+        Key key = Key.of(object);
+        Resource stored = store.get(key);
+        return stored == null
+                ? of(urgency, Request.post(store.type().collection(key.namespace()), object), store, key)
+                : merge(urgency, store, stored.metadata(), object);
     }
 
     /** Adds or removes Kueue's in-use finalizer. Empty if that would change nothing. */

@@ -1,5 +1,6 @@
 package dev.sluice.jobs.kinds;
 
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Meta;
@@ -34,7 +35,7 @@ final class DeploymentKind implements UnsuspendedKind {
         template.withObject("/metadata/annotations").put(Keys.SUSPENDING_PARENT, framework());
         Map<String, String> labels = Meta.of(job).labels();
         Map<String, String> before = Json.textMap(old.at("/metadata/labels"));
-        for (String key : List.of(Keys.QUEUE_NAME, Keys.PRIORITY_CLASS, Keys.MAX_EXEC_TIME)) {
+        for (String key : List.of(Keys.QUEUE_NAME, Keys.PRIORITY_CLASS, Keys.MAX_EXEC_TIME, PolicyKeys.JOINS)) {
             if (labels.containsKey(key)) {
                 template.withObject("/metadata/labels").put(key, labels.get(key));
             } else if (Json.text(template.at("/metadata/labels"), key).equals(before.get(key))) {

@@ -11,7 +11,8 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The kind Reservation: a part of a ClusterQueue's quota, kept for some namespaces during a window of time. */
-public record AdvanceReservation(Meta metadata, Spec spec, @Nullable Status status) implements Resource {
+public record AdvanceReservation(
+        Meta metadata, Spec spec, @Nullable Status status) implements Resource {
     public enum Repeat {
         Daily,
         Weekdays,
@@ -21,7 +22,8 @@ public record AdvanceReservation(Meta metadata, Spec spec, @Nullable Status stat
 
     public record Amount(String flavor, String name, Quantity amount) {}
 
-    /**
+    /** What is reserved, when and for whom.
+     *
      * @param namespaces none makes it a maintenance window
      * @param evictBefore with it, others may use the quota until this long before a window, and are evicted then
      * @param ignoreRunning whether it is accepted although running work may reach into its first window
@@ -47,5 +49,8 @@ public record AdvanceReservation(Meta metadata, Spec spec, @Nullable Status stat
 
     /** The times are those of the window that is open, or else of the next. */
     public record Status(
-            @Nullable String state, @Nullable Instant opensAt, @Nullable Instant closesAt, @Nullable String message) {}
+            @Nullable String state,
+            @Nullable Instant opensAt,
+            @Nullable Instant closesAt,
+            @Nullable String message) {}
 }

@@ -15,13 +15,13 @@ public record Aging(Duration step, long max) {
         String step = queue.annotations().get(PolicyKeys.AGING_STEP);
         String max = queue.annotations().get(PolicyKeys.AGING_MAX);
         try {
-            return step == null ? NONE : new Aging(Durations.parseAtLeastASecond(step), max == null ? UNLIMITED : parseMax(max));
+            return step == null
+                    ? NONE
+                    : new Aging(Durations.parseAtLeastASecond(step), max == null ? UNLIMITED : parseMax(max));
         } catch (InvalidInputException malformed) {
             return NONE;
         }
     }
-
-    
 
     public static long parseMax(String text) {
         if (!text.matches("[0-9]{1,10}") || Long.parseLong(text) == 0) {

@@ -1,5 +1,7 @@
 package dev.sluice.api.internal.policy;
 
+import static java.util.Objects.requireNonNullElse;
+
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
@@ -15,9 +17,7 @@ import java.time.temporal.IsoFields;
 import java.time.temporal.TemporalAdjusters;
 import java.util.Map;
 import java.util.Optional;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNullElse;
 
 /** How many resource-hours the workloads of a ClusterQueue, a cohort or a LocalQueue may use. */
 public record Budget(Meta metadata, Spec spec, @Nullable Status status) implements Resource {
@@ -89,7 +89,8 @@ public record Budget(Meta metadata, Spec spec, @Nullable Status status) implemen
             LocalDate day = moment.atZone(zone).toLocalDate();
             LocalDate first = switch (every) {
                 case Daily -> day.plusDays(ahead);
-                case Weekly -> day.with(TemporalAdjusters.previousOrSame(DayOfWeek.SUNDAY)).plusWeeks(ahead);
+                case Weekly ->
+                    day.with(TemporalAdjusters.previousOrSame(DayOfWeek.SUNDAY)).plusWeeks(ahead);
                 case Monthly -> day.withDayOfMonth(1).plusMonths(ahead);
                 case Quarterly -> day.with(IsoFields.DAY_OF_QUARTER, 1).plusMonths(3 * ahead);
                 case Yearly -> day.withDayOfYear(1).plusYears(ahead);
@@ -98,20 +99,11 @@ public record Budget(Meta metadata, Spec spec, @Nullable Status status) implemen
         }
     }
 
-    /**
-     * @param usedHours plain decimals, which read better than the {@code 1500m} of a quantity
-     * @param countedUntil the moment up to which they count
-     */
+    /** The {@link Hours} count up to the moment {@code countedUntil}. */
     public record Status(
             @Nullable String state,
             @Nullable String used,
             Map<String, String> usedHours,
             @Nullable Instant countedUntil,
-            @Nullable Instant resetsAt) {
-        public Map<String, Double> hours() {
-            var hours = new TreeMap<String, Double>();
-            usedHours.forEach((resource, text) -> hours.put(resource, Math.max(0, Quantity.parse(text).value().doubleValue())));
-            return hours;
-        }
-    }
+            @Nullable Instant resetsAt) {}
 }

@@ -1,5 +1,7 @@
 package dev.sluice.api.internal.policy;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.ResourceGroup;
 import dev.sluice.api.quantity.Quantity;
@@ -19,7 +21,6 @@ import java.util.TreeSet;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.stream.Collectors;
-import static java.util.Objects.requireNonNull;
 
 /** Finds which reservations are open together. */
 public final class Overlaps {
@@ -83,7 +84,8 @@ public final class Overlaps {
             Quantity quota = quotaOf(queue, wanted);
             Function<Set<String>, Quantity> sum = names -> names.stream()
                     .flatMap(each -> requireNonNull(all.get(each)).resources().stream())
-                    .filter(each -> each.flavor().equals(wanted.flavor()) && each.name().equals(wanted.name()))
+                    .filter(each ->
+                            each.flavor().equals(wanted.flavor()) && each.name().equals(wanted.name()))
                     .map(AdvanceReservation.Amount::amount)
                     .reduce(Quantity.ZERO, Quantity::plus);
             if (sum.apply(all.keySet()).compareTo(quota) <= 0) {
@@ -96,11 +98,21 @@ public final class Overlaps {
             }
             for (Peak peak : peaks) {
                 if (peak.open.contains(name) && sum.apply(peak.open).compareTo(quota) > 0) {
-                    String others = peak.open.stream().filter(each -> !each.equals(name)).limit(10).collect(Collectors.joining(", "));
+                    String others = peak.open.stream()
+                            .filter(each -> !each.equals(name))
+                            .limit(10)
+                            .collect(Collectors.joining(", "));
                     return Optional.of("%s%s %s in flavor %s would be reserved, and ClusterQueue %s has a quota of %s"
                             .formatted(
-                                    others.isEmpty() ? "" : "at " + peak.at.truncatedTo(ChronoUnit.SECONDS) + ", together with " + others + ", ",
-                                    sum.apply(peak.open), wanted.name(), wanted.flavor(), own.clusterQueue(), quota));
+                                    others.isEmpty()
+                                            ? ""
+                                            : "at " + peak.at.truncatedTo(ChronoUnit.SECONDS) + ", together with "
+                                                    + others + ", ",
+                                    sum.apply(peak.open),
+                                    wanted.name(),
+                                    wanted.flavor(),
+                                    own.clusterQueue(),
+                                    quota));
                 }
             }
         }

@@ -1,5 +1,7 @@
 package dev.sluice.api.internal.policy;
 
+import static java.util.Objects.requireNonNull;
+
 import java.time.DayOfWeek;
 import java.time.Duration;
 import java.time.Instant;
@@ -10,7 +12,6 @@ import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
-import static java.util.Objects.requireNonNull;
 
 /**
  * The windows of one reservation. Each opens when the zone's clocks show the time of day of {@code start}, and lasts for
@@ -25,7 +26,8 @@ public record Timetable(Instant start, Duration length, AdvanceReservation.@Null
         if (repeat == null) {
             return Stream.of(new Window(start, start.plus(length))).filter(only -> only.closes.isAfter(moment));
         }
-        LocalDate earliest = Collections.max(List.of(dayOf(start), dayOf(moment.minus(length)).minusDays(1)));
+        LocalDate earliest = Collections.max(
+                List.of(dayOf(start), dayOf(moment.minus(length)).minusDays(1)));
         return Stream.iterate(dayAfter(earliest.minusDays(1)), this::dayAfter)
                 .map(this::windowOn)
                 .filter(window -> window.closes.isAfter(moment));

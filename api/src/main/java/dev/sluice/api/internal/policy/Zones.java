@@ -17,7 +17,8 @@ public final class Zones {
             return name == null ? ZoneOffset.UTC : ZoneId.of(name);
         } catch (DateTimeException unknown) {
             throw new InvalidInputException(
-                    "\"" + Names.cut(String.valueOf(name), 60) + "\" is not a time zone such as Europe/Berlin or UTC", unknown);
+                    "\"" + Names.cut(String.valueOf(name), 60) + "\" is not a time zone such as Europe/Berlin or UTC",
+                    unknown);
         }
     }
 }

@@ -2,6 +2,7 @@ package dev.sluice.api.validation.internal;
 
 import dev.sluice.api.internal.policy.AdvanceReservation;
 import dev.sluice.api.internal.policy.Budget;
+import dev.sluice.api.internal.policy.Hours;
 import dev.sluice.api.internal.policy.Zones;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Names;
@@ -29,11 +30,16 @@ public final class PolicyRules {
         Budget budget = Json.decode(json, Budget.class);
         Budget.Spec spec = budget.spec();
         findings.require(
-                Stream.of(spec.clusterQueue(), spec.cohort(), spec.localQueue()).filter(Objects::nonNull).count() == 1,
+                Stream.of(spec.clusterQueue(), spec.cohort(), spec.localQueue())
+                                .filter(Objects::nonNull)
+                                .count()
+                        == 1,
                 "spec",
                 "must name exactly one of clusterQueue, cohort and localQueue");
         findings.require(
-                spec.localQueue() == null || spec.localQueueKey().isPresent(), "spec.localQueue", "must be NAMESPACE/NAME");
+                spec.localQueue() == null || spec.localQueueKey().isPresent(),
+                "spec.localQueue",
+                "must be NAMESPACE/NAME");
         findings.require(!spec.hours().isEmpty(), "spec.hours", "must name a resource, such as cpu");
         spec.hours().forEach((resource, hours) -> {
             findings.requireLabelKey(resource, "spec.hours");
@@ -45,13 +51,17 @@ public final class PolicyRules {
                     "is in hours, so write a number such as 500 or 0.5");
         });
         findings.require(
-                spec.period() == null || spec.halfLife() == null, "spec.halfLife", "cannot be given together with a period");
+                spec.period() == null || spec.halfLife() == null,
+                "spec.halfLife",
+                "cannot be given together with a period");
         findings.require(spec.timeZone() == null || spec.period() != null, "spec.timeZone", "needs a period");
         findings.requireReadable("spec.timeZone", () -> Zones.parse(spec.timeZone()));
         if (spec.halfLife() != null) {
             requireASecond(spec.halfLife(), "spec.halfLife", findings);
         }
-        Optional.ofNullable(budget.status()).ifPresent(status -> findings.requireReadable("status.usedHours", status::hours));
+        Optional.ofNullable(budget.status())
+                .ifPresent(
+                        status -> findings.requireReadable("status.usedHours", () -> Hours.parse(status.usedHours())));
         findings.throwIfAny();
         return budget;
     }
@@ -59,7 +69,8 @@ public final class PolicyRules {
     public static AdvanceReservation reservation(JsonNode json) {
         var findings = new Findings();
         Stream.of("clusterQueue", "start", "duration")
-                .forEach(field -> findings.require(json.path("spec").hasNonNull(field), "spec." + field, "is required"));
+                .forEach(
+                        field -> findings.require(json.path("spec").hasNonNull(field), "spec." + field, "is required"));
         Findings.each(
                 json.at("/spec/resources").valueStream().toList(),
                 "spec.resources",
@@ -77,7 +88,10 @@ public final class PolicyRules {
                 "spec.start",
                 "must lie between the years 1970 and 2200");
         requireASecond(spec.duration(), "spec.duration", findings);
-        findings.require(spec.timeZone() == null || spec.repeat() != null, "spec.timeZone", "needs repeat. The start has its own offset");
+        findings.require(
+                spec.timeZone() == null || spec.repeat() != null,
+                "spec.timeZone",
+                "needs repeat. The start has its own offset");
         findings.requireReadable("spec.timeZone", () -> Zones.parse(spec.timeZone()));
         findings.requireReadable("spec.evictBefore", spec::notice);
         findings.require(!spec.resources().isEmpty(), "spec.resources", "must not be empty");

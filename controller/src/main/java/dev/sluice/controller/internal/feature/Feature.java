@@ -10,6 +10,7 @@ import dev.sluice.controller.internal.pods.WorkloadPods;
 import dev.sluice.controller.internal.quota.Correction;
 import dev.sluice.controller.internal.quota.ExtraCharges;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.scheduler.Engine;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.BiPredicate;
@@ -22,6 +23,12 @@ import tools.jackson.databind.node.ObjectNode;
 public interface Feature extends ExtraCharges {
     /** Adds the stores that it needs with {@link Cluster#watch}. Nothing is called before this but {@link #draft}. */
     default void register(LoopServices loop) {}
+
+    /** For a feature that gives the engine rules of its own. It is called just before {@link #start}. */
+    default void connect(Engine engine) {}
+
+    /** The engine has acted on all that had changed. This is called very often. */
+    default void scheduled() {}
 
     /** Every store has been listed. A listener that subscribes now hears of each change after the loop has. */
     default void start() {}
