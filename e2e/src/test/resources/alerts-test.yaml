@@ -28,6 +28,10 @@ tests:
       - {series: 'multikueue_cluster_status{cluster="gone",active="True"}', values: 1x70 0x20}
       - {series: 'multikueue_cluster_status{cluster="well",active="True"}', values: 1x90}
       - {series: 'multikueue_cluster_status{cluster="well",active="False"}', values: 0x90}
+      - {series: 'sluice_budget_used_hours{budget="tight",resource="cpu"}', values: 80x90}
+      - {series: 'sluice_budget_limit_hours{budget="tight",resource="cpu"}', values: 100x90}
+      - {series: 'sluice_budget_used_hours{budget="ample",resource="cpu"}', values: 79x90}
+      - {series: 'sluice_budget_limit_hours{budget="ample",resource="cpu"}', values: 100x90}
     promql_expr_test:
       - expr: count by (alertname, cluster_queue) (ALERTS{alertstate="firing"})
         eval_time: 65m
@@ -47,3 +51,4 @@ tests:
           - {labels: '{alertname="SluiceWritesFailing"}', value: 1}
           - {labels: '{alertname="SluiceObjectsSetAside"}', value: 1}
           - {labels: '{alertname="SluiceWorkerDisconnected"}', value: 1}
+          - {labels: '{alertname="SluiceBudgetNearlySpent"}', value: 1}

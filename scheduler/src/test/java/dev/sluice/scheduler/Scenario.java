@@ -10,6 +10,7 @@ import dev.sluice.api.Manifests;
 import dev.sluice.api.TopologyManifests;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.conversion.TopologyDomains;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Cohort;
@@ -23,6 +24,7 @@ import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Taint;
 import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.quantity.Quantity;
+import dev.sluice.api.validation.internal.PolicyRules;
 import dev.sluice.scheduler.flavor.Assignment;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Refusal;
@@ -30,6 +32,7 @@ import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Timing;
 import dev.sluice.scheduler.order.Waiter;
 import dev.sluice.scheduler.order.WaitingFor;
+import dev.sluice.scheduler.order.internal.Standing;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Pair;
@@ -122,6 +125,15 @@ public final class Scenario {
         return this;
     }
 
+    /** Moves to the engine's next alarm, and returns its time. */
+    public Instant passToAlarm() {
+        return pass(Duration.between(now, engine.nextAlarm().orElseThrow())).now;
+    }
+
+    public Scenario limited(Duration limit) {
+        return timed(new Timing(0, 0, 0, limit.toSeconds()));
+    }
+
     public Instant now() {
         return now;
     }
@@ -144,6 +156,14 @@ public final class Scenario {
 
     public Scenario apply(ObjectNode object) {
         String name = Key.of(object).name();
+        if (PolicyKeys.BUDGET.describes(object)) {
+            engine.setBudget(name, PolicyRules.budget(object));
+            return this;
+        }
+        if (PolicyKeys.RESERVATION.describes(object)) {
+            engine.setReservation(name, PolicyRules.reservation(object));
+            return this;
+        }
         switch (Kind.named(Json.text(object, "kind")).orElseThrow()) {
             case RESOURCE_FLAVOR -> engine.setFlavor(name, Json.decode(object, ResourceFlavor.class));
             case COHORT -> engine.setCohort(name, Json.decode(object, Cohort.class));
@@ -167,7 +187,8 @@ public final class Scenario {
         Key key = workload.key();
         var waiter = new Waiter(
                 new Ticket(key, key.toString(), workload.localQueue(), workload.priority(), now, now, List.of())
-                        .timed(timing),
+                        .timed(timing)
+                        .with(Standing.of(PolicyKeys.reservationOf(workload.metadata()), 0, null)),
                 Demand.of(workload, NO_DEFAULTS, configuration));
         workloads.put(key.name(), waiter);
         return waiter;
@@ -263,7 +284,9 @@ public final class Scenario {
                         return "~" + name;
                     }
                     return "-" + name + " "
-                            + (decision instanceof Decision.Preempt preempt ? preempt.reason() : "NodeFailures");
+                            + (decision instanceof Decision.Preempt preempt
+                                    ? preempt.reason()
+                                    : ((Decision.Requeue) decision).reason());
                 })
                 .toList();
     }

@@ -21,8 +21,10 @@ import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.function.Function;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.assertj.core.data.Offset;
@@ -175,5 +177,44 @@ class SimulatorTest {
                 List.of(replay(setUp("<script>\u001b[2J", SetUp.singleQueue(4), null), file("t", CSV, UTF_8))));
         assertThat(report.html()).contains("&lt;script&gt;", "<polyline").doesNotContain("<script", "NaN");
         assertThat(report.table()).doesNotContain("\u001b");
+    }
+
+    @Test
+    void learnedBackfillNeedsNoLimits() throws IOException {
+        // The user "quick" has had a run of 5 s, and "slow" one of 500 s. Then a large job waits for a slow one.
+        Path trace = file(
+                "t.csv",
+                "submit,runtime,limit,user,cpu\n0,5,999,quick,2\n0,500,999,slow,2\n600,500,999,slow,2\n601,1,999,large,4\n700,5,999,quick,2\n",
+                UTF_8);
+        Function<SetUp.Order, Long> meanWait = order -> Replay.of(
+                        setUp("s", SetUp.singleQueue(4), order),
+                        new Replay.Options(Trace.read(trace).withoutLimits(), "", Duration.ZERO, false))
+                .queues()
+                .get(0)
+                .waitSeconds()
+                .mean();
+        assertThat(meanWait.apply(SetUp.Order.Backfill)).isEqualTo((499 + 401) / 5);
+        assertThat(meanWait.apply(SetUp.Order.Learned)).isEqualTo(100);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            Budget      | clusterQueue: default, hours: {cpu: 1}, period: Daily                    | 82800 | 0
+            Budget      | clusterQueue: default, hours: {cpu: 1}, period: Daily, enforcement: Stop | 1724400 | 40
+            Reservation | clusterQueue: default, start: '2000-01-01T01:00:00Z', duration: 1h, resources: [{flavor: default, name: cpu, amount: 1}] | 7200 | 0
+            """)
+    void policiesAmongTheManifestsApplyAndAJobThatCanNeverEndIsGivenUp(
+            String kind, String spec, long longestWait, int evictions) throws IOException {
+        var manifests = new ArrayList<>(SetUp.singleQueue(4));
+        manifests.add(new Manifest(
+                Yaml.parse("{apiVersion: sluice.dev/v1alpha1, kind: %s, metadata: {name: p}, spec: {%s}}"
+                        .formatted(kind, spec)),
+                "p"));
+        Result.OfQueue queue = replay(
+                        setUp("s", manifests, null), file("t.csv", "submit,runtime,cpu\n0,1h,4\n1h,1h,4\n", UTF_8))
+                .queues()
+                .get(0);
+        assertThat(queue.preemptions()).isEqualTo(evictions);
+        assertThat(queue.waitSeconds().longest()).isEqualTo(longestWait);
     }
 }

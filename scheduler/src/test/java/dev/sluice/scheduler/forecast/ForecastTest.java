@@ -56,8 +56,9 @@ class ForecastTest {
     @CsvSource(delimiter = '|', textBlock = """
             100 | 900 | 20 30 70 | 10  | 90 (90-90) ExpectedRuntime
             100 | 50  | ''       | 10  | 40 (40-40) ExpectedRuntime
-            0   | 900 | 20 30 70 | 10  | 20 (10-60) History
-            0   | 900 | 20 30 70 | 40  | 30 (30-30) History
+            0   | 900 | 20 30 70 | 10  | 20 (0-410) History
+            0   | 900 | 20 30 70 | 40  | 30 (0-345) History
+            0   | 900 | 100 100 100 100 100 | 10 | 90 (81-100) History
             0   | 900 | 20 30 70 | 100 | 800 (0-800) TimeLimit
             100 | 0   | ''       | 200 | 20 (0-210) ExpectedRuntime
             0   | 0   | ''       | 10  | none
@@ -155,5 +156,49 @@ class ForecastTest {
             }
         });
         assertThat(compared.get()).isPositive();
+    }
+
+    /** The real run times are drawn at random, and only samples of them are in the history. */
+    @Test
+    void aForecastThatRunsOutOfTimeStillCoversMostRealStarts() {
+        var cluster = new CrowdedCluster(48, 200);
+        Snapshot snapshot = cluster.timeline.engine().snapshot();
+        var steps = new AtomicInteger();
+        Forecast forecast = Forecast.within(snapshot, cluster.history, () -> steps.incrementAndGet() / 30.0);
+        assertThat(steps).hasValueLessThan(40);
+        cluster.timeline.runUntil(() -> cluster.timeline.waiting() == 0);
+        int covered = 0;
+        int close = 0;
+        for (Waiter waiter : snapshot.waiters()) {
+            Estimate estimate = forecast.of(waiter.ticket().key()).orElseThrow();
+            Instant start = cluster.starts.get(waiter.ticket().key());
+            covered += start.isBefore(estimate.earliest()) || start.isAfter(estimate.latest()) ? 0 : 1;
+            close += 2 * Duration.between(start, estimate.time()).abs().toSeconds()
+                            < Duration.between(snapshot.now(), start).toSeconds()
+                    ? 1
+                    : 0;
+        }
+
+        assertThat(covered).isGreaterThanOrEqualTo(snapshot.waiters().size() * 4 / 5);
+        assertThat(close)
+                .as("within half of the real wait")
+                .isGreaterThan(snapshot.waiters().size() / 2);
+    }
+
+    @Test
+    void aForecastIsAsFreshAsTheLastTimeThatNothingHadHappened() {
+        scenario.timed(new Timing(1, 1, 60, 0))
+                .submit("running", "q", 0, "4")
+                .submit("next", "q", 0, "4")
+                .decide();
+        Forecast forecast = Forecast.of(scenario.engine.snapshot(), history);
+        Instant later = START.plusSeconds(30);
+        assertThat(forecast.shownAt(later, key("ns/next")).map(Estimate::asOf)).contains(START);
+        assertThat(forecast.confirmedAt(later)
+                        .orElseThrow()
+                        .shownAt(later, key("ns/next"))
+                        .map(Estimate::asOf))
+                .contains(later);
+        assertThat(forecast.confirmedAt(START.plusSeconds(61))).isEmpty();
     }
 }

@@ -40,4 +40,23 @@ class EngineSimulationTest {
         new EngineSimulation(seed, seen).run();
         assertThat(seen).containsKey("Reserve");
     }
+
+    @Test
+    void budgetsReservationsAgingAndLearningKeepTheirPromisesTogether() {
+        var seen = new TreeMap<String, Integer>();
+        RandomCluster.forEachSeed(100, seed -> new TimePolicySimulation(seed, seen).run());
+        if (System.getProperty("sluice.seed") == null) {
+            assertThat(seen)
+                    .containsOnlyKeys(
+                            "Started",
+                            "Joined",
+                            "Preempted",
+                            "BudgetExhausted",
+                            "ReservationOpens",
+                            "ReservationClosed",
+                            "Demoted",
+                            "Rising",
+                            "Capped");
+        }
+    }
 }

@@ -2,6 +2,7 @@ package dev.sluice.scheduler.rules;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.ClusterQueue;
@@ -260,10 +261,15 @@ public final class Invariants {
         assertThat(queue.status().pendingWorkloads()).isEqualTo(waiting.size());
         assertThat(waiting)
                 .allMatch(workload -> workload.condition("QuotaReserved").isPresent(), "has been told why it waits");
-        // Usage, pins and some evictions change the order. The engine's simulation checks those.
+        // Usage, pins, aging, learning, reservations and some evictions change the order. The engine's simulation
+        // checks those.
         if (queue.spec().admissionScope() == null
                 && !queue.spec().preemption().evictsAnyone()
-                && waiting.stream().noneMatch(workload -> workload.is("Evicted"))) {
+                && !queue.metadata().annotations().containsKey(PolicyKeys.AGING_STEP)
+                && !queue.metadata().annotation(Keys.BACKFILL).equals("learned")
+                && waiting.stream()
+                        .noneMatch(workload -> workload.is("Evicted")
+                                || workload.metadata().labels().containsKey(PolicyKeys.JOINS))) {
             assertThat(visible).isEqualTo(waiting.stream().map(Resource::key).toList());
         }
     }
