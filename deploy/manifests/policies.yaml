@@ -36,8 +36,11 @@ spec:
               type: object
               required: [hours]
               x-kubernetes-validations:
-                - rule: self.?clusterQueue == oldSelf.?clusterQueue && self.?cohort == oldSelf.?cohort
-                    && self.?localQueue == oldSelf.?localQueue && self.?flavor == oldSelf.?flavor
+                - rule: >-
+                    (has(self.clusterQueue) ? self.clusterQueue : '') == (has(oldSelf.clusterQueue) ? oldSelf.clusterQueue : '')
+                    && (has(self.cohort) ? self.cohort : '') == (has(oldSelf.cohort) ? oldSelf.cohort : '')
+                    && (has(self.localQueue) ? self.localQueue : '') == (has(oldSelf.localQueue) ? oldSelf.localQueue : '')
+                    && (has(self.flavor) ? self.flavor : '') == (has(oldSelf.flavor) ? oldSelf.flavor : '')
                   message: the queue, the cohort and the flavor cannot change, since the used hours are theirs. Make another Budget
               properties:
                 clusterQueue: {type: string, minLength: 1, maxLength: 253}

@@ -76,9 +76,9 @@ class TimePoliciesIT {
 
     @Test
     void aReservationEvictsABorrowerAndOpensForItsJob() {
-        team.withQueue("cpu=2", "cohortName: TEAM")
+        team.withQueue("cpu=2", "cohortName: TEAM-all")
                 .apply(
-                        clusterQueue("TEAM-other", "TEAM cpu=0", "cohortName: TEAM"),
+                        clusterQueue("TEAM-other", "TEAM cpu=0", "cohortName: TEAM-all"),
                         localQueue("TEAM/other", "TEAM-other"),
                         job("TEAM/borrower", "other", 2, "cpu: 1"),
                         joining("TEAM", job("TEAM/member", "q", 2, "cpu: 1")));
