@@ -23,7 +23,7 @@ import picocli.CommandLine.Option;
 @Command(
         name = "usage",
         description =
-                "Report resource-hours by queue, namespace and flavor. They are recorded while there is a Budget.")
+                "Report resource-hours by queue, namespace and flavor. They are recorded while there is a Budget. Without -n, it covers all namespaces.")
 final class UsageCommand implements Runnable {
     enum Format {
         table,

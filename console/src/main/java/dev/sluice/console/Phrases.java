@@ -5,6 +5,7 @@ import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.text.TextTable;
+import dev.sluice.scheduler.order.Refusal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
@@ -82,8 +83,15 @@ final class Phrases {
     /** The reason and the estimate of an item, on two indented lines. */
     static String whyAndWhen(JsonNode item, Instant now) {
         JsonNode estimate = item.path("estimatedStart");
-        String why = "  Why:   " + TextTable.printable(Json.textAt(item, "/waitingFor/message")) + "\n";
-        if (item.at("/waitingFor/neverFits").booleanValue(false)) {
+        String why = "  Why:   " + TextTable.printable(Json.textAt(item, "/waitingFor/message"))
+                + (item.path("priority").intValue(0) == Integer.MIN_VALUE
+                        ? " It has the lowest priority, as it does while its budget is spent."
+                        : "")
+                + "\n";
+        // Run times would give a spent grant no estimate.
+        if (item.at("/waitingFor/neverFits").booleanValue(false)
+                || (!estimate.isObject()
+                        && Json.textAt(item, "/waitingFor/reason").equals(Refusal.Reason.BudgetExhausted.name()))) {
             return why;
         }
         if (!estimate.isObject()) {
@@ -93,7 +101,7 @@ final class Phrases {
         String basis = switch (Json.text(estimate, "basis")) {
             case "ExpectedRuntime" -> "expected run times";
             case "History" -> "earlier runs";
-            case "Schedule" -> "budgets and reservations";
+            case "Schedule" -> "the queue's schedule";
             default -> "time limits";
         };
         String range = range(estimate, now);

@@ -253,7 +253,8 @@ public final class ControlLoop {
                                 timers.now(),
                                 timers.now(),
                                 List.of())
-                        .timed(ticket.timing()),
+                        .timed(ticket.timing())
+                        .with(ticket.standing()),
                 inputs.demand(draft));
     }
 
@@ -374,6 +375,11 @@ public final class ControlLoop {
         workloadMetrics.recount(key, after);
         if (after != null && (before == null || !before.is(Conditions.FINISHED))) {
             Timings.runOf(after).ifPresent(engine.timePolicies()::learn);
+        }
+        if (before != null && (after == null || !after.is(Conditions.ADMITTED))) {
+            Timings.cutShort(before, timers.now())
+                    .filter(engine.timePolicies().history()::isRecord)
+                    .ifPresent(engine.timePolicies()::learn);
         }
         Stream.of(before, after).filter(Objects::nonNull).forEach(queues::touch);
         if (after == null) {

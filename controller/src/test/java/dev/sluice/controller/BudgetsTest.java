@@ -192,4 +192,16 @@ class BudgetsTest {
         assertThat(rig.stored.events)
                 .anyMatch(event -> Json.text(event, "message").contains("is not a time zone"));
     }
+
+    @Test
+    void theLastBudgetsHoursAreRecordedAfterItsDeletion() {
+        rig.apply(budget("b", "clusterQueue: q, hours: {cpu: 100}"), job("ns/j", "q", 6, "cpu: 1"))
+                .after(Duration.ofSeconds(10))
+                .edit("jobs", "j", "/status", COMPLETE);
+        rig.stored.delete(rig.get("budgets", "b"));
+        pass(70);
+        rig.apply(job("ns/later", "q", 6, "cpu: 1"));
+        pass(70);
+        assertThat(recorded()).isEqualTo(Map.of("2026-01-01 q", 1.0));
+    }
 }

@@ -13,10 +13,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.forecast.WhatIf;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.node.ObjectNode;
 
 class TimePoliciesTest {
@@ -58,10 +62,8 @@ class TimePoliciesTest {
                 .isEqualTo("Ended");
         assertThat(rig.edit("jobs", "outsider", "/status", COMPLETE).runs("member"))
                 .isFalse();
-        ObjectNode job = rig.get("jobs", "member");
-        job.withObject("/metadata/labels").remove(PolicyKeys.JOINS);
-        rig.stored.put(job);
-        assertThat(rig.settle().runs("member")).isTrue();
+        removeLabel("member", PolicyKeys.JOINS);
+        assertThat(rig.runs("member")).isTrue();
     }
 
     @Test
@@ -128,5 +130,66 @@ class TimePoliciesTest {
         rig.sent.clear();
         assertThat(rig.after(Duration.ofMinutes(1)).after(Duration.ofMinutes(1)).sent)
                 .noneMatch(request -> request.path().contains("runhistories"));
+    }
+
+    @Test
+    void aTrialJoinsTheReservationThatItNames() {
+        rig.apply(reservation("r", "q", "f=2", rig.now(), "duration: 1h, namespaces: [ns]"));
+        Function<String, WhatIf> trial = name -> rig.loop()
+                .whatIf(new Key("ns", "q"), joining(name, job("ns/j", "q", 1, "cpu: 1")))
+                .get();
+        assertThat(trial.apply("r").admission()).isNotNull();
+        assertThat(trial.apply("typo").waitingFor().message()).contains("Reservation typo doesn't exist");
+    }
+
+    private void removeLabel(String job, String key) {
+        ObjectNode stored = rig.get("jobs", job);
+        stored.withObject("/metadata/labels").remove(key);
+        rig.stored.put(stored);
+        rig.settle();
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {"another queue", "a wrong reservation", "running, then resized", "running before the queue aged"
+            })
+    void aJobBanksNoPointsByBeingElsewhere(String where) {
+        ObjectNode aged =
+                aging(clusterQueue("q", "f cpu=2", "preemption: {withinClusterQueue: LowerPriority}"), "1h", "");
+        rig.apply(where.endsWith("aged") ? clusterQueue("q", "f cpu=2", "") : aged);
+        ObjectNode job = job("ns/j", where.endsWith("queue") ? "nowhere" : "q", 1, "cpu: 1");
+        rig.apply(where.endsWith("reservation") ? joining("typo", job) : job)
+                .after(Duration.ofDays(1))
+                .apply(aged);
+        if (where.endsWith("resized")) {
+            rig.apply(workload("ns/beside", "q", 9, podSet("main", 1, "cpu: 1")))
+                    .edit("jobs", "j", "/spec", "parallelism: 2, completions: 2");
+        } else {
+            rig.apply(waiter("running", 9)).edit("jobs", "j", "/metadata/labels", Keys.QUEUE_NAME + ": q");
+            removeLabel("j", PolicyKeys.JOINS);
+        }
+        rig.apply(waiter("modest", 1));
+        assertThat(order()).containsExactly("modest", rig.workload("j").key().name());
+    }
+
+    @Test
+    void aLongRunThatIsDeletedIsLearnedAllTheSame() {
+        rig.apply(annotate(clusterQueue("q", "f cpu=2", ""), Keys.BACKFILL, "learned"));
+        rig.apply(job("ns/cheat-1", "q", 2, "cpu: 1"))
+                .after(Duration.ofMinutes(1))
+                .edit("jobs", "cheat-1", "/status", COMPLETE);
+        rig.apply(job("ns/honest-1", "q", 2, "cpu: 1"))
+                .after(Duration.ofMinutes(5))
+                .edit("jobs", "honest-1", "/status", COMPLETE);
+        rig.apply(job("ns/cheat-2", "q", 2, "cpu: 1")).after(Duration.ofHours(1));
+        rig.stored.delete(rig.get("jobs", "cheat-2"));
+        rig.stored.delete(rig.get("workloads", rig.workload("cheat-2").key().name()));
+        rig.apply(waiter("running", 0))
+                .apply(job("ns/cheat-3", "q", 2, "cpu: 1"), job("ns/honest-2", "q", 2, "cpu: 1"))
+                .flushed();
+        assertThat(order())
+                .containsExactly(
+                        rig.workload("honest-2").key().name(),
+                        rig.workload("cheat-3").key().name());
     }
 }

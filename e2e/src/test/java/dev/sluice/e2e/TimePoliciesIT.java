@@ -69,7 +69,7 @@ class TimePoliciesIT {
         });
         team.sandbox.restartSluice(() -> {});
         eventually(() -> assertThat(team.sluice("why", "j").ok())
-                .contains("has spent its 0.003 hours of cpu", "judging by budgets and reservations, as of"));
+                .contains("has spent its 0.003 hours of cpu", "judging by the queue's schedule, as of"));
         team.patch("budget/TEAM", "spec: {hours: {cpu: '100'}}");
         team.expectAdmitted("j");
     }
@@ -80,8 +80,10 @@ class TimePoliciesIT {
                 .apply(
                         clusterQueue("TEAM-other", "TEAM cpu=0", "cohortName: TEAM-all"),
                         localQueue("TEAM/other", "TEAM-other"),
-                        job("TEAM/borrower", "other", 2, "cpu: 1"),
-                        joining("TEAM", job("TEAM/member", "q", 2, "cpu: 1")));
+                        job("TEAM/borrower", "other", 2, "cpu: 1"));
+        assertThat(team.tryToApply(joining("TEAM", job("TEAM/member", "q", 2, "cpu: 1")))
+                        .errors())
+                .contains("Warning:", "no such Reservation yet");
         team.expectAdmitted("borrower");
         Function<String, ObjectNode> soon = spec -> reservation(
                 "TEAM", "TEAM", "TEAM=2", Instant.now().plusSeconds(5), "duration: 1h, namespaces: [TEAM], " + spec);

@@ -8,6 +8,7 @@ import static dev.sluice.api.PolicyManifests.reservation;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.Manifests;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.validation.internal.PolicyRules;
 import dev.sluice.scheduler.forecast.Estimate;
 import dev.sluice.scheduler.forecast.Forecast;
@@ -19,6 +20,7 @@ import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class ReservationTest {
     private static final Instant OPENS = Instant.parse("2026-01-01T18:00:00Z");
@@ -153,5 +155,50 @@ class ReservationTest {
         assertThat(at.apply(scenario.now())).isPresent();
         assertThat(at.apply(CLOSES)).isEmpty();
         assertThat(scenario.engine.recount()).isEmpty();
+    }
+
+    @Test
+    void aFullCalendarIsKeptWindowByWindow() {
+        for (int i = 0; i < 300; i++) {
+            scenario.apply(reservation(
+                    "r" + i, "q", "f=" + (i == 299 ? 16 : 9), OPENS.plus(Duration.ofHours(2L * i)), "duration: 2h"));
+        }
+        assertThat(scenario.submit("unlimited", "q", 0, "1").decide()).isEmpty();
+        assertThat(scenario.waitingFor("unlimited").message()).contains("Reservation r299 ");
+        assertThat(scenario.limited(Duration.ofDays(20))
+                        .submit("limited", "q", 0, "7")
+                        .decide())
+                .containsExactly("+limited");
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"false", "true"})
+    void aJobThatCannotFitBesideTheWindowHoldsUpNobodyWhileOthersRun(String backfill) {
+        scenario.queue(Manifests.annotate(
+                Manifests.clusterQueue("q", "f cpu=16", "queueingStrategy: StrictFIFO"), Keys.BACKFILL, backfill));
+        assertThat(reserve("")
+                        .submit("large", "q", 0, "16")
+                        .submit("first", "q", 0, "1")
+                        .decide())
+                .containsExactly("+first");
+        assertThat(scenario.submit("second", "q", 0, "1").decide()).containsExactly("+second");
+        assertThat(scenario.waitingFor("large").message()).contains("Reservation r needs from");
+        scenario.passToAlarm();
+        assertThat(scenario.submit("third", "q", 0, "1").decide()).containsExactly("+third");
+        assertThat(scenario.waitingFor("large").message()).contains("Reservation r keeps");
+    }
+
+    @Test
+    void itsOwnMembersDoNotKeepAWindowFromBeingPostponed() {
+        reserve("").submit("outsider", "q", 0, "8").pass(Duration.ofHours(1));
+        assertThat(member("m", "8").decide()).containsExactly("+m", "+outsider");
+        assertThat(scenario.engine
+                        .timePolicies()
+                        .shortfallOf(
+                                "r",
+                                PolicyRules.reservation(
+                                                reservation("r", "q", "f=8", CLOSES, "duration: 2h, namespaces: [ns]"))
+                                        .spec()))
+                .isEmpty();
     }
 }

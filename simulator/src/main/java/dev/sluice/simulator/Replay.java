@@ -42,6 +42,7 @@ public final class Replay {
     private final Timeline timeline;
 
     private long lastEnd;
+    private int givenUp;
 
     private Replay(SetUp setUp, List<Submission> submissions) {
         this.setUp = setUp;
@@ -127,7 +128,13 @@ public final class Replay {
 
         @Override
         public void evicted(Reservation held, Decision decision) {
-            ledgerOf(held.ticket()).stopped(held.usage(), second(), true);
+            lastEnd = second();
+            ledgerOf(held.ticket()).stopped(held.usage(), lastEnd, true);
+        }
+
+        @Override
+        public void givenUp(Reservation held) {
+            givenUp++;
         }
     }
 
@@ -144,7 +151,12 @@ public final class Replay {
                         .orElse(""))));
         var errors = new ArrayList<Result.EstimateError>();
         estimates.forEach((basis, given) -> errors.add(errorOf(basis, given)));
-        return new Result(setUp.name(), lastEnd, queues, errors, List.copyOf(setUp.warnings()));
+        var warnings = new ArrayList<>(setUp.warnings());
+        if (givenUp > 0) {
+            warnings.add(givenUp + " job(s) never finish in \"" + setUp.name()
+                    + "\": a budget or a reservation keeps stopping them, so they were given up");
+        }
+        return new Result(setUp.name(), lastEnd, queues, errors, warnings);
     }
 
     private Result.EstimateError errorOf(String basis, Map<Key, Estimate> given) {

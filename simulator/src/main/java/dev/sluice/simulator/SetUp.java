@@ -2,9 +2,6 @@ package dev.sluice.simulator;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.conversion.Conversion;
-import dev.sluice.api.internal.policy.AdvanceReservation;
-import dev.sluice.api.internal.policy.Budget;
-import dev.sluice.api.internal.policy.Hours;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
@@ -23,7 +20,6 @@ import dev.sluice.api.quantity.Amounts;
 import dev.sluice.api.text.TextTable;
 import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.Rules;
-import dev.sluice.api.validation.internal.PolicyRules;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.job.Drafts;
@@ -31,8 +27,6 @@ import dev.sluice.controller.workload.WorkloadInputs;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.scheduler.Engine;
-import dev.sluice.scheduler.internal.policy.BudgetUsage;
-import dev.sluice.scheduler.internal.policy.TimePolicies;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Timing;
 import dev.sluice.scheduler.queue.Policy;
@@ -53,7 +47,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.Set;
 import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.stream.Collectors;
@@ -81,8 +74,7 @@ public final class SetUp {
     private final WorkloadInputs inputs;
     private final Instant start;
     private final List<Manifest> jobs = new ArrayList<>();
-    private final List<Budget> budgets = new ArrayList<>();
-    private final List<AdvanceReservation> reservations = new ArrayList<>();
+    private final SimulatedPolicies policies = new SimulatedPolicies();
     private final SortedSet<String> warnings = new TreeSet<>();
 
     /** A later object replaces an earlier one of the same kind and name. */
@@ -150,14 +142,7 @@ public final class SetUp {
             schemas.check(object);
             Conversion.convert(object, kueue.get().type().apiVersion());
         }
-        if (PolicyKeys.BUDGET.describes(object)) {
-            schemas.check(object);
-            budgets.add(PolicyRules.budget(object));
-            return manifest;
-        }
-        if (PolicyKeys.RESERVATION.describes(object)) {
-            schemas.check(object);
-            reservations.add(PolicyRules.reservation(object));
+        if (policies.take(object, schemas)) {
             return manifest;
         }
         ObjectNode metadata = object.withObject("/metadata").put("resourceVersion", "1");
@@ -250,44 +235,8 @@ public final class SetUp {
                                 node.taints(),
                                 node.allocatable(),
                                 !node.cordoned() && (node.readiness() == null || node.ready()))));
-        applyPolicies(engine);
+        policies.applyTo(engine, start, warnings);
         return engine;
-    }
-
-    /** A budget starts with what its status says it has used. A reservation that a cluster would refuse is refused. */
-    private void applyPolicies(Engine engine) {
-        for (Budget budget : budgets) {
-            engine.setBudget(budget.key().name(), budget);
-            engine.timePolicies()
-                    .restore(
-                            budget.key().name(),
-                            new BudgetUsage(
-                                    Hours.parse(
-                                            budget.status() == null
-                                                    ? Map.of()
-                                                    : budget.status().usedHours()),
-                                    start,
-                                    Set.of()));
-        }
-        reservations.forEach(
-                reservation -> engine.setReservation(reservation.key().name(), reservation));
-        engine.schedule();
-        for (Budget budget : budgets) {
-            if (!engine.timePolicies().budget(budget.key().name()).orElseThrow().hasQueues()) {
-                warnings.add("Budget " + budget.key() + " has no queue, and plays no part");
-            }
-        }
-        for (AdvanceReservation reservation : reservations) {
-            TimePolicies.OfReservation report =
-                    engine.timePolicies().reservation(reservation.key().name()).orElseThrow();
-            if (report.problem() != null) {
-                throw new InvalidInputException("Reservation " + reservation.key() + ": " + report.problem());
-            }
-            if (report.window() == null) {
-                warnings.add("Reservation " + reservation.key() + " has closed before the simulation starts, at "
-                        + start + ". Give --start");
-            }
-        }
     }
 
     private static <T extends Resource> Stream<T> byName(Store<T> store) {

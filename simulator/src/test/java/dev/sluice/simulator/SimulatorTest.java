@@ -210,10 +210,13 @@ class SimulatorTest {
                 Yaml.parse("{apiVersion: sluice.dev/v1alpha1, kind: %s, metadata: {name: p}, spec: {%s}}"
                         .formatted(kind, spec)),
                 "p"));
-        Result.OfQueue queue = replay(
-                        setUp("s", manifests, null), file("t.csv", "submit,runtime,cpu\n0,1h,4\n1h,1h,4\n", UTF_8))
-                .queues()
-                .get(0);
+        Result result =
+                replay(setUp("s", manifests, null), file("t.csv", "submit,runtime,cpu\n0,1h,4\n1h,1h,4\n", UTF_8));
+        assertThat(result.warnings())
+                .hasSize(evictions == 0 ? 0 : 1)
+                .allMatch(warning -> warning.startsWith("2 job(s) never finish"));
+        Result.OfQueue queue = result.queues().get(0);
+        assertThat(queue.utilisation().get("cpu")).isLessThan(0.7);
         assertThat(queue.preemptions()).isEqualTo(evictions);
         assertThat(queue.waitSeconds().longest()).isEqualTo(longestWait);
     }

@@ -94,6 +94,16 @@ record PolicyGuard(PolicyFacts facts, InstantSource clock) {
         ClusterQueue.Spec queue = clusterQueue(spec.clusterQueue())
                 .orElseThrow(() -> new InvalidInputException(
                         "spec.clusterQueue: ClusterQueue " + spec.clusterQueue() + " doesn't exist"));
+        List<String> leftOut = queue.resourceGroups().stream()
+                .flatMap(group -> group.coveredResources().stream())
+                .filter(resource ->
+                        spec.resources().stream().noneMatch(each -> each.name().equals(resource)))
+                .toList();
+        findings.warnIf(
+                !spec.namespaces().isEmpty() && !leftOut.isEmpty(),
+                "spec.resources",
+                "leaves out " + String.join(", ", leftOut)
+                        + ". Its jobs get that before others do, but only if it is free");
         var all = new HashMap<String, AdvanceReservation.Spec>();
         facts.readAll(PolicyKeys.RESERVATION).stream()
                 .filter(other -> Json.textAt(other, "/spec/clusterQueue").equals(spec.clusterQueue()))
@@ -101,7 +111,7 @@ record PolicyGuard(PolicyFacts facts, InstantSource clock) {
                 .forEach(other -> all.put(other.key().name(), other.spec()));
         all.put(reservation.key().name(), spec);
         Overlaps.overbooking(reservation.key().name(), all, queue, clock.instant(), Overlaps.A_YEAR)
-                .ifPresent(problem -> findings.error("spec.resources: overbooked: " + problem));
+                .ifPresent(problem -> findings.error("spec.resources: " + problem));
         if (findings.errors().isEmpty() && spec.evictBefore() == null) {
             facts.shortfallOf(reservation).ifPresent(shortfall -> {
                 findings.require(

@@ -63,7 +63,7 @@ class PolicyGuardTest implements PolicyFacts {
             first  | f=16 | 2027-03-01T19:00:00Z | duration: 1h | ''
             second | f=12 | 2026-01-01T17:30:00Z | duration: 1h, repeat: Daily | together with first
             second | f=17 | 2030-01-01T00:00:00Z | duration: 1h | has a quota of 16
-            second | g=1  | 2030-01-01T00:00:00Z | duration: 1h | in flavor g would be reserved, and ClusterQueue q has a quota of 0
+            second | g=1  | 2030-01-01T00:00:00Z | duration: 1h | has no quota of its own for cpu in flavor g
             second | f=1  | 2026-01-01T00:00:00Z | duration: 1h | has closed already
             second | f=1  | 2030-01-01T00:00:00Z | duration: 1h, clusterQueue: none | ClusterQueue none doesn't exist
             """)

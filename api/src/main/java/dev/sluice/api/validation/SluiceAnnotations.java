@@ -36,7 +36,8 @@ public final class SluiceAnnotations {
             }
             String path = "metadata.annotations[" + key + "]";
             switch (key) {
-                case Keys.SUBMITTED_AT -> findings.require(time(value).isPresent(), path, "must be an RFC 3339 time");
+                case Keys.SUBMITTED_AT, PolicyKeys.MOVED_AT ->
+                    findings.require(time(value).isPresent(), path, "must be an RFC 3339 time");
                 case Keys.MIN_RUNTIME -> {
                     findings.require(type.equals(Kind.CLUSTER_QUEUE.type()), path, "belongs on a ClusterQueue");
                     findings.requireReadable(path, () -> Durations.parse(value));
@@ -138,6 +139,13 @@ public final class SluiceAnnotations {
     public static Optional<Instant> submittedAt(Meta metadata) {
         return Optional.ofNullable(metadata.annotations().get(Keys.SUBMITTED_AT))
                 .flatMap(SluiceAnnotations::time);
+    }
+
+    public static Optional<Instant> movedAt(Meta workload) {
+        return Optional.ofNullable(workload.annotations().get(PolicyKeys.MOVED_AT))
+                .flatMap(SluiceAnnotations::time)
+                // Further off than this, it is not ours, and sums with it could overflow.
+                .filter(time -> time.isBefore(workload.creationTimestamp().plus(Duration.ofDays(36_500))));
     }
 
     public static boolean preemptsStartedRuns(Meta queue) {

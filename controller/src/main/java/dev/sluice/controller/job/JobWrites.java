@@ -1,5 +1,6 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.PodSet;
@@ -16,8 +17,11 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Pods;
 import dev.sluice.kube.Request;
 import java.time.Instant;
+import java.time.InstantSource;
 import java.util.List;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
@@ -25,7 +29,7 @@ import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** The writes that concern one job, each with the event that tells of it. */
-record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String> complain) {
+record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String> complain, InstantSource clock) {
     private ResourceType type() {
         return job.kind().type();
     }
@@ -93,6 +97,14 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
             value.set("preemptionGates", Json.tree(workload.spec().preemptionGates()));
         }
         patch.addObject().put("op", "replace").put("path", "/spec").set("value", value);
+        if (!Objects.equals(spec.queueName(), workload.spec().queueName())) {
+            var annotations = new TreeMap<>(workload.metadata().annotations());
+            annotations.put(PolicyKeys.MOVED_AT, clock.instant().toString());
+            patch.addObject()
+                    .put("op", "add")
+                    .put("path", "/metadata/annotations")
+                    .set("value", Json.tree(annotations));
+        }
         return complaining(
                         Write.of(
                                 Urgency.ADMISSION,
@@ -114,16 +126,17 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
     }
 
     Write annotateWorkload(Workload workload, String key, @Nullable String value) {
-        return mark(workload, "/metadata/annotations", key, value);
-    }
-
-    Write labelWorkload(Workload workload, String key, @Nullable String value) {
-        return mark(workload, "/metadata/labels", key, value);
-    }
-
-    private Write mark(Workload workload, String map, String key, @Nullable String value) {
         ObjectNode patch = Json.object();
-        patch.withObject(map).put(key, value);
+        patch.withObject("/metadata/annotations").put(key, value);
+        return Write.merge(Urgency.INTAKE, cluster.workloads, workload.metadata(), patch);
+    }
+
+    /** With null, it joins none. */
+    Write joinReservation(Workload workload, @Nullable String name) {
+        ObjectNode patch = Json.object();
+        patch.withObject("/metadata/labels").put(PolicyKeys.JOINS, name);
+        patch.withObject("/metadata/annotations")
+                .put(PolicyKeys.MOVED_AT, clock.instant().toString());
         return Write.merge(Urgency.INTAKE, cluster.workloads, workload.metadata(), patch);
     }
 

@@ -45,7 +45,12 @@ abstract class Reconciler {
         cluster = context.cluster();
         kind = entry.job.kind();
         job = entry.job.metadata();
-        writes = new JobWrites(cluster, context.events(), entry.job, message -> complain(context, key, entry, message));
+        writes = new JobWrites(
+                cluster,
+                context.events(),
+                entry.job,
+                message -> complain(context, key, entry, message),
+                context.timers()::now);
     }
 
     abstract JobPlan plan();
@@ -132,8 +137,7 @@ abstract class Reconciler {
         }
         if (stored.reservation().isEmpty()
                 && !PolicyKeys.reservationOf(job).equals(PolicyKeys.reservationOf(stored.metadata()))) {
-            return Optional.of(
-                    writes.labelWorkload(stored, PolicyKeys.JOINS, job.labels().get(PolicyKeys.JOINS)));
+            return Optional.of(writes.joinReservation(stored, job.labels().get(PolicyKeys.JOINS)));
         }
         String wanted = job.labels().getOrDefault(Keys.PRIORITY_CLASS, "");
         // A copy's priority is its manager's to set.

@@ -5,11 +5,13 @@ import static java.util.Objects.requireNonNullElse;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.scheduler.order.Timing;
 import dev.sluice.scheduler.order.internal.PastRuns;
 import java.time.Duration;
+import java.time.Instant;
 import java.util.List;
 import java.util.Objects;
 import java.util.Optional;
@@ -44,17 +46,28 @@ public final class Timings {
 
     /** What there is to learn from a workload that has run to its end. */
     public static Optional<PastRuns.Run> runOf(Workload workload) {
-        return runTimeOf(workload).map(time -> {
-            Timing timing = of(workload);
-            return new PastRuns.Run(
-                    new PastRuns.Kin(workload.localQueue(), timing.family(), timing.variant()),
-                    time.toSeconds(),
-                    workload.holding(Conditions.FINISHED)
-                            .orElseThrow()
-                            .lastTransitionTime()
-                            .getEpochSecond(),
-                    workload.metadata().uid().hashCode());
-        });
+        return runTimeOf(workload)
+                .flatMap(time -> runUntil(
+                        workload,
+                        workload.holding(Conditions.FINISHED).orElseThrow().lastTransitionTime()));
+    }
+
+    /** The run of a workload that is deleted or evicted now. It would have taken at least this long. */
+    public static Optional<PastRuns.Run> cutShort(Workload workload, Instant now) {
+        return workload.is(Conditions.FINISHED) ? Optional.empty() : runUntil(workload, now);
+    }
+
+    private static Optional<PastRuns.Run> runUntil(Workload workload, Instant end) {
+        return workload.holding(Conditions.ADMITTED)
+                .map(Condition::lastTransitionTime)
+                .map(began -> {
+                    Timing timing = of(workload);
+                    return new PastRuns.Run(
+                            new PastRuns.Kin(workload.localQueue(), timing.family(), timing.variant()),
+                            Duration.between(began, end).toSeconds(),
+                            end.getEpochSecond(),
+                            (workload.metadata().uid() + began).hashCode());
+                });
     }
 
     /** How long the last run of a workload that has run to its end took. */

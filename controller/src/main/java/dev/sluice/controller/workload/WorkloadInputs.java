@@ -186,8 +186,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                         metadata.creationTimestamp(),
                         metadata.ownerReferences())
                 .timed(Timings.of(workload))
-                .with(Standing.of(
-                        PolicyKeys.reservationOf(metadata), AgingClock.pausedSeconds(workload, queuedAt), null));
+                .with(AgingClock.applyTo(Standing.of(PolicyKeys.reservationOf(metadata), 0, null), workload, queuedAt));
     }
 
     Reservation reservation(Workload workload, Admission admission, Instant now) {

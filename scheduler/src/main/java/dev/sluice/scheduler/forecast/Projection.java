@@ -106,9 +106,9 @@ final class Projection implements Timeline.Script {
 
     @Override
     public void started(Decision.Reserve decision, Reservation held) {
-        // With no end in its own cohort tree, it can only have waited for another's nodes.
+        // With no end in its own cohort tree, it can only have waited for another's nodes, or for a time.
         Estimate.Basis own = weakestByRoot.get(rootOf(held));
-        Estimate.Basis basis = own == null ? weakest : own;
+        Estimate.Basis basis = own == null && !held.bookings().isEmpty() ? weakest : own;
         boolean onTime = basis == null && timeline.now().isAfter(snapshot.now());
         starts.putIfAbsent(
                 held.key(), new Start(timeline.now(), onTime ? Estimate.Basis.Schedule : basis, Duration.ZERO));

@@ -37,13 +37,13 @@ record RunTime(long shortest, long likely, long longest, Estimate.Basis basis) {
             return new RunTime(secondsSoFar, limit, limit, Estimate.Basis.TimeLimit);
         }
         // It has outlasted what it was expected to take. The longer it has, the longer it is likely to go on.
-        return timing.expected() == 0
+        return timing.expected() == 0 && history.runsLike(ticket, 0).length == 0
                 ? null
                 : new RunTime(
                         secondsSoFar,
                         secondsSoFar + Math.max(10, secondsSoFar / 10),
                         2 * secondsSoFar + 10,
-                        Estimate.Basis.ExpectedRuntime);
+                        timing.expected() == 0 ? Estimate.Basis.History : Estimate.Basis.ExpectedRuntime);
     }
 
     /**

@@ -41,6 +41,9 @@ public final class Timeline {
         default void ended(Reservation held) {}
 
         default void evicted(Reservation held, Decision decision) {}
+
+        /** Policies have stopped it so often that it is not queued again. */
+        default void givenUp(Reservation held) {}
     }
 
     private record Run(Reservation held, @Nullable Demand demand, Instant end) {}
@@ -163,6 +166,9 @@ public final class Timeline {
                             decision instanceof Decision.Requeue && stops.merge(key, 1, Integer::sum) >= MAX_STOPS;
                     evicted.add(givesUp ? new Run(run.held, null, run.end) : run);
                     script.evicted(run.held, decision);
+                    if (givesUp) {
+                        script.givenUp(run.held);
+                    }
                 } else if (!(decision instanceof Decision.Place)) {
                     throw new IllegalStateException("unknown decision " + decision);
                 }
@@ -180,7 +186,7 @@ public final class Timeline {
                     Duration.between(requireNonNull(run.held.admittedAt()), now).toSeconds();
             submit(
                     ticket.timed(ticket.timing().after(seconds))
-                            .with(ticket.standing().pausedFor(ticket.standing().pausedSeconds() + seconds)),
+                            .with(ticket.standing().pausedFor(Duration.ofSeconds(seconds))),
                     run.demand);
         }
     }

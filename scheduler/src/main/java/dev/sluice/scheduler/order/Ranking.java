@@ -94,7 +94,7 @@ final class Ranking {
         if (rules.reservations().contains(ticket.standing().reservation())) {
             return new Rank(Rank.Tier.RESERVED, ticket.priority(), 0, 0, Long.MAX_VALUE, Aging.NONE, 0);
         }
-        long since = Amounts.add(ticket.queuedAtMicros(), ticket.standing().pausedSeconds() * 1_000_000);
+        long since = Amounts.add(ticket.queuedAtMicros(), ticket.standing().pausedMicros());
         long overdueAt = Amounts.add(since, micros(predictor.mostlyLimited() ? PATIENCE_WITH_LIMITS : PATIENCE));
         boolean byCost = rules.learned() && nowMicros < overdueAt;
         long cost = byCost ? costOf(waiter) : Long.MIN_VALUE;

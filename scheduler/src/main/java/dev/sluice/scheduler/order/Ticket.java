@@ -118,7 +118,7 @@ public record Ticket(
                         shape,
                         Standing.of(
                                 standing.reservation(),
-                                standing.pausedSeconds(),
+                                standing.pausedMicros(),
                                 demoted ? Integer.valueOf(own) : null));
     }
 

@@ -74,14 +74,21 @@ public final class Overlaps {
     /** Why a queue's own quota cannot hold one of its reservations beside the others, if it cannot. */
     public static Optional<String> overbooking(
             String name,
-            Map<String, AdvanceReservation.Spec> all,
+            Map<String, AdvanceReservation.Spec> ofQueue,
             ClusterQueue.Spec queue,
             Instant now,
             Duration horizon) {
-        AdvanceReservation.Spec own = requireNonNull(all.get(name));
+        AdvanceReservation.Spec own = requireNonNull(ofQueue.get(name));
+        var all = new HashMap<>(ofQueue);
+        // A calendar of hundreds has few that meet.
+        all.values().removeIf(other -> endsBefore(other, own.start()) || endsBefore(own, other.start()));
         List<Peak> peaks = null;
         for (AdvanceReservation.Amount wanted : own.resources()) {
             Quantity quota = quotaOf(queue, wanted);
+            if (quota.signum() == 0) {
+                return Optional.of("ClusterQueue %s has no quota of its own for %s in flavor %s"
+                        .formatted(own.clusterQueue(), wanted.name(), wanted.flavor()));
+            }
             Function<Set<String>, Quantity> sum = names -> names.stream()
                     .flatMap(each -> requireNonNull(all.get(each)).resources().stream())
                     .filter(each ->
@@ -102,21 +109,28 @@ public final class Overlaps {
                             .filter(each -> !each.equals(name))
                             .limit(10)
                             .collect(Collectors.joining(", "));
-                    return Optional.of("%s%s %s in flavor %s would be reserved, and ClusterQueue %s has a quota of %s"
-                            .formatted(
-                                    others.isEmpty()
-                                            ? ""
-                                            : "at " + peak.at.truncatedTo(ChronoUnit.SECONDS) + ", together with "
-                                                    + others + ", ",
-                                    sum.apply(peak.open),
-                                    wanted.name(),
-                                    wanted.flavor(),
-                                    own.clusterQueue(),
-                                    quota));
+                    return Optional.of(
+                            "overbooked: %s%s %s in flavor %s would be reserved, and ClusterQueue %s has a quota of %s"
+                                    .formatted(
+                                            others.isEmpty()
+                                                    ? ""
+                                                    : "at " + peak.at.truncatedTo(ChronoUnit.SECONDS)
+                                                            + ", together with " + others + ", ",
+                                            sum.apply(peak.open),
+                                            wanted.name(),
+                                            wanted.flavor(),
+                                            own.clusterQueue(),
+                                            quota));
                 }
             }
         }
         return Optional.empty();
+    }
+
+    private static boolean endsBefore(AdvanceReservation.Spec spec, Instant moment) {
+        return spec.repeat() == null
+                && spec.start().isBefore(moment)
+                && spec.timetable().from(moment).findFirst().isEmpty();
     }
 
     private static Quantity quotaOf(ClusterQueue.Spec queue, AdvanceReservation.Amount wanted) {

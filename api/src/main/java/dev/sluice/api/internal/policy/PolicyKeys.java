@@ -17,6 +17,9 @@ public final class PolicyKeys {
     public static final String AGING_STEP = Keys.SLUICE_PREFIX + "aging-step";
     public static final String AGING_MAX = Keys.SLUICE_PREFIX + "aging-max";
 
+    /** On a Workload: when it last changed its queue or its reservation. It ages from then. */
+    public static final String MOVED_AT = Keys.SLUICE_PREFIX + "moved-at";
+
     /** A value of {@link Keys#BACKFILL}. */
     public static final String LEARNED = "learned";
 

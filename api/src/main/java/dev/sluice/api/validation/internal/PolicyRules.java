@@ -25,7 +25,13 @@ public final class PolicyRules {
 
     public static Budget budget(JsonNode json) {
         var findings = new Findings();
-        findings.require(json.path("spec").isObject(), "spec", "is required");
+        requireNameAndSpec(json, findings);
+        // As a quantity, "500m" is half an hour, which nobody who writes it means.
+        Json.textMap(json.at("/spec/hours"))
+                .forEach((resource, text) -> findings.require(
+                        !text.matches(".*[numhsd]"),
+                        "spec.hours[" + resource + "]",
+                        "is in hours, so write a number such as \"500\" or \"0.5\""));
         findings.throwIfAny();
         Budget budget = Json.decode(json, Budget.class);
         Budget.Spec spec = budget.spec();
@@ -44,11 +50,6 @@ public final class PolicyRules {
         spec.hours().forEach((resource, hours) -> {
             findings.requireLabelKey(resource, "spec.hours");
             findings.require(hours.signum() >= 0, "spec.hours[" + resource + "]", "must not be negative");
-            // As a quantity, "500m" is half an hour, which nobody who writes it means.
-            findings.require(
-                    !json.at("/spec/hours").path(resource).asString("").matches(".*[num]"),
-                    "spec.hours[" + resource + "]",
-                    "is in hours, so write a number such as 500 or 0.5");
         });
         findings.require(
                 spec.period() == null || spec.halfLife() == null,
@@ -68,6 +69,7 @@ public final class PolicyRules {
 
     public static AdvanceReservation reservation(JsonNode json) {
         var findings = new Findings();
+        requireNameAndSpec(json, findings);
         Stream.of("clusterQueue", "start", "duration")
                 .forEach(
                         field -> findings.require(json.path("spec").hasNonNull(field), "spec." + field, "is required"));
@@ -112,6 +114,11 @@ public final class PolicyRules {
                 "must be at most " + period.toHours() + "h, or one window would reach into the next");
         findings.throwIfAny();
         return reservation;
+    }
+
+    private static void requireNameAndSpec(JsonNode json, Findings findings) {
+        findings.require(!Json.textAt(json, "/metadata/name").isEmpty(), "metadata.name", "is required");
+        findings.require(json.path("spec").isObject(), "spec", "is required");
     }
 
     private static void requireASecond(String duration, String path, Findings findings) {

@@ -9,8 +9,10 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.validation.internal.PolicyRules;
 import java.time.Instant;
 import java.util.List;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import tools.jackson.databind.node.ObjectNode;
 
 class CalendarsTest {
     @ParameterizedTest
@@ -68,7 +70,7 @@ class CalendarsTest {
             cohort: c                                                      | spec.hours: must name a resource
             cohort: c, hours: {cpu: -1}                                    | must not be negative
             cohort: c, hours: {cpu: 30m}                                   | is in hours
-            cohort: c, hours: {cpu: 500h}                                  | is not a quantity
+            cohort: c, hours: {cpu: 500h}                                  | is in hours
             cohort: c, hours: {cpu: 1}, period: Daily, halfLife: 1h        | cannot be given together
             cohort: c, hours: {cpu: 1}, halfLife: 7d                       | spec.halfLife: "7d" is not a duration
             cohort: c, hours: {cpu: 1}, halfLife: '0'                      | must be at least 1s
@@ -100,5 +102,12 @@ class CalendarsTest {
                         reservation("r", "q", "f=1", Instant.parse("2027-01-01T00:00:00Z"), spec)))
                 .isInstanceOf(InvalidInputException.class)
                 .hasMessageContaining(cause);
+    }
+
+    @Test
+    void eachNeedsAName() {
+        ObjectNode nameless = budget("b", "cohort: c, hours: {cpu: 1}").putNull("metadata");
+        assertThatThrownBy(() -> PolicyRules.budget(nameless)).hasMessageContaining("metadata.name: is required");
+        assertThatThrownBy(() -> PolicyRules.reservation(nameless)).hasMessageContaining("metadata.name: is required");
     }
 }

@@ -29,6 +29,7 @@ public final class BudgetFeature implements Feature {
     private @Nullable Function<Engine, Parts> assembly;
     private @Nullable Parts parts;
     private boolean leading = true;
+    private boolean lastCheckpoint;
 
     public BudgetFeature(Cluster cluster) {
         this.cluster = cluster;
@@ -60,8 +61,7 @@ public final class BudgetFeature implements Feature {
     @Override
     public void scheduled() {
         Parts all = requireNonNull(parts);
-        if (all.budgets.all().isEmpty()) {
-            all.recorder.stop();
+        if (all.budgets.all().isEmpty() && !all.recorder.isRunning()) {
             return;
         }
         all.keeper.followEngine();
@@ -74,6 +74,12 @@ public final class BudgetFeature implements Feature {
         Timers timers = all.loop.timers();
         if (!timers.isSet(this)) {
             timers.set(this, timers.now().plus(CHECKPOINT_PERIOD), () -> {
+                // One more checkpoint follows the deletion of the last budget, so that its hours are not lost.
+                boolean wasLast = lastCheckpoint;
+                lastCheckpoint = all.budgets.all().isEmpty();
+                if (wasLast && lastCheckpoint) {
+                    all.recorder.stop();
+                }
                 all.keeper.checkpoint();
                 all.recorder.checkpoint();
             });

@@ -5,15 +5,21 @@ import static java.util.Objects.requireNonNull;
 import dev.sluice.api.internal.policy.AdvanceReservation;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.internal.policy.Timetable;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
+import dev.sluice.api.meta.Meta;
+import dev.sluice.api.validation.Findings;
 import dev.sluice.api.validation.internal.PolicyRules;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.internal.feature.Feature;
 import dev.sluice.controller.internal.feature.LoopServices;
+import dev.sluice.controller.internal.feature.WebhookFacts;
 import dev.sluice.controller.write.Planner;
 import dev.sluice.controller.write.Urgency;
 import dev.sluice.controller.write.Write;
+import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.JobRules;
 import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.internal.policy.TimePolicies;
 import java.time.Duration;
@@ -21,6 +27,8 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** Passes Reservations to the engine, and says in their status how they stand. */
 public final class ReservationKeeper implements Feature {
@@ -52,6 +60,27 @@ public final class ReservationKeeper implements Feature {
             given.setReservation(key.name(), after);
             replan(key);
         });
+    }
+
+    /** A job with a wrong label would wait, or run outside its reservation, with no word said. */
+    @Override
+    public void prepare(JobKind kind, String namespace, ObjectNode job, WebhookFacts facts, Findings findings) {
+        JsonNode labels = job.at("/metadata/labels");
+        String name = Json.text(labels, PolicyKeys.JOINS);
+        String path = JobRules.label(PolicyKeys.JOINS);
+        if (!name.isEmpty()) {
+            AdvanceReservation joined = requireNonNull(reservations).get(name);
+            findings.warnIf(joined == null, path, "there is no such Reservation yet, so the job will wait");
+            findings.warnIf(
+                    joined != null && !joined.spec().namespaces().contains(namespace),
+                    path,
+                    "that Reservation is not for this namespace, so the job will wait");
+        } else if (job.at("/spec/template/metadata/labels").has(PolicyKeys.JOINS)) {
+            findings.warnIf(
+                    kind.control(Meta.of(job)) != JobKind.Control.PODS,
+                    "spec.template." + path,
+                    "belongs on the job itself");
+        }
     }
 
     private void replan(Key key) {

@@ -91,17 +91,18 @@ final class PolicyCheck {
         if (joined != null) {
             return refused.yielding(refusal);
         }
+        Optional<Overlaps.Peak> obstacle =
+                refusal.reason() == Refusal.Reason.WaitingForQuota ? obstacleEvenAlone(assigner) : Optional.empty();
+        if (obstacle.isPresent()) {
+            return refused.yielding(refusalAt(obstacle.get()));
+        }
         List<ReservedQuota> open = tree == null ? List.of() : tree.open();
         if (!open.isEmpty() && refusal.reason() == Refusal.Reason.WaitingForQuota) {
             try (var trial = new Trial()) {
                 for (ReservedQuota quota : open) {
                     trial.free(quota.queue.node(), quota.unused());
                     if (attempt(assigner).outcome() == Outcome.FIT) {
-                        return refused.yielding(quota.refusal(
-                                Refusal.Reason.WaitingForReservation,
-                                "keeps the quota that it needs until "
-                                        + requireNonNull(quota.window).closes(),
-                                false));
+                        return refused.yielding(keptBy(quota));
                     }
                 }
             }
@@ -109,6 +110,28 @@ final class PolicyCheck {
             return refused.wakingOn(Wake.ON_ANY_CHANGE);
         }
         return budgets.goesByCommitments(queue, ticket) ? refused.wakingOn(Wake.ON_ANY_CHANGE) : refused;
+    }
+
+    /** No other's end would help such a workload, so it must neither block a strict queue nor have room kept for it. */
+    private Optional<Overlaps.Peak> obstacleEvenAlone(Function<FlavorGate, Assignment> assigner) {
+        if (tree == null) {
+            return Optional.empty();
+        }
+        try (var empty = new Trial()) {
+            tree.clear(empty);
+            Usage usage = attempt(assigner).usage();
+            return tree.firstPeakThatFails(endIfItStartsNow(usage), () -> {
+                Assignment other = queue.node().fits(usage) ? null : attempt(assigner);
+                return other == null
+                        || (other.outcome() != Outcome.NO_FIT && queue.node().fits(other.usage()));
+            });
+        }
+    }
+
+    /** The clock of a workload that waits for admission checks starts nobody knows when. A preemptor is judged again at its start. */
+    private Instant endIfItStartsNow(Usage usage) {
+        long limit = ticket.timing().limit();
+        return limit == 0 || queue.hasChecksFor(usage) ? Instant.MAX : now.plusSeconds(limit);
     }
 
     /** Why the workload may not have what it has been assigned, or null if it may. */
@@ -121,7 +144,7 @@ final class PolicyCheck {
         }
         return objection != null
                 ? objection
-                : clash(assignment).map(PolicyCheck::refusalAt).orElse(null);
+                : clash(assignment).map(this::refusalAt).orElse(null);
     }
 
     private @Nullable Refusal objectionOf(ReservedQuota quota, Usage usage) {
@@ -139,24 +162,37 @@ final class PolicyCheck {
         }
     }
 
-    /** The clock of a workload that waits for admission checks starts nobody knows when. A preemptor is judged again at its start. */
     private Optional<Overlaps.Peak> clash(Assignment assignment) {
         if (tree == null) {
             return Optional.empty();
         }
-        long limit = ticket.timing().limit();
-        Instant end = limit == 0 || queue.hasChecksFor(assignment.usage()) ? Instant.MAX : now.plusSeconds(limit);
+
         return tree.clash(
                 queue,
                 tree.chargeOf(queue, ticket, assignment.usage()),
-                tree.endOf(queue, ticket, end),
+                tree.endOf(queue, ticket, endIfItStartsNow(assignment.usage())),
                 assignment.victims().stream()
                         .map(victim -> victim.reservation().key())
                         .collect(Collectors.toSet()),
                 now);
     }
 
-    private static Refusal refusalAt(Overlaps.Peak peak) {
+    private static Refusal keptBy(ReservedQuota quota) {
+        return quota.refusal(
+                Refusal.Reason.WaitingForReservation,
+                "keeps the quota that it needs until "
+                        + requireNonNull(quota.window).closes(),
+                false);
+    }
+
+    private Refusal refusalAt(Overlaps.Peak peak) {
+        List<ReservedQuota> open = requireNonNull(tree).open();
+        if (!peak.at().isAfter(now) && !open.isEmpty()) {
+            return keptBy(open.stream()
+                    .filter(quota -> quota.queue.equals(queue))
+                    .findFirst()
+                    .orElse(open.get(0)));
+        }
         String message = "It would hold quota that Reservation "
                 + peak.open().stream().limit(5).collect(Collectors.joining(" or ")) + " needs from "
                 + peak.at().truncatedTo(ChronoUnit.SECONDS) + ", unless it had a time limit that ends by then";

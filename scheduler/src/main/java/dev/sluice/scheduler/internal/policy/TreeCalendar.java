@@ -24,6 +24,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.function.BooleanSupplier;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -70,23 +71,21 @@ final class TreeCalendar {
         return quota != null && quota.queue.equals(queue) && quota.admits(ticket) ? quota : null;
     }
 
-    private @Nullable ReservedQuota openTo(QueueState queue, Ticket ticket) {
-        ReservedQuota quota = joinedBy(queue, ticket);
-        return quota != null && quota.isOpen() ? quota : null;
-    }
-
     /** What a workload takes of the quota that is not reserved. */
     Usage chargeOf(QueueState queue, Ticket ticket, Usage usage) {
-        ReservedQuota own = openTo(queue, ticket);
-        return own == null ? usage : own.beyond(usage);
+        ReservedQuota own = joinedBy(queue, ticket);
+        return own == null || !own.isOpen() ? usage : own.beyond(usage);
     }
 
-    /** A member is evicted when its window closes. */
+    /** A member is evicted when its window closes, or at once if an edit has closed it. */
     Instant endOf(QueueState queue, Ticket ticket, Instant byLimit) {
-        ReservedQuota own = openTo(queue, ticket);
-        return own == null
-                ? byLimit
-                : Collections.min(List.of(byLimit, requireNonNull(own.window).closes()));
+        ReservedQuota own = joinedBy(queue, ticket);
+        if (own == null) {
+            return byLimit;
+        }
+        return own.isOpen()
+                ? Collections.min(List.of(byLimit, requireNonNull(own.window).closes()))
+                : Instant.MIN;
     }
 
     /** Puts a peak's reservations on the books, in place of those that are open now. */
@@ -143,6 +142,29 @@ final class TreeCalendar {
                 .forEach(quota -> trial.take(quota.queue.node(), quota.amounts));
     }
 
+    /** Takes all workloads and all reservations off the books. */
+    void clear(Trial trial) {
+        tree.queues()
+                .forEach(queue ->
+                        trial.free(queue.node(), queue.holdings().reserved().usage()));
+        open().forEach(quota -> trial.free(quota.queue.node(), quota.unused()));
+    }
+
+    /** Runs a test with the reservations of each peak before {@code end} on books that have been cleared. */
+    Optional<Overlaps.Peak> firstPeakThatFails(Instant end, BooleanSupplier test) {
+        return peaks.stream()
+                .takeWhile(peak -> peak.at().isBefore(end))
+                .filter(peak -> {
+                    try (var trial = new Trial()) {
+                        peak.open().stream()
+                                .map(this::named)
+                                .forEach(quota -> trial.take(quota.queue.node(), quota.amounts));
+                        return !test.getAsBoolean();
+                    }
+                })
+                .findFirst();
+    }
+
     List<ReservedQuota> open() {
         return reserved.values().stream().filter(ReservedQuota::isOpen).toList();
     }
@@ -165,7 +187,7 @@ final class TreeCalendar {
                     Optional<Pair> lacking = lacking(named(name)).stream().findFirst();
                     if (lacking.isPresent()) {
                         return lacking.map(pair ->
-                                "running workloads hold some of its %s in flavor %s, and have no time limits that end before it opens"
+                                "running workloads hold some of its %s in flavor %s, and have no time limits that end in time"
                                         .formatted(pair.resource(), pair.flavor()));
                     }
                 }

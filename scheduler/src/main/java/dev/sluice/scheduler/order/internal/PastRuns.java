@@ -28,7 +28,7 @@ public final class PastRuns {
         }
     }
 
-    /** {@code id} tells apart runs that are otherwise equal. */
+    /** Two with the same {@code id} are one run, unless that is 0. */
     public record Run(Kin kin, long seconds, long endedAtSecond, int id) {
         public static final Comparator<Run> NEWEST_FIRST = Comparator.comparingLong(Run::endedAtSecond)
                 .thenComparingInt(Run::id)
@@ -48,7 +48,7 @@ public final class PastRuns {
     public PastRuns with(Run run) {
         PMap<Kin, List<Run>> next = young;
         for (Kin kin : run.kin.circles()) {
-            if (!of(kin).contains(run)) {
+            if (run.id == 0 || of(kin).stream().noneMatch(known -> known.id == run.id)) {
                 next = next.plus(
                         kin,
                         Stream.concat(Stream.of(run), of(kin).stream())
@@ -58,6 +58,16 @@ public final class PastRuns {
             }
         }
         return next.size() > KINDS_PER_GENERATION ? new PastRuns(HashTreePMap.empty(), next) : new PastRuns(next, old);
+    }
+
+    /** Whether it is longer than all the known runs of its closest kin, of which there must be some. */
+    public boolean isRecord(Run run) {
+        List<Run> known = of(closestTo(run.kin));
+        return !known.isEmpty() && known.stream().allMatch(other -> other.seconds < run.seconds);
+    }
+
+    Kin closestTo(Kin kin) {
+        return of(kin).isEmpty() ? kin.wholeFamily() : kin;
     }
 
     public boolean isEmpty() {

@@ -19,7 +19,7 @@ public record RunPredictor(PastRuns history, Map<PastRuns.Kin, Long> overruns, b
     private static final long SHORTEST = 1;
 
     private LongStream runsLike(PastRuns.Kin kin) {
-        PastRuns.Kin closest = history.of(kin).isEmpty() ? kin.wholeFamily() : kin;
+        PastRuns.Kin closest = history.closestTo(kin);
         LongStream finished = history.of(closest).stream().mapToLong(PastRuns.Run::seconds);
         Long overrun = overruns.get(closest);
         return overrun == null ? finished : LongStream.concat(finished, LongStream.of(overrun));
