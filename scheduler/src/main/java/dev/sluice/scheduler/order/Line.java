@@ -33,10 +33,15 @@ public final class Line {
     private static final long ALARM_MICROS = 60_000_000;
 
     /** Each tier has an index, and so has each LocalQueue if they are ordered by usage. Time and scores then move no workload. */
-    private record Lane(@Nullable Key localQueue, Rank.Tier tier) {}
+    private record Lane(@Nullable Key localQueue, Rank.Tier tier) {
+        static final Lane ONLY = new Lane(null, Rank.Tier.RISING);
+    }
 
     private final OrderRules rules;
-    private final Ranking ranking;
+
+    /** Null in a queue that goes by priority and time alone, which then pays nothing for the others. */
+    private final @Nullable Ranking ranking;
+
     private final Map<Lane, PendingIndex> pendingIndexes = new LinkedHashMap<>();
 
     private final PendingIndex pinnedIndex;
@@ -59,7 +64,7 @@ public final class Line {
 
     public Line(OrderRules rules) {
         this.rules = rules;
-        ranking = new Ranking(rules);
+        ranking = rules.ranks() ? new Ranking(rules) : null;
         pinnedIndex = newIndex();
     }
 
@@ -119,7 +124,7 @@ public final class Line {
                 byUsage(),
                 new Reasons(ofAll, refusals, ownRefusals, available),
                 ranked,
-                ranking.steps());
+                agingSteps());
     }
 
     private static Ticket listed(Waiter waiter) {
@@ -127,22 +132,32 @@ public final class Line {
     }
 
     public void add(Waiter waiter, boolean allowed) {
-        ranking.add(waiter);
+        waiter.place = waiter.ticket();
+        if (ranking != null) {
+            ranking.add(waiter);
+        }
         pendingIndexes.computeIfAbsent(laneKey(waiter), key -> newIndex()).add(waiter, allowed);
         Ticket listed = listed(waiter);
         list(listed, tickets -> tickets.with(listed));
-        ranked = rules.ranks() ? ranked.plus(listed.key(), listed) : ranked;
+        if (ranking != null) {
+            ranked = ranked.plus(listed.key(), listed);
+        }
+    }
+
+    private long agingSteps() {
+        return ranking == null ? 0 : ranking.steps();
     }
 
     /** Returns whether the order may have changed. */
     public boolean advanceTo(Instant now) {
-        long steps = ranking.steps();
-        return rerank(ranking.advanceTo(now)) || (steps != ranking.steps() && ranking.hasOvertaking());
+        long steps = agingSteps();
+        return ranking != null
+                && (rerank(ranking.advanceTo(now)) || (steps != ranking.steps() && ranking.hasOvertaking()));
     }
 
     /** When {@link #advanceTo} should be called, if the order can keep a workload that fits from starting. */
     public Optional<Instant> nextChange() {
-        long micros = ranking.nextChangeMicros();
+        long micros = ranking == null ? Long.MAX_VALUE : ranking.nextChangeMicros();
         return micros > Long.MAX_VALUE - ALARM_MICROS
                 ? Optional.empty()
                 : Optional.of(Instant.EPOCH.plus(
@@ -150,12 +165,12 @@ public final class Line {
     }
 
     public RunPredictor predictor() {
-        return ranking.predictor();
+        return ranking == null ? RunPredictor.NONE : ranking.predictor();
     }
 
     /** Returns whether the order has changed. */
     public boolean predictBy(RunPredictor predictor) {
-        return rerank(ranking.predictBy(predictor));
+        return ranking != null && rerank(ranking.predictBy(predictor));
     }
 
     private boolean rerank(List<Waiter> waiters) {
@@ -185,8 +200,10 @@ public final class Line {
             pendingIndexes.remove(laneKey(waiter));
         }
         list(waiter.place, tickets -> tickets.without(waiter.place));
-        ranking.remove(waiter);
-        ranked = rules.ranks() ? ranked.minus(waiter.ticket().key()) : ranked;
+        if (ranking != null) {
+            ranking.remove(waiter);
+            ranked = ranked.minus(waiter.ticket().key());
+        }
     }
 
     private void list(Ticket ticket, UnaryOperator<RankedTree<Ticket>> change) {
@@ -277,7 +294,7 @@ public final class Line {
 
     private boolean goesBefore(Waiter a, Waiter b) {
         int byBand = Double.compare(bandOf(a.place), bandOf(b.place));
-        return (byBand != 0 ? byBand : Ticket.orderAt(ranking.steps()).compare(a.place, b.place)) < 0;
+        return (byBand != 0 ? byBand : Ticket.orderAt(agingSteps()).compare(a.place, b.place)) < 0;
     }
 
     private double bandOf(Ticket ticket) {
@@ -336,6 +353,8 @@ public final class Line {
     }
 
     private Lane laneKey(Waiter waiter) {
-        return new Lane(byUsage() ? waiter.ticket().localQueue() : null, waiter.place.tier());
+        return ranking == null && !byUsage()
+                ? Lane.ONLY
+                : new Lane(byUsage() ? waiter.ticket().localQueue() : null, waiter.place.tier());
     }
 }

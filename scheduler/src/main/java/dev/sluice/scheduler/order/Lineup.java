@@ -12,7 +12,6 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Optional;
 import java.util.TreeMap;
-import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -95,19 +94,23 @@ public record Lineup(
         }
         double score = locals.getOrDefault(localQueue, Local.EMPTY).score;
         NavigableMap<Double, Interleaving> bands = bands();
-        inOrder(localQueue).slice(Math.max(0, offset - pinnedIn(localQueue)), limit - page.size()).stream()
-                .collect(Collectors.groupingBy(
-                        ticket -> bandOf(ticket.tier(), score), TreeMap::new, Collectors.toList()))
-                .forEach((band, tickets) -> {
-                    int ahead = (pinned == null ? 0 : 1)
-                            + bands.headMap(band).values().stream()
-                                    .mapToInt(Interleaving::size)
-                                    .sum();
-                    int[] ranks = requireNonNull(bands.get(band)).ranks(tickets);
-                    for (int i = 0; i < ranks.length; i++) {
-                        page.add(new Position(tickets.get(i), ahead + ranks[i], offset + page.size()));
-                    }
-                });
+        List<Ticket> slice = inOrder(localQueue).slice(Math.max(0, offset - pinnedIn(localQueue)), limit - page.size());
+        int members = (int) slice.stream()
+                .takeWhile(ticket -> ticket.tier() == Rank.Tier.RESERVED)
+                .count();
+        for (List<Ticket> tickets : List.of(slice.subList(0, members), slice.subList(members, slice.size()))) {
+            if (!tickets.isEmpty()) {
+                double band = bandOf(tickets.get(0).tier(), score);
+                int ahead = (pinned == null ? 0 : 1)
+                        + bands.headMap(band).values().stream()
+                                .mapToInt(Interleaving::size)
+                                .sum();
+                int[] ranks = requireNonNull(bands.get(band)).ranks(tickets);
+                for (int i = 0; i < ranks.length; i++) {
+                    page.add(new Position(tickets.get(i), ahead + ranks[i], offset + page.size()));
+                }
+            }
+        }
         return page;
     }
 

@@ -23,7 +23,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.stream.Stream;
 
-/** Gives one line's workloads their ranks, and knows whose rank has gone out of date. */
+/** Gives the workloads of one line their ranks, and knows whose rank has gone out of date. */
 final class Ranking {
     /** Under learned backfill, a workload that has waited this long goes by its age, before the short and small. */
     private static final Duration PATIENCE = Duration.ofHours(12);
@@ -68,9 +68,9 @@ final class Ranking {
 
     void add(Waiter waiter) {
         Ticket ticket = waiter.ticket();
-        waiter.place = rules.ranks() ? ticket.with(ticket.standing().ranked(rankOf(waiter))) : ticket;
+        waiter.place = ticket.with(ticket.standing().ranked(rankOf(waiter)));
         capped += waiter.place.tier() == Rank.Tier.CAPPED ? 1 : 0;
-        if (rules.ranks() && expiryOf(waiter) != Long.MAX_VALUE) {
+        if (expiryOf(waiter) != Long.MAX_VALUE) {
             expiring.add(waiter);
         }
         if (rules.learned()) {
@@ -80,13 +80,11 @@ final class Ranking {
     }
 
     void remove(Waiter waiter) {
-        if (rules.ranks()) {
-            capped -= waiter.place.tier() == Rank.Tier.CAPPED ? 1 : 0;
-            expiring.remove(waiter);
-            families.computeIfPresent(
-                    waiter.ticket().kin().wholeFamily(),
-                    (family, members) -> members.remove(waiter) && members.isEmpty() ? null : members);
-        }
+        capped -= waiter.place.tier() == Rank.Tier.CAPPED ? 1 : 0;
+        expiring.remove(waiter);
+        families.computeIfPresent(
+                waiter.ticket().kin().wholeFamily(),
+                (family, members) -> members.remove(waiter) && members.isEmpty() ? null : members);
     }
 
     private Rank rankOf(Waiter waiter) {

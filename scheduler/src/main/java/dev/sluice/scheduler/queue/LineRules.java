@@ -26,7 +26,7 @@ final class LineRules {
                             Amounts::add));
             capacity.values().removeIf(amount -> amount == 0);
         }
-        return new OrderRules(
+        var rules = new OrderRules(
                 policy.usageSharing() != null
                         && scope != null
                         && scope.admissionMode() == ClusterQueue.AdmissionMode.UsageBasedAdmissionFairSharing,
@@ -40,5 +40,6 @@ final class LineRules {
                         .map(Map.Entry::getKey)
                         .collect(Collectors.toSet()),
                 restricted);
+        return rules.equals(OrderRules.USUAL) ? OrderRules.USUAL : rules;
     }
 }

@@ -15,6 +15,7 @@ import dev.sluice.scheduler.order.Line;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Refusal;
 import dev.sluice.scheduler.order.Ticket;
+import dev.sluice.scheduler.order.internal.OrderRules;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.quota.Trial;
@@ -78,7 +79,7 @@ public final class QueueState {
     private Usage withheld = Usage.NONE;
     private Predicate<Ticket> inReservation = ticket -> false;
     Activity activity = Activity.MISSING;
-    Line line = new Line(false);
+    Line line = new Line(OrderRules.USUAL);
     QuotaNode node = new QuotaNode(null, List.of(), 1);
     CohortTree tree = new CohortTree();
 

@@ -24,6 +24,9 @@ public record OrderRules(
         LEARNED
     }
 
+    /** Most queues share these, which keeps them in the processor's cache. */
+    public static final OrderRules USUAL = plain(false, false);
+
     public static OrderRules plain(boolean byUsage, boolean backfill) {
         return new OrderRules(
                 byUsage, backfill ? Backfill.BY_LIMITS : Backfill.NONE, Aging.NONE, Map.of(), Set.of(), false);
