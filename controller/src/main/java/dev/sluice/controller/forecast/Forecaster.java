@@ -24,8 +24,8 @@ public final class Forecaster implements AutoCloseable {
     /** So that admission does not feel a short forecast at all. */
     private static final int REST_PER_WORK = 25;
 
-    /** Copying a vast backlog cannot be cut short. Admission then counts for more than the age. */
-    private static final int LEAST_REST_PER_WORK = 2;
+    /** With more waiting than this, admission counts for more than the age, and the rest is not cut short. */
+    private static final int MOST_KEPT_FRESH = 20_000;
 
     /** What a forecast starts from. */
     public record Inputs(Snapshot snapshot, History history) {}
@@ -59,7 +59,9 @@ public final class Forecaster implements AutoCloseable {
         try {
             while (!thread.isInterrupted()) {
                 long work = refresh();
-                long longest = Math.max(LONGEST_REST.toNanos(), work * LEAST_REST_PER_WORK);
+                boolean vast =
+                        lastInputs != null && lastInputs.snapshot.waiters().size() > MOST_KEPT_FRESH;
+                long longest = vast ? Long.MAX_VALUE : LONGEST_REST.toNanos();
                 TimeUnit.NANOSECONDS.sleep(Math.min(longest, Math.max(SHORTEST_REST.toNanos(), work * REST_PER_WORK)));
             }
         } catch (InterruptedException closing) {
