@@ -209,7 +209,7 @@ spec:
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
-  name: sluice-policy-editor-role
+  name: policy-editor-role
   labels:
     rbac.kueue.x-k8s.io/batch-admin: "true"
 rules:
@@ -228,7 +228,7 @@ rules:
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
-  name: sluice-usage-viewer-role
+  name: usage-viewer-role
 rules:
   - apiGroups: [sluice.dev]
     resources: [budgets, reservations, usagerecords]

@@ -71,7 +71,7 @@ final class UsageCommand implements Runnable {
             throw new StatusException(
                     reply.code(),
                     reply.code() == 403
-                            ? "you may not read UsageRecords, which cover the whole cluster. Ask an administrator for sluice-usage-viewer-role"
+                            ? "you may not read UsageRecords, which cover the whole cluster. Ask an administrator for usage-viewer-role"
                             : "this cluster has no UsageRecords. Install Sluice's manifests, or those of a newer release");
         }
         reader.forEach(
