@@ -41,6 +41,7 @@ tests:
           - {labels: '{alertname="SluiceQueueStalled",cluster_queue="idle"}', value: 1}
           - {labels: '{alertname="SluiceWorkloadsCanNeverStart",cluster_queue="small"}', value: 1}
           - {labels: '{alertname="SluiceEvictionStorm",cluster_queue="storm"}', value: 1}
+          - {labels: '{alertname="SluiceBudgetNearlySpent"}', value: 1}
       - expr: count by (alertname) (ALERTS{alertstate="firing",cluster_queue=""})
         eval_time: 90m
         exp_samples:

@@ -54,7 +54,7 @@ class PackagingIT {
                 .ok();
         try (Stream<Path> files = Files.walk(folder)) {
             assertThat(files.filter(Files::isRegularFile))
-                    .hasSize(10)
+                    .hasSize(11)
                     .allSatisfy(
                             file -> assertThat(ROOT.resolve("deploy/manifests").resolve(folder.relativize(file)))
                                     .as("stale; run deploy/helm/render")
