@@ -204,7 +204,7 @@ spec:
                   variant: {type: integer, format: int32, description: A hash of its size and time limit.}
                   seconds: {type: integer, format: int64, minimum: 0, maximum: 3153600000}
                   endedAt: {type: integer, format: int64, description: In seconds since 1970.}
-                  id: {type: integer, format: int32, description: A hash of the Workload's UID.}
+                  id: {type: integer, format: int32, description: A hash of the Workload's UID and start.}
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
