@@ -49,8 +49,7 @@ record Extrapolation(
                                 && queue.load().pending() > 0
                                 && !engine.timePolicies().restrict(name))
                         .ifPresent(queue -> trees.computeIfAbsent(
-                                        queue.cohorts().stream().reduce("/" + name, (lower, upper) -> upper),
-                                        absent -> new HashMap<>())
+                                        Projection.rootOf(engine, name), absent -> new HashMap<>())
                                 .put(name, queue)));
         for (Map<String, Reports.OfClusterQueue> rivals : trees.values()) {
             Map<String, Double> used = sum(rivals.values().stream()

@@ -1,6 +1,7 @@
 package dev.sluice.scheduler.forecast;
 
 import dev.sluice.api.meta.Key;
+import dev.sluice.scheduler.Engine;
 import dev.sluice.scheduler.Snapshot;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Waiter;
@@ -88,10 +89,12 @@ final class Projection implements Timeline.Script {
     }
 
     private String rootOf(Reservation held) {
-        return roots.computeIfAbsent(
-                held.clusterQueue(),
-                queue -> timeline.engine().reports().cohortsAbove(queue).stream()
-                        .reduce("/" + queue, (lower, upper) -> upper));
+        return roots.computeIfAbsent(held.clusterQueue(), queue -> rootOf(timeline.engine(), queue));
+    }
+
+    /** A name that all the queues of one cohort tree share. */
+    static String rootOf(Engine engine, String clusterQueue) {
+        return engine.reports().cohortsAbove(clusterQueue).stream().reduce("/" + clusterQueue, (lower, upper) -> upper);
     }
 
     @Override

@@ -85,17 +85,7 @@ public final class RankedTree<E> {
 
     /** How many items sort before this one, which need not be in the set. */
     public int rank(E item) {
-        int rank = 0;
-        Node<E> node = root;
-        while (node != null) {
-            if (order.compare(item, node.item) <= 0) {
-                node = node.left;
-            } else {
-                rank += size(node.left) + 1;
-                node = node.right;
-            }
-        }
-        return rank;
+        return countWhile(other -> order.compare(item, other) > 0);
     }
 
     /**

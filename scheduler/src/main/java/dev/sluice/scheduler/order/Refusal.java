@@ -39,6 +39,11 @@ public record Refusal(Reason reason, String message, Detail detail) {
         }
     }
 
+    /** For a message that names no other workload, and so suits the workload's owner as it is. */
+    public static Refusal saying(Reason reason, String message, boolean hopeless) {
+        return new Refusal(reason, message, Detail.saying(message, hopeless));
+    }
+
     /** Whether the workload would start once enough others had ended. */
     boolean wantsRoom() {
         return (reason == Reason.WaitingForQuota || reason == Reason.TopologyPlacementFailed)

@@ -219,10 +219,10 @@ public final class QueueState {
         return line.lineup(
                 activity.active()
                         ? null
-                        : new Refusal(
+                        : Refusal.saying(
                                 activity.stopped() ? Refusal.Reason.Suspended : Refusal.Reason.Misconfigured,
                                 activity.message(),
-                                Refusal.Detail.saying(activity.message(), false)),
+                                false),
                 available);
     }
 

@@ -113,10 +113,9 @@ final class Backfill {
 
     /** The clock of a workload that waits for victims or admission checks starts nobody knows when. */
     private boolean endsInTime(Waiter later, Assignment assignment, Instant reserved) {
-        long limit = later.ticket().timing().limit();
-        long longest = queue.line().rules().learned()
-                ? queue.line().predictor().longest(later.ticket().kin(), limit)
-                : limit;
+        long longest = queue.line()
+                .predictor()
+                .longest(later.ticket().kin(), later.ticket().timing().limit());
         return longest > 0
                 && !reserved.equals(Instant.MAX)
                 && assignment.outcome() == Outcome.FIT

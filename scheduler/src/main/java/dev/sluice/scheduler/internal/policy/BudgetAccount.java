@@ -251,6 +251,6 @@ final class BudgetAccount {
     }
 
     private static Refusal refusal(String message, boolean hopeless) {
-        return new Refusal(Refusal.Reason.BudgetExhausted, message, Refusal.Detail.saying(message, hopeless));
+        return Refusal.saying(Refusal.Reason.BudgetExhausted, message, hopeless);
     }
 }

@@ -98,8 +98,6 @@ final class Budgets {
                 changed = true;
                 account.queues.forEach(changes::wake);
             }
-            nextChanges.put(account, account.nextChange());
-            toReport.add(account.name);
             if (account.spec.enforcement() == Budget.Enforcement.Stop
                     && !account.spentResources().isEmpty()) {
                 account.holders()
@@ -108,6 +106,7 @@ final class Budgets {
                                         new Eviction(held, Eviction.BUDGET_EXHAUSTED, account.saySpent(resource)))));
             }
         }
+        plan();
         toReview.clear();
         if (changed) {
             followDemotions();

@@ -196,6 +196,6 @@ final class PolicyCheck {
         String message = "It would hold quota that Reservation "
                 + peak.open().stream().limit(5).collect(Collectors.joining(" or ")) + " needs from "
                 + peak.at().truncatedTo(ChronoUnit.SECONDS) + ", unless it had a time limit that ends by then";
-        return new Refusal(Refusal.Reason.WaitingForReservation, message, Refusal.Detail.saying(message, false));
+        return Refusal.saying(Refusal.Reason.WaitingForReservation, message, false);
     }
 }

@@ -130,7 +130,6 @@ final class ReservedQuota {
     }
 
     static Refusal refusal(String name, Refusal.Reason reason, String predicate, boolean hopeless) {
-        String message = "Reservation " + name + " " + predicate;
-        return new Refusal(reason, message, Refusal.Detail.saying(message, hopeless));
+        return Refusal.saying(reason, "Reservation " + name + " " + predicate, hopeless);
     }
 }
