@@ -2,6 +2,7 @@ package dev.sluice.scheduler.forecast;
 
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.Snapshot;
+import dev.sluice.scheduler.forecast.internal.QueuePlan;
 import dev.sluice.scheduler.order.Waiter;
 import java.time.Instant;
 import java.util.Comparator;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The estimated start of each waiting workload that has one. It is immutable. */
 public final class Forecast {
-    public static final Forecast NONE = new Forecast(Map.of(), Instant.EPOCH, Instant.MAX);
+    public static final Forecast NONE = new Forecast(Map.of(), Map.of(), Instant.EPOCH, Instant.MAX);
 
     /** Bounds the copy's time and memory. The workloads that come later in order are left out. */
     public static final int MAX_WAITERS = 100_000;
@@ -25,10 +26,12 @@ public final class Forecast {
     private static final Timeline.Script UNOBSERVED = (ticket, began) -> null;
 
     private final Map<Key, Estimate> estimates;
+    private final Map<String, QueuePlan> plans;
     private final Instant asOf;
     private final Instant firstEvent;
 
-    private Forecast(Map<Key, Estimate> estimates, Instant asOf, Instant firstEvent) {
+    private Forecast(Map<Key, Estimate> estimates, Map<String, QueuePlan> plans, Instant asOf, Instant firstEvent) {
+        this.plans = plans;
         this.estimates = estimates;
         this.asOf = asOf;
         this.firstEvent = firstEvent;
@@ -49,12 +52,13 @@ public final class Forecast {
     }
 
     private static Forecast of(Snapshot snapshot, History history, @Nullable Key only, DoubleSupplier effort) {
+        var plans = new PlanRecorder(snapshot, history);
         // If nothing that runs will end, and no time is awaited, nothing that waits will start.
         if (snapshot.waiters().isEmpty()
                 || (!snapshot.hasAlarms()
                         && snapshot.reservations().stream()
                                 .allMatch(held -> RunTime.of(held.ticket(), 0, history) == null))) {
-            return NONE;
+            return new Forecast(Map.of(), plans.plans(null), Instant.EPOCH, Instant.MAX);
         }
         List<Waiter> waiters = snapshot.waiters().size() <= MAX_WAITERS
                 ? snapshot.waiters()
@@ -64,6 +68,7 @@ public final class Forecast {
                         .toList();
         BiFunction<Projection.Pace, Double, Projection> project = (pace, until) -> {
             var projection = new Projection(snapshot, history, pace, UNOBSERVED);
+            projection.recorder = pace == Projection.Pace.LIKELY ? plans : null;
             projection.play(waiters, only, () -> effort.getAsDouble() >= until);
             return projection;
         };
@@ -91,14 +96,18 @@ public final class Forecast {
                                 start.basis()));
             }
         });
-        return new Forecast(estimates, snapshot.now(), likely.firstEvent);
+        return new Forecast(estimates, plans.plans(likely.stoppedAt), snapshot.now(), likely.firstEvent);
     }
 
     /** The same forecast, for a later time at which nothing has changed. Empty if it expected something to by then. */
     public Optional<Forecast> confirmedAt(Instant now) {
         return now.isBefore(firstEvent)
-                ? Optional.of(estimates.isEmpty() ? this : new Forecast(estimates, now, firstEvent))
+                ? Optional.of(estimates.isEmpty() ? this : new Forecast(estimates, plans, now, firstEvent))
                 : Optional.empty();
+    }
+
+    public QueuePlan planOf(String clusterQueue) {
+        return plans.getOrDefault(clusterQueue, QueuePlan.EMPTY);
     }
 
     public Optional<Estimate> of(Key workload) {

@@ -42,6 +42,13 @@ final class Projection implements Timeline.Script {
     /** When the first run ends or the first alarm rings. */
     Instant firstEvent = Instant.MAX;
 
+    /** Set if it ran out of time. */
+    @Nullable
+    Instant stoppedAt;
+
+    @Nullable
+    PlanRecorder recorder;
+
     private final History history;
     private final Pace pace;
     private final Timeline.Script observer;
@@ -67,6 +74,7 @@ final class Projection implements Timeline.Script {
         if (timeline.waiting() > 0
                 && outOfTime.getAsBoolean()
                 && !timeline.nextEvent().equals(Instant.MAX)) {
+            stoppedAt = timeline.now();
             new Extrapolation(timeline.engine(), timeline.now(), ticket -> runTimeOf(ticket, 0), pace, weakest)
                     .forEachStart(starts::putIfAbsent);
         }
@@ -115,11 +123,17 @@ final class Projection implements Timeline.Script {
         boolean onTime = basis == null && timeline.now().isAfter(snapshot.now());
         starts.putIfAbsent(
                 held.key(), new Start(timeline.now(), onTime ? Estimate.Basis.Schedule : basis, Duration.ZERO));
+        if (recorder != null) {
+            recorder.started(held, timeline.now());
+        }
         observer.started(decision, held);
     }
 
     @Override
     public void evicted(Reservation held, Decision decision) {
+        if (recorder != null) {
+            recorder.evicted(held, timeline.now());
+        }
         observer.evicted(held, decision);
     }
 }

@@ -11,6 +11,7 @@ import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.Scenario;
 import dev.sluice.scheduler.Snapshot;
+import dev.sluice.scheduler.forecast.internal.QueuePlan;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Timing;
 import dev.sluice.scheduler.order.Waiter;
@@ -21,6 +22,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Arrays;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -50,6 +52,58 @@ class ForecastTest {
                                 from.apply(each.latest()),
                                 each.basis()))
                 .orElse("none");
+    }
+
+    private List<String> plan() {
+        Function<Instant, String> from = time -> time == null
+                ? "?"
+                : "" + Math.round(Duration.between(scenario.now(), time).toMillis() / 1000.0);
+        return Forecast.of(scenario.engine.snapshot(), history).planOf("q").runs().stream()
+                .map(run -> "%s %s..%s%s%s"
+                        .formatted(
+                                run.ticket().key().name(),
+                                from.apply(run.start()),
+                                from.apply(run.end()),
+                                run.underWay() ? " under way" : "",
+                                run.evicted() ? " evicted" : ""))
+                .toList();
+    }
+
+    @Test
+    void aQueuesPlanHasWhatRunsEvenWhileNothingWaitsAndThenWhatStarts() {
+        scenario.timed(new Timing(1, 1, 100, 0)).submit("first", "q", 0, "4").decide();
+        assertThat(plan()).containsExactly("first 0..100 under way");
+
+        scenario.timed(new Timing(2, 2, 50, 0)).submit("second", "q", 0, "4");
+        scenario.timed(Timing.UNKNOWN)
+                .submit("endless", "q", 0, "4")
+                .submit("never", "q", 0, "4")
+                .decide();
+        assertThat(plan()).containsExactly("first 0..100 under way", "second 100..150", "endless 150..?");
+    }
+
+    @Test
+    void aPlanShowsTheEvictionThatItExpects() {
+        scenario.queue("q", "f cpu=4", "preemption: {withinClusterQueue: LowerPriority}");
+        scenario.timed(new Timing(1, 1, 100, 0)).submit("peer", "q", 9, "2").decide();
+        scenario.timed(new Timing(2, 2, 900, 0)).submit("low", "q", 0, "2").decide();
+        scenario.timed(new Timing(3, 3, 50, 0)).submit("high", "q", 9, "4").decide();
+        assertThat(plan())
+                .containsExactlyInAnyOrder(
+                        "peer 0..100 under way", "low 0..100 under way evicted", "high 100..150", "low 150..1050");
+    }
+
+    @Test
+    void aLongPlanSaysWhereItIsCut() {
+        scenario.timed(new Timing(1, 1, 10, 0));
+        for (int i = 0; i < PlanRecorder.MAX_STARTS_PER_QUEUE + 5; i++) {
+            scenario.submit("w" + i, "q", 0, "4");
+        }
+        scenario.decide();
+        QueuePlan plan = Forecast.of(scenario.engine.snapshot(), history).planOf("q");
+        assertThat(plan.runs()).hasSize(1 + PlanRecorder.MAX_STARTS_PER_QUEUE);
+        assertThat(plan.completeUntil())
+                .isEqualTo(plan.runs().get(PlanRecorder.MAX_STARTS_PER_QUEUE).end());
     }
 
     @ParameterizedTest
