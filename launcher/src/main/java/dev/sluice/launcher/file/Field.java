@@ -42,7 +42,24 @@ public final class Field {
     private final int line;
     private final String path;
 
+    /** Set in a map or a list that was put together here, whose parts keep the places that they came from. */
+    private final @Nullable Map<String, Field> madeEntries;
+
+    private final @Nullable List<Field> madeItems;
+
     private Field(@Nullable Node node, String file, int line, String path) {
+        this(node, file, line, path, null, null);
+    }
+
+    private Field(
+            @Nullable Node node,
+            String file,
+            int line,
+            String path,
+            @Nullable Map<String, Field> madeEntries,
+            @Nullable List<Field> madeItems) {
+        this.madeEntries = madeEntries;
+        this.madeItems = madeItems;
         this.node = node;
         this.file = file;
         this.line = line;
@@ -151,6 +168,9 @@ public final class Field {
 
     /** A single value is a list of one. */
     List<Field> items() {
+        if (madeItems != null) {
+            return madeItems;
+        }
         return node instanceof SequenceNode list
                 ? list.getValue().stream()
                         .map(item -> new Field(item, file, lineOf(item), path))
@@ -159,6 +179,9 @@ public final class Field {
     }
 
     Map<String, Field> entries() {
+        if (madeEntries != null) {
+            return new LinkedHashMap<>(madeEntries);
+        }
         var entries = new LinkedHashMap<String, Field>();
         if (isAbsent()) {
             return entries;
@@ -179,6 +202,32 @@ public final class Field {
 
     Field get(String key) {
         return entries().getOrDefault(key, new Field(null, file, line, path.isEmpty() ? key : path + "." + key));
+    }
+
+    /** This map with another value under a path of keys, which are separated by dots. */
+    Field with(String keys, Field value) {
+        String[] parts = keys.split("\\.", 2);
+        Map<String, Field> entries = entries();
+        entries.put(parts[0], parts.length == 1 ? value : get(parts[0]).with(parts[1], value));
+        return withEntries(entries);
+    }
+
+    Field without(String key) {
+        Map<String, Field> entries = entries();
+        entries.remove(key);
+        return withEntries(entries);
+    }
+
+    private Field withEntries(Map<String, Field> entries) {
+        return new Field(nodeOf(Json.object()), file, line, path, entries, null);
+    }
+
+    Field withItems(List<Field> items) {
+        return new Field(nodeOf(Json.array()), file, line, path, null, items);
+    }
+
+    Field withText(String text) {
+        return new Field(nodeOf(Json.tree(text)), file, line, path);
     }
 
     Field or(Field fallback) {

@@ -16,9 +16,21 @@ import java.util.regex.Pattern;
  * @param existing whether the bucket has data already, so that a new empty one will not do
  * @param copied whether the task gets a copy of the bucket and not the bucket itself
  * @param sources local files to put there
+ * @param excludes patterns of what stays behind, beside those in a folder's ignore file
  */
-public record Mount(Field field, String target, String bucket, boolean existing, boolean copied, List<Path> sources) {
+public record Mount(
+        Field field,
+        String target,
+        String bucket,
+        boolean existing,
+        boolean copied,
+        List<Path> sources,
+        List<String> excludes) {
     private static final Pattern URI = Pattern.compile("([a-z][a-z0-9]*)://(.*)");
+
+    public Mount(Field field, String target, String bucket, boolean existing, boolean copied, List<Path> sources) {
+        this(field, target, bucket, existing, copied, sources, List.of());
+    }
 
     static String target(String text, Field place) {
         place.require(
@@ -63,7 +75,7 @@ public record Mount(Field field, String target, String bucket, boolean existing,
                 : target;
     }
 
-    static Mount workdir(Field field, Path folder) {
-        return new Mount(field, Task.WORKDIR, "", false, true, List.of(folder));
+    static Mount workdir(Field field, Path folder, List<String> excludes) {
+        return new Mount(field, Task.WORKDIR, "", false, true, List.of(folder), excludes);
     }
 }

@@ -32,8 +32,7 @@ public final class Remarks {
         return Stream.concat(
                         ignored.isEmpty()
                                 ? Stream.empty()
-                                : Stream.of("ignoring what has no meaning for a batch job on Kubernetes: "
-                                        + String.join(", ", ignored)),
+                                : Stream.of("ignoring what Sluice does not act on: " + String.join(", ", ignored)),
                         others.stream())
                 .map(TextTable::printable)
                 .toList();

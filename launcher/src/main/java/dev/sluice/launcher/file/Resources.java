@@ -24,8 +24,8 @@ public record Resources(
         List<Integer> recoverOnExitCodes,
         String context) {
     private static final String CLOUD_ONLY =
-            "accelerator_args autostop disk_size disk_tier ephemeral_storage instance_type local_disk max_hourly_cost network_tier region use_spot volumes zone";
-    private static final String OF_A_SHAPE = "accelerators cpus image_id memory cloud infra " + CLOUD_ONLY;
+            "accelerator_args autostop disk_size disk_tier ephemeral_storage instance_type local_disk max_hourly_cost region use_spot volumes zone";
+    private static final String OF_A_SHAPE = "accelerators cpus image_id memory cloud infra network_tier " + CLOUD_ONLY;
     private static final int MAX_PORTS = 1000;
     private static final int MAX_SHAPES = 32;
     private static final int MAX_RESTARTS = 1_000_000;
@@ -71,6 +71,12 @@ public record Resources(
     /** Also notes what only a cloud could use. */
     private static String context(Field field, Remarks remarks) {
         remarks.ignore(field, CLOUD_ONLY);
+        Field network = field.get("network_tier");
+        if (!network.isAbsent() && !network.text().equalsIgnoreCase("standard")) {
+            remarks.add(
+                    network,
+                    "Sluice sets up no fast network, so the nodes use the ordinary one. Ask for your cluster's device, such as rdma/ib, in config.kubernetes.pod_config");
+        }
         String[] parts =
                 field.get("infra").or(field.get("cloud")).text().strip().split("/", 2);
         if (!parts[0].matches("(?i)k8s|kubernetes|\\*|")) {

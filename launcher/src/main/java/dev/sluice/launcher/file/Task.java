@@ -35,14 +35,15 @@ public record Task(
     static final String WORKDIR = "~/sky_workdir";
     private static final String NOT_BATCH =
             "api_server_access event_callback inputs managed_secrets outputs pool service";
+    static final String KEYS =
+            "config envs excludes file_mounts job_queue_config name num_nodes resources run secrets setup volumes workdir "
+                    + NOT_BATCH;
     /** Scripts travel in a pod's annotations, of which Kubernetes takes 256 KiB. */
     private static final int MAX_SCRIPT_BYTES = 200 << 10;
 
     /** With no {@code files}, the task came over the network and may name nothing on this machine. */
     static Task of(Field field, Variables given, @Nullable LocalFiles files, Remarks remarks) {
-        field.only(
-                "config envs file_mounts job_queue_config name num_nodes resources run secrets setup volumes workdir "
-                        + NOT_BATCH);
+        field.only(KEYS);
         remarks.ignore(field, NOT_BATCH);
         Variables variables = Variables.of(field, given);
         Resources resources = Resources.of(field.get("resources"), remarks);
@@ -66,7 +67,10 @@ public record Task(
         } else if (!workdir.isAbsent()) {
             Path folder = files.find(workdir.text(), workdir);
             workdir.require(Files.isDirectory(folder), "must be a folder");
-            mounts.add(Mount.workdir(workdir, folder));
+            mounts.add(Mount.workdir(
+                    workdir,
+                    folder,
+                    field.get("excludes").items().stream().map(Field::text).toList()));
         }
         if (files != null) {
             field.get("file_mounts")

@@ -1,8 +1,10 @@
 package dev.sluice.launcher.file;
 
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Workload;
+import dev.sluice.launcher.internal.flags.Overrides;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -32,30 +34,66 @@ public record TaskFile(
     private static final Pattern DELAY = Pattern.compile("([0-9]{1,7})([smhdw]?)");
 
     public static TaskFile read(Path file, Variables given) {
+        return read(file, given, Overrides.NONE);
+    }
+
+    public static TaskFile read(Path file, Variables given, Overrides overrides) {
         return parse(
                 InvalidInputException.at(file.toString(), () -> Yaml.readText(file)),
                 file.toString(),
                 given,
-                LocalFiles.beside(file));
+                LocalFiles.beside(file),
+                overrides);
     }
 
     public static TaskFile parse(String text, String file, Variables given, LocalFiles files) {
-        List<Field> documents = Field.documents(text, file);
+        return parse(text, file, given, files, Overrides.NONE);
+    }
+
+    public static TaskFile parse(String text, String file, Variables given, LocalFiles files, Overrides overrides) {
+        var remarks = new Remarks();
+        List<Field> documents = Field.documents(text, file).stream()
+                .map(each -> AnyscaleJob.describes(each) ? AnyscaleJob.asTask(each, files, remarks) : each)
+                .toList();
         if (documents.isEmpty()) {
             throw new InvalidInputException(file + ": there is no task in the file");
         }
-        return of(documents, given, files);
+        return of(FlagOverlay.apply(documents, overrides), given, files, remarks);
+    }
+
+    /** A task that has no file. */
+    public static TaskFile of(Overrides flags, Variables given) {
+        return of(
+                FlagOverlay.apply(List.of(Field.of(Json.object(), "the command line")), flags),
+                given,
+                LocalFiles.beside(Path.of("task")),
+                new Remarks());
+    }
+
+    /** Whether a text is meant as a task file, be it right or wrong, and not as Kubernetes objects. */
+    public static boolean resembles(String text) {
+        try {
+            List<Field> documents = Field.documents(text, "");
+            List<String> known = List.of((Task.KEYS + " execution").split(" ", -1));
+            return documents.stream()
+                            .allMatch(each -> each.get("apiVersion").isAbsent()
+                                    && each.get("kind").isAbsent())
+                    && documents.stream()
+                            .anyMatch(each -> AnyscaleJob.describes(each)
+                                    || known.stream().anyMatch(each.entries()::containsKey));
+        } catch (InvalidInputException unreadable) {
+            return false;
+        }
     }
 
     /** The body of a request. */
     public static TaskFile of(JsonNode task) {
         Field body = Field.of(task, "body");
         body.get("run").require(!body.get("run").isAbsent(), "is required");
-        return of(List.of(body), Variables.NONE, null);
+        return of(List.of(body), Variables.NONE, null, new Remarks());
     }
 
-    private static TaskFile of(List<Field> documents, Variables given, @Nullable LocalFiles files) {
-        var remarks = new Remarks();
+    private static TaskFile of(List<Field> documents, Variables given, @Nullable LocalFiles files, Remarks remarks) {
         Field first = documents.get(0);
         Field execution = first.get("execution");
         execution.require(execution.text().matches("(?i)|serial|parallel"), "must be serial or parallel");
