@@ -111,6 +111,7 @@ class ArchitectureTest {
                 "api.kueue.Admission -> api.conversion.TopologyDomains",
                 "api.kueue.Workload -> api.validation.SluiceAnnotations",
                 "api.config.(ConfigurationFile|Section|\\w+Sections|FeatureGates) -> api.validation.Findings",
+                "console.JobActions -> console.internal.(lookup|steering).*",
                 "jobs.kinds.JobKinds -> jobs.internal.registry.KindRegistry",
                 "scheduler.topology.internal.index.* -> scheduler.topology.Host",
                 "sandbox.(internal|programs).* -> sandbox.(Bundled|SandboxException)")) {

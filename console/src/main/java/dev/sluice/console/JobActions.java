@@ -1,7 +1,7 @@
 package dev.sluice.console;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.OutageKeys;
-import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Manifest;
@@ -15,6 +15,9 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.text.TextTable;
+import dev.sluice.console.internal.lookup.FoundJob;
+import dev.sluice.console.internal.lookup.JobFinder;
+import dev.sluice.console.internal.steering.JobSteering;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
@@ -39,11 +42,11 @@ import tools.jackson.databind.node.ObjectNode;
 /** What users ask and order about one job. */
 public record JobActions(Reader reader, InstantSource clock) {
     public Answer why(String name) {
-        JobFinder.Found job = new JobFinder(reader).find(name);
-        List<Workload> open = unfinished(job);
+        FoundJob job = new JobFinder(reader).find(name);
+        List<Workload> open = job.unfinished();
         ArrayNode items = Json.array();
         var text = new StringBuilder();
-        for (Workload workload : open.isEmpty() && !goesOn(job)
+        for (Workload workload : open.isEmpty() && !job.goesOn()
                 ? job.workloads().stream().max(Comparator.comparing(Workload::submittedAt)).stream()
                         .toList()
                 : open) {
@@ -59,26 +62,11 @@ public record JobActions(Reader reader, InstantSource clock) {
                 items.isEmpty() ? job.name() + " " + whyNoWorkload(job) + "\n" : text.toString());
     }
 
-    /** Whether it is queued through what it creates and has not ended, so that their ends are not its own. */
-    private static boolean goesOn(JobFinder.Found job) {
-        return KindRegistry.BUILT_IN
-                .adapterOf(job.object())
-                .filter(kind -> kind.control(Meta.of(job.object())) == JobKind.Control.CHILDREN
-                        && kind.ending(job.object()).isEmpty())
-                .isPresent();
-    }
-
-    private static boolean waitsUnderItsJob(JobFinder.Found job) {
+    private static boolean waitsUnderItsJob(FoundJob job) {
         return Pods.isGated(job.object()) && Pods.isSeated(Meta.of(job.object()));
     }
 
-    private static List<Workload> unfinished(JobFinder.Found job) {
-        return job.workloads().stream()
-                .filter(workload -> !workload.is(Conditions.FINISHED))
-                .toList();
-    }
-
-    private String whyNoWorkload(JobFinder.Found job) {
+    private String whyNoWorkload(FoundJob job) {
         Meta metadata = Meta.of(job.object());
         if (Ownership.queueName(metadata).isEmpty()) {
             return "is not queued: it has no label " + Keys.QUEUE_NAME + ".";
@@ -97,7 +85,7 @@ public record JobActions(Reader reader, InstantSource clock) {
                             + TextTable.printable(ending.get().message()))
                     .strip();
         }
-        if (!goesOn(job)) {
+        if (!job.goesOn()) {
             return "has no Workload yet." + lastWarning(metadata);
         }
         return new JobFinder(reader)
@@ -144,7 +132,7 @@ public record JobActions(Reader reader, InstantSource clock) {
                                     .orElseThrow()
                                     .reason() + ".\n");
         }
-        if (!workload.spec().active()) {
+        if (!workload.spec().active() || Hold.isOn(workload)) {
             return state(
                     item,
                     "Held",
@@ -247,34 +235,8 @@ public record JobActions(Reader reader, InstantSource clock) {
 
     /** A held job keeps its place. Holding one that has started throws its work away, so that needs {@code evict}. */
     public Answer setHeld(String name, boolean held, boolean evict) {
-        JobFinder.Found job = new JobFinder(reader).find(name);
-        List<Workload> workloads = unfinished(job);
-        if (workloads.isEmpty()) {
-            throw new InvalidInputException(job.name() + " "
-                    + (job.workloads().isEmpty() || goesOn(job) ? whyNoWorkload(job) : "has finished"));
-        }
-        if (held
-                && workloads.stream()
-                        .anyMatch(workload -> workload.metadata().labels().containsKey(DispatchKeys.ORIGIN))) {
-            throw new InvalidInputException(
-                    job.name() + " is a copy, which its manager would send again. Hold it there");
-        }
-        if (held
-                && !evict
-                && workloads.stream()
-                        .anyMatch(workload -> workload.spec().active() && workload.is(Conditions.ADMITTED))) {
-            throw new InvalidInputException(job.name() + " has started. Add --evict to stop it and hold it");
-        }
-        for (Workload workload : workloads) {
-            ObjectNode patch = Json.object().set("spec", Json.object().put("active", !held));
-            // The precondition keeps a job that starts just now from being stopped unasked.
-            reader.client.call(
-                    held && !evict
-                            ? Request.mergePatch(Kind.WORKLOAD.type(), workload.metadata(), patch)
-                            : Request.mergePatch(Kind.WORKLOAD.type().path(workload.key()), patch));
-        }
-        return new Answer(
-                Json.object().put("job", job.name()).put("held", held), job.name() + (held ? " held\n" : " resumed\n"));
+        var steering = new JobSteering(reader, clock);
+        return held ? steering.hold(name, evict) : steering.resume(name);
     }
 
     /** Each job is tried alone. Objects that are not jobs are passed over. */

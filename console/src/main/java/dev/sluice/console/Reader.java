@@ -56,7 +56,7 @@ public final class Reader {
     }
 
     /** The built-in kinds of job, and those that the server says are declared. While it is down, the former alone. */
-    List<ResourceType> jobTypes() {
+    public List<ResourceType> jobTypes() {
         if (jobTypes == null) {
             List<ResourceType> declared = Json.decodeAll(
                     client.send(Request.get("/apis/" + WAITING_WORKLOAD.apiVersion()))

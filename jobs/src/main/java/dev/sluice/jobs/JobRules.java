@@ -24,6 +24,9 @@ import tools.jackson.databind.JsonNode;
 
 /** The rules that every queued job must keep, whatever its kind. */
 public final class JobRules {
+    /** Starts a warning, by which a user who may not read the classes learns that one is missing. */
+    public static final String NO_SUCH_CLASS = "there is no WorkloadPriorityClass";
+
     private JobRules() {}
 
     /** {@code old} is missing on creation. */

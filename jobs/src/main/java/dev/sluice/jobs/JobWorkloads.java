@@ -59,11 +59,13 @@ public final class JobWorkloads {
         return WorkloadKeys.of(kind.type(), job.namespace(), job.name(), job.uid() + "\n" + version);
     }
 
+    /** A job that says when it was moved has its place from then on. */
     public static Instant submittedAt(Meta job) {
-        return SluiceAnnotations.submittedAt(job)
+        Instant submitted = SluiceAnnotations.submittedAt(job)
                 .filter(stamp ->
                         Duration.between(stamp, job.creationTimestamp()).abs().compareTo(STAMP_TOLERANCE) <= 0)
                 .orElse(job.creationTimestamp());
+        return SluiceAnnotations.movedAt(job).filter(submitted::isBefore).orElse(submitted);
     }
 
     public static @Nullable Integer maxExecutionSeconds(Meta job) {

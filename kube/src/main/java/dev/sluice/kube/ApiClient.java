@@ -97,6 +97,11 @@ public final class ApiClient implements AutoCloseable {
 
     /** The future never fails: a call that gets no answer is a reply with code 0. */
     public CompletableFuture<Reply> send(Request request) {
+        return send(request, warning -> {});
+    }
+
+    /** The same, and hands on each {@code Warning} header before the reply. */
+    public CompletableFuture<Reply> send(Request request, Consumer<String> onWarning) {
         return transport
                 .send(request.path(), builder -> {
                     authorize(builder);
@@ -108,10 +113,13 @@ public final class ApiClient implements AutoCloseable {
                     }
                 })
                 .orTimeout(Transport.TIMEOUT.toSeconds(), TimeUnit.SECONDS)
-                .thenApply(response -> replyOf(
-                        response.code(),
-                        requireNonNullElse(response.body(), new byte[0]),
-                        requireNonNullElse(response.header("Retry-After"), "")))
+                .thenApply(response -> {
+                    response.headers("Warning").forEach(onWarning);
+                    return replyOf(
+                            response.code(),
+                            requireNonNullElse(response.body(), new byte[0]),
+                            requireNonNullElse(response.header("Retry-After"), ""));
+                })
                 .exceptionally(this::noReply);
     }
 

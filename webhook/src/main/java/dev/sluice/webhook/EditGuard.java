@@ -178,6 +178,13 @@ record EditGuard(Ownership ownership, ClusterFacts facts) {
                 "cannot be removed where a LocalQueue named default exists");
         new HandoverRules(ownership, facts).checkQueue(kind, job, review.old(), review.namespace(), findings);
         JobRules.check(kind, job, review.old(), findings);
+        String priorityClass = Meta.of(job).labels().getOrDefault(Keys.PRIORITY_CLASS, "");
+        findings.warnIf(
+                !priorityClass.isEmpty()
+                        && !priorityClass.equals(old.labels().get(Keys.PRIORITY_CLASS))
+                        && !facts.hasWorkloadPriorityClass(priorityClass),
+                JobRules.label(Keys.PRIORITY_CLASS),
+                JobRules.NO_SUCH_CLASS + " \"" + priorityClass + "\" yet");
     }
 
     private static void keepDefault(String label, Meta old, ObjectNode job) {

@@ -2,6 +2,7 @@ package dev.sluice.webhook;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.Nesting;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -203,6 +204,20 @@ final class JobMutator {
                 && !Meta.of(job).deleting()
                 && inManagedNamespace(review)) {
             new EditGuard(ownership, facts).judge(kind, review, job, findings);
+            dateMove(job, Meta.of(review.old()));
+        }
+    }
+
+    /** The mover's clock may be wrong, and a file that is applied again lacks the annotation. */
+    private void dateMove(ObjectNode job, Meta old) {
+        String given = Meta.of(job).annotation(PolicyKeys.MOVED_AT);
+        String stored = old.annotation(PolicyKeys.MOVED_AT);
+        if (!given.equals(stored)) {
+            boolean moves =
+                    !given.isEmpty() && !Ownership.queueName(Meta.of(job)).equals(Ownership.queueName(old));
+            if (moves || !stored.isEmpty()) {
+                job.withObject("/metadata/annotations").put(PolicyKeys.MOVED_AT, moves ? nextStamp() : stored);
+            }
         }
     }
 
@@ -246,10 +261,15 @@ final class JobMutator {
         return configuration.jobs().namespaces().matches(facts.namespaceLabels(review.namespace()));
     }
 
-    /** Stamps never repeat or go back, so jobs sent one after another keep their order. */
     private void stamp(ObjectNode object) {
+        object.withObject("/metadata/annotations").put(Keys.SUBMITTED_AT, nextStamp());
+    }
+
+    /** Stamps never repeat or go back, so jobs sent one after another keep their order. */
+    private String nextStamp() {
         Instant now = clock.instant().truncatedTo(ChronoUnit.MICROS);
-        Instant stamp = lastStamp.updateAndGet(last -> now.isAfter(last) ? now : last.plus(1, ChronoUnit.MICROS));
-        object.withObject("/metadata/annotations").put(Keys.SUBMITTED_AT, stamp.toString());
+        return lastStamp
+                .updateAndGet(last -> now.isAfter(last) ? now : last.plus(1, ChronoUnit.MICROS))
+                .toString();
     }
 }

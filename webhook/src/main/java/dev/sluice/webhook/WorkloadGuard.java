@@ -1,5 +1,6 @@
 package dev.sluice.webhook;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.kueue.Keys;
@@ -20,7 +21,8 @@ record WorkloadGuard(Ownership ownership, ClusterFacts facts) {
             Keys.SLICE_REPLACES,
             Keys.IS_GROUP_WORKLOAD,
             Keys.SUCCEEDED_PODS,
-            QuotaKeys.EARLIER_RUN_SECONDS);
+            QuotaKeys.EARLIER_RUN_SECONDS,
+            Hold.KEY);
 
     void judgeUpdate(ObjectNode workload, Meta old, Findings findings) {
         Meta edited = Meta.of(workload);

@@ -1,5 +1,6 @@
 package dev.sluice.api.validation;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
@@ -90,6 +91,13 @@ public final class SluiceAnnotations {
                     findings.require(
                             type.equals(Kind.MULTI_KUEUE_CLUSTER.type()), path, "belongs on a MultiKueueCluster");
                     findings.requireReadable(path, () -> Durations.parse(value));
+                }
+                case Hold.KEY -> {
+                    findings.require(
+                            !type.group().equals(Kind.GROUP) || type.equals(Kind.WORKLOAD.type()),
+                            path,
+                            "belongs on a job. A queue has spec.stopPolicy");
+                    findings.require(Hold.parse(value).isPresent(), path, "must be true, evict or false");
                 }
                 case Keys.EXPECTED_RUNTIME -> findings.requireReadable(path, () -> Durations.parse(value));
                 case Keys.PLACEMENT, Keys.SWAP_ON_CORDON -> {

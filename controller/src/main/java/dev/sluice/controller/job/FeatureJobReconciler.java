@@ -1,5 +1,6 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Conditions;
@@ -24,6 +25,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 /** The common life cycle, for a job that a feature measures and supervises. */
 final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
@@ -140,6 +142,12 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
         return super.canRestart() || awaitsQuotaToEnd();
     }
 
+    /** A run that is cancelled while it is held must still be able to end. */
+    @Override
+    Hold hold() {
+        return isEnvelope() && !kind.isHeld(json) && awaitsQuotaToEnd() ? Hold.NONE : super.hold();
+    }
+
     /** A run that is stopped while it waits starts at once, but its last tasks' pods still wait for quota. */
     private boolean awaitsQuotaToEnd() {
         Workload stored = own();
@@ -182,7 +190,10 @@ final class FeatureJobReconciler extends JobReconciler implements ManagedJob {
 
     @Override
     public Write createWorkload(Key name, List<PodSet> podSets) {
-        return writes.createWorkload(compose(name, podSets));
+        ObjectNode extra = compose(name, podSets);
+        // A run that has started cannot wait, and needs this to reach its end.
+        extra.withObject("/metadata/annotations").remove(Hold.KEY);
+        return writes.createWorkload(extra);
     }
 
     @Override

@@ -43,6 +43,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -101,12 +102,14 @@ class JobReconciler extends Reconciler {
         if (held.isPresent() && !held.get().metadata().deleting()) {
             return JobPlan.of(discard(held.get()), JobState.UNKNOWN);
         }
+        JobPlan plan;
         try {
-            return planQueued();
+            plan = planQueued();
         } catch (InvalidInputException e) {
             complain(e.reason());
-            return JobPlan.idle(JobState.UNKNOWN);
+            plan = JobPlan.idle(JobState.UNKNOWN);
         }
+        return followingHold(plan, control == JobKind.Control.ENVELOPE ? Stream.ofNullable(own()) : workloads.stream());
     }
 
     /**

@@ -1,12 +1,15 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.validation.SluiceAnnotations;
 import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.write.Events;
@@ -100,6 +103,9 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
         if (!Objects.equals(spec.queueName(), workload.spec().queueName())) {
             var annotations = new TreeMap<>(workload.metadata().annotations());
             annotations.put(PolicyKeys.MOVED_AT, clock.instant().toString());
+            SluiceAnnotations.movedAt(job.metadata())
+                    .filter(workload.submittedAt()::isBefore)
+                    .ifPresent(moved -> annotations.put(Keys.SUBMITTED_AT, moved.toString()));
             patch.addObject()
                     .put("op", "add")
                     .put("path", "/metadata/annotations")
@@ -129,6 +135,13 @@ record JobWrites(Cluster cluster, Events events, CachedJob job, Consumer<String>
         ObjectNode patch = Json.object();
         patch.withObject("/metadata/annotations").put(key, value);
         return Write.merge(Urgency.INTAKE, cluster.workloads, workload.metadata(), patch);
+    }
+
+    Write hold(Workload workload, boolean held) {
+        ObjectNode patch = Json.object();
+        patch.withObject("/metadata/annotations").put(Hold.KEY, held ? Hold.WAITING.value() : null);
+        return complaining(
+                Write.merge(Urgency.ADMISSION, cluster.workloads, workload.metadata(), patch), "update the Workload");
     }
 
     /** With null, it joins none. */

@@ -2,6 +2,8 @@ package dev.sluice.controller.job;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.api.internal.Hold;
+import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Conditions;
@@ -27,6 +29,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.TreeMap;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -61,6 +64,16 @@ final class PodGroupReconciler extends Reconciler {
         return workload.annotation(Keys.IS_GROUP_WORKLOAD).equals("true");
     }
 
+    /** Any of its pods holds a group. */
+    @Override
+    Hold hold() {
+        return pods.stream()
+                .filter(member -> member.alive() && !member.metadata.labels().containsKey(DispatchKeys.ORIGIN))
+                .map(member -> Hold.of(member.metadata))
+                .max(Comparator.naturalOrder())
+                .orElse(Hold.NONE);
+    }
+
     /** False if the group's name is that of someone else's Workload. */
     boolean ownsItsName() {
         return workload == null
@@ -73,10 +86,9 @@ final class PodGroupReconciler extends Reconciler {
             if (workload == null || !ownsItsName() || workload.is(Conditions.FINISHED)) {
                 return new JobPlan(withoutQuota(), JobState.NO_JOB);
             }
-            return withWorkload(
-                    workload,
-                    new PodGroupState(
-                            pods, workload, job.annotation(Keys.GROUP_SERVING).equals("true")));
+            var group = new PodGroupState(
+                    pods, workload, job.annotation(Keys.GROUP_SERVING).equals("true"));
+            return followingHold(withWorkload(workload, group), Stream.of(workload));
         } catch (InvalidInputException e) {
             complain(e.reason());
             return JobPlan.idle(JobState.UNKNOWN);

@@ -1,5 +1,6 @@
 package dev.sluice.controller.job;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.QuotaKeys;
 import dev.sluice.api.internal.config.CustomLabel;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
@@ -87,7 +88,35 @@ abstract class Reconciler {
         Optional.ofNullable(cluster.workloadPriorityClasses.get(job.labels().getOrDefault(Keys.PRIORITY_CLASS, "")))
                 .filter(source -> source.metadata().generation() > 1)
                 .ifPresent(source -> notePriority(workload, source));
+        if (hold() != Hold.NONE) {
+            workload.withObject("/metadata/annotations").put(Hold.KEY, Hold.WAITING.value());
+        }
         return workload;
+    }
+
+    /** A copy is held through its original. */
+    Hold hold() {
+        return job.labels().containsKey(DispatchKeys.ORIGIN) ? Hold.NONE : Hold.of(job);
+    }
+
+    /** Adds the write that tells one of these Workloads of the job's hold, unless the plan's own is as urgent. */
+    final JobPlan followingHold(JobPlan plan, Stream<Workload> workloads) {
+        Hold hold = hold();
+        Optional<Write> mark = workloads
+                .filter(stored -> !stored.metadata().deleting() && !stored.is(Conditions.FINISHED))
+                .filter(stored -> Hold.isOn(stored)
+                        ? hold == Hold.NONE
+                        : hold == Hold.EVICT
+                                || (hold == Hold.WAITING
+                                        && (!stored.is(Conditions.ADMITTED) || stored.is(Conditions.EVICTED))))
+                .findFirst()
+                .map(stored -> writes.hold(stored, hold != Hold.NONE));
+        return mark.isEmpty()
+                        || plan.write()
+                                .filter(own -> own.urgency() == Urgency.ADMISSION)
+                                .isPresent()
+                ? plan
+                : new JobPlan(mark, plan.state(), plan.others());
     }
 
     private static void notePriority(ObjectNode workload, WorkloadPriorityClass source) {

@@ -1,5 +1,6 @@
 package dev.sluice.controller.workload;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Conditions;
@@ -93,6 +94,7 @@ final class AgingClock {
         boolean waits = workload.spec().active()
                 && isInLine(edit::condition)
                 && workload.admissionGates().isEmpty()
+                && !Hold.isOn(workload)
                 && (queue == null || queue.spec().stopPolicy() == StopPolicy.None)
                 && (local == null || local.spec().stopPolicy() == StopPolicy.None);
         Optional<Condition> clock = clockOf(workload);

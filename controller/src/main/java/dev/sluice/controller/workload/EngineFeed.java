@@ -2,6 +2,7 @@ package dev.sluice.controller.workload;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.kueue.CheckState;
@@ -208,6 +209,7 @@ public final class EngineFeed {
                         .noneMatch(check ->
                                 check.state() == CheckState.State.Retry || check.state() == CheckState.State.Rejected)
                 && workload.admissionGates().isEmpty()
+                && !Hold.isOn(workload)
                 && !cluster.setAside.freezes(workload.metadata())
                 && !timers.isSet(new Bench(workload.key()));
     }

@@ -1,5 +1,6 @@
 package dev.sluice.controller.workload;
 
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.StopPolicy;
 import dev.sluice.api.kueue.WorkloadStatus;
@@ -31,6 +32,7 @@ final class Evictions {
             PREEMPTED,
             NODE_FAILURES,
             PODS_EXCEED_QUOTA,
+            Hold.EVICTION,
             Eviction.BUDGET_EXHAUSTED,
             Eviction.RESERVATION_OPENS,
             Eviction.RESERVATION_CLOSED);

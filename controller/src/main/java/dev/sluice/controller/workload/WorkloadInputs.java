@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.PriorityBoost;
 import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.internal.provisioning.StockOuts;
@@ -171,11 +172,14 @@ public final class WorkloadInputs implements Demand.PodDefaults {
         Meta metadata = workload.metadata();
         Configuration.PodsReady podsReady = configuration.waitForPodsReady();
         Instant queuedAt = workload.holding(Conditions.EVICTED)
-                .filter(evicted -> (evicted.reason().equals(Evictions.ADMISSION_CHECK)
+                // A job that kept its place through its own eviction could dodge every readiness timeout.
+                .filter(evicted -> evicted.reason().equals(Hold.EVICTION)
+                        || (evicted.reason().equals(Evictions.ADMISSION_CHECK)
                                 && StockOuts.of(metadata).flavors().isEmpty())
                         || (evicted.reason().equals(Evictions.PODS_READY_TIMEOUT)
                                 && (podsReady == null || !podsReady.keepPlace())))
                 .map(Condition::lastTransitionTime)
+                .filter(workload.submittedAt()::isBefore)
                 .orElseGet(workload::submittedAt);
         return new Ticket(
                         workload.key(),

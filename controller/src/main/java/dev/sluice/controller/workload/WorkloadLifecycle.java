@@ -1,6 +1,7 @@
 package dev.sluice.controller.workload;
 
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.config.Gate;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
@@ -45,6 +46,8 @@ import org.slf4j.LoggerFactory;
 /** Decides a Workload's next write from its stored state, its job's state and the engine's decisions. */
 public final class WorkloadLifecycle {
     private static final Logger LOG = LoggerFactory.getLogger(WorkloadLifecycle.class);
+
+    private static final String HELD = "It is held by its annotation " + Hold.KEY + ", until `sluice resume`";
 
     private record Deadline(Key key) {}
 
@@ -281,6 +284,15 @@ public final class WorkloadLifecycle {
             }
             return;
         }
+        if (Hold.isOn(edit.workload)) {
+            // Only an eviction keeps it from regaining the place that an earlier one has cost it.
+            if (edit.is(Conditions.ADMITTED) || !edit.evictions.isEmpty()) {
+                Evictions.evict(edit, Hold.EVICTION, "", "Its job was put on hold");
+            } else {
+                cancel(edit, Refusal.Reason.OnHold, HELD);
+            }
+            return;
+        }
         if (correct(edit, admission)) {
             return;
         }
@@ -414,6 +426,9 @@ public final class WorkloadLifecycle {
         if (!workload.spec().active()) {
             return workload.holding(Conditions.EVICTED)
                     .map(evicted -> new Refusal(Refusal.Reason.Deactivated, evicted.message()));
+        }
+        if (Hold.isOn(workload)) {
+            return Optional.of(new Refusal(Refusal.Reason.OnHold, HELD));
         }
         return Optional.of(workload.admissionGates())
                 .filter(gates -> !gates.isEmpty())

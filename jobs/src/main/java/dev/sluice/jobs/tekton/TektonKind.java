@@ -221,6 +221,13 @@ public final class TektonKind implements JobKind, RunKind {
                 : Optional.empty();
     }
 
+    @Override
+    public ObjectNode cancellation(JsonNode run) {
+        // Asking again must not soften an earlier order.
+        boolean atOnce = isHeld(run) || Json.textAt(run, STATUS).equals(cancel);
+        return Json.object().set("spec", Json.object().put("status", atOnce ? cancel : cancelRunningFinally));
+    }
+
     /** Runs stay in a cluster long after they end, each with a copy of its scripts. */
     @Override
     public void slim(ObjectNode run) {

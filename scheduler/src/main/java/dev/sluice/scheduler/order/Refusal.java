@@ -67,7 +67,7 @@ public record Refusal(Reason reason, String message, Detail detail) {
         /** It would evict others, but for a closed preemption gate. */
         PreemptionGated,
 
-        /** Its job has been scaled to no pods. */
+        /** Its job is held, or has been scaled to no pods. */
         OnHold,
         BudgetExhausted,
         /** The quota is kept for a Reservation, or the one that it joins is closed or full. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.sluice.api.config.Configuration;
 import dev.sluice.api.internal.CanonicalJson;
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.PodSetAnnotations;
 import dev.sluice.api.internal.PriorityBoost;
 import dev.sluice.api.internal.QuotaKeys;
@@ -38,6 +39,7 @@ record CopyDrafts(Configuration configuration, Dispatch dispatch, String worker)
             QuotaKeys.EARLIER_RUN_SECONDS,
             QuotaKeys.PRIORITY_GENERATION,
             QuotaKeys.OBSERVED_REQUESTS,
+            Hold.KEY,
             DispatchKeys.EVICTS_ON,
             DispatchKeys.WORKERS);
 

@@ -227,6 +227,12 @@ public final class WorkflowKind implements JobKind, RunKind {
                 }));
     }
 
+    @Override
+    public ObjectNode cancellation(JsonNode workflow) {
+        boolean atOnce = isHeld(workflow) || Json.textAt(workflow, SHUTDOWN).equals("Terminate");
+        return Json.object().set("spec", Json.object().put("shutdown", atOnce ? "Terminate" : "Stop"));
+    }
+
     /** Its status has the inputs and outputs of every step, and stays long after it has ended. */
     @Override
     public void slim(ObjectNode workflow) {

@@ -1,0 +1,4 @@
+@NullMarked
+package dev.sluice.console.internal.steering;
+
+import org.jspecify.annotations.NullMarked;
