@@ -22,7 +22,9 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.TimeUnit;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -37,6 +39,14 @@ final class SimulateCommand implements Runnable {
         html
     }
 
+    enum Unit {
+        milliseconds,
+        seconds,
+        minutes,
+        hours,
+        days
+    }
+
     @Option(
             names = {"-f", "--filename"},
             paramLabel = "FILE",
@@ -49,8 +59,21 @@ final class SimulateCommand implements Runnable {
             description = "Also run a set-up in which this file's objects replace those of the same name.")
     private List<Path> variants = new ArrayList<>();
 
-    @Option(names = "--trace", paramLabel = "FILE", description = "Jobs in Standard Workload Format or CSV.")
+    @Option(
+            names = "--trace",
+            paramLabel = "FILE",
+            description = "Jobs in Standard Workload Format, as CSV, or from Slurm's sacct.")
     private @Nullable Path traceFile;
+
+    @Option(
+            names = "--submit-unit",
+            paramLabel = "UNIT",
+            description =
+                    "What bare numbers count in the trace's submit column: ${COMPLETION-CANDIDATES}. A spreadsheet's dates count days.")
+    private @Nullable Unit submitUnit;
+
+    @Option(names = "--duration-unit", paramLabel = "UNIT", description = "The same for its run times and limits.")
+    private @Nullable Unit durationUnit;
 
     @Option(names = "--quota", paramLabel = "CPUS", description = "Use one queue with so many CPUs.")
     private @Nullable Long quota;
@@ -92,13 +115,17 @@ final class SimulateCommand implements Runnable {
     @Override
     public void run() {
         Configuration configuration = config.read(false).configuration();
-        Trace trace = traceFile == null ? null : Trace.read(traceFile);
+        Trace trace = traceFile == null
+                ? null
+                : Trace.read(traceFile, timeUnit(submitUnit), timeUnit(durationUnit), SimulateCommand::warn);
         if (trace != null && trace.skipped() > 0) {
-            System.err.println(
-                    "Warning: " + trace.skipped() + " jobs of the trace have no run time or size, and are left out");
+            warn(trace.skipped() + " jobs of the trace have no run time or size, and are left out");
         }
         if (ignoreLimits && trace == null) {
             throw new InvalidInputException("--ignore-limits needs a --trace");
+        }
+        if ((submitUnit != null || durationUnit != null) && trace == null) {
+            throw new InvalidInputException("--submit-unit and --duration-unit need a --trace");
         }
         var options = new Replay.Options(
                 ignoreLimits && trace != null ? trace.withoutLimits() : trace,
@@ -125,7 +152,7 @@ final class SimulateCommand implements Runnable {
         results.stream()
                 .flatMap(result -> result.warnings().stream())
                 .distinct()
-                .forEach(warning -> System.err.println("Warning: " + TextTable.printable(warning)));
+                .forEach(SimulateCommand::warn);
         var report = new Report(results);
         System.out.writeBytes((switch (format) {
                     case table -> report.table();
@@ -134,6 +161,14 @@ final class SimulateCommand implements Runnable {
                 })
                 .getBytes(StandardCharsets.UTF_8));
         System.out.flush();
+    }
+
+    private static void warn(String warning) {
+        System.err.println("Warning: " + TextTable.printable(warning));
+    }
+
+    private static @Nullable TimeUnit timeUnit(@Nullable Unit unit) {
+        return unit == null ? null : TimeUnit.valueOf(unit.name().toUpperCase(Locale.ROOT));
     }
 
     private Instant start() {
