@@ -38,6 +38,7 @@ class RestIT {
     private Process server;
     private HttpClient http;
     private int port;
+    private OpenApiChecker document;
 
     @RegisterExtension
     final OnSandbox sandbox = OnSandbox.executing(given -> team = given);
@@ -65,6 +66,7 @@ class RestIT {
             port = Integer.parseInt(log.substring(log.lastIndexOf(':') + 1).strip());
         });
         http = team.sandbox.api.vertx().createHttpClient(options);
+        document = new OpenApiChecker(send("", "GET /openapi.json", "").body());
     }
 
     @AfterEach
@@ -72,8 +74,15 @@ class RestIT {
         server.destroy();
     }
 
-    /** {@code who} is a header, as {@code X-User: ada}. */
+    /** Every call is held against the OpenAPI document. */
     private Reply call(String who, String methodAndPath, String body) {
+        OpenApiChecker.Exchange exchange = send(who, methodAndPath, body);
+        document.check(exchange);
+        return new Reply(exchange.code(), exchange.body(), Duration.ZERO);
+    }
+
+    /** {@code who} is a header, as {@code X-User: ada}. */
+    private OpenApiChecker.Exchange send(String who, String methodAndPath, String body) {
         String[] words = methodAndPath.split(" ", 2);
         var options = new RequestOptions()
                 .setMethod(HttpMethod.valueOf(words[0]))
@@ -85,12 +94,15 @@ class RestIT {
                 .compose(request -> request.send(
                                 body.isEmpty() ? "" : Manifests.yaml(body).toString())
                         .compose(response -> response.body()
-                                .map(bytes -> new Reply(
+                                .map(bytes -> new OpenApiChecker.Exchange(
+                                        words[0],
+                                        words[1],
+                                        body.isEmpty() ? null : Manifests.yaml(body),
                                         response.statusCode(),
+                                        response.headers(),
                                         response.getHeader("Content-Type").contains("json")
                                                 ? Json.parse(bytes.getBytes())
-                                                : Json.tree(bytes.toString()),
-                                        Duration.ZERO))))
+                                                : Json.tree(bytes.toString())))))
                 .await();
     }
 
@@ -110,6 +122,8 @@ class RestIT {
         assertThat(call(one + "\nHost: rebound.example", "GET /tasks", "").code())
                 .isEqualTo(403);
         assertThat(call(one, "POST /tasks/submit", "name: x").code()).isEqualTo(422);
+        assertThat(send(one, "PUT /volumes/0123abcd", "").headers().get("Allow"))
+                .isEqualTo("DELETE, GET");
 
         String volume =
                 Json.text(ok(one, "POST /volumes/create", "name: data, size: 1Gi, storage_class: null"), "volume_id");
@@ -134,6 +148,7 @@ class RestIT {
         assertThat(Stream.of(
                                 "POST /tasks/" + task + "/stop",
                                 "GET /tasks/" + task + "/logs",
+                                "GET /tasks/" + task + "/result",
                                 "GET /volumes/" + volume,
                                 "DELETE /volumes/" + volume)
                         .map(route -> call(other, route, "").code()))
@@ -150,13 +165,35 @@ class RestIT {
                 .containsExactly(0, 0, 1, 1);
 
         String endless = Json.text(ok(one, "POST /tasks/submit", "run: sleep 600"), "task_id");
+        assertThat(call(one, "GET /tasks/" + endless + "/result", "").code()).isEqualTo(202);
+        assertThat(failureOf(one, task)).isEqualTo("NoResultReportedError");
         assertThat(Json.text(ok(one, "POST /tasks/stop", ""), "message")).isEqualTo("Stopped 1 tasks");
         ok(one, "POST /tasks/" + task + "/stop", "");
         eventually(() -> assertThat(Stream.of(task, endless)
                         .map(id -> call(one, "GET /tasks/" + id, "").code()))
                 .containsOnly(404));
+        assertThat(failureOf(one, endless)).isEqualTo("JobFailedError");
+        assertThat(Json.text(ok(one, "GET /volumes/" + volume, ""), "size")).isEqualTo("1Gi");
         ok(one, "DELETE /volumes/" + volume, "");
         assertThat(ok(one, "GET /volumes", "").path("volumes")).isEmpty();
+
+        String reporting = Json.text(
+                ok(
+                        one,
+                        "POST /tasks/submit",
+                        "run: 'echo $R > $KONDUKTOR_OUTPUT_DIR/result.json', envs: {R: '[0.5, null, \"é\"]'}"),
+                "task_id");
+        eventually(() -> assertThat(
+                        ok(one, "GET /tasks/" + reporting + "/result", "").path("result"))
+                .hasToString("[0.5,null,\"é\"]"));
+        ok("", "GET /openapi.json", "");
+        assertThat(document.unseen()).isEmpty();
+    }
+
+    private String failureOf(String who, String task) {
+        Reply reply = call(who, "GET /tasks/" + task + "/result", "");
+        assertThat(reply.code()).isEqualTo(409);
+        return Json.text(reply.body(), "error");
     }
 
     @Test

@@ -1,10 +1,13 @@
 package dev.sluice.launcher.rest;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNull;
 import static java.util.Objects.requireNonNullElse;
+import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
+import dev.sluice.api.json.Yaml;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.http.BodyBudget;
 import dev.sluice.kube.http.Http;
@@ -13,24 +16,30 @@ import dev.sluice.kube.internal.serving.Requests;
 import dev.sluice.kube.internal.work.FairExecutor;
 import dev.sluice.launcher.client.Caller;
 import dev.sluice.launcher.client.Jobs;
+import dev.sluice.launcher.client.Outcome;
 import dev.sluice.launcher.client.Submission;
 import dev.sluice.launcher.client.Volumes;
 import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.group.TaskGroup;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
+import io.vertx.core.http.HttpMethod;
 import io.vertx.ext.web.Route;
 import io.vertx.ext.web.Router;
 import io.vertx.ext.web.RoutingContext;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The routes of k8s-cli's server. */
+/** The routes of k8s-cli's server, and one for results. {@code openapi.yaml} describes them all. */
 public final class TaskApi {
     private static final Logger LOG = LoggerFactory.getLogger(TaskApi.class);
     private static final int MAX_BODY_BYTES = 1 << 20;
@@ -50,17 +59,42 @@ public final class TaskApi {
         this.localQueue = localQueue;
         router = Router.router(vertx);
         router.route().failureHandler(TaskApi::fail);
-        List.of(400, 404, 405).forEach(code -> router.errorHandler(code, TaskApi::fail));
+        List.of(400, 404).forEach(code -> router.errorHandler(code, TaskApi::fail));
+        router.errorHandler(405, context -> {
+            context.response().putHeader("Allow", methodsOf(context.normalizedPath()));
+            fail(context);
+        });
         calls = new FairExecutor(vertx, CALLS);
         router.get("/")
                 .handler(context -> Http.json(
                         context, Json.bytes(Json.object().put("status", "ok").put("service", "k8s-cli-api"))));
+        byte[] document = Json.bytes(openApi());
+        router.get("/openapi.json").handler(context -> Http.json(context, document));
         addTasks();
         addVolumes();
     }
 
     public Router router() {
         return router;
+    }
+
+    /** Vert.x leaves this out of a 405 once the reply has a body of ours. */
+    private String methodsOf(String path) {
+        return router.getRoutes().stream()
+                .filter(route ->
+                        route.getPath() != null && path.matches(route.getPath().replaceAll(":\\w+", "[^/]+") + "/?"))
+                .flatMap(route -> route.methods().stream().map(HttpMethod::name))
+                .distinct()
+                .sorted()
+                .collect(joining(", "));
+    }
+
+    static JsonNode openApi() {
+        try (InputStream in = requireNonNull(TaskApi.class.getResourceAsStream("openapi.yaml"))) {
+            return Yaml.parse(new String(in.readAllBytes(), UTF_8));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
     }
 
     /** No byte of a body is read before its sender is known. */
@@ -109,8 +143,8 @@ public final class TaskApi {
                     .put("status", "stopped")
                     .put("message", "Stopped " + count + " tasks" + (allUsers(context) ? " for all users" : ""));
         });
-        serve(router.get("/tasks/:id"), (caller, context) -> Views.task(task(caller, context)));
-        serve(router.post("/tasks/:id/stop"), (caller, context) -> {
+        serve(router.get("/tasks/:task_id"), (caller, context) -> Views.task(task(caller, context)));
+        serve(router.post("/tasks/:task_id/stop"), (caller, context) -> {
             TaskGroup job = task(caller, context);
             if (job.status().state().isFinal()) {
                 new Jobs(caller).delete(job);
@@ -119,8 +153,9 @@ public final class TaskApi {
             }
             return done("task_id", job.id(), "stopped", "Task " + job.id() + " stopped successfully");
         });
+        serve(router.get("/tasks/:task_id/result"), TaskApi::result);
         var logs = new LogReplies();
-        bodies.read(authenticated(router.get("/tasks/:id/logs")), MAX_BODY_BYTES)
+        bodies.read(authenticated(router.get("/tasks/:task_id/logs")), MAX_BODY_BYTES)
                 .blockingHandler(
                         context -> {
                             Caller caller = context.get(CALLER);
@@ -155,25 +190,45 @@ public final class TaskApi {
                                                 .map(volume -> Views.volume(volume, caller.namespace()))
                                                 .toList())));
         serve(
-                router.get("/volumes/:id"),
+                router.get("/volumes/:volume_id"),
                 (caller, context) -> Views.volume(volume(caller, context), caller.namespace()));
-        serve(router.delete("/volumes/:id"), (caller, context) -> {
+        serve(router.delete("/volumes/:volume_id"), (caller, context) -> {
             Volumes.Volume volume = volume(caller, context);
             new Volumes(caller).delete(volume);
             return done("volume_id", volume.id(), "deleted", "Volume " + volume.id() + " deleted successfully");
         });
     }
 
+    /** A stopped task is still found here, so that whoever waits for it learns why there is no result. */
+    private static JsonNode result(Caller caller, RoutingContext context) {
+        TaskGroup job = task(caller, context, any -> true);
+        ObjectNode reply = Json.object().put("task_id", job.id());
+        if (!job.status().state().isFinal()) {
+            context.response().setStatusCode(202).putHeader("Retry-After", "2");
+            return reply.put("status", Views.word(job.status().state()));
+        }
+        Outcome outcome = Outcome.of(job);
+        if (outcome.kind() != Outcome.Kind.Reported) {
+            context.response().setStatusCode(409);
+            return reply.put("error", outcome.kind().name()).put("detail", outcome.text());
+        }
+        return reply.set("result", Json.parse(outcome.text().getBytes(UTF_8)));
+    }
+
     private static TaskGroup task(Caller caller, RoutingContext context) {
-        String id = requireNonNull(context.pathParam("id"));
+        return task(caller, context, Views::exists);
+    }
+
+    private static TaskGroup task(Caller caller, RoutingContext context, Predicate<TaskGroup> visible) {
+        String id = requireNonNull(context.pathParam("task_id"));
         return new Jobs(caller)
                 .byId(id)
-                .filter(Views::exists)
+                .filter(visible)
                 .orElseThrow(() -> new StatusException(404, "Task " + id + " not found"));
     }
 
     private static Volumes.Volume volume(Caller caller, RoutingContext context) {
-        String id = requireNonNull(context.pathParam("id"));
+        String id = requireNonNull(context.pathParam("volume_id"));
         return new Volumes(caller).byId(id).orElseThrow(() -> new StatusException(404, "Volume " + id + " not found"));
     }
 

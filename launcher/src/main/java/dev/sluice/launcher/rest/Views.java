@@ -28,7 +28,7 @@ final class Views {
         return job.status().state() != State.CANCELLED;
     }
 
-    private static String word(State state) {
+    static String word(State state) {
         return switch (state) {
             case INIT, PENDING, STARTING, RECOVERING -> "pending";
             case SETTING_UP, RUNNING, CANCELLING -> "running";
