@@ -339,10 +339,9 @@ public final class Sandbox {
     }
 
     private void startNodes(ApiClient client) throws IOException, InterruptedException {
-        if (options.exec) {
-            kubelet = new Kubelet(client, workspace, controlPlane.kubeletTls());
-        }
-        controlPlane.startControllers(kubelet == null ? 0 : kubelet.port());
+        var started = new Kubelet(client, workspace, controlPlane.kubeletTls(), options.exec);
+        kubelet = started;
+        controlPlane.startControllers(started.port(), options.exec);
         for (int i = 1; i <= NODES; i++) {
             ObjectNode node = ResourceType.NODE.named(Key.of("node-" + i));
             node.withObject("/metadata/labels")

@@ -30,6 +30,26 @@ spec:
 apiVersion: kwok.x-k8s.io/v1alpha1
 kind: Stage
 metadata:
+  name: node-gets-its-kubelet
+spec:
+  # A Node that is ready when it is created never boots, and the API server would not know where its pods' logs are.
+  resourceRef: {apiGroup: v1, kind: Node}
+  selector:
+    matchExpressions:
+      - key: '.status.conditions.[] | select(.type == "Ready") | .status'
+        operator: In
+        values: ["True"]
+      - key: 'select(.status.daemonEndpoints.kubeletEndpoint.Port != KUBELET_PORT) | .metadata.name'
+        operator: Exists
+  next:
+    statusTemplate: |
+      addresses:
+        - {type: InternalIP, address: 127.0.0.1}
+      daemonEndpoints: {kubeletEndpoint: {Port: KUBELET_PORT}}
+---
+apiVersion: kwok.x-k8s.io/v1alpha1
+kind: Stage
+metadata:
   name: node-fails
 spec:
   resourceRef: {apiGroup: v1, kind: Node}

@@ -161,13 +161,15 @@ public final class ControlPlane {
                 .setTrustOptions(new PemTrustOptions().addCertValue(Buffer.buffer(kubeletAuthority.certificatePem())));
     }
 
-    /** With a {@code kubeletPort} other than 0, KWOK leaves to that kubelet the pods that it runs. */
-    private static String stages(int kubeletPort) {
+    /** KWOK leaves to a kubelet that {@code executes} the pods that it runs. */
+    private static String stages(int kubeletPort, boolean executes) {
         List<JsonNode> stages =
-                Yaml.parseAll(Bundled.text("stages.yaml").replace("KUBELET_PORT", String.valueOf(kubeletPort)));
+                Yaml.parseAll(Bundled.text("stages.yaml").replace("KUBELET_PORT", String.valueOf(kubeletPort))).stream()
+                        .filter(stage -> executes || !Key.of(stage).name().equals("node-gets-its-kubelet"))
+                        .toList();
         stages.stream()
-                .filter(stage -> kubeletPort != 0
-                        && Json.textAt(stage, "/spec/resourceRef/kind").equals("Pod"))
+                .filter(stage ->
+                        executes && Json.textAt(stage, "/spec/resourceRef/kind").equals("Pod"))
                 .forEach(stage -> stage.withArray("/spec/selector/matchExpressions")
                         .addObject()
                         .put("key", Kubelet.RUNS)
@@ -175,7 +177,7 @@ public final class ControlPlane {
         return stages.stream().map(Yaml::write).collect(joining("---\n"));
     }
 
-    public void startControllers(int kubeletPort) throws IOException {
+    public void startControllers(int kubeletPort, boolean executes) throws IOException {
         String kubeconfig = "--kubeconfig=" + kubeconfig();
         start(
                 "kube-controller-manager",
@@ -199,7 +201,7 @@ public final class ControlPlane {
                         "--node-lease-duration-seconds=40",
                         "--node-ip=" + Ports.LOOPBACK,
                         "--cidr=127.64.0.1/10",
-                        "--config=" + workspace.write("stages.yaml", stages(kubeletPort))));
+                        "--config=" + workspace.write("stages.yaml", stages(kubeletPort, executes))));
     }
 
     /** Writes a certificate for loopback as an operator expects it, and returns the CA that signed it. */

@@ -30,6 +30,9 @@ public final class Container {
     private static final List<String> NAMESPACES =
             List.of("setsid", "unshare", "--map-root-user", "--mount", "--uts", "--pid", "--fork", "--kill-child");
 
+    /** Not root, since programs such as sshd then switch to other users, and the namespace has only one. */
+    private static final int USUAL_USER = 1000;
+
     final Instant startedAt = Instant.now();
     final CompletableFuture<Integer> exit = new CompletableFuture<>();
     private final Process process;
@@ -59,6 +62,13 @@ public final class Container {
         Files.createDirectories(folder.resolve("root"));
         Map<String, Path> mounts = files.mounts(pod);
         mounts.put("/etc/hosts", hosts);
+        long user = container
+                .at("/securityContext/runAsUser")
+                .longValue(pod.at("/spec/securityContext/runAsUser").longValue(USUAL_USER));
+        // Some programs, ssh among them, find the home folder there and not in HOME.
+        mounts.put(
+                "/etc/passwd",
+                Files.writeString(folder.resolve("passwd"), "pod:x:%1$d:%1$d::/pod-home:/bin/sh\n".formatted(user)));
         if (!Json.text(container, "terminationMessagePath").startsWith("/dev/")) {
             mounts.put(Json.text(container, "terminationMessagePath"), Files.writeString(folder.resolve("report"), ""));
         }
@@ -82,7 +92,8 @@ public final class Container {
                 .append(' ')
                 .append(Shell.quoted(target))
                 .append('\n'));
-        script.append("exec chroot \"$root\" env -i -C ")
+        script.append("exec unshare --map-user=%1$d --map-group=%1$d --mount --root=\"$root\" env -i -C "
+                        .formatted(user))
                 .append(Shell.quoted(container.path("workingDir").asString("/pod-home")));
         Stream.concat(
                         variables.entrySet().stream().map(Object::toString),

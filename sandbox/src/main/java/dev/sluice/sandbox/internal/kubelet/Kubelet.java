@@ -18,6 +18,7 @@ import dev.sluice.sandbox.internal.process.Ports;
 import dev.sluice.sandbox.internal.process.Workspace;
 import io.vertx.core.http.HttpServerOptions;
 import io.vertx.ext.web.Router;
+import io.vertx.ext.web.RoutingContext;
 import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.file.Files;
@@ -53,33 +54,50 @@ public final class Kubelet implements AutoCloseable {
     private final ScheduledFuture<?> ticks;
     private int addresses;
 
-    public Kubelet(ApiClient client, Workspace workspace, HttpServerOptions tls) {
+    /** Unless it {@code executes}, it only forwards ports, to the stand-ins that listen at pods' addresses. */
+    public Kubelet(ApiClient client, Workspace workspace, HttpServerOptions tls, boolean executes) {
         this.client = client;
         this.workspace = workspace;
         Router router = Http.router(client.vertx());
         router.get("/containerLogs/:namespace/:pod/:container").handler(context -> {
-            PodRun run = runs.get(
-                    new Key(requireNonNull(context.pathParam("namespace")), requireNonNull(context.pathParam("pod"))));
+            PodRun run = runs.get(podIn(context));
             if (run == null) {
                 throw new StatusException(404, "this pod is only simulated, and has no log");
             }
             new LogTail(run, context).send();
         });
+        var forwarded = new ForwardedPort(client);
+        router.route("/portForward/:namespace/:pod").handler(context -> forwarded.open(podIn(context), context));
+        tls.addWebSocketSubProtocol(ForwardedPort.PROTOCOL);
         port = Http.listen(client.vertx(), "the pods' logs", new Configuration.Address(Ports.LOOPBACK, 0), tls, router)
                 .actualPort();
-        watchers = List.of(
-                new Watcher(
-                        client,
-                        ResourceType.POD.collection(""),
-                        Map.of("fieldSelector", "spec.nodeName!="),
-                        new Changes((pod, gone) -> thread.execute(() -> podChanged(pod, gone)))),
-                new Watcher(
-                        client,
-                        ResourceType.CLAIM.collection(""),
-                        Map.of(),
-                        new Changes(new Provisioner(client)::claimChanged)));
+        // Sandboxes share the machine's loopback, so each starts at addresses of its own.
+        addresses = port * 60;
+        watchers = !executes
+                ? List.of()
+                : List.of(
+                        new Watcher(
+                                client,
+                                ResourceType.POD.collection(""),
+                                Map.of("fieldSelector", "spec.nodeName!="),
+                                new Changes((pod, gone) -> thread.execute(() -> podChanged(pod, gone)))),
+                        new Watcher(
+                                client,
+                                ResourceType.CLAIM.collection(""),
+                                Map.of(),
+                                new Changes(new Provisioner(client, workspace)::claimChanged)));
         watchers.forEach(Watcher::start);
         ticks = thread.scheduleWithFixedDelay(this::tick, 0, TICK.toMillis(), TimeUnit.MILLISECONDS);
+    }
+
+    private static Key podIn(RoutingContext context) {
+        return new Key(requireNonNull(context.pathParam("namespace")), requireNonNull(context.pathParam("pod")));
+    }
+
+    /** Below KWOK's, which start at 127.64. */
+    private String nextAddress() {
+        addresses++;
+        return "127." + (1 + addresses / 64_000 % 63) + "." + (addresses / 250 % 256) + "." + (1 + addresses % 250);
     }
 
     public int port() {
@@ -111,7 +129,7 @@ public final class Kubelet implements AutoCloseable {
                                                 client,
                                                 workspace,
                                                 workspace.file("pods").resolve(uid)),
-                                        "127.32." + (++addresses / 250 % 256) + "." + (1 + addresses % 250)))
+                                        nextAddress()))
                         .pod = pod;
             }
             writeHosts(key.namespace());

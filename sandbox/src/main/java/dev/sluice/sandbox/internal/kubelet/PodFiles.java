@@ -102,9 +102,13 @@ record PodFiles(ApiClient client, Workspace workspace, Path folder) {
                     : folderOf(volume);
             volumes.put(Json.text(volume, "name"), Files.createDirectories(path));
             JsonNode source = volume.has("secret") ? volume.path("secret") : volume.path("configMap");
-            if (source.isObject()) {
-                Map<String, byte[]> data =
-                        data(pod, volume.has("secret"), Json.text(source, "secretName") + Json.text(source, "name"));
+            String name = Json.text(source, "secretName") + Json.text(source, "name");
+            ResourceType type = volume.has("secret") ? ResourceType.SECRET : ResourceType.CONFIG_MAP;
+            if (source.isObject()
+                    && (!source.path("optional").booleanValue(false)
+                            || client.find(type.path(new Key(Key.of(pod).namespace(), name)))
+                                    .isPresent())) {
+                Map<String, byte[]> data = data(pod, volume.has("secret"), name);
                 for (String key : source.has("items") ? Set.<String>of() : data.keySet()) {
                     write(path.resolve(key), entry(data, key));
                 }

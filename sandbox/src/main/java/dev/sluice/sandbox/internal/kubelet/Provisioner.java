@@ -7,18 +7,25 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.Futures;
 import dev.sluice.kube.Request;
+import dev.sluice.sandbox.internal.process.Workspace;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Gives every claim a volume, whatever its class. The data is in a folder named after the claim's UID. */
-record Provisioner(ApiClient client) {
+/** Gives every claim a volume, whatever its class. The data is in a folder named after the claim's UID, and goes with the claim. */
+record Provisioner(ApiClient client, Workspace workspace) {
     private static final ResourceType VOLUME = new ResourceType("", "v1", "PersistentVolume", "persistentvolumes");
 
     void claimChanged(JsonNode claim, boolean gone) {
+        Meta metadata = Meta.of(claim);
+        if (gone) {
+            client.vertx().executeBlocking(() -> {
+                Workspace.delete(workspace.file("volumes").resolve(metadata.uid()));
+                return null;
+            });
+        }
         if (gone || claim.path("spec").has("volumeName")) {
             return;
         }
-        Meta metadata = Meta.of(claim);
         ObjectNode volume = VOLUME.named(Key.of("claim-" + metadata.uid()));
         ObjectNode spec = Json.objectAt(claim, "/spec")
                 .deepCopy()
