@@ -193,6 +193,10 @@ rules:
   - apiGroups: [""]
     resources: [pods/log]
     verbs: [get]
+  # For large local files, and for the logs of jobs on a Ray cluster.
+  - apiGroups: [""]
+    resources: [pods/portforward]
+    verbs: [get, create]
   - apiGroups: [visibility.kueue.x-k8s.io]
     resources: [workloads/log, workloads/pods]
     verbs: [get]

@@ -1,6 +1,5 @@
 package dev.sluice.cli;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.json.InvalidInputException;
@@ -15,6 +14,7 @@ import dev.sluice.launcher.client.Jobs;
 import dev.sluice.launcher.group.Marks;
 import dev.sluice.launcher.group.Progress;
 import dev.sluice.launcher.group.TaskGroup;
+import dev.sluice.launcher.internal.prospects.Prospects;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
@@ -23,14 +23,17 @@ import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 import tools.jackson.databind.node.ObjectNode;
 
 @Command(
         name = "jobs",
-        description = "See and stop the jobs that you have launched.",
+        description = "Launch jobs, and see and stop yours.",
         subcommands = {
+            LaunchCommand.UnderJobs.class,
             JobsCommand.Listing.class,
             JobsCommand.Status.class,
             JobsCommand.Logs.class,
@@ -58,14 +61,16 @@ final class JobsCommand {
                 Math.max(0, Duration.between(since, Instant.now()).toSeconds()));
     }
 
-    private static ObjectNode summary(TaskGroup job) {
-        return Json.object()
+    static ObjectNode summary(TaskGroup job, Prospects prospects) {
+        ObjectNode summary = Json.object()
                 .put("id", job.id())
                 .put("name", job.title())
                 .put("taskGroup", job.metadata().name())
                 .put("user", job.metadata().annotation(Marks.USER))
                 .put("submittedAt", job.submittedAt().toString())
                 .setAll((ObjectNode) Json.tree(job.status()));
+        prospects.reasonOf(job).ifPresent(reason -> summary.set("waitingFor", reason));
+        return summary.put("message", prospects.messageOf(job));
     }
 
     @Command(name = "list", description = "List them, newest first.")
@@ -76,6 +81,7 @@ final class JobsCommand {
         @Override
         Answer ask(Reader reader) {
             List<TaskGroup> jobs = new Jobs(ClusterOptions.callerOf(reader)).list(allUsers);
+            var prospects = new Prospects(reader.client(), jobs);
             var table = new TextTable(List.of("ID", "NAME", "STATE", "AGE", "MESSAGE", "USER", "TASKGROUP")
                     .subList(0, format == Format.wide ? 7 : allUsers ? 6 : 5));
             jobs.forEach(job -> table.add(
@@ -83,7 +89,7 @@ final class JobsCommand {
                     job.title(),
                     job.status().state(),
                     age(job.submittedAt()),
-                    job.status().message(),
+                    prospects.messageOf(job),
                     job.metadata().annotation(Marks.USER),
                     job.metadata().name()));
             return new Answer(
@@ -91,7 +97,7 @@ final class JobsCommand {
                             .set(
                                     "items",
                                     Json.tree(jobs.stream()
-                                            .map(JobsCommand::summary)
+                                            .map(job -> summary(job, prospects))
                                             .toList())),
                     table.toString());
         }
@@ -119,7 +125,7 @@ final class JobsCommand {
                         progress.message);
             }
             return new Answer(
-                    summary(job),
+                    summary(job, new Prospects(reader.client(), List.of(job))),
                     Watching.describe(job) + "\n" + (job.status().state().isWaiting() ? Watching.why(caller, job) : "")
                             + table);
         }
@@ -146,6 +152,9 @@ final class JobsCommand {
         @Option(names = "--no-follow", description = "Print what there is, and return.")
         private boolean noFollow;
 
+        @Spec
+        private CommandSpec spec = CommandSpec.create();
+
         @Override
         public Integer call() throws InterruptedException {
             if (which.job.contains("/")) {
@@ -154,11 +163,6 @@ final class JobsCommand {
             }
             Caller caller = cluster.caller();
             TaskGroup job = which.find(caller);
-            if (job.runsOnRay()) {
-                throw new InvalidInputException("this job runs on raycluster/"
-                        + requireNonNull(job.spec().jobQueue()).name()
-                        + ", and its logs are in that cluster's dashboard");
-            }
             List<TaskGroup.Task> tasks = job.spec().tasks();
             List<String> shown = tasks.stream()
                     .filter(each -> task == null
@@ -170,7 +174,9 @@ final class JobsCommand {
                 throw new InvalidInputException("the job has no task \"" + task + "\". It has "
                         + tasks.stream().map(TaskGroup.Task::name).collect(joining(", ")));
             }
-            new Follower(caller, new Watching(caller, System.out, null), shown::contains, !noFollow).run(job);
+            new Follower(caller, new Watching(caller, System.out, null), shown::contains, !noFollow)
+                    .reaching(PodPorts.of(spec, caller.client()))
+                    .run(job);
             return 0;
         }
     }
@@ -250,7 +256,7 @@ final class JobsCommand {
             Caller caller = cluster.caller();
             var watching = new Watching(caller, System.err, timeout);
             TaskGroup job = which.find(caller);
-            return Watching.report(job.status().state().isFinal() ? job : watching.follow(job, task -> false));
+            return Watching.report(job.status().state().isFinal() ? job : watching.await(job));
         }
     }
 }

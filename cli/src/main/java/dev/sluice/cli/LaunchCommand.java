@@ -1,12 +1,12 @@
 package dev.sluice.cli;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.stream.Collectors.joining;
 
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.text.TextTable;
+import dev.sluice.kube.internal.connection.PortForward;
 import dev.sluice.launcher.client.Caller;
 import dev.sluice.launcher.client.Outcome;
 import dev.sluice.launcher.client.Submission;
@@ -15,31 +15,38 @@ import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.file.Variables;
 import dev.sluice.launcher.group.State;
 import dev.sluice.launcher.group.TaskGroup;
+import dev.sluice.launcher.internal.result.ResultJson;
+import dev.sluice.launcher.internal.upload.Uploads;
 import java.nio.file.Path;
+import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.Callable;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
-import picocli.CommandLine.Parameters;
+import picocli.CommandLine.Spec;
 import tools.jackson.databind.node.ObjectNode;
 
-@Command(
-        name = "launch",
-        description = "Queue a task, a group or a pipeline from a file in SkyPilot's format, and follow it.")
-final class LaunchCommand implements Callable<Integer> {
+@Command(name = "launch", description = "Queue a command, or a file in SkyPilot's or Anyscale's format, and follow it.")
+class LaunchCommand implements Callable<Integer> {
     private static final int MAX_TRIALS = 1000;
 
     @Mixin
     private final ClusterOptions cluster = new ClusterOptions();
 
-    @Parameters(paramLabel = "FILE", description = "The task file.")
-    private Path file = Path.of("");
+    @Mixin
+    private final TaskOptions task = new TaskOptions();
+
+    @Spec
+    private CommandSpec spec = CommandSpec.create();
 
     @Option(
             names = "--queue",
@@ -65,6 +72,12 @@ final class LaunchCommand implements Callable<Integer> {
             description = "Launch one job for each value, or for each combination of several.")
     private List<String> sweeps = new ArrayList<>();
 
+    @Option(
+            names = "--num-jobs",
+            paramLabel = "N",
+            description = "Launch N jobs, which tell themselves apart by $SKYPILOT_JOB_RANK.")
+    private @Nullable Integer copies;
+
     @Option(names = "--job-queue", paramLabel = "NAME", description = "Join this job queue, whatever the file names.")
     private @Nullable String jobQueue;
 
@@ -72,7 +85,7 @@ final class LaunchCommand implements Callable<Integer> {
     private @Nullable String jobPriority;
 
     @Option(
-            names = {"-d", "--detach"},
+            names = {"-d", "--detach", "--detach-run"},
             description = "Print the job's id and return.")
     private boolean detach;
 
@@ -85,6 +98,19 @@ final class LaunchCommand implements Callable<Integer> {
     @Option(names = "--dry-run", description = "Check the file and print the TaskGroup, creating nothing.")
     private boolean dryRun;
 
+    @Option(
+            names = {"-y", "--yes"},
+            description = "Accepted for SkyPilot's scripts. Nothing is ever asked.")
+    boolean yes;
+
+    /** As a subcommand of {@code jobs}. */
+    @Command(name = "launch", aliases = "submit", description = "The same as sluice launch.")
+    static final class UnderJobs extends LaunchCommand {}
+
+    private boolean isSweep() {
+        return !sweeps.isEmpty() || copies != null;
+    }
+
     @Override
     public Integer call() throws InterruptedException {
         if (detach && (wait || timeout != null)) {
@@ -92,11 +118,21 @@ final class LaunchCommand implements Callable<Integer> {
         }
         Optional.ofNullable(timeout).ifPresent(Watching::duration);
         List<Map<String, String>> trials = trials();
-        List<TaskFile> files = trials.stream().map(this::read).toList();
+        List<TaskFile> files = IntStream.range(0, trials.size())
+                .mapToObj(rank -> read(trials, rank))
+                .toList();
         files.get(0).context().ifPresent(cluster::preferContext);
         Caller caller = cluster.caller();
-        List<Submission> submissions =
-                files.stream().map(each -> new Submission(caller, each, queue)).toList();
+        PortForward ports = PodPorts.of(spec, caller.client());
+        var uploads = new Uploads(
+                ports, new UploadBar(System.err, Boolean.getBoolean("sluice.terminal"), InstantSource.system()));
+        // It runs after a failure as it does after Ctrl-C.
+        Runtime.getRuntime().addShutdownHook(new Thread(uploads::close));
+        List<Submission> submissions = files.stream()
+                .map(each -> new Submission(caller, each, queue, uploads))
+                .toList();
+        // The jobs of a sweep differ only in their variables.
+        submissions.get(0).remarkOnWhatCannotStart();
         files.stream()
                 .flatMap(each -> each.remarks().lines().stream())
                 .distinct()
@@ -107,7 +143,7 @@ final class LaunchCommand implements Callable<Integer> {
                     .collect(joining("---\n")));
             return 0;
         }
-        boolean returnsAtOnce = detach || (!sweeps.isEmpty() && !wait);
+        boolean returnsAtOnce = detach || (isSweep() && !wait);
         var jobs = new ArrayList<TaskGroup>();
         for (Submission submission : submissions) {
             TaskGroup job = submission.create();
@@ -126,13 +162,10 @@ final class LaunchCommand implements Callable<Integer> {
             return 0;
         }
         var watching = new Watching(caller, wait ? System.err : System.out, timeout);
-        if (jobs.get(0).runsOnRay()) {
-            System.err.println("Its logs will be in the Ray cluster's dashboard.");
-        }
-        if (!sweeps.isEmpty()) {
+        if (isSweep()) {
             return gather(trials, jobs, watching);
         }
-        TaskGroup last = watching.follow(jobs.get(0), task -> true);
+        TaskGroup last = watching.followWithLogs(jobs.get(0), ports);
         return !wait && last.status().state() == State.SUCCEEDED ? 0 : Watching.report(last);
     }
 
@@ -141,21 +174,24 @@ final class LaunchCommand implements Callable<Integer> {
             throws InterruptedException {
         int exitCode = 0;
         for (int i = 0; i < jobs.size(); i++) {
-            Outcome outcome = Outcome.of(watching.follow(jobs.get(i), task -> false));
+            Outcome outcome = Outcome.of(watching.await(jobs.get(i)));
             ObjectNode line = Json.object().put("id", jobs.get(i).id()).set("envs", Json.tree(trials.get(i)));
             if (outcome.kind() == Outcome.Kind.Reported) {
-                line.set("result", Json.parse(outcome.text().getBytes(UTF_8)));
+                line.set("result", ResultJson.parse(outcome.text()));
             } else {
                 line.put("error", outcome.kind().name()).put("message", outcome.text());
             }
-            System.out.println(line);
+            System.out.println(ResultJson.write(line));
             exitCode = exitCode == 0 ? outcome.kind().exitCode : exitCode;
         }
         return exitCode;
     }
 
     private List<Map<String, String>> trials() {
-        List<Map<String, String>> trials = List.of(Map.of());
+        if (copies != null && (copies < 1 || copies > MAX_TRIALS)) {
+            throw new InvalidInputException("--num-jobs must be from 1 to " + MAX_TRIALS);
+        }
+        List<Map<String, String>> trials = Collections.nCopies(copies == null ? 1 : copies, Map.of());
         for (Map.Entry<String, String> sweep :
                 Variables.fromFlags("--sweep", sweeps, System.getenv()).entrySet()) {
             List<String> values = List.of(sweep.getValue().split(",", -1));
@@ -173,22 +209,26 @@ final class LaunchCommand implements Callable<Integer> {
         return trials;
     }
 
-    private TaskFile read(Map<String, String> trial) {
+    private TaskFile read(List<Map<String, String>> trials, int rank) {
         var plain = new LinkedHashMap<>(envFile == null ? Map.<String, String>of() : Variables.fromFile(envFile));
         plain.putAll(Variables.fromFlags("--env", envs, System.getenv()));
-        plain.putAll(trial);
-        TaskFile task = TaskFile.read(
-                file, new Variables(plain, Variables.fromFlags("--secret", secrets, System.getenv()), List.of()));
-        QueueChoice own = task.jobQueue();
+        plain.putAll(trials.get(rank));
+        if (isSweep()) {
+            plain.put("SKYPILOT_JOB_RANK", String.valueOf(rank));
+            plain.put("SKYPILOT_NUM_JOBS", String.valueOf(trials.size()));
+        }
+        TaskFile file =
+                task.read(new Variables(plain, Variables.fromFlags("--secret", secrets, System.getenv()), List.of()));
+        QueueChoice own = file.jobQueue();
         if (jobQueue != null) {
-            return task.in(new QueueChoice("--job-queue", jobQueue, jobPriority));
+            return file.in(new QueueChoice("--job-queue", jobQueue, jobPriority));
         }
         if (jobPriority == null) {
-            return task;
+            return file;
         }
         if (own == null) {
             throw new InvalidInputException("--job-priority needs a job queue");
         }
-        return task.in(own.withPriority("--job-priority", jobPriority));
+        return file.in(own.withPriority("--job-priority", jobPriority));
     }
 }

@@ -10,17 +10,18 @@ import dev.sluice.console.Answer;
 import dev.sluice.console.JobActions;
 import dev.sluice.console.Reader;
 import dev.sluice.kube.ApiException;
+import dev.sluice.kube.internal.connection.PortForward;
 import dev.sluice.launcher.client.Caller;
 import dev.sluice.launcher.client.Follower;
 import dev.sluice.launcher.client.Jobs;
 import dev.sluice.launcher.client.Outcome;
 import dev.sluice.launcher.group.State;
 import dev.sluice.launcher.group.TaskGroup;
+import dev.sluice.launcher.internal.prospects.Prospects;
 import java.io.PrintStream;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.InstantSource;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** Follows a job in a terminal. Its course goes to standard error, so that standard output has only what was asked for. */
@@ -46,8 +47,16 @@ final class Watching implements Follower.Listener {
                 "--timeout", () -> Durations.parse(timeout.matches("[0-9]+") ? timeout + "s" : timeout));
     }
 
-    TaskGroup follow(TaskGroup job, Predicate<String> showsTask) throws InterruptedException {
-        TaskGroup last = new Follower(caller, this, showsTask, true).run(job);
+    TaskGroup await(TaskGroup job) throws InterruptedException {
+        return follow(job, new Follower(caller, this, task -> false, true));
+    }
+
+    TaskGroup followWithLogs(TaskGroup job, PortForward ports) throws InterruptedException {
+        return follow(job, new Follower(caller, this, task -> true, true).reaching(ports));
+    }
+
+    private TaskGroup follow(TaskGroup job, Follower follower) throws InterruptedException {
+        TaskGroup last = follower.run(job);
         tell(last);
         return last;
     }
@@ -78,7 +87,7 @@ final class Watching implements Follower.Listener {
 
     static String describe(TaskGroup job) {
         return TextTable.printable(job.id() + " is " + job.status().state()
-                + (job.status().message().isEmpty() ? "" : ": " + job.status().message()));
+                + (job.status().message().isEmpty() ? "" : ": " + Prospects.ownMessageOf(job)));
     }
 
     /** The position, reason and estimate of a job that waits. Empty if there are none yet. */
@@ -99,6 +108,13 @@ final class Watching implements Follower.Listener {
                                     .toSeconds()
                             >= 2;
             String state = Json.textAt(answer.data(), "/workloads/0/state");
+            String asked = Prospects.askedFor(Prospects.currentTasks(job));
+            if (!asked.isEmpty()
+                    && answer.data()
+                            .at("/workloads/0/position/waitingFor/neverFits")
+                            .booleanValue(false)) {
+                return answer.text() + "         " + TextTable.printable(asked) + "\n";
+            }
             return state.equals("Waiting") || (settled && !state.equals("Admitted")) ? answer.text() : "";
         } catch (InvalidInputException | ApiException unknown) {
             return "";

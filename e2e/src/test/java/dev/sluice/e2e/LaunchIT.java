@@ -79,6 +79,76 @@ run: |
     }
 
     @Test
+    void nodesLogInToEachOtherAndToNoOtherJob() {
+        withQueue(4);
+        TaskGroup other = launches.start("{name: other, num_nodes: 2, run: sleep 600}");
+        launches.expect(other, State.RUNNING);
+        String stranger = team.get("pod/" + other.podName(other.spec().tasks().get(0), 0, 1))
+                .at("/status/podIP")
+                .asString();
+        Command launch = launches.command("""
+name: ring
+num_nodes: 2
+setup: echo 'export FROM_SETUP=yes' >> ~/.bashrc
+run: |
+  test $RANK = 0 || exit 0
+  set -e
+  for address in $SKYPILOT_NODE_IPS; do ssh $address 'echo $(hostname) $RANK $FROM_SETUP'; done
+  ssh ring-1 ssh ring-0.$SKYPILOT_JOBGROUP_NAME hostname
+  echo copied > /tmp/a; scp -q /tmp/a ring-1:/tmp/b; ssh ring-1 cat /tmp/b
+  ssh -o HostName=$STRANGER -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null ring-1 true 2>&1 | grep -o 'Permission denied'
+""", "--env=STRANGER=" + stranger);
+        assertThat(launch.ok().lines())
+                .containsExactly(
+                        "node-0 | ring-0 0 yes",
+                        "node-0 | ring-1 1 yes",
+                        "node-0 | ring-0",
+                        "node-0 | copied",
+                        "node-0 | Permission denied");
+        team.sluice("jobs", "stop", "other").ok();
+    }
+
+    @Test
+    void anInlineCommandRunsUnderRestrictedPodSecurityOnANodeThatWasCreatedReady() {
+        team.apply(
+                Yaml.parse(
+                        "{apiVersion: v1, kind: Node, metadata: {name: TEAM, labels: {own: TEAM}}, status: {allocatable: {cpu: 2, pods: 9}, conditions: [{type: Ready, status: 'True'}]}}"),
+                Manifests.flavor("TEAM", "nodeLabels: {own: TEAM}"),
+                Manifests.clusterQueue("TEAM", "TEAM cpu=2", ""),
+                Manifests.localQueue("TEAM/q", "TEAM"));
+        team.kubectl("label", "namespace", "TEAM", "pod-security.kubernetes.io/enforce=restricted")
+                .ok();
+        launches = new Launches(team, folder);
+        Command launch = team.sluice(
+                "jobs",
+                "launch",
+                "-y",
+                "--queue=q",
+                "--name=inline",
+                "--wait",
+                "echo user $(id -u); echo '{\"loss\": NaN}'" + RESULT);
+        assertThat(launch.ok()).isEqualTo("{\"loss\": NaN}\n");
+        assertThat(launch.errors()).contains("Launched inline", "user 1000").doesNotContain("PodSecurity");
+        assertThat(launches.expect(
+                                launches.start(
+                                        "config: {kubernetes: {pod_config: {spec: {securityContext: {runAsUser: 0}}}}}"),
+                                State.FAILED_PRECHECKS)
+                        .status()
+                        .message())
+                .contains("runAsUser=0");
+        team.kubectl("delete", "node", "TEAM").ok();
+    }
+
+    @Test
+    void aJobThatCanNeverStartSaysSoAndNamesItsAccelerator() {
+        withQueue(1);
+        Command launch = launches.command("entrypoint: nvidia-smi", "--gpus=a100:2", "--detach");
+        assertThat(launch.ok()).matches("[0-9a-f]{8}\n");
+        assertThat(launch.errors()).contains("can never start", "A100:2");
+        eventually(() -> assertThat(team.sluice("jobs", "list").ok()).contains("can never start", "A100:2"));
+    }
+
+    @Test
     void twoGroupsWithTheSameNamesEachReachTheirOwnAuxiliaryTask() {
         withQueue(4);
         withVolume();
@@ -218,6 +288,8 @@ run: |
                 .toList();
         assertThat(team.sluice("jobs", "status", ids.get(0)).ok())
                 .contains("stopped job queue sweep, with 0 running and 19 ahead");
+        assertThat(team.sluice("job-queues", "list", "sweep").ok())
+                .containsPattern("(?s)\n0 +" + ids.get(19) + ".*\n19 +" + ids.get(0) + ".*SUCCEEDED");
         assertThat(team.workloads()).hasSize(1);
         team.sluice("job-queues", "resume", "sweep").ok();
         assertThat(team.sluice("result", ids.get(0), "--timeout=3m").ok())
@@ -254,7 +326,8 @@ run: |
                         + RESULT;
         Command refused = launches.command(bucket);
         assertThat(refused.exitCode()).isEqualTo(2);
-        assertThat(refused.errors()).contains(".yaml:4: file_mounts./out: this bucket cannot be provided");
+        assertThat(refused.errors())
+                .contains(".yaml:4: file_mounts./out: this bucket cannot be provided", "bucket-runs");
         assertThatThrownBy(() -> launches.start("volumes: {/a: nope}"))
                 .hasMessageContaining("you have no volume \"nope\"");
         assertThat(team.kubectl("get", "taskgroups,jobqueues,secrets,pvc", "-o", "name")
@@ -303,9 +376,9 @@ run: |
 
     @Test
     void aGroupSaysThatAnotherPodHasItsPodsNameAndStartsOnceThatHasGone() throws IOException {
-        withQueue(1);
-        ObjectNode group =
-                Yaml.parse(launches.command("run: 'true'", "--dry-run").ok());
+        withQueue(2);
+        ObjectNode group = Yaml.parse(
+                launches.command("{run: 'true', num_nodes: 2}", "--dry-run").ok());
         group.withObject("/metadata").put("name", "again").remove("generateName");
         team.apply(group);
         team.expectAt("taskgroup/again", "/status/state", "SUCCEEDED");

@@ -8,6 +8,7 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
+import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
@@ -17,6 +18,7 @@ import dev.sluice.launcher.group.GroupPlan;
 import dev.sluice.launcher.group.Marks;
 import dev.sluice.launcher.group.Node;
 import dev.sluice.launcher.group.TaskGroup;
+import dev.sluice.launcher.internal.upload.UploadServer;
 import dev.sluice.launcher.jobqueue.JobQueue;
 import java.time.Duration;
 import java.time.Instant;
@@ -35,11 +37,13 @@ final class TaskGroupReconciler {
     private final ApiClient client;
     private final Writer writer;
     private final InstantSource clock;
+    private final RayResults rayResults;
 
     TaskGroupReconciler(ApiClient client, Writer writer, InstantSource clock) {
         this.client = client;
         this.writer = writer;
         this.clock = clock;
+        rayResults = new RayResults(client);
     }
 
     Optional<Instant> reconcile(Key key) {
@@ -58,6 +62,9 @@ final class TaskGroupReconciler {
         List<Node> nodes = group.status().tasks().stream().allMatch(task -> task.attempt == 0)
                 ? List.of()
                 : Node.allOf(group, client);
+        if (group.runsOnRay()) {
+            nodes = rayResults.addTo(nodes, group);
+        }
         boolean hasTurn = hasTurn(group);
         var around = new GroupPlan.Surroundings(
                 hasTurn, hasTurn ? obstacle(group) : Optional.empty(), domain(group, hasTurn), refusals);
@@ -71,6 +78,9 @@ final class TaskGroupReconciler {
                         .ifPresent(service ->
                                 writer.call(Request.deleteAnyVersion(ResourceType.SERVICE, Meta.of(service))));
             }
+            if (status.get().state().isFinal()) {
+                releaseUploads(group.metadata());
+            }
             writer.call(Request.putStatus(ResourceType.TASK_GROUP, group.metadata(), Json.tree(status.get())));
         }
         Map<Integer, String> refused = send(group, plan.steps());
@@ -80,6 +90,21 @@ final class TaskGroupReconciler {
         return refusals.isEmpty()
                 ? reconcile(key, refused)
                 : Optional.of(clock.instant().plus(AFTER_REFUSAL));
+    }
+
+    /** Without the right to read Jobs, the server stays until the group is deleted. */
+    private void releaseUploads(Meta group) {
+        String server = group.annotation(Marks.UPLOAD_SERVER);
+        if (!Names.isDnsLabel(server)) {
+            return;
+        }
+        Request request = Request.get(ResourceType.JOB.path(new Key(group.namespace(), server)));
+        Reply reply = client.send(request).join();
+        if (reply.ok()) {
+            UploadServer.release(reply.body(), group).ifPresent(writer::call);
+        } else if (reply.code() != 404 && reply.code() != 403) {
+            throw new ApiException(request, reply);
+        }
     }
 
     /** Returns what was said against a task's pod, if anything. */

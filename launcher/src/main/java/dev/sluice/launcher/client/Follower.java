@@ -7,9 +7,11 @@ import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.http.StatusException;
+import dev.sluice.kube.internal.connection.PortForward;
 import dev.sluice.kube.internal.remote.RemotePods;
 import dev.sluice.launcher.group.Node;
 import dev.sluice.launcher.group.TaskGroup;
+import dev.sluice.launcher.internal.ray.RayLog;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.Comparator;
@@ -23,6 +25,7 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 
 /** The log follower. Waits for a job on the caller's thread, and merges its nodes' logs meanwhile. */
 public final class Follower {
@@ -48,6 +51,7 @@ public final class Follower {
     private final BlockingQueue<Runnable> inbox = new LinkedBlockingQueue<>();
     private final Map<String, LogStream> streams = new HashMap<>();
     private List<Node> lastNodes = List.of();
+    private @Nullable RayLog rayLog;
 
     /** Unless it is to {@code follow}, it ends with the logs so far. */
     public Follower(Caller caller, Listener listener, Predicate<String> showsTask, boolean follow) {
@@ -55,6 +59,12 @@ public final class Follower {
         this.showsTask = showsTask;
         this.follow = follow;
         jobs = new Jobs(caller);
+    }
+
+    /** Without this, a job on Ray shows no logs. */
+    public Follower reaching(PortForward ports) {
+        rayLog = new RayLog(jobs.caller().client(), ports);
+        return this;
     }
 
     /** Returns the job as it was last seen. */
@@ -119,7 +129,13 @@ public final class Follower {
         List<TaskGroup.Task> tasks = job.spec().tasks().stream()
                 .filter(task -> showsTask.test(task.name()))
                 .toList();
-        if (job.runsOnRay() || tasks.isEmpty() || job.status().tasks().stream().allMatch(task -> task.attempt == 0)) {
+        if (tasks.isEmpty() || job.status().tasks().stream().allMatch(task -> task.attempt == 0)) {
+            return true;
+        }
+        if (job.runsOnRay()) {
+            if (rayLog != null) {
+                rayLog.read(job, showsTask, !follow, listener::line);
+            }
             return true;
         }
         ApiClient client = jobs.caller().client();

@@ -104,14 +104,20 @@ public record Jobs(Caller caller) {
                         Json.object().set("spec", Json.object().put("stopped", stopped))));
     }
 
-    /** Where a job stands in its JobQueue, in words. */
-    public String placeInJobQueue(TaskGroup job) {
-        JobQueue queue = queue(requireNonNull(job.spec().jobQueue()).name());
+    /** Every user's jobs that have yet to get their turn, in the order in which they will. */
+    public List<JobQueue.Holder> waitingIn(JobQueue queue) {
         var waiting = new Waiting();
         caller.client()
                 .forEach(ResourceType.TASK_GROUP, caller.namespace(), "", other -> waiting.update(TaskGroup.of(other)));
-        long ahead = waiting.line(queue.metadata().key(), queue.spec().mode()).stream()
+        return waiting.line(queue.metadata().key(), queue.spec().mode()).stream()
                 .filter(other -> !queue.status().running().contains(other))
+                .toList();
+    }
+
+    /** Where a job stands in its JobQueue, in words. */
+    public String placeInJobQueue(TaskGroup job) {
+        JobQueue queue = queue(requireNonNull(job.spec().jobQueue()).name());
+        long ahead = waitingIn(queue).stream()
                 .takeWhile(other -> !other.uid().equals(job.metadata().uid()))
                 .count();
         return "waits for its turn in the " + (queue.spec().stopped() ? "stopped " : "") + "job queue "

@@ -2,6 +2,7 @@ package dev.sluice.launcher.client;
 
 import dev.sluice.api.meta.Meta;
 import dev.sluice.launcher.group.Marks;
+import dev.sluice.launcher.internal.upload.ServerSettings;
 import java.util.Arrays;
 import java.util.stream.Stream;
 
@@ -9,12 +10,18 @@ import java.util.stream.Stream;
 record Settings(Meta queue) {
     static final String BUCKET_CLASS = Marks.named("bucket-storage-class");
 
+    private static final String PYTHON = "python:3.13-slim";
+
     private String get(String name, String absent) {
         return queue.annotations().getOrDefault(Marks.named(name), absent);
     }
 
     String image() {
-        return get("image", "python:3.13-slim");
+        return get("image", PYTHON);
+    }
+
+    ServerSettings uploadServer() {
+        return new ServerSettings(queue.key(), get("upload-image", PYTHON), get("upload-storage-class", ""));
     }
 
     String bucketClass() {

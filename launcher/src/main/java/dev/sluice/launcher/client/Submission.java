@@ -18,6 +18,8 @@ import dev.sluice.launcher.file.Shape;
 import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.group.Marks;
 import dev.sluice.launcher.group.TaskGroup;
+import dev.sluice.launcher.internal.prospects.Prospects;
+import dev.sluice.launcher.internal.upload.Uploads;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
@@ -31,19 +33,24 @@ import tools.jackson.databind.node.ObjectNode;
 
 /** A file made ready for a cluster. Making one checks all that can be checked, and creates nothing. */
 public final class Submission {
-    private static final ResourceType TRIALS =
-            new ResourceType("visibility." + Kind.GROUP, Kind.V1BETA2, "LocalQueue", "localqueues");
-
     private final Caller caller;
     private final TaskFile file;
     private final ObjectNode group;
     private final String localQueue;
+    private final Settings settings;
+    private final Uploads uploads;
     private final JobAttachments attachments;
     private final @Nullable JobQueueEnrolment enrolment;
 
     /** {@code chosenQueue} outranks the file's label. */
     public Submission(Caller caller, TaskFile file, @Nullable String chosenQueue) {
+        this(caller, file, chosenQueue, new Uploads());
+    }
+
+    /** All submissions that share {@code uploads} must be made before the first is created. */
+    public Submission(Caller caller, TaskFile file, @Nullable String chosenQueue, Uploads uploads) {
         this.caller = caller;
+        this.uploads = uploads;
         this.file = file;
         String id = Caller.newId();
         group = caller.newObject(ResourceType.TASK_GROUP, file.title().isBlank() ? "task" : file.title(), id);
@@ -51,13 +58,14 @@ public final class Submission {
         localQueue = requireNonNullElse(chosenQueue, labels.getOrDefault(Keys.QUEUE_NAME, Keys.DEFAULT_NAME));
         labels.forEach(group.withObject("/metadata/labels")::put);
         group.withObject("/metadata/labels").put(Keys.QUEUE_NAME, localQueue);
-        var settings = new Settings(Meta.of(Optional.of(localQueue)
+        settings = new Settings(Meta.of(Optional.of(localQueue)
                 .filter(Names::isSubdomain)
                 .flatMap(name -> caller.client().find(Kind.LOCAL_QUEUE.type().path(caller.key(name))))
                 .orElseThrow(
                         () -> new InvalidInputException("the namespace " + caller.namespace() + " has no LocalQueue \""
                                 + localQueue + "\". Choose one with --queue; sluice queues lists them"))));
-        attachments = new JobAttachments(caller, settings, Key.of(group).name());
+        attachments =
+                new JobAttachments(caller, settings, uploads, Key.of(group).name());
         enrolment = file.jobQueue() == null ? null : new JobQueueEnrolment(caller, file.jobQueue(), localQueue);
         boolean onRay = enrolment != null && enrolment.isOnRay();
         if (onRay) {
@@ -90,12 +98,49 @@ public final class Submission {
                         domain,
                         enrolment == null ? null : enrolment.membership(),
                         tasks)));
-        if (!onRay
-                && !TaskGroup.of(caller.create(ResourceType.TASK_GROUP, group, true))
-                        .holdsQuotaItself()) {
+        if (attachments.hasLargeFiles()) {
+            group.withObject("/metadata/annotations").put(Marks.UPLOAD_SERVER, uploads.serverName());
+        }
+        if (!onRay) {
+            check(TaskGroup.of(caller.create(ResourceType.TASK_GROUP, group, true)));
+        }
+    }
+
+    private void check(TaskGroup asStored) {
+        if (!asStored.holdsQuotaItself()) {
             throw new InvalidInputException(
                     "Sluice does not queue TaskGroups in the namespace " + caller.namespace()
                             + ". Its integrations.frameworks must have sluice.dev/taskgroup, and its managedJobsNamespaceSelector must match");
+        }
+        if (asStored.spec().managedBy() != null && attachments.hasLargeFiles()) {
+            throw new InvalidInputException(
+                    "the LocalQueue " + localQueue
+                            + " sends its jobs to worker clusters, and only 1 MB of local files, compressed, can follow them. List what is not needed in .skyignore, use a git workdir, or launch on a worker with --context");
+        }
+    }
+
+    /** What the queue would do with a job of these tasks. */
+    private Reply trial(List<TaskGroup.Task> tasks) {
+        ObjectNode trial = ResourceType.TASK_GROUP.named(Key.of(group));
+        trial.withObject("/metadata").set("labels", group.at("/metadata/labels"));
+        trial.withObject("/spec").set("tasks", Json.tree(tasks));
+        return caller.client()
+                .send(Request.post(Prospects.LINE.path(caller.key(localQueue)) + "/trial", trial))
+                .join();
+    }
+
+    /** Adds a remark to the file for each part of the job that its queue could never start. */
+    public void remarkOnWhatCannotStart() {
+        if (enrolment != null && enrolment.isOnRay()) {
+            return;
+        }
+        List<TaskGroup.Task> tasks =
+                Json.decode(group.path("spec"), TaskGroup.Spec.class).tasks();
+        for (int i = 0; i < (file.isGroup() ? 1 : tasks.size()); i++) {
+            List<TaskGroup.Task> together = file.isGroup() ? tasks : tasks.subList(i, i + 1);
+            Resources resources = file.members().get(i).task().resources();
+            Prospects.never(trial(together).body().path("waitingFor"), together)
+                    .ifPresent(why -> file.remarks().add(resources.field(), why));
         }
     }
 
@@ -108,12 +153,7 @@ public final class Submission {
                 .toList();
         var possible = new ArrayList<Shape>();
         for (Shape shape : candidates.size() == 1 ? List.<Shape>of() : candidates) {
-            ObjectNode trial = ResourceType.TASK_GROUP.named(Key.of(group));
-            trial.withObject("/metadata").set("labels", group.at("/metadata/labels"));
-            trial.withArray("/spec/tasks").add(Json.tree(draft.with(shape)));
-            Reply reply = caller.client()
-                    .send(Request.post(TRIALS.path(caller.key(localQueue)) + "/trial", trial))
-                    .join();
+            Reply reply = trial(List.of(draft.with(shape)));
             if (!reply.ok()) {
                 file.remarks()
                         .add(
@@ -133,12 +173,24 @@ public final class Submission {
         return draft.with((possible.isEmpty() ? merged : possible).get(0));
     }
 
+    /** Whoever creates this themselves has no Secret with SSH keys, and their pods should not wait for one. */
     public JsonNode manifest() {
-        return group;
+        ObjectNode manifest = group.deepCopy();
+        manifest.at("/spec/tasks").findValues("secret").stream()
+                .filter(volume -> Json.text(volume, "secretName").equals(attachments.secretName)
+                        && volume.findValuesAsString("key").equals(List.of(SshKeys.PRIVATE, SshKeys.PUBLIC)))
+                .forEach(volume -> ((ObjectNode) volume).put("optional", true));
+        return manifest;
     }
 
-    /** The Secret comes last, so that it has an owner from its first moment. */
+    /** Large files go first, so that a job never holds quota while they travel. */
     public TaskGroup create() {
+        uploads.send(caller.client(), settings.uploadServer());
+        return uploads.uninterrupted(this::createObjects);
+    }
+
+    /** The Secret comes last, so that it has an owner from its first moment, and no pod runs before the rest is there. */
+    private TaskGroup createObjects() {
         if (enrolment != null) {
             enrolment.ensureQueue();
         }
@@ -149,6 +201,9 @@ public final class Submission {
         });
         TaskGroup created = TaskGroup.of(caller.create(ResourceType.TASK_GROUP, group, false));
         try {
+            if (attachments.hasLargeFiles()) {
+                uploads.keepFor(created.metadata());
+            }
             attachments
                     .secret()
                     .ifPresent(secret -> caller.create(

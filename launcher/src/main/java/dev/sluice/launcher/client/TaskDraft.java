@@ -11,7 +11,9 @@ import dev.sluice.launcher.file.Task;
 import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.file.Variables;
 import dev.sluice.launcher.group.TaskGroup;
-import java.nio.file.Files;
+import dev.sluice.launcher.internal.pods.Scripts;
+import dev.sluice.launcher.internal.prospects.Prospects;
+import dev.sluice.launcher.internal.upload.Archive;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
@@ -25,6 +27,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** Turns one task of a file into its entry in a TaskGroup. */
 final class TaskDraft {
     private static final String STORED_SECRETS = "task-secrets";
+    private static final String DOWNLOAD = Scripts.read(TaskDraft.class, "download.sh");
 
     private final TaskFile.Member member;
     private final Task task;
@@ -35,7 +38,7 @@ final class TaskDraft {
             template.withArray("/spec/containers").addObject().put("name", "task");
     private final StringBuilder prepare = new StringBuilder();
     private final Map<String, String> volumeByClaim = new HashMap<>();
-    private final Set<String> uploads = new TreeSet<>();
+    private final Set<String> files = new TreeSet<>();
 
     TaskDraft(TaskFile.Member member, Settings settings, JobAttachments attachments) {
         this.member = member;
@@ -56,18 +59,24 @@ final class TaskDraft {
         task.mounts().stream()
                 .filter(mount -> !mount.bucket().isEmpty())
                 .forEach(mount -> attach(
-                        attachments.claimOf(mount),
+                        attachments.claimOf(mount, task.variables().secret().values()),
                         mount.bucket().replaceFirst("^[^/]*/*", ""),
                         mount.target(),
                         mount.copied()));
         task.mounts().forEach(mount -> mount.sources().forEach(source -> unpack(source, mount)));
-        if (!uploads.isEmpty()) {
+        if (files.stream().anyMatch(attachments::isLarge)) {
+            prepare.insert(0, DOWNLOAD);
+        }
+        if (task.nodes() > 1) {
+            files.addAll(attachments.addSshKeys(task.field()));
+        }
+        if (!files.isEmpty()) {
             ObjectNode secret = template.withArray("/spec/volumes")
                     .addObject()
                     .put("name", "sluice-files")
                     .putObject("secret")
                     .put("secretName", attachments.secretName);
-            uploads.forEach(key ->
+            files.forEach(key ->
                     secret.withArray("/items").addObject().put("key", key).put("path", key));
             container
                     .withArray("/volumeMounts")
@@ -138,14 +147,20 @@ final class TaskDraft {
     }
 
     private void unpack(Path source, Mount mount) {
-        String key = attachments.upload(source, mount.field());
-        uploads.add(key);
+        Archive archive = attachments.archiveOf(source, mount);
+        String key = attachments.upload(archive, mount.field());
+        files.add(key);
         String target = mount.targetOf(source);
         makeParent(target);
-        prepare.append((Files.isDirectory(source)
-                        ? "mkdir -p %2$s\ntar -xzof %1$s -C %2$s\n"
-                        : "tar -xzOf %1$s >%2$s\nchmod %3$o %2$s\n")
-                .formatted(JobAttachments.MOUNTED_AT + "/" + key, Shell.path(target), Upload.modeOf(source)));
+        String file = JobAttachments.MOUNTED_AT + "/" + key;
+        String unpacking = archive.isFolder()
+                ? "mkdir -p %2$s\ntar -xzof %1$s -C %2$s\n"
+                : "tar -xzOf %1$s >%2$s\nchmod %3$o %2$s\n";
+        prepare.append(
+                attachments.isLarge(key)
+                        ? ("download " + file + " %1$s\n" + unpacking + "rm %1$s\n")
+                                .formatted("\"$KONDUKTOR_OUTPUT_DIR/.archive\"", Shell.path(target), archive.mode())
+                        : unpacking.formatted(file, Shell.path(target), archive.mode()));
     }
 
     TaskGroup.Task with(Shape shape) {
@@ -175,6 +190,9 @@ final class TaskDraft {
                             Json.tree(shape.models().stream()
                                     .flatMap(settings::labelValuesOf)
                                     .toList()));
+        }
+        if (shape.accelerators() > 0) {
+            pod.withObject("/metadata/annotations").put(Prospects.ACCELERATORS, Prospects.inWords(shape));
         }
         merge(pod, task.podConfig());
         return new TaskGroup.Task(

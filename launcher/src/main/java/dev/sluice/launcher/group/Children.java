@@ -8,9 +8,8 @@ import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.text.Shell;
-import java.io.IOException;
-import java.io.InputStream;
-import java.io.UncheckedIOException;
+import dev.sluice.launcher.internal.pods.Restricted;
+import dev.sluice.launcher.internal.pods.Scripts;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Base64;
@@ -29,7 +28,10 @@ final class Children {
     private static final String SCRIPTS = "/sluice/task";
     private static final String OUTPUT = "/konduktor/output";
     private static final String REPORT = "/konduktor/report";
-    private static final String NODE_SCRIPT = nodeScript();
+    private static final String NODE_SCRIPT = Scripts.read(Children.class, "node.sh");
+    private static final String SSH_SCRIPT = Scripts.read(Children.class, "ssh.sh");
+    private static final String RAY_REPORT_SCRIPT = Scripts.read(Children.class, "ray-report.sh");
+    private static final String SHARED_MEMORY = "/dev/shm";
     private static final DateTimeFormatter STAMP =
             DateTimeFormatter.ofPattern("uuuu-MM-dd-HH-mm-ss-SSSSSS").withZone(ZoneOffset.UTC);
 
@@ -42,19 +44,11 @@ final class Children {
         this.domain = domain;
     }
 
-    private static String nodeScript() {
-        try (InputStream in = requireNonNull(Children.class.getResourceAsStream("node.sh"))) {
-            return new String(in.readAllBytes(), UTF_8).replaceAll("(?m)^ *#.*\n", "");
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
-    }
-
     ResourceType type() {
         return group.runsOnRay() ? ResourceType.RAY_JOB : ResourceType.POD;
     }
 
-    ObjectNode node(int index, int rank, int attempt) {
+    ObjectNode node(int index, int rank, int attempt, boolean restricted) {
         TaskGroup.Task task = group.spec().tasks().get(index);
         // KubeRay takes names of at most 47 characters.
         String name = group.runsOnRay()
@@ -73,6 +67,11 @@ final class Children {
             fillRayJob(node, index);
         } else {
             fillPod(node, index, rank);
+            if (restricted) {
+                ObjectNode spec = node.withObject("/spec");
+                Restricted.fit(spec);
+                addFolder(spec, "sluice-home", "/sluice/home");
+            }
         }
         return node;
     }
@@ -83,6 +82,9 @@ final class Children {
         Stream.of("SKYPILOT_NODE_RANK", "SKYPILOT_SETUP_NODE_RANK", "NODE_RANK", "RANK")
                 .forEach(name -> variables.put(name, String.valueOf(rank)));
         Stream.of("SKYPILOT_NUM_NODES", "NUM_NODES").forEach(name -> variables.put(name, String.valueOf(task.nodes())));
+        // A sweep gives each of its jobs its own.
+        variables.put("SKYPILOT_JOB_RANK", "0");
+        variables.put("SKYPILOT_NUM_JOBS", "1");
         variables.put("SKYPILOT_MANAGED_JOB_ID", group.id());
         variables.put(
                 "SKYPILOT_TASK_ID",
@@ -111,19 +113,29 @@ final class Children {
         }
 
         // Annotations reach the container as files, byte for byte, and follow later edits. That makes them signals too.
-        Map<String, String> scripts =
-                Map.of("node.sh", NODE_SCRIPT, "prepare", task.prepare(), "setup", task.setup(), "run", task.run());
+        var scripts = new TreeMap<>(
+                Map.of("node.sh", NODE_SCRIPT, "prepare", task.prepare(), "setup", task.setup(), "run", task.run()));
+        if (task.nodes() > 1) {
+            scripts.put("ssh.sh", SSH_SCRIPT);
+        }
         scripts.forEach((name, text) -> pod.withObject("/metadata/annotations").put(Marks.named(name), text));
         ArrayNode files = spec.withArray("/volumes")
                 .addObject()
                 .put("name", "sluice-task")
                 .withArray("/downwardAPI/items");
-        Stream.concat(scripts.keySet().stream().sorted(), Stream.of(ADDRESSES, ALL_SET_UP, HEAD_DONE))
+        Stream.concat(scripts.keySet().stream(), Stream.of(ADDRESSES, ALL_SET_UP, HEAD_DONE))
                 .forEach(name -> files.addObject()
                         .put("path", name)
                         .putObject("fieldRef")
                         .put("fieldPath", "metadata.annotations['" + Marks.named(name) + "']"));
-        spec.withArray("/volumes").addObject().put("name", "sluice-output").putObject("emptyDir");
+        addFolder(spec, "sluice-output", OUTPUT);
+        // A container's own has 64 MiB, which PyTorch's data loaders, NCCL and MPI soon fill.
+        if (!spec.path("hostIPC").booleanValue(false)
+                && spec.at("/containers/0/volumeMounts")
+                        .valueStream()
+                        .noneMatch(mount -> Json.text(mount, "mountPath").matches(SHARED_MEMORY + "/*"))) {
+            addFolder(spec, "sluice-shm", SHARED_MEMORY).put("medium", "Memory");
+        }
 
         ObjectNode container = Json.objectAt(spec, "/containers/0")
                 .put("terminationMessagePath", REPORT)
@@ -132,9 +144,11 @@ final class Children {
         container.putArray("command").add("sh").add(SCRIPTS + "/node.sh").add(REPORT);
         container
                 .withArray("/volumeMounts")
-                .add(Json.object().put("name", "sluice-task").put("mountPath", SCRIPTS))
-                .add(Json.object().put("name", "sluice-output").put("mountPath", OUTPUT));
-        if (!task.setup().isEmpty() || (task.nodes() > 1 && !task.prepare().isEmpty())) {
+                .add(Json.object().put("name", "sluice-task").put("mountPath", SCRIPTS));
+        if (!task.setup().isEmpty()
+                || task.nodes() > 1
+                || (group.metadata().annotations().containsKey(Marks.UPLOAD_SERVER)
+                        && !task.prepare().isEmpty())) {
             container
                     .putObject("startupProbe")
                     .put("periodSeconds", 1)
@@ -160,6 +174,16 @@ final class Children {
                 .put("fieldPath", "status.podIP");
     }
 
+    /** Returns the volume's {@code emptyDir}. */
+    private static ObjectNode addFolder(ObjectNode spec, String name, String path) {
+        Json.objectAt(spec, "/containers/0")
+                .withArray("/volumeMounts")
+                .addObject()
+                .put("name", name)
+                .put("mountPath", path);
+        return spec.withArray("/volumes").addObject().put("name", name).putObject("emptyDir");
+    }
+
     /** Ray hands the entry point to a shell and expands variables in its own, so everything travels encoded. */
     private void fillRayJob(ObjectNode job, int index) {
         TaskGroup.Task task = group.spec().tasks().get(index);
@@ -172,11 +196,13 @@ final class Children {
         variables.forEach((name, value) -> script.append("export ")
                 .append(Shell.quoted(name + "=" + value))
                 .append('\n'));
-        script.append(task.prepare())
+        script.append(RAY_REPORT_SCRIPT)
+                .append(task.prepare())
                 .append("\nbash -c ")
                 .append(Shell.quoted(task.setup()))
-                .append("\nexec bash -c ")
-                .append(Shell.quoted(task.run()));
+                .append("\nbash -c ")
+                .append(Shell.quoted(task.run()))
+                .append("\nreport");
         job.withObject("/metadata/labels").remove(Keys.QUEUE_NAME);
         // Any other mode would run a submitter's pod, outside the cluster's quota.
         job.putObject("spec")

@@ -159,7 +159,7 @@ public final class GroupPlan {
     /** Why no pod can be made from a task's template, if so. It has no schema, so a field may have any type. */
     Optional<String> flawOf(int task) {
         try {
-            children.node(task, 0, 1);
+            children.node(task, 0, 1, true);
             return Optional.empty();
         } catch (JsonNodeException misshapen) {
             return Optional.of("a field of its pod has the wrong type: " + misshapen.getOriginalMessage());
@@ -169,7 +169,8 @@ public final class GroupPlan {
     void create(int task, int rank, int attempt) {
         steps.add(new Step(
                 Request.post(
-                        children.type().collection(group.metadata().namespace()), children.node(task, rank, attempt)),
+                        children.type().collection(group.metadata().namespace()),
+                        children.node(task, rank, attempt, tasks.get(task).restricted != null)),
                 task));
     }
 

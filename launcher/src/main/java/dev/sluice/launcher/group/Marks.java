@@ -24,6 +24,9 @@ public final class Marks {
     /** On a RayCluster. */
     public static final String JOB_QUEUE = PREFIX + "job-queue";
 
+    /** The name of the Job that keeps large local files. It labels that Job's pod, and annotates the TaskGroups that use it. */
+    public static final String UPLOAD_SERVER = PREFIX + "upload-server";
+
     private Marks() {}
 
     public static String named(String name) {

@@ -82,7 +82,11 @@ public record Node(
         Phase phase = switch (Json.text(status, "phase")) {
             case "Succeeded" -> Phase.SUCCEEDED;
             case "Failed" -> Phase.FAILED;
-            case "Running" -> container.path("started").booleanValue(true) ? Phase.RUNNING : Phase.SETTING_UP;
+            case "Running" ->
+                container.path("started").booleanValue(true)
+                                || Integer.valueOf(0).equals(exitCode)
+                        ? Phase.RUNNING
+                        : Phase.SETTING_UP;
             default -> Phase.PENDING;
         };
         boolean lost = phase != Phase.SUCCEEDED

@@ -21,6 +21,8 @@ public final class Progress {
     public boolean live;
     /** Whether all its pods have been seen, so that a missing one was lost. */
     public boolean launched;
+    /** True once Pod Security has refused its pods as they were, so that they get what {@code restricted} asks for. */
+    public @Nullable Boolean restricted;
     /** Set while the attempt is being stopped: the state that will follow. */
     public @Nullable State verdict;
 

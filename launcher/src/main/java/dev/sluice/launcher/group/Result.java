@@ -1,10 +1,8 @@
 package dev.sluice.launcher.group;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import dev.sluice.api.json.InvalidInputException;
-import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Condition;
+import dev.sluice.launcher.internal.result.ResultJson;
 import java.time.Instant;
 import java.util.function.BiFunction;
 
@@ -32,9 +30,12 @@ public final class Result {
         if (report.isBlank() || report.equals("!empty")) {
             return failure.apply(MALFORMED, "result.json is empty");
         }
+        if (report.startsWith("!unread ")) {
+            return failure.apply(MISSING, report.substring("!unread ".length()));
+        }
         try {
             String json = report.replaceFirst("^\uFEFF", "").strip();
-            Json.parse(json.getBytes(UTF_8));
+            ResultJson.parse(json);
             return Condition.of(CONDITION, true, "Reported", json, generation, now);
         } catch (InvalidInputException malformed) {
             return failure.apply(MALFORMED, "result.json is " + malformed.reason());

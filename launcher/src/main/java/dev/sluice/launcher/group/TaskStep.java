@@ -3,6 +3,7 @@ package dev.sluice.launcher.group;
 import static java.util.Objects.requireNonNullElse;
 import static java.util.stream.Collectors.joining;
 
+import dev.sluice.launcher.internal.pods.Restricted;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.List;
@@ -38,6 +39,7 @@ final class TaskStep {
     private final Progress progress;
     private final List<Node> nodes;
     private final List<Node> earlier;
+    private boolean refusalIsAnswered;
 
     TaskStep(GroupPlan plan, int index, Progress progress, List<Node> all) {
         this.plan = plan;
@@ -116,6 +118,11 @@ final class TaskStep {
                             + (node.exitCode() == null ? " failed" : " exited with " + node.exitCode())
                             + (task.nodes() > 1 ? " on node " + node.rank() : "")
                             + detail(node));
+        } else if (progress.restricted == null
+                && plan.refusal(index).filter(Restricted::isCauseOf).isPresent()) {
+            // A namespace's labels would not tell, since the level may be the whole cluster's default.
+            progress.restricted = true;
+            refusalIsAnswered = true;
         } else {
             plan.refusal(index)
                     .filter(PASSING.asPredicate().negate())
@@ -199,11 +206,15 @@ final class TaskStep {
                 .filter(rank -> !present.contains(rank))
                 .forEach(rank -> plan.create(index, rank, progress.attempt));
         progress.launched = nodes.size() == task.nodes();
-        progress.state = !progress.launched || !all(Node.Phase.SETTING_UP)
+        State seen = !progress.launched || !all(Node.Phase.SETTING_UP)
                 ? State.STARTING
                 : all(Node.Phase.RUNNING) ? State.RUNNING : State.SETTING_UP;
+        // A kubelet forgets that a container had started when it restarts itself, and when the container ends.
+        if (seen.compareTo(progress.state) > 0) {
+            progress.state = seen;
+        }
         progress.message = !progress.launched
-                ? plan.refusal(index).orElse(progress.message)
+                ? plan.refusal(index).filter(text -> !refusalIsAnswered).orElse(progress.message)
                 : nodes.stream()
                         .filter(node -> node.phase() == Node.Phase.PENDING)
                         .map(Node::trouble)

@@ -56,6 +56,12 @@ fail_setup() {
   exit "$1"
 }
 
+# A user that the image does not know has no name, and no home to write in.
+if [ -d /sluice/home ] && [ ! -w "${HOME:-/}" ]; then
+  export HOME=/sluice/home USER="${USER:-task}"
+  [ "$PWD" != / ] || cd
+fi
+
 if [ "$SKYPILOT_NUM_NODES" != 1 ]; then
   await addresses
   SKYPILOT_NODE_IPS=$(tr , '\n' <"$here/addresses")
@@ -69,6 +75,11 @@ if [ -s "$here/prepare" ]; then
   cd "$(cat "$KONDUKTOR_OUTPUT_DIR/.workdir")" || fail_setup $?
 fi
 if [ -s "$here/setup" ]; then script setup || fail_setup $?; fi
+# After setup, which may install it. A program that needs no SSH must not fail for the lack of it.
+if [ -s "$here/ssh.sh" ] && (PATH=$PATH:/usr/sbin:/sbin && command -v sshd) >/dev/null; then
+  PATH=$KONDUKTOR_OUTPUT_DIR/.ssh/bin:$PATH
+  script ssh.sh || rm -rf "$KONDUKTOR_OUTPUT_DIR/.ssh/bin"
+fi
 : >"$KONDUKTOR_OUTPUT_DIR/.set-up"
 [ "$SKYPILOT_NUM_NODES" = 1 ] || await all-set-up
 

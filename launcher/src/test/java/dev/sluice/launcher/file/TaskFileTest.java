@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.launcher.internal.flags.Overrides;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -97,6 +98,13 @@ execution: parallel↵---↵name: a | t.yaml:1: name: a group and its tasks each
 execution: parallel↵name: g↵---↵name: a_b↵---↵name: A-b | t.yaml:6: name: another task has the hostname a-b-0
 execution: parallel↵name: g↵primary_tasks: [x]↵---↵name: a | t.yaml:3: primary_tasks: there is no task "x"
 execution: parallel↵name: g↵termination_delay: 1.5h↵---↵name: a | t.yaml:3: termination_delay: must be a whole number
+entrypoint: a↵max_retries: x | t.yaml:2: max_retries: must be a whole number
+entrypoint: a↵run: b | t.yaml:1: entrypoint: give this or run, not both
+entrypoint: a↵env_var: {} | t.yaml:2: env_var: unknown key. The keys here are entrypoint, env_vars
+entrypoint: a↵env_vars:↵  A: | t.yaml:3: env_vars.A: has no value
+entrypoint: a↵working_dir: s3://b/c.zip | t.yaml:2: working_dir: must be a local folder
+entrypoint: a↵containerfile: Dockerfile | t.yaml:2: containerfile: Sluice builds no images
+entrypoint: a↵timeout_s: 1h | t.yaml:2: timeout_s: must be a whole number
 job_queue_config: {priority: 1} | t.yaml:1: job_queue_config: needs either
 job_queue_config: {target_job_queue_name: q, priority: -1} | t.yaml:1: job_queue_config: the priority must be from 0
 """)
@@ -118,6 +126,91 @@ job_queue_config: {target_job_queue_name: q, priority: -1} | t.yaml:1: job_queue
         assertThat(variables.plain())
                 .isEqualTo(Map.of("BASE", "x", "V", "3.10", "N", "010", "E", "", "B", "no", "R", "${R}", "LR", "2"));
         assertThat(variables.secret()).isEqualTo(Map.of("TOKEN", "t", "KEY", "k"));
+    }
+
+    @Test
+    void anyscalesJobFileIsATask() throws IOException {
+        Files.writeString(folder.resolve("requirements.txt"), "\uFEFFtorch>=2\r\nit's\r\n");
+        TaskFile file = read("""
+name: tune
+entrypoint: python tune.py
+working_dir: .
+excludes: [data]
+image_uri: anyscale/ray:2.40.0
+env_vars: {V: 3.10}
+requirements: requirements.txt
+max_retries: 3
+timeout_s: 60
+cloud: mine
+compute_config: large
+resources: {cpus: 2}
+job_queue_config: {priority: 5, target_job_queue_name: q}
+""");
+        Task task = file.members().get(0).task();
+        assertThat(List.of(file.title(), task.run(), file.jobQueue().name()))
+                .containsExactly("tune", "python tune.py", "q");
+        assertThat(task.setup()).contains("' 'torch>=2' 'it'\\''s' >", "pip install -r");
+        assertThat(task.mounts().get(0))
+                .extracting("sources", "excludes")
+                .containsExactly(List.of(folder), List.of("data"));
+        assertThat(task.variables().plain()).isEqualTo(Map.of("V", "3.10"));
+        assertThat(task.resources().shapes())
+                .map(shape -> shape.image() + shape.requests())
+                .containsExactly("anyscale/ray:2.40.0{cpu=2}");
+        assertThat(task.resources().maxRestarts()).isEqualTo(3);
+        assertThat(task.resources().labels()).isEqualTo(Map.of("kueue.x-k8s.io/max-exec-time-seconds", "60"));
+        assertThat(file.remarks().lines())
+                .satisfiesExactly(
+                        line -> assertThat(line).endsWith("does not act on: cloud"),
+                        line -> assertThat(line).startsWith("t.yaml:11: compute_config: is ignored"));
+    }
+
+    private TaskFile withGpus(String text, String gpus) {
+        return TaskFile.parse(
+                text,
+                "t.yaml",
+                Variables.NONE,
+                new LocalFiles(List.of(folder), folder),
+                new Overrides(List.of(new Overrides.Flag("--gpus", "resources.accelerators", gpus)), true));
+    }
+
+    @Test
+    void aFlagOutranksEveryAlternativeAndIsNamedInItsMistakes() {
+        assertThat(withGpus("{secrets: {S: null}, resources: {any_of: [{accelerators: L4}, {cpus: 2}]}}", "H100:8")
+                        .members()
+                        .get(0)
+                        .task()
+                        .resources()
+                        .shapes())
+                .map(shape -> "" + shape.requests() + shape.models())
+                .containsExactly("{cpu=1, nvidia.com/gpu=8}[h100]", "{cpu=2, nvidia.com/gpu=8}[h100]");
+        assertThatThrownBy(() -> withGpus("run: a", "A100:x")).hasMessageStartingWith("--gpus: \"A100:x\" is not");
+        assertThatThrownBy(() -> withGpus("run: a\n---\nrun: b", "A100"))
+                .hasMessageStartingWith("--gpus: is for a file of one task");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+run: a | true
+entrypoint: a | true
+name: g↵execution: parallel↵---↵name: a↵nodes: 2 | true
+apiVersion: v1↵kind: Pod | false
+kind: Job↵name: a | false
+metadata: {name: a} | false
+- run | false
+""")
+    void aTaskFileIsToldFromAManifest(String text, boolean isTask) {
+        assertThat(TaskFile.resembles(text.replace("↵", "\n"))).isEqualTo(isTask);
+    }
+
+    @Test
+    void aFastNetworkIsNotCalledMeaningless() {
+        assertThat(read("resources: {network_tier: best}").remarks().lines())
+                .singleElement()
+                .asString()
+                .startsWith("t.yaml:1: resources.network_tier: Sluice sets up no fast network");
+        assertThat(read("resources: {network_tier: standard}").remarks().lines())
+                .isEmpty();
     }
 
     @Test

@@ -18,6 +18,49 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
 
 class GroupPlanTest {
+    @ParameterizedTest
+    @ValueSource(strings = {"running: {}", "terminated: {exitCode: 0}", "terminated: {exitCode: 1}"})
+    void aStateNeverGoesBackWhenAKubeletForgetsThatItsContainerHadStarted(String state) {
+        assertThat(new Stage("", "name: a, setup: x")
+                        .run("a")
+                        .report(
+                                "a",
+                                "phase: Running, containerStatuses: [{name: c, started: false, state: {" + state
+                                        + "}}]")
+                        .state())
+                .isEqualTo(State.RUNNING);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+containers: [{name: c}] | sluice-shm
+containers: [{name: c, volumeMounts: [{name: own, mountPath: /dev/shm}]}] | own
+hostIPC: true, containers: [{name: c}] | ''
+""")
+    void aPodGetsSharedMemoryUnlessItHasSome(String spec, String volume) {
+        assertThat(new Stage("", "name: a, template: {spec: {" + spec + "}}")
+                        .pods
+                        .get("g-a-0-1")
+                        .at("/spec/containers/0/volumeMounts")
+                        .valueStream()
+                        .filter(mount -> mount.path("mountPath").asString().equals("/dev/shm"))
+                        .map(mount -> mount.path("name").asString())
+                        .toList())
+                .isEqualTo(volume.isEmpty() ? List.of() : List.of(volume));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', quoteCharacter = '`', textBlock = """
+{"loss": NaN, "best": -Infinity} | Reported | {"loss": NaN, "best": -Infinity}
+{"a": 1} // done | MalformedResult | result.json is not valid JSON: it goes wrong near line 1, column 10 in {"a": 1} // done. Write one value, as json.dump does
+!unread no route | NoResultReported | no route
+""")
+    void aResultIsReadAsPythonWritesIt(String report, String reason, String message) {
+        assertThat(Result.of(report, 1, Instant.EPOCH))
+                .extracting(Condition::reason, Condition::message)
+                .containsExactly(reason, message);
+    }
+
     @Test
     void nodesGetTheirPeersThenWaitForEachOthersSetupAndForTheHead() {
         var stage = new Stage("suspend: true", "name: a, nodes: 2, setup: x");
@@ -147,7 +190,8 @@ null | Reported
 !large 5000 | ResultTooLarge
 !empty | MalformedResult
 {"a": 1} {} | MalformedResult
-NaN | MalformedResult
+NaN | Reported
+nan | MalformedResult
 """)
     void aReportBecomesACondition(String report, String reason) {
         assertThat(Result.of(report, 1, Instant.EPOCH).reason()).isEqualTo(reason);

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.text.Shell;
+import dev.sluice.launcher.internal.ray.Dashboard;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -79,6 +80,22 @@ false | '' | '' | 1 | !setup
         assertThat(folder.resolve("report")).hasContent(report);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+echo nothing | 0 | ''
+printf 'no newline'; printf '["é"]' > $R | 0 | ["é"]
+: > $R | 0 | !empty
+printf %4097s > $R | 0 | !large 4097
+echo 1 > $R; exit 4 | 4 | ''
+""")
+    void aRayJobsLogCarriesItsResult(String run, int code, String report) throws IOException, InterruptedException {
+        var stage = new Stage("suspend: true, jobQueue: {name: q, onRay: true}", "name: a");
+        stage.json.withObject("/spec/tasks/0").put("run", "R=$KONDUKTOR_OUTPUT_DIR/result.json; " + run);
+        String entrypoint = Json.textAt(new Children(stage.group(), "").node(0, 0, 1, false), "/spec/entrypoint");
+        assertThat(run(Map.of(), "sh", "-c", entrypoint)).isEqualTo(code);
+        assertThat(Dashboard.reportIn(Files.readString(folder.resolve("log")))).isEqualTo(report);
+    }
+
     @Test
     void aRayJobsEntrypointCarriesScriptsAndValuesByteForByte() throws IOException, InterruptedException {
         String value = "it's $(x) ${y} $$ \"é\"\n\\";
@@ -94,7 +111,7 @@ false | '' | '' | 1 | !setup
                         Map.of(),
                         "sh",
                         "-c",
-                        Json.textAt(new Children(stage.group(), "").node(0, 0, 1), "/spec/entrypoint")))
+                        Json.textAt(new Children(stage.group(), "").node(0, 0, 1, false), "/spec/entrypoint")))
                 .isZero();
         assertThat(Files.readString(folder.resolve("log"))).isEqualTo(value + "$V");
     }

@@ -1,4 +1,4 @@
-package dev.sluice.launcher.client;
+package dev.sluice.launcher.internal.upload;
 
 import static java.util.stream.Collectors.joining;
 
@@ -17,14 +17,15 @@ record IgnoreRules(List<Rule> rules) {
 
     private static final Pattern TOKEN = Pattern.compile("\\*\\*/|\\*\\*|\\[!?[-\\w.]+]|\\\\?.");
 
-    static IgnoreRules in(Path folder) {
+    static IgnoreRules in(Path folder, List<String> more) {
         Stream<String> own = Stream.of(".skyignore", ".gitignore")
                 .map(folder::resolve)
                 .filter(Files::isRegularFile)
                 .limit(1)
                 .flatMap(file -> InvalidInputException.at(file.toString(), () -> Yaml.readText(file))
                         .lines());
-        return new IgnoreRules(Stream.concat(Stream.of(".git"), own)
+        return new IgnoreRules(Stream.of(Stream.of(".git"), own, more.stream())
+                .flatMap(lines -> lines)
                 .map(String::strip)
                 .filter(line -> !line.isEmpty() && !line.startsWith("#"))
                 .map(IgnoreRules::ruleOf)

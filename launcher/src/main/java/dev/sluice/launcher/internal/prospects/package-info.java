@@ -1,0 +1,5 @@
+/** Why launched jobs wait. */
+@NullMarked
+package dev.sluice.launcher.internal.prospects;
+
+import org.jspecify.annotations.NullMarked;
