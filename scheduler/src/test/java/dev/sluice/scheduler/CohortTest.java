@@ -106,7 +106,9 @@ class CohortTest {
                 .isEmpty();
         assertThat(scenario.report("q").activity())
                 .isEqualTo(new Activity(
-                        false, "CohortCycle", "Can't admit new workloads: its cohorts form a cycle: y -> x -> y."));
+                        false,
+                        "CohortCycle",
+                        "Can't admit new workloads: the ClusterQueue has cohorts that form a cycle: y -> x -> y."));
         assertThat(scenario.cohort("x", "f cpu=8", "").decide()).containsExactly("+b");
     }
 

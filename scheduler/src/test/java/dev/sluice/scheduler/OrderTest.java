@@ -121,7 +121,8 @@ class OrderTest {
         scenario.queue("q", "later cpu=1", "stopPolicy: Hold").decide();
         assertThat(scenario.why("w")).isEqualTo(new Refusal(Reason.Suspended, "ClusterQueue q is inactive"));
         assertThat(scenario.report("q").activity().message())
-                .isEqualTo("Can't admit new workloads: is stopped, references missing ResourceFlavor(s): later.");
+                .isEqualTo(
+                        "Can't admit new workloads: the ClusterQueue is stopped, and references missing ResourceFlavor(s): later.");
         assertThat(scenario.queue("q", "later cpu=1", "").flavor("later", "").decide())
                 .containsExactly("+w");
     }

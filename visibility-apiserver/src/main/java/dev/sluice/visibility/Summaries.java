@@ -6,6 +6,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.scheduler.forecast.Estimate;
 import dev.sluice.scheduler.forecast.Forecast;
+import dev.sluice.scheduler.forecast.internal.NoEstimate;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Reasons;
 import dev.sluice.scheduler.order.Ticket;
@@ -42,6 +43,7 @@ public final class Summaries {
             int positionInLocalQueue,
             @Nullable WaitingFor waitingFor,
             @Nullable Estimate estimatedStart,
+            @Nullable NoEstimate noEstimate,
             @Nullable String worker,
             List<OnWorker> workers) {}
 
@@ -72,7 +74,7 @@ public final class Summaries {
                 page.size(),
                 page,
                 page.stream()
-                        .map(position -> item(position, null, null, Instant.EPOCH))
+                        .map(position -> item(position, null, Forecast.NONE, Instant.EPOCH))
                         .toList(),
                 Dispatched.NONE);
     }
@@ -101,11 +103,7 @@ public final class Summaries {
     static List<Item> items(List<Lineup.Position> page, Reasons reasons, Forecast forecast, Instant now) {
         Function<Ticket, WaitingFor> why = reasons.explainer();
         return page.stream()
-                .map(position -> item(
-                        position,
-                        why.apply(position.ticket()),
-                        forecast.shownAt(now, position.ticket().key()).orElse(null),
-                        now))
+                .map(position -> item(position, why.apply(position.ticket()), forecast, now))
                 .toList();
     }
 
@@ -126,7 +124,7 @@ public final class Summaries {
         return size;
     }
 
-    private static Item item(Lineup.Position position, @Nullable WaitingFor why, @Nullable Estimate when, Instant now) {
+    private static Item item(Lineup.Position position, @Nullable WaitingFor why, Forecast forecast, Instant now) {
         Ticket ticket = position.ticket();
         Rank rank = ticket.standing().rank();
         return new Item(
@@ -137,7 +135,8 @@ public final class Summaries {
                 position.inClusterQueue(),
                 position.inLocalQueue(),
                 why,
-                when,
+                forecast.shownAt(now, ticket.key()).orElse(null),
+                why == null ? null : forecast.whyNone(ticket.key(), why).orElse(null),
                 null,
                 List.of());
     }

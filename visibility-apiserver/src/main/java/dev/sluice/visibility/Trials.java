@@ -59,6 +59,7 @@ final class Trials {
                         .put("positionInLocalQueue", position.inLocalQueue()));
         Optional.ofNullable(outcome.waitingFor()).ifPresent(why -> reply.set("waitingFor", Json.tree(why)));
         Optional.ofNullable(outcome.estimate()).ifPresent(when -> reply.set("estimatedStart", Json.tree(when)));
+        Optional.ofNullable(outcome.noEstimate()).ifPresent(gap -> reply.put("noEstimate", gap.name()));
         return Json.bytes(reply);
     }
 }

@@ -149,6 +149,7 @@ final class WorkerPositions {
                 requireNonNullElse(best.positionInLocalQueue(), 0),
                 best.waitingFor(),
                 best.estimatedStart(),
+                null,
                 best.name(),
                 sites);
     }

@@ -2,8 +2,10 @@ package dev.sluice.scheduler.forecast;
 
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.Snapshot;
+import dev.sluice.scheduler.forecast.internal.NoEstimate;
 import dev.sluice.scheduler.forecast.internal.QueuePlan;
 import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.order.WaitingFor;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -18,7 +20,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The estimated start of each waiting workload that has one. It is immutable. */
 public final class Forecast {
-    public static final Forecast NONE = new Forecast(Map.of(), Map.of(), Instant.EPOCH, Instant.MAX);
+    public static final Forecast NONE = new Forecast(Map.of(), Map.of(), Map.of(), Instant.EPOCH, Instant.MAX);
 
     /** Bounds the copy's time and memory. The workloads that come later in order are left out. */
     public static final int MAX_WAITERS = 100_000;
@@ -26,13 +28,20 @@ public final class Forecast {
     private static final Timeline.Script UNOBSERVED = (ticket, began) -> null;
 
     private final Map<Key, Estimate> estimates;
+    private final Map<Key, NoEstimate> gaps;
     private final Map<String, QueuePlan> plans;
     private final Instant asOf;
     private final Instant firstEvent;
 
-    private Forecast(Map<Key, Estimate> estimates, Map<String, QueuePlan> plans, Instant asOf, Instant firstEvent) {
+    private Forecast(
+            Map<Key, Estimate> estimates,
+            Map<Key, NoEstimate> gaps,
+            Map<String, QueuePlan> plans,
+            Instant asOf,
+            Instant firstEvent) {
         this.plans = plans;
         this.estimates = estimates;
+        this.gaps = gaps;
         this.asOf = asOf;
         this.firstEvent = firstEvent;
     }
@@ -58,7 +67,7 @@ public final class Forecast {
                 || (!snapshot.hasAlarms()
                         && snapshot.reservations().stream()
                                 .allMatch(held -> RunTime.of(held.ticket(), 0, history) == null))) {
-            return new Forecast(Map.of(), plans.plans(null), Instant.EPOCH, Instant.MAX);
+            return new Forecast(Map.of(), Gaps.ofIdle(snapshot), plans.plans(null), Instant.EPOCH, Instant.MAX);
         }
         List<Waiter> waiters = snapshot.waiters().size() <= MAX_WAITERS
                 ? snapshot.waiters()
@@ -96,13 +105,18 @@ public final class Forecast {
                                 start.basis()));
             }
         });
-        return new Forecast(estimates, plans.plans(likely.stoppedAt), snapshot.now(), likely.firstEvent);
+        return new Forecast(
+                estimates,
+                Gaps.after(likely, snapshot, waiters),
+                plans.plans(likely.stoppedAt),
+                snapshot.now(),
+                likely.firstEvent);
     }
 
     /** The same forecast, for a later time at which nothing has changed. Empty if it expected something to by then. */
     public Optional<Forecast> confirmedAt(Instant now) {
         return now.isBefore(firstEvent)
-                ? Optional.of(estimates.isEmpty() ? this : new Forecast(estimates, plans, now, firstEvent))
+                ? Optional.of(estimates.isEmpty() ? this : new Forecast(estimates, gaps, plans, now, firstEvent))
                 : Optional.empty();
     }
 
@@ -112,6 +126,14 @@ public final class Forecast {
 
     public Optional<Estimate> of(Key workload) {
         return Optional.ofNullable(estimates.get(workload));
+    }
+
+    /** Empty if it has an estimate, or can never start. */
+    public Optional<NoEstimate> whyNone(Key workload, WaitingFor why) {
+        return why.neverFits() || estimates.containsKey(workload)
+                ? Optional.empty()
+                : Optional.of(
+                        gaps.getOrDefault(workload, NoEstimate.NotForecastYet).given(why));
     }
 
     /** With its age, and with no time in the past. */

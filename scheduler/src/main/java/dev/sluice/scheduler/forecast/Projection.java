@@ -11,8 +11,10 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Comparator;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BinaryOperator;
 import java.util.function.BooleanSupplier;
 import org.jspecify.annotations.Nullable;
@@ -53,6 +55,7 @@ final class Projection implements Timeline.Script {
     private final Pace pace;
     private final Timeline.Script observer;
     private final Map<Key, Estimate.Basis> bases = new HashMap<>();
+    private final Set<Key> withoutEnd = new HashSet<>();
     private final Map<String, String> roots = new HashMap<>();
     private final Map<String, Estimate.Basis> weakestByRoot = new HashMap<>();
     private Estimate.@Nullable Basis weakest;
@@ -80,6 +83,17 @@ final class Projection implements Timeline.Script {
         }
     }
 
+    Engine engine() {
+        return timeline.engine();
+    }
+
+    /** What runs at the projection's end, for want of a run time. */
+    List<Reservation> endless() {
+        return withoutEnd.stream()
+                .flatMap(key -> engine().reports().reservation(key).stream())
+                .toList();
+    }
+
     private @Nullable RunTime runTimeOf(Ticket ticket, long secondsSoFar) {
         RunTime time = RunTime.of(ticket, secondsSoFar, history);
         uncertain |= time == null || time.shortest() != time.longest();
@@ -90,6 +104,7 @@ final class Projection implements Timeline.Script {
     public @Nullable Instant endOf(Ticket ticket, Instant began) {
         RunTime time = runTimeOf(ticket, Duration.between(began, timeline.now()).toSeconds());
         if (time == null) {
+            withoutEnd.add(ticket.key());
             return pace == Pace.FAST ? timeline.now() : null;
         }
         bases.put(ticket.key(), time.basis());

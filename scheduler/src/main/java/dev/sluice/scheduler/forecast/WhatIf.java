@@ -4,6 +4,7 @@ import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.kueue.Admission;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.Snapshot;
+import dev.sluice.scheduler.forecast.internal.NoEstimate;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Waiter;
@@ -24,7 +25,17 @@ public record WhatIf(
         int evictions,
         Lineup.@Nullable Position position,
         @Nullable WaitingFor waitingFor,
-        @Nullable Estimate estimate) {
+        @Nullable Estimate estimate,
+        @Nullable NoEstimate noEstimate) {
+    public WhatIf(
+            @Nullable Admission admission,
+            int evictions,
+            Lineup.@Nullable Position position,
+            @Nullable WaitingFor waitingFor,
+            @Nullable Estimate estimate) {
+        this(admission, evictions, position, waitingFor, estimate, null);
+    }
+
     public static WhatIf of(Snapshot snapshot, History history, Waiter candidate) {
         Key key = candidate.ticket().key();
         var outcome = new Timeline.Script() {
@@ -65,13 +76,14 @@ public record WhatIf(
                 .orElseThrow(() -> new InvalidInputException(
                         present.engine().reports().whyWaiting(key).orElseThrow().message()));
         Lineup.Position position = lineup.positionOf(candidate.ticket()).orElseThrow();
+        WaitingFor why = lineup.reasons().explainer().apply(position.ticket());
+        Forecast forecast = Forecast.of(snapshot.with(candidate), history, key);
         return new WhatIf(
                 null,
                 0,
                 position,
-                lineup.reasons().explainer().apply(position.ticket()),
-                Forecast.of(snapshot.with(candidate), history, key)
-                        .shownAt(snapshot.now(), key)
-                        .orElse(null));
+                why,
+                forecast.shownAt(snapshot.now(), key).orElse(null),
+                forecast.whyNone(key, why).orElse(null));
     }
 }

@@ -6,14 +6,14 @@ import java.util.Map;
 public record Activity(boolean active, String reason, String message) {
     static final Activity MISSING = new Activity(false, "Missing", "");
 
-    /** {@code causes} maps reasons to their descriptions. The first names the condition's reason. */
+    /** {@code causes} maps reasons to their descriptions, which start with a verb. The first names the condition's reason. */
     static Activity of(Map<String, String> causes) {
         return causes.isEmpty()
                 ? new Activity(true, "Ready", "Can admit new workloads")
                 : new Activity(
                         false,
                         causes.keySet().iterator().next(),
-                        "Can't admit new workloads: " + String.join(", ", causes.values()) + ".");
+                        "Can't admit new workloads: the ClusterQueue " + String.join(", and ", causes.values()) + ".");
     }
 
     public boolean stopped() {

@@ -105,7 +105,7 @@ public final class Catalog {
         ClusterQueue.Spec spec = settings.spec();
         var causes = new LinkedHashMap<String, String>();
         if (settings.terminating()) {
-            causes.put("Terminating", "clusterQueue is terminating");
+            causes.put("Terminating", "is terminating");
         }
         if (spec.stopPolicy() != StopPolicy.None) {
             causes.put("Stopped", "is stopped");
@@ -140,7 +140,7 @@ public final class Catalog {
         if (ancestry.size() > MAX_COHORT_DEPTH) {
             causes.put("CohortTooDeep", "has more than " + MAX_COHORT_DEPTH + " cohorts above it");
         } else if (isBroken(ancestry)) {
-            causes.put("CohortCycle", "its cohorts form a cycle: " + String.join(" -> ", ancestry));
+            causes.put("CohortCycle", "has cohorts that form a cycle: " + String.join(" -> ", ancestry));
         }
         return Activity.of(causes);
     }

@@ -11,10 +11,12 @@ import dev.sluice.api.kueue.Keys;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.Scenario;
 import dev.sluice.scheduler.Snapshot;
+import dev.sluice.scheduler.forecast.internal.NoEstimate;
 import dev.sluice.scheduler.forecast.internal.QueuePlan;
 import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.scheduler.order.Timing;
 import dev.sluice.scheduler.order.Waiter;
+import dev.sluice.scheduler.order.WaitingFor;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.round.Decision;
 import dev.sluice.scheduler.rules.RandomCluster;
@@ -138,6 +140,34 @@ class ForecastTest {
                 .decide();
         assertThat(estimateOf("next")).isEqualTo(estimate);
         assertThat(estimateOf("after")).isEqualTo("none");
+    }
+
+    private static Optional<NoEstimate> gapOf(Forecast forecast, String name) {
+        return forecast.whyNone(key("ns/" + name), new WaitingFor("WaitingForQuota", null, null, null, false, ""));
+    }
+
+    @Test
+    void saysWhyThereIsNoEstimate() {
+        scenario.queue("strict", "f cpu=4", "queueingStrategy: StrictFIFO")
+                .submit("huge", "strict", 0, "5")
+                .submit("stuck", "strict", 0, "1")
+                .submit("endless", "q", 0, "4")
+                .timed(new Timing(1, 1, 60, 0))
+                .submit("next", "q", 0, "4")
+                .decide();
+        Forecast idle = Forecast.of(scenario.engine.snapshot(), history);
+        scenario.queue("timed", "f cpu=1", "").submit("a", "timed", 0, "1").decide();
+        scenario.submit("b", "timed", 0, "1").queue("empty", "f cpu=1", "").submit("now", "empty", 0, "1");
+        Forecast played = Forecast.of(scenario.engine.snapshot(), history);
+        for (Forecast forecast : List.of(idle, played)) {
+            assertThat(gapOf(forecast, "next")).contains(NoEstimate.UnknownRunTime);
+            assertThat(gapOf(forecast, "stuck")).contains(NoEstimate.Blocked);
+        }
+        assertThat(gapOf(idle, "b")).contains(NoEstimate.NotForecastYet);
+        assertThat(gapOf(played, "b")).isEmpty();
+        assertThat(gapOf(played, "now")).contains(NoEstimate.AboutToStart);
+        assertThat(gapOf(Forecast.within(scenario.engine.snapshot(), history, () -> 1), "b"))
+                .contains(NoEstimate.BeyondForecast);
     }
 
     @Test
