@@ -286,14 +286,19 @@ class ControlLoopSimulationTest {
     }
 
     /** Long enough for every back-off, protection and stuck victim's time to pass. */
+    /** Events are paced, so they can go on after the last change of an object. */
+    private List<?> whatChanges() {
+        return List.of(rig.all("workloads"), rig.all("jobs"), rig.all("pods"), rig.stored.events.size());
+    }
+
     private void quiesce() {
         late.forEach(rig.stored::handle);
         for (int calm = 0, rounds = 0; calm < 5; rounds++) {
             assertThat(rounds).as("rounds with no new input").isLessThan(300);
-            List<List<ObjectNode>> before = List.of(rig.all("workloads"), rig.all("jobs"), rig.all("pods"));
+            List<?> before = whatChanges();
             rig.after(Duration.ofSeconds(20));
             runOperators(true);
-            calm = before.equals(List.of(rig.all("workloads"), rig.all("jobs"), rig.all("pods"))) ? calm + 1 : 0;
+            calm = before.equals(whatChanges()) ? calm + 1 : 0;
         }
         rig.flushed();
     }

@@ -19,8 +19,10 @@ import static org.junit.jupiter.params.provider.Arguments.argumentSet;
 import dev.sluice.api.JobManifests;
 import dev.sluice.api.TopologyManifests;
 import dev.sluice.api.config.Configuration;
+import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
+import dev.sluice.api.internal.policy.PolicyKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.CheckState;
 import dev.sluice.api.kueue.Keys;
@@ -424,6 +426,27 @@ class WebhookTest {
                         review(with(pod.deepCopy(), "/spec/containers/0/resources/requests", "cpu: 2"), pod, "user"),
                         "/status/message"))
                 .contains("cannot be resized");
+    }
+
+    @Test
+    void aMoveIsDatedByTheWebhookAndCannotBeTakenBack() throws Exception {
+        ObjectNode waiting = created(job("ns/j", "other", 1, ""));
+        ObjectNode asked =
+                annotate(label(waiting.deepCopy(), Keys.QUEUE_NAME, "q"), PolicyKeys.MOVED_AT, "2000-01-01T00:00:00Z");
+        ObjectNode moved = patched(asked, review(asked, waiting, "user"));
+        String stamp = Meta.of(moved).annotation(PolicyKeys.MOVED_AT);
+        assertThat(Instant.parse(stamp)).isAfter(Instant.parse(Meta.of(waiting).annotation(Keys.SUBMITTED_AT)));
+        for (ObjectNode edited : List.of(asked, label(waiting.deepCopy(), Keys.QUEUE_NAME, "q"))) {
+            assertThat(Meta.of(patched(edited, review(edited, moved, "user"))).annotation(PolicyKeys.MOVED_AT))
+                    .isEqualTo(stamp);
+        }
+    }
+
+    @Test
+    void aHoldTakesOnlyItsOwnValues() throws Exception {
+        ObjectNode waiting = created(job("ns/j", "q", 1, ""));
+        assertThat(refusalOf(annotate(waiting.deepCopy(), Hold.KEY, "yes"), waiting))
+                .contains("must be true, evict or false");
     }
 
     private static String refusalOf(ObjectNode edited, JsonNode old) throws Exception {

@@ -49,6 +49,7 @@ public final class JobLifecycle {
     private final Jobs jobs;
     private final Arrivals arrivals;
     private final Orphans orphans;
+    private final WaitEvents waitEvents;
 
     public JobLifecycle(
             Configuration configuration,
@@ -83,6 +84,7 @@ public final class JobLifecycle {
         this.jobs = jobs;
         this.arrivals = arrivals;
         orphans = new Orphans(context);
+        waitEvents = new WaitEvents(context);
     }
 
     public void workloadChanged(Key key, @Nullable Workload before, @Nullable Workload after) {
@@ -90,6 +92,7 @@ public final class JobLifecycle {
             rememberRunTime(before);
         }
         jobs.workloadChanged(key, before, after);
+        waitEvents.workloadChanged(key, after);
         if (before != null && after == null) {
             orphans.forget(before);
             if (!before.is(Conditions.FINISHED)) {
