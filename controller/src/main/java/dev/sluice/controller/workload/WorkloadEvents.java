@@ -5,6 +5,7 @@ import dev.sluice.api.kueue.Conditions;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Condition;
+import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
@@ -89,13 +90,18 @@ public final class WorkloadEvents {
     public void preempting(Decision.Preempt decision) {
         Workload preemptor = cluster.workloads.get(decision.preemptor().key());
         if (preemptor != null) {
+            // Whoever reads this namespace's events must not learn the names of another's jobs.
+            Key victim = decision.ticket().key();
+            boolean own = victim.namespace().equals(preemptor.key().namespace());
             events.normal(
                     TYPE,
                     preemptor.metadata(),
                     "PreemptedWorkload",
                     "Preempted workload %s (UID: %s) in ClusterQueue %s"
                             .formatted(
-                                    decision.ticket().key(), decision.ticket().uid(), decision.clusterQueue()));
+                                    own ? victim : "of another namespace",
+                                    decision.ticket().uid(),
+                                    decision.clusterQueue()));
         }
     }
 
