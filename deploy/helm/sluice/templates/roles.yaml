@@ -11,6 +11,9 @@ rules:
   - apiGroups: [visibility.kueue.x-k8s.io]
     resources: [clusterqueues/pendingworkloads]
     verbs: [get, list, watch]
+  - apiGroups: [visibility.kueue.x-k8s.io]
+    resources: [overviews]
+    verbs: [get]
 ---
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
@@ -27,6 +30,10 @@ rules:
     verbs: [get, list, watch]
   - apiGroups: [visibility.kueue.x-k8s.io]
     resources: [workloads/position]
+    verbs: [get]
+  # Sluice also asks whether the user may list what an overview is made from.
+  - apiGroups: [visibility.kueue.x-k8s.io]
+    resources: [overviews]
     verbs: [get]
   # For a job on a worker. Sluice also asks whether the user may read the job.
   - apiGroups: [visibility.kueue.x-k8s.io]

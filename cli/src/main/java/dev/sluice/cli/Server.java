@@ -120,7 +120,14 @@ final class Server {
                 endpoints.visibility(),
                 trust,
                 Http::askingForCertificates,
-                VisibilityApi.router(vertx, access, controller::view, controller, controller.remoteWorkloads(), clock));
+                VisibilityApi.router(
+                        vertx,
+                        access,
+                        controller::view,
+                        controller,
+                        controller.remoteWorkloads(),
+                        CachedClusterState.catalogOf(controller, clock),
+                        clock));
         if (endpoints.metrics() != null) {
             listen(
                     "metrics",

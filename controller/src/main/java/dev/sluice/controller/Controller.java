@@ -150,12 +150,16 @@ public final class Controller implements Election.Candidate, Outlook, AutoClosea
         return loop.features();
     }
 
-    public RemoteWorkloads remoteWorkloads() {
+    public <F extends Feature> F feature(Class<F> type) {
         return features().stream()
-                .filter(Dispatching.class::isInstance)
-                .map(feature -> ((Dispatching) feature).forReaders())
+                .filter(type::isInstance)
+                .map(type::cast)
                 .findFirst()
                 .orElseThrow();
+    }
+
+    public RemoteWorkloads remoteWorkloads() {
+        return feature(Dispatching.class).forReaders();
     }
 
     public Optional<View> view() {

@@ -8,6 +8,7 @@ import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.visibility.internal.overview.OverviewRoutes;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -76,6 +77,13 @@ final class Discovery {
                 resources.add(subresource(parent, VisibilityApi.TRIAL, "create").put("kind", Trials.KIND));
             }
         }
+        resources
+                .addObject()
+                .put("name", OverviewRoutes.PLURAL)
+                .put("singularName", "overview")
+                .put("namespaced", true)
+                .put("kind", OverviewRoutes.KIND)
+                .set("verbs", Json.array().add("get"));
         return list;
     }
 

@@ -14,8 +14,9 @@ import dev.sluice.scheduler.View;
 import dev.sluice.scheduler.forecast.Outlook;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Reasons;
-import dev.sluice.scheduler.order.Ticket;
 import dev.sluice.visibility.access.Access;
+import dev.sluice.visibility.internal.overview.JobCatalog;
+import dev.sluice.visibility.internal.overview.OverviewRoutes;
 import io.vertx.core.Vertx;
 import io.vertx.ext.web.MIMEHeader;
 import io.vertx.ext.web.Router;
@@ -27,6 +28,7 @@ import java.util.Optional;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Serves each queue's waiting workloads in order, from the latest {@link View}. */
@@ -82,15 +84,17 @@ public final class VisibilityApi {
     /** {@code views} is empty until the cluster has been read. */
     public static Router router(
             Vertx vertx, Access access, Supplier<Optional<View>> views, Outlook outlook, InstantSource clock) {
-        return router(vertx, access, views, outlook, RemoteWorkloads.NONE, clock);
+        return router(vertx, access, views, outlook, RemoteWorkloads.NONE, null, clock);
     }
 
+    /** Without a catalog there are no overviews. */
     public static Router router(
             Vertx vertx,
             Access access,
             Supplier<Optional<View>> views,
             Outlook outlook,
             RemoteWorkloads remote,
+            @Nullable JobCatalog catalog,
             InstantSource clock) {
         var api = new VisibilityApi(vertx, access, views, outlook, remote, clock);
         var logs = new WorkerLogs(vertx, access, remote);
@@ -126,6 +130,11 @@ public final class VisibilityApi {
                     .handler(context -> access.authorizeResource(context, workloads, keyOf(context), POSITION))
                     .handler(context -> api.position(context, workloads));
             logs.route(router, workloads);
+        }
+        if (catalog != null) {
+            var overviews =
+                    new OverviewRoutes(vertx, access, catalog, api::itemOf, outlook::forecast, api::view, clock);
+            VERSIONS.forEach(version -> overviews.route(router, GROUP, version));
         }
         return router;
     }
@@ -199,38 +208,56 @@ public final class VisibilityApi {
                 return position(
                         type,
                         table,
-                        item,
-                        view.localQueues().get(dispatched.workload().localQueue()),
-                        item.workers().isEmpty() ? null : item.workers().get(0).totalInClusterQueue());
+                        new Located(
+                                item,
+                                view.localQueues().get(dispatched.workload().localQueue()),
+                                item.workers().isEmpty()
+                                        ? null
+                                        : item.workers().get(0).totalInClusterQueue()));
             });
             return;
         }
-        Supplier<StatusException> absent = () ->
-                new StatusException(404, "workload \"" + keyOf(context).name() + "\" is not waiting in any queue");
-        Ticket ticket = outlook.ticketOf(keyOf(context)).orElseThrow(absent);
-        Lineup lineup = view.lineupOf(ticket.localQueue()).orElseThrow(absent);
-        List<Summaries.Item> items = Summaries.items(
-                List.of(lineup.positionOf(ticket).orElseThrow(absent)),
-                lineup.reasons(),
-                outlook.forecast(),
-                clock.instant());
-        Http.json(
-                context,
-                position(type, table, items.get(0), view.localQueues().get(ticket.localQueue()), lineup.size()));
+        Located found = locate(keyOf(context))
+                .orElseThrow(() -> new StatusException(
+                        404, "workload \"" + keyOf(context).name() + "\" is not waiting in any queue"));
+        Http.json(context, position(type, table, found));
     }
 
-    private static byte[] position(
-            ResourceType type,
-            boolean table,
+    private record Located(
             Summaries.Item item,
             @Nullable String clusterQueue,
             @Nullable Integer total) {
+        ObjectNode json() {
+            return ((ObjectNode) Json.tree(item))
+                    .put("clusterQueueName", clusterQueue)
+                    .put("totalInClusterQueue", total);
+        }
+    }
+
+    private Optional<Located> locate(Key workload) {
+        View view = view();
+        return outlook.ticketOf(workload)
+                .flatMap(ticket -> view.lineupOf(ticket.localQueue())
+                        .flatMap(lineup -> lineup.positionOf(ticket)
+                                .map(position -> new Located(
+                                        Summaries.items(
+                                                        List.of(position),
+                                                        lineup.reasons(),
+                                                        outlook.forecast(),
+                                                        clock.instant())
+                                                .get(0),
+                                        view.localQueues().get(ticket.localQueue()),
+                                        lineup.size()))));
+    }
+
+    private Optional<JsonNode> itemOf(Key workload) {
+        return locate(workload).map(found -> found.json().without("metadata"));
+    }
+
+    private static byte[] position(ResourceType type, boolean table, Located found) {
         return table
-                ? Tables.render(List.of(item), 0)
-                : Json.bytes(Json.object(type.apiVersion(), POSITION_KIND)
-                        .setAll((ObjectNode) Json.tree(item))
-                        .put("clusterQueueName", clusterQueue)
-                        .put("totalInClusterQueue", total));
+                ? Tables.render(List.of(found.item), 0)
+                : Json.bytes(Json.object(type.apiVersion(), POSITION_KIND).setAll(found.json()));
     }
 
     /** Clients may ask first for protobuf, and offer JSON too. */

@@ -120,11 +120,21 @@ public final class Access implements Watcher.Listener {
     /** Lets through those who may get the request's path, for routes that are no resource. */
     public void authorizePath(RoutingContext context) {
         String path = context.normalizedPath();
-        authorize(context, "nonResourceAttributes", Json.object().put("path", path), "path \"" + path + "\"");
+        authorize(context, "get", "nonResourceAttributes", Json.object().put("path", path), "path \"" + path + "\"");
     }
 
     /** Lets through those who may get, or with POST create, this subresource of this object. */
     public void authorizeResource(RoutingContext context, ResourceType type, Key key, String subresource) {
+        authorize(
+                context, context.request().method().equals(HttpMethod.POST) ? "create" : "get", type, key, subresource);
+    }
+
+    /** Lets through those who may list a type in a namespace, or in all for the empty name. */
+    public void authorizeList(RoutingContext context, ResourceType type, String namespace) {
+        authorize(context, "list", type, new Key(namespace, ""), "");
+    }
+
+    private void authorize(RoutingContext context, String verb, ResourceType type, Key key, String subresource) {
         ObjectNode attributes = Json.object()
                 .put("group", type.group())
                 .put("version", type.version())
@@ -136,6 +146,7 @@ public final class Access implements Watcher.Listener {
                 key.namespace().isEmpty() ? "at the cluster scope" : "in the namespace \"" + key.namespace() + "\"";
         authorize(
                 context,
+                verb,
                 "resourceAttributes",
                 attributes,
                 "resource \"%s%s\" in API group \"%s\" %s"
@@ -166,9 +177,8 @@ public final class Access implements Watcher.Listener {
                         .put("subresource", "status"));
     }
 
-    private void authorize(RoutingContext context, String field, ObjectNode attributes, String what) {
+    private void authorize(RoutingContext context, String verb, String field, ObjectNode attributes, String what) {
         User user = context.get(USER);
-        String verb = context.request().method().equals(HttpMethod.POST) ? "create" : "get";
         proceedAfter(context, allows(user, field, attributes.put("verb", verb)).thenAccept(allowed -> {
             if (!allowed) {
                 throw new StatusException(403, "forbidden: User \"" + user.name() + "\" cannot " + verb + " " + what);
