@@ -13,6 +13,7 @@ import dev.sluice.jobs.JobEdit;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.RunKind;
+import dev.sluice.jobs.internal.TaskProgress;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import dev.sluice.jobs.internal.envelope.RunTooLargeException;
 import dev.sluice.jobs.internal.handover.Handover;
@@ -26,6 +27,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -74,6 +76,22 @@ public final class TektonKind implements JobKind, RunKind {
     @Override
     public String podSelector(Meta run) {
         return "tekton.dev/" + (type.equals(ResourceType.TASK_RUN) ? "taskRunUID=" : "pipelineRunUID=") + run.uid();
+    }
+
+    @Override
+    public Optional<String> runOf(Map<String, String> podLabels) {
+        return Optional.ofNullable(podLabels.get("tekton.dev/pipelineRun"))
+                .filter(name -> type.equals(ResourceType.PIPELINE_RUN));
+    }
+
+    @Override
+    public Optional<List<TaskProgress>> tasksOf(
+            JsonNode run, BiFunction<ResourceType, String, List<JsonNode>> children) {
+        // Its TaskRuns have the label that its pods have.
+        return type.equals(ResourceType.PIPELINE_RUN)
+                ? Optional.of(
+                        PipelineProgress.of(run, children.apply(ResourceType.TASK_RUN, podSelector(Meta.of(run)))))
+                : Optional.empty();
     }
 
     @Override

@@ -12,19 +12,24 @@ import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Template;
 import dev.sluice.jobs.internal.RunKind;
+import dev.sluice.jobs.internal.TaskProgress;
 import dev.sluice.jobs.internal.envelope.RunShape;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.temporal.ChronoUnit;
+import java.util.Comparator;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.BiFunction;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
 /** An Argo Workflow. Suspending one leaves its pods running, so it can be held only until it starts. */
 public final class WorkflowKind implements JobKind, RunKind {
+    private static final String POD_LABEL = "workflows.argoproj.io/workflow";
+
     public static final WorkflowKind INSTANCE = new WorkflowKind();
 
     private static final String SHUTDOWN = "/spec/shutdown";
@@ -52,7 +57,29 @@ public final class WorkflowKind implements JobKind, RunKind {
 
     @Override
     public String podSelector(Meta workflow) {
-        return "workflows.argoproj.io/workflow=" + workflow.name();
+        return POD_LABEL + "=" + workflow.name();
+    }
+
+    @Override
+    public Optional<String> runOf(Map<String, String> podLabels) {
+        return Optional.ofNullable(podLabels.get(POD_LABEL));
+    }
+
+    @Override
+    public Optional<List<TaskProgress>> tasksOf(
+            JsonNode workflow, BiFunction<ResourceType, String, List<JsonNode>> children) {
+        return Optional.of(workflow.at("/status/nodes")
+                .valueStream()
+                .filter(node -> List.of("Pod", "Skipped").contains(Json.text(node, "type")))
+                .map(node -> new TaskProgress(
+                        Json.text(node, "displayName"),
+                        Json.text(node, "phase"),
+                        Json.text(node, "startedAt"),
+                        Json.text(node, "finishedAt"),
+                        List.of(),
+                        Json.text(node, "message")))
+                .sorted(Comparator.comparing(TaskProgress::startedAt).thenComparing(TaskProgress::name))
+                .toList());
     }
 
     @Override
