@@ -112,6 +112,8 @@ class ArchitectureTest {
                 "api.kueue.Workload -> api.validation.SluiceAnnotations",
                 "api.config.(ConfigurationFile|Section|\\w+Sections|FeatureGates) -> api.validation.Findings",
                 "console.JobActions -> console.internal.(lookup|steering).*",
+                "console.Listings -> console.internal.overview.*",
+                "console.Dashboard -> console.internal.dashboard.DashboardServer",
                 "jobs.kinds.JobKinds -> jobs.internal.registry.KindRegistry",
                 "scheduler.topology.internal.index.* -> scheduler.topology.Host",
                 "sandbox.(internal|programs).* -> sandbox.(Bundled|SandboxException)")) {

@@ -2,7 +2,6 @@ package dev.sluice.console;
 
 import static java.util.Objects.requireNonNullElse;
 
-import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.ClusterQueue;
 import dev.sluice.api.kueue.Kind;
@@ -10,14 +9,19 @@ import dev.sluice.api.kueue.LocalQueue;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.text.TextTable;
+import dev.sluice.console.internal.Lines;
+import dev.sluice.console.internal.overview.EmptyListing;
+import dev.sluice.console.internal.overview.OutOfLine;
+import dev.sluice.console.internal.overview.QueueRules;
+import dev.sluice.console.internal.overview.Usages;
 import java.time.Instant;
 import java.time.InstantSource;
 import java.util.ArrayList;
 import java.util.Comparator;
-import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
+import java.util.Map;
 import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ArrayNode;
@@ -26,9 +30,7 @@ import tools.jackson.databind.node.ObjectNode;
 /** The queues, and what waits in them. */
 public record Listings(Reader reader, boolean wide, InstantSource clock) {
     public Answer queues() {
-        var quotas = new HashMap<String, ClusterQueue>();
-        reader.listIfAllowed(Kind.CLUSTER_QUEUE)
-                .forEach(queue -> quotas.put(Key.of(queue).name(), Json.decode(queue, ClusterQueue.class)));
+        Map<String, ClusterQueue> quotas = new QueueRules(reader.client, reader.namespace).clusterQueues();
         var table = new TextTable(List.of(
                         "NAMESPACE",
                         "NAME",
@@ -71,32 +73,28 @@ public record Listings(Reader reader, boolean wide, InstantSource clock) {
         }
         return new Answer(
                 Json.object().set("items", items),
-                items.isEmpty() ? "There is no LocalQueue" + here() + ".\n" : table.toString());
+                items.isEmpty() ? new EmptyListing(reader).withoutQueues() : table.toString());
     }
 
-    private String here() {
-        return reader.namespace.isEmpty() ? "" : " in the namespace " + reader.namespace;
-    }
-
-    /** The first {@code limit} of each LocalQueue, or of those with this name. */
+    /** The first {@code limit} of each LocalQueue, or of those with this name, and then the jobs that are in no line. */
     public Answer pending(@Nullable String name, int limit) {
         List<LocalQueue> queues = reader.localQueues().stream()
                 .filter(queue -> name == null || queue.key().name().equals(name))
                 .toList();
-        if (queues.isEmpty() && name != null) {
-            throw new InvalidInputException("there is no LocalQueue \"" + name + "\"" + here());
-        }
+        String only = requireNonNullElse(name, "");
+        OutOfLine outOfLine = OutOfLine.in(reader, only, limit);
         var items = new ArrayList<JsonNode>();
         long total = 0;
+        long dispatched = 0;
         for (LocalQueue queue : queues) {
-            JsonNode line = reader.line(queue.key(), 0, limit);
+            JsonNode line = Lines.page(reader.client, queue.key(), 0, limit);
             total += line.path("total").longValue(0);
-            total += line.path("totalDispatched").longValue(0);
-            Stream.of("dispatched", "items")
-                    .forEach(list -> line.path(list)
-                            .forEach(item -> items.add(((ObjectNode) item)
-                                    .put("clusterQueueName", queue.spec().clusterQueueName()))));
+            dispatched += line.path("totalDispatched").longValue(0);
+            Lines.itemsOf(line)
+                    .forEach(item ->
+                            items.add(item.put("clusterQueueName", queue.spec().clusterQueueName())));
         }
+        total += dispatched;
         items.sort(Comparator.comparing((JsonNode item) -> Json.text(item, "clusterQueueName"))
                 .thenComparing(item -> !item.has("worker"))
                 .thenComparingInt(item -> item.path("positionInClusterQueue").intValue(0)));
@@ -119,24 +117,42 @@ public record Listings(Reader reader, boolean wide, InstantSource clock) {
                     Key.of(item).namespace(),
                     Json.text(item, "localQueueName"),
                     item.path("positionInClusterQueue"),
-                    Phrases.jobOf(item.path("metadata")),
+                    Lines.jobOf(item.path("metadata")),
                     Phrases.priority(item),
                     Phrases.between(Meta.of(item).creationTimestamp(), now),
                     item.at("/waitingFor/neverFits").booleanValue(false)
                             ? "never"
                             : Phrases.start(item.path("estimatedStart"), now),
-                    Phrases.why(item),
+                    Lines.why(item),
                     Phrases.range(item.path("estimatedStart"), now),
                     Json.textAt(item, "/estimatedStart/basis"),
                     Key.of(item).name());
         }
+        List<JsonNode> others = outOfLine.jobsBeside(items);
+        for (JsonNode job : others) {
+            table.add(
+                    Json.text(job, "namespace"),
+                    Json.text(job, "localQueue"),
+                    "",
+                    Json.text(job, "job"),
+                    Json.text(job, "workload").isEmpty() ? "" : Phrases.priority(job),
+                    Phrases.between(Instant.parse(Json.text(job, "submittedAt")), now),
+                    Json.text(job, "state").toLowerCase(Locale.ROOT),
+                    OutOfLine.why(job),
+                    "",
+                    "",
+                    Json.text(job, "workload"));
+        }
+        long more = total + Math.max(0, outOfLine.total() - dispatched) - items.size() - others.size();
+        ObjectNode data =
+                Json.object().put("total", total).set("items", Json.array().addAll(items));
+        if (!others.isEmpty()) {
+            data.putArray("outOfLine").addAll(others);
+        }
         return new Answer(
-                Json.object().put("total", total).set("items", Json.array().addAll(items)),
-                items.isEmpty()
-                        ? "Nothing is waiting" + here() + ".\n"
-                        : table
-                                + (total > items.size()
-                                        ? (total - items.size()) + " more wait behind these. --limit shows them.\n"
-                                        : ""));
+                data,
+                items.isEmpty() && others.isEmpty()
+                        ? new EmptyListing(reader).explain("Nothing is waiting", only)
+                        : table + (more > 0 ? more + " more wait behind these. --limit shows them.\n" : ""));
     }
 }

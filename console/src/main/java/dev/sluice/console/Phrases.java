@@ -2,30 +2,18 @@ package dev.sluice.console;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Admission;
-import dev.sluice.api.kueue.Keys;
-import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.text.TextTable;
+import dev.sluice.console.internal.Lines;
 import dev.sluice.scheduler.order.Refusal;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.List;
-import java.util.Locale;
 import java.util.stream.Collectors;
 import tools.jackson.databind.JsonNode;
 
 /** Parts of the visibility API's answers, in words. */
 final class Phrases {
     private Phrases() {}
-
-    /** As {@code job/train}, from the metadata of its Workload. */
-    static String jobOf(JsonNode workload) {
-        JsonNode owners = workload.path("ownerReferences");
-        return owners.size() == 1
-                        && !Json.text(owners.path(0), "kind")
-                                .equals(Kind.LOCAL_QUEUE.type().kind())
-                ? Json.text(owners.path(0), "kind").toLowerCase(Locale.ROOT) + "/" + Json.text(owners.path(0), "name")
-                : "workload/" + Json.text(workload, "name");
-    }
 
     /** With the points that it has gained by waiting, as {@code 100+3}. */
     static String priority(JsonNode item) {
@@ -59,16 +47,10 @@ final class Phrases {
                 : "";
     }
 
-    /** With the worker whose reason it is. */
-    static String why(JsonNode item) {
-        String worker = Json.text(item, "worker");
-        return (worker.isEmpty() ? "" : "On " + worker + ": ") + Json.textAt(item, "/waitingFor/message");
-    }
-
     /** A paragraph for each worker of an item. */
     static String onWorkers(JsonNode item, Instant now) {
         if (item.path("workers").isEmpty()) {
-            return "  Why:   " + TextTable.printable(why(item)) + "\n";
+            return "  Why:   " + TextTable.printable(Lines.why(item)) + "\n";
         }
         return item.path("workers")
                 .valueStream()
@@ -95,8 +77,7 @@ final class Phrases {
             return why;
         }
         if (!estimate.isObject()) {
-            return why + "  Start: no estimate. That takes " + Keys.EXPECTED_RUNTIME
-                    + ", earlier runs or time limits on the jobs before it.\n";
+            return why + "  Start: no estimate" + Lines.whyNoEstimate(item) + ".\n";
         }
         String basis = switch (Json.text(estimate, "basis")) {
             case "ExpectedRuntime" -> "expected run times";

@@ -4,13 +4,11 @@ import dev.sluice.api.internal.InstallationKeys;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.kueue.LocalQueue;
-import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.console.internal.Lines;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiClient;
-import dev.sluice.kube.ApiException;
-import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import java.util.List;
 import java.util.function.Consumer;
@@ -20,13 +18,6 @@ import tools.jackson.databind.JsonNode;
 
 /** Reads queues with a user's own credentials. */
 public final class Reader {
-    private static final String VISIBILITY = "visibility." + Kind.GROUP;
-    static final ResourceType LINE_OF_CLUSTER_QUEUE =
-            new ResourceType(VISIBILITY, Kind.V1BETA2, "ClusterQueue", "clusterqueues");
-    static final ResourceType LINE_OF_LOCAL_QUEUE =
-            new ResourceType(VISIBILITY, Kind.V1BETA2, "LocalQueue", "localqueues");
-    static final ResourceType WAITING_WORKLOAD = new ResourceType(VISIBILITY, Kind.V1BETA2, "Workload", "workloads");
-
     final ApiClient client;
 
     /** Empty for all of them. */
@@ -59,7 +50,8 @@ public final class Reader {
     public List<ResourceType> jobTypes() {
         if (jobTypes == null) {
             List<ResourceType> declared = Json.decodeAll(
-                    client.send(Request.get("/apis/" + WAITING_WORKLOAD.apiVersion()))
+                    client.send(Request.get(
+                                    "/apis/" + Lines.typeOf(Kind.WORKLOAD).apiVersion()))
                             .join()
                             .body()
                             .path(InstallationKeys.DECLARED_KINDS),
@@ -80,22 +72,5 @@ public final class Reader {
         return list(Kind.LOCAL_QUEUE.type(), namespace, "").stream()
                 .map(queue -> Json.decode(queue, LocalQueue.class))
                 .toList();
-    }
-
-    /** None for a user who may see only their own namespace. */
-    List<JsonNode> listIfAllowed(Kind kind) {
-        Request request = Request.get(kind.type().collection(""));
-        Reply reply = client.send(request).join();
-        if (!reply.ok() && reply.code() != 403) {
-            throw new ApiException(request, reply);
-        }
-        return reply.body().path("items").valueStream().toList();
-    }
-
-    /** Of a ClusterQueue if the key has no namespace. A stopped LocalQueue has no line. */
-    JsonNode line(Key queue, long offset, long limit) {
-        return client.find((queue.namespace().isEmpty() ? LINE_OF_CLUSTER_QUEUE : LINE_OF_LOCAL_QUEUE).path(queue)
-                        + "/pendingworkloads?offset=" + offset + "&limit=" + limit)
-                .orElseGet(Json::object);
     }
 }

@@ -5,6 +5,7 @@ import dev.sluice.api.kueue.Workload;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.jobs.JobKind;
+import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.internal.RunKind;
 import dev.sluice.jobs.internal.registry.KindRegistry;
 import java.util.List;
@@ -36,6 +37,12 @@ public record FoundJob(String name, ResourceType type, JsonNode object, List<Wor
 
     public Optional<JobKind.Ending> ending() {
         return kind().flatMap(kind -> kind.ending(object));
+    }
+
+    public boolean mayGetAWorkload() {
+        return goesOn()
+                || (Ownership.queueName(metadata()).isPresent()
+                        && kind().filter(kind -> kind.isExempt(object)).isEmpty());
     }
 
     /** A job that has an end of its own may be between two Workloads, so only the others are judged by those. */

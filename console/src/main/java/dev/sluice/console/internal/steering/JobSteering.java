@@ -228,15 +228,12 @@ public record JobSteering(Reader reader, InstantSource clock) {
     }
 
     private Targets targetsOf(FoundJob job, String ifItHasNoJob) {
-        if (job.workloads().isEmpty() && !job.goesOn()) {
-            if (Ownership.queueName(job.metadata()).isEmpty()) {
-                throw new InvalidInputException(
-                        job.name() + " is not queued. Submit it again with the label " + Keys.QUEUE_NAME);
-            }
-            if (job.kind().filter(kind -> kind.isExempt(job.object())).isPresent()) {
-                throw new InvalidInputException(job.name()
-                        + " needs no quota of its own, so no queue decides when it starts. `sluice cancel` can end it");
-            }
+        if (job.workloads().isEmpty() && !job.mayGetAWorkload()) {
+            throw new InvalidInputException(
+                    job.name()
+                            + (Ownership.queueName(job.metadata()).isEmpty()
+                                    ? " is not queued. Submit it again with the label " + Keys.QUEUE_NAME
+                                    : " needs no quota of its own, so no queue decides when it starts. `sluice cancel` can end it"));
         }
         Targets targets = Targets.of(reader, job);
         if (targets.all().isEmpty()) {

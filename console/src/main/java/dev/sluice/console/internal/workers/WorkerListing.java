@@ -35,6 +35,11 @@ public record WorkerListing(Reader reader, boolean wide) {
                 workload.status().nominatedClusterNames().forEach(name -> waiting.merge(name, 1, Integer::sum));
             }
         });
+        return list(Json.object().set("running", Json.tree(running)).set("waiting", Json.tree(waiting)));
+    }
+
+    /** {@code counts} has the objects {@code running} and {@code waiting}, with a number for each worker. */
+    public Answer list(JsonNode counts) {
         var table =
                 new TextTable(List.of("NAME", "STATE", "SINCE", "RUNNING", "WAITING", "WHEN CUT OFF", "NOTE", "LABELS")
                         .subList(0, wide ? 8 : 7));
@@ -53,8 +58,8 @@ public record WorkerListing(Reader reader, boolean wide) {
                             connected
                                     ? "Connected"
                                     : active.map(Condition::reason).orElse("Unknown"))
-                    .put("running", running.getOrDefault(name, 0))
-                    .put("waiting", waiting.getOrDefault(name, 0))
+                    .put("running", counts.path("running").path(name).intValue(0))
+                    .put("waiting", counts.path("waiting").path(name).intValue(0))
                     .put("stopsWhenCutOff", stops.filter(Condition::holds).isPresent())
                     .put(
                             "message",
