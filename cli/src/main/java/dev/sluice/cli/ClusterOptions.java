@@ -9,7 +9,11 @@ import dev.sluice.kube.ApiClient;
 import dev.sluice.launcher.client.Caller;
 import io.vertx.core.Vertx;
 import java.nio.file.Path;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 
 /** The flags that say which cluster and namespace, as kubectl's do. */
@@ -28,8 +32,21 @@ final class ClusterOptions {
 
     @Option(
             names = {"-A", "--all-namespaces"},
+            hidden = true,
             description = "Look in every namespace.")
     private boolean all;
+
+    /** Every command parses the flag, so that it can say why it refuses. Only those that take it show it. */
+    static void offerAllNamespaces(CommandLine root) {
+        for (String name : List.of("queues", "pending", "running", "history", "usage", "dashboard")) {
+            CommandLine command = root.getSubcommands().get(name);
+            if (command != null) {
+                CommandSpec spec = command.getCommandSpec();
+                OptionSpec flag = spec.findOption("-A");
+                spec.remove(flag).addOption(flag.toBuilder().hidden(false).build());
+            }
+        }
+    }
 
     ApiClient connect() {
         return ApiClient.connect(Vertx.vertx(), kubeconfig, context);

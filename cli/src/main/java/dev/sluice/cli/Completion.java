@@ -3,6 +3,7 @@ package dev.sluice.cli;
 import dev.sluice.console.JobActions;
 import java.time.InstantSource;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -67,6 +68,9 @@ final class Completion {
         if (top == null) {
             return Stream.empty();
         }
+        if (top.getCommand() instanceof HelpCommands.Help) {
+            return before.size() == 1 ? candidates(List.of(), typed) : Stream.empty();
+        }
         if (!top.getSubcommands().isEmpty() && before.size() == 1) {
             return top.getSubcommands().keySet().stream();
         }
@@ -77,7 +81,9 @@ final class Completion {
                     .flatMap(values -> StreamSupport.stream(values.spliterator(), false));
         }
         if (typed.startsWith("-")) {
-            return command.getCommandSpec().optionsMap().keySet().stream();
+            return command.getCommandSpec().options().stream()
+                    .filter(option -> !option.hidden())
+                    .flatMap(option -> Arrays.stream(option.names()));
         }
         return command.getCommandSpec().positionalParameters().stream().flatMap(parameter -> {
             if (!(top.getCommand() instanceof QueryCommand query)) {
@@ -87,6 +93,14 @@ final class Completion {
             // The flags so far say which cluster to ask, though the command is not whole yet.
             command.getCommandSpec().parser().collectErrors(true);
             command.getParent().parseArgs(before.toArray(String[]::new));
+            if (!parameter
+                            .index()
+                            .contains(command.getParseResult()
+                                    .matchedPositionals()
+                                    .size())
+                    || !List.of(Queries.JOB, Queries.QUEUE).contains(parameter.paramLabel())) {
+                return Stream.empty();
+            }
             var actions = new JobActions(query.cluster.reader(), InstantSource.system());
             return parameter.paramLabel().equals(Queries.QUEUE)
                     ? actions.queueNames().stream()

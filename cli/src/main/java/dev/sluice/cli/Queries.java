@@ -8,6 +8,7 @@ import dev.sluice.console.Listings;
 import dev.sluice.console.Reader;
 import java.nio.file.Path;
 import java.time.InstantSource;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -17,7 +18,11 @@ import picocli.CommandLine.Parameters;
 final class Queries {
     static final String JOB = "JOB";
     static final String QUEUE = "QUEUE";
-    private static final String JOB_HELP = "NAME or KIND/NAME, such as train or pipelinerun/build.";
+    static final String JOB_HELP =
+            "NAME or KIND/NAME, such as train or pipelinerun/build, or the id that launch printed.";
+
+    /** The exit code for a job that has failed, or never could start. It is that of {@code result} too. */
+    static final int JOB_FAILED = 3;
 
     private Queries() {}
 
@@ -61,49 +66,43 @@ final class Queries {
         }
     }
 
-    @Command(name = "hold", description = "Keep a job from starting. It keeps its place.")
-    static final class Hold extends QueryCommand {
-        @Parameters(paramLabel = JOB, description = JOB_HELP)
-        private String job = "";
-
-        @Option(
-                names = "--evict",
-                description = "Stop it if it has started. A plain pod or a Tekton run cannot start again.")
-        private boolean evict;
-
-        @Override
-        Answer ask(Reader reader) {
-            return actions(reader).setHeld(job, true, evict);
-        }
-    }
-
-    @Command(name = "resume", description = "Let a held job back in line.")
-    static final class Resume extends QueryCommand {
-        @Parameters(paramLabel = JOB, description = JOB_HELP)
-        private String job = "";
-
-        @Override
-        Answer ask(Reader reader) {
-            return actions(reader).setHeld(job, false, false);
-        }
-    }
-
     @Command(name = "try", description = "Ask what would happen to a job, creating nothing.")
     static final class Try extends QueryCommand {
         @Option(
                 names = {"-f", "--filename"},
                 paramLabel = "FILE",
                 required = true,
-                description = "The job's manifest, or - for standard input.")
+                description = "The job's manifest or task file, or - for a manifest on standard input.")
         private Path file = Path.of("-");
 
         @Option(names = "--queue", paramLabel = QUEUE, description = "Try this LocalQueue, whatever the job names.")
         private @Nullable String queue;
 
+        @Option(names = "--fail-if-never", description = "Exit with 3 if a job could never start.")
+        private boolean failIfNever;
+
+        private boolean anyNeverStarts;
+
         @Override
         Answer ask(Reader reader) {
-            return actions(reader)
-                    .tryAll(Manifest.readAll(file.toString().equals("-") ? Path.of("/dev/stdin") : file), queue);
+            Answer answer = actions(reader).tryAll(manifests(reader), queue);
+            anyNeverStarts = answer.data()
+                    .path("items")
+                    .valueStream()
+                    .anyMatch(item -> item.at("/waitingFor/neverFits").booleanValue(false));
+            return answer;
+        }
+
+        private List<Manifest> manifests(Reader reader) {
+            if (file.toString().equals("-")) {
+                return Manifest.readAll(Path.of("/dev/stdin"));
+            }
+            return TaskTrials.isTaskFile(file) ? TaskTrials.manifestsOf(file, reader, queue) : Manifest.readAll(file);
+        }
+
+        @Override
+        int exitCode() {
+            return failIfNever && anyNeverStarts ? JOB_FAILED : 0;
         }
     }
 }

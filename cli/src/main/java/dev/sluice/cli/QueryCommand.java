@@ -3,6 +3,7 @@ package dev.sluice.cli;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.console.Answer;
 import dev.sluice.console.Reader;
+import dev.sluice.console.internal.Advice;
 import dev.sluice.kube.ApiException;
 import java.util.concurrent.Callable;
 import java.util.concurrent.TimeUnit;
@@ -61,7 +62,7 @@ abstract class QueryCommand implements Callable<Integer> {
                 }
                 shown = answer;
             } catch (ApiException passing) {
-                System.err.println("sluice: " + passing.getMessage());
+                System.err.println("sluice: " + Advice.of(passing));
             }
         }
         return exitCode();

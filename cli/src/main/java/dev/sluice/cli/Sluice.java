@@ -4,6 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.Objects.requireNonNullElse;
 
 import dev.sluice.api.json.InvalidInputException;
+import dev.sluice.console.internal.Advice;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.http.StatusException;
 import dev.sluice.sandbox.SandboxException;
@@ -28,10 +29,16 @@ import picocli.CommandLine.Command;
             ApiCommand.class,
             Queries.Queues.class,
             Queries.Pending.class,
+            JobListCommand.Running.class,
+            JobListCommand.History.class,
             Queries.Why.class,
             Queries.Try.class,
-            Queries.Hold.class,
-            Queries.Resume.class,
+            SteeringCommand.Hold.class,
+            SteeringCommand.Resume.class,
+            SteeringCommand.Priority.class,
+            SteeringCommand.Move.class,
+            SteeringCommand.Cancel.class,
+            WaitCommand.class,
             UsageCommand.class,
             DashboardCommand.class,
             ClustersCommand.class,
@@ -41,6 +48,8 @@ import picocli.CommandLine.Command;
             ManifestsCommand.class,
             DoctorCommand.class,
             UninstallCommand.class,
+            HelpCommands.Help.class,
+            HelpCommands.Version.class,
             Completion.Script.class,
             Completion.Candidates.class
         })
@@ -58,10 +67,16 @@ public final class Sluice {
     }
 
     static CommandLine commandLine() {
-        return new CommandLine(new Sluice())
-                .setCaseInsensitiveEnumValuesAllowed(true)
+        var sluice = new CommandLine(new Sluice());
+        ClusterOptions.offerAllNamespaces(sluice);
+        return sluice.setCaseInsensitiveEnumValuesAllowed(true)
                 .setExecutionExceptionHandler((failure, command, parsed) -> {
-                    if (failure instanceof InvalidInputException
+                    // A server's rights are its account's, so the advice for people does not fit.
+                    if (failure instanceof ApiException call
+                            && !(command.getCommand() instanceof ServeCommand
+                                    || command.getCommand() instanceof SandboxCommand)) {
+                        command.getErr().println("sluice: " + Advice.of(call));
+                    } else if (failure instanceof InvalidInputException
                             || failure instanceof ApiException
                             || failure instanceof StatusException
                             || failure instanceof SandboxException) {

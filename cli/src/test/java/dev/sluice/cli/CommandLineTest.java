@@ -17,6 +17,37 @@ class CommandLineTest {
     @TempDir
     Path folder;
 
+    private static String printedBy(String arguments) {
+        var output = new StringWriter();
+        assertThat(Sluice.commandLine().setOut(new PrintWriter(output, true)).execute(arguments.split(" ", -1)))
+                .isZero();
+        return output.toString();
+    }
+
+    @ParameterizedTest
+    @CsvSource({"help, --help", "help why, why --help", "help jobs list, jobs list --help", "version, --version"})
+    void helpAndVersionAreCommandsToo(String command, String flag) {
+        assertThat(printedBy(command)).isNotBlank().isEqualTo(printedBy(flag));
+    }
+
+    @ParameterizedTest
+    @CsvSource({
+        "pending, true",
+        "queues, true",
+        "usage, true",
+        "why, false",
+        "try, false",
+        "launch, false",
+        "jobs list, false"
+    })
+    void allNamespacesIsOfferedOnlyWhereItWorks(String command, boolean offered) {
+        assertThat(printedBy(command + " --help").contains("--all-namespaces")).isEqualTo(offered);
+        assertThat(Sluice.commandLine()
+                        .parseArgs((command + " -A --help").split(" ", -1))
+                        .errors())
+                .isEmpty();
+    }
+
     @ParameterizedTest
     @CsvSource(delimiter = '|', textBlock = """
             serve --config @/absent.yaml         | 2 | absent.yaml: no such file
@@ -27,6 +58,8 @@ class CommandLineTest {
             manifests --host https://example.com | 2 | is not a DNS name
             sandbox --with tekton,flink          | 1 | there is no operator "flink". Choose from appwrapper,
             sandbox --kubernetes 1.30            | 2 | must be a version from 1.31 on
+            help jobs lisst                      | 2 | "lisst" is no command of sluice jobs
+            move train                           | 2 | Missing required parameter
             sandbox --onse                       | 2 | Unknown option
             """)
     void namesTheCauseWithNoStackTrace(String arguments, int exitCode, String cause) throws IOException {

@@ -15,6 +15,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.function.BiFunction;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import org.junit.jupiter.api.io.TempDir;
@@ -87,6 +88,113 @@ class AskingIT {
                         .kubectl("", List.of("__complete", "sluice", "why", "-n", team.name, "ne"))
                         .ok())
                 .startsWith("next\n");
+    }
+
+    /** Runs commands as a user who has only kueue-batch-user-role in the team's namespace. */
+    private Function<String, Command> member() throws IOException {
+        ObjectNode config = Yaml.parse(Files.readString(team.sandbox.folder.resolve("kubeconfig")));
+        config.withObject("/users/0").putObject("user").put("token", team.tokenOf("TEAM", "kueue-batch-user-role"));
+        Path file = Files.writeString(folder.resolve("member.kubeconfig"), Yaml.write(config));
+        return line -> team.sluice(team.own(line + " --kubeconfig=" + file).split(" ", -1));
+    }
+
+    @Test
+    void aMemberSteersTheirOwnJobsAndUndoesNothingOfAnAdministrators() throws IOException {
+        Function<String, Command> member = member();
+        team.withQueue("cpu=1", "preemption: {withinClusterQueue: LowerPriority}")
+                .apply(
+                        Team.priorityClass("TEAM", 9),
+                        job("TEAM/low", "q", 1, "cpu: 1"),
+                        job("TEAM/high", "mistyped", 1, "cpu: 1"),
+                        job("TEAM/other", "q", 1, "cpu: 1"));
+        assertThat(member.apply("wait low --for start --timeout 60s").ok()).isEqualTo("job/low has started\n");
+        member.apply("move high q").ok();
+        team.expectWaiting("other", "high");
+        member.apply("hold high").ok();
+        assertThat(member.apply("priority high absent").errors()).contains("no WorkloadPriorityClass \"absent\"");
+        assertThat(member.apply("priority high TEAM").ok()).endsWith("(9)\n");
+        team.expectWaiting("other");
+        member.apply("resume high").ok();
+        team.expectAdmitted("high");
+        assertThat(member.apply("why low").ok()).containsPattern("preempted \\S+ ago by job/high");
+
+        team.sluice("hold", "low").ok();
+        assertThat(member.apply("resume low").errors()).contains("held by an administrator");
+        assertThat(member.apply("wait low --timeout 0").exitCode()).isEqualTo(7);
+        assertThat(member.apply("pending -A").errors()).contains("Ask an administrator for the role");
+        eventually(() ->
+                assertThat(team.kubectl("describe", "job/other").ok()).containsPattern("Waiting .* In queue q: "));
+
+        member.apply("hold high --evict").ok();
+        team.expectAdmitted("other");
+        assertThat(member.apply("cancel other").ok()).isEqualTo("job/other cancelled and deleted\n");
+    }
+
+    @Test
+    void aMemberSeesWhatRunsWhatEndedAndWhatIsInNoLine() throws IOException {
+        Function<String, Command> member = member();
+        team.withQueue("cpu=3", "preemption: {withinClusterQueue: LowerPriority}")
+                .addNamespace("TEAM-other");
+        team.apply(
+                Team.priorityClass("TEAM", 9),
+                localQueue("TEAM-other/q", "TEAM"),
+                Team.lasting("0s", job("TEAM/done", "q", 1, "cpu: 1")));
+        assertThat(member.apply("wait done --timeout 60s").ok()).isEqualTo("job/done has succeeded\n");
+        team.apply(
+                label(expecting("24h30m", job("TEAM/runs", "q", 1, "cpu: 1")), Keys.PRIORITY_CLASS, "TEAM"),
+                job("TEAM/victim", "q", 2, "cpu: 1"),
+                job("TEAM/astray", "mistyped", 1, "cpu: 1"),
+                label(job("TEAM/classless", "q", 1, "cpu: 1"), Keys.PRIORITY_CLASS, "TEAM-absent"),
+                annotate(job("TEAM/held", "q", 1, "cpu: 1"), "sluice.dev/hold", "true"));
+        team.expectAdmitted("runs", "victim");
+        team.apply(label(job("TEAM-other/secret", "q", 2, "cpu: 1"), Keys.PRIORITY_CLASS, "TEAM"));
+        team.expectWaiting("victim");
+
+        eventually(() -> assertThat(member.apply("running").ok().lines().skip(1))
+                .singleElement()
+                .asString()
+                .containsPattern("job/runs +9 +\\S+ +in 1d +cpu 1"));
+        assertThat(member.apply("history").ok()).containsPattern("job/done +Succeeded");
+        assertThat(member.apply("history --evictions -o wide").ok())
+                .containsPattern("job/victim .*Preempted +a job of another namespace");
+        assertThat(member.apply("history --evictions -o json").ok()).doesNotContain("secret", "-other");
+        assertThat(team.sluice("history", "--evictions", "-A").ok()).contains(team.own("job/secret in TEAM-other"));
+        eventually(() -> assertThat(
+                        team.kubectl("get", "events", "-n", "TEAM-other").ok())
+                .contains("Preempted workload of another namespace")
+                .doesNotContain("victim"));
+        assertThat(member.apply("running -A").errors()).contains("Ask an administrator");
+        eventually(() -> assertThat(member.apply("queues").ok()).contains("cpu 1/3"));
+        assertThat(member.apply("pending").ok())
+                .containsPattern("job/astray .*no LocalQueue \"mistyped\"")
+                .containsPattern(team.own("job/classless .*TEAM-absent"))
+                .containsPattern("job/held .*It is held");
+
+        team.apply(Team.priorityClass("TEAM-absent", -1));
+        team.expectWaiting("victim", "classless");
+        assertThat(member.apply("pending").ok())
+                .containsOnlyOnce("job/classless")
+                .doesNotContain("-absent");
+    }
+
+    @Test
+    void aTrialCatchesAMisspeltFieldAndTakesATaskFile() throws IOException {
+        team.withQueue("cpu=1", "");
+        Path file = folder.resolve("tried.yaml");
+        Files.writeString(
+                file, team.own(Yaml.write(job("TEAM/j", "q", 1, "cpu: 1"))).replace("requests", "request"));
+        assertThat(team.sluice("try", "-f", file.toString()).errors())
+                .contains("unknown field \"spec.template.spec.containers[0].resources.request\"");
+        Files.writeString(file, "name: My_Task\nresources: {cpus: 2, image_id: 'docker:busybox'}\nrun: 'true'\n");
+        Command never = team.sluice("try", "-f", file.toString(), "--queue", "q", "--fail-if-never");
+        assertThat(never.output()).as(never.errors()).contains("It can never start");
+        assertThat(never.exitCode()).isEqualTo(3);
+
+        String id = team.sluice("launch", "-d", "--queue", "q", file.toString())
+                .ok()
+                .strip();
+        assertThat(team.sluice("why", id).ok()).startsWith("taskgroup/");
+        assertThat(team.sluice("cancel", "My_Task").ok()).endsWith(" cancelled\n");
     }
 
     @Test
