@@ -70,6 +70,18 @@ webhookClients:
 # Where a Kueue may run, beside kueue-system and the namespace that its webhooks name.
 kueueNamespaces: []
 
+# Serve the dashboard at https://sluice-dashboard.NAMESPACE.svc, to anyone with a bearer token of the cluster.
+dashboard:
+  enabled: false
+  replicas: 1
+  # A Secret with tls.crt and tls.key. With certManager and no name here, one is issued for the Service and for dnsNames.
+  tlsSecret: ""
+  dnsNames: []
+  serviceType: ClusterIP
+  resources:
+    requests: {cpu: 100m, memory: 256Mi}
+    limits: {memory: 512Mi}
+
 serviceMonitor:
   enabled: false
   labels: {}

@@ -73,24 +73,13 @@ spec:
     spec:
       restartPolicy: Never
       serviceAccountName: sluice-removal
-      {{- range $field := list "imagePullSecrets" "priorityClassName" "nodeSelector" "tolerations" }}
-      {{- with index $.Values $field }}
-      {{ $field }}: {{ toJson . }}
-      {{- end }}
-      {{- end }}
-      securityContext:
-        runAsNonRoot: true
-        runAsUser: 65532
-        seccompProfile: {type: RuntimeDefault}
+      {{- include "sluice.podSettings" $ }}
       containers:
         - name: sluice
-          image: {{ .Values.image | default (print "sluice:" .Chart.AppVersion) | quote }}
+          image: {{ include "sluice.image" $ }}
           args: [uninstall, --yes]
           resources:
             requests: {cpu: 50m, memory: 256Mi}
             limits: {memory: 1Gi}
-          securityContext:
-            readOnlyRootFilesystem: true
-            allowPrivilegeEscalation: false
-            capabilities: {drop: [ALL]}
+          {{- include "sluice.containerSecurity" $ }}
 {{- end }}

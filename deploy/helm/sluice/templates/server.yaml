@@ -42,11 +42,6 @@ spec:
         {{- end }}
     spec:
       serviceAccountName: sluice
-      {{- range $field := list "imagePullSecrets" "priorityClassName" "nodeSelector" "tolerations" }}
-      {{- with index $.Values $field }}
-      {{ $field }}: {{ toJson . }}
-      {{- end }}
-      {{- end }}
       topologySpreadConstraints:
         - maxSkew: 1
           topologyKey: kubernetes.io/hostname
@@ -54,13 +49,10 @@ spec:
           labelSelector:
             matchLabels:
               app.kubernetes.io/name: sluice
-      securityContext:
-        runAsNonRoot: true
-        runAsUser: 65532
-        seccompProfile: {type: RuntimeDefault}
+      {{- include "sluice.podSettings" $ }}
       containers:
         - name: sluice
-          image: {{ .Values.image | default (print "sluice:" .Chart.AppVersion) | quote }}
+          image: {{ include "sluice.image" $ }}
           args:
             - serve
             - --config=/etc/sluice/config/config.yaml
@@ -99,10 +91,7 @@ spec:
           lifecycle:
             preStop:
               sleep: {seconds: 5}
-          securityContext:
-            readOnlyRootFilesystem: true
-            allowPrivilegeEscalation: false
-            capabilities: {drop: [ALL]}
+          {{- include "sluice.containerSecurity" $ }}
           volumeMounts:
             - {name: config, mountPath: /etc/sluice/config, readOnly: true}
             {{- if $ownCertificate }}

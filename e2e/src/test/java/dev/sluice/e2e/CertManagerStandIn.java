@@ -44,8 +44,8 @@ final class CertManagerStandIn {
                 .getBytes(UTF_8));
     }
 
-    /** Fills the Secret of a Certificate, and publishes its CA wherever an annotation asks for it. */
-    void issue(String namespace, String name) {
+    /** Fills the Secret of a Certificate. Its CA is then in {@code issuer.crt}. */
+    void fillSecret(String namespace, String name) {
         JsonNode spec = get(namespace, "certificate/" + name).path("spec");
         String names = spec.path("dnsNames")
                 .valueStream()
@@ -69,7 +69,11 @@ final class CertManagerStandIn {
                         "--cert=issued.crt",
                         "--key=issued.key")
                 .ok();
+    }
 
+    /** Also publishes its CA wherever an annotation asks for it. */
+    void issue(String namespace, String name) {
+        fillSecret(namespace, name);
         String bundle = node.run("base64", "-w0", "issuer.crt").ok();
         List<JsonNode> asking = get(namespace, INJECTED)
                 .path("items")

@@ -177,6 +177,20 @@ class PackagingIT {
     }
 
     @Test
+    void theDashboardIsServedOnlyOverTlsAndWithNoRights() {
+        assertThat(render().toString()).doesNotContain("sluice-dashboard");
+        assertThat(Command.run(helm, "template", CHART, "--set", "dashboard.enabled=true")
+                        .errors())
+                .contains("dashboard.tlsSecret");
+        assertThat(render("--set", "dashboard.enabled=true,dashboard.tlsSecret=own"))
+                .filteredOn(object -> object.toString().contains("sluice-dashboard"))
+                .anyMatch(object -> Json.textAt(object, "/spec/template/spec/volumes/0/secret/secretName")
+                        .equals("own"))
+                .map(object -> Json.text(object, "kind"))
+                .containsExactlyInAnyOrder("ServiceAccount", "Deployment", "Service");
+    }
+
+    @Test
     void withoutLeaderElectionOnlyOneReplicaEverRuns() {
         assertThat(render("--set", "config.leaderElection.leaderElect=false"))
                 .filteredOn(object -> Json.text(object, "kind").equals("Deployment"))

@@ -13,6 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
 import dev.sluice.api.json.Yaml;
+import dev.sluice.launcher.group.State;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -207,20 +208,41 @@ class RealNodeIT {
 
     @Test
     @Order(2)
-    void theNodesOfATaskReachEachOther() throws IOException {
+    void theNodesOfATaskReachEachOtherUnderRestrictedPodSecurity() throws IOException {
+        Files.writeString(Files.createDirectory(node.folder.resolve("code")).resolve("port"), "7000");
         Files.writeString(node.folder.resolve("task.yaml"), """
+                name: restricted
                 num_nodes: 2
+                workdir: code
+                setup: cp port ~/port && touch /dev/shm/x
                 resources: {cpus: 10m, image_id: "docker:%s"}
                 run: |
                   if [ "$RANK" = 0 ]; then
-                    nc -l -p 7000 -e sh -c 'head -n 1 >"$0/result.json"' "$KONDUKTOR_OUTPUT_DIR"
+                    nc -l -p "$(cat ~/port)" -e sh -c 'head -n 1 >"$0/result.json"' "$KONDUKTOR_OUTPUT_DIR"
                   else
                     until echo "{\\"from\\": $RANK}" | nc "$MASTER_ADDR" 7000; do sleep 1; done
                   fi
                 """.formatted(NodeImages.BUSYBOX));
-        String result = node.run("timeout", "120", Archive.LAUNCHER.toString(), "launch", "task.yaml", "--wait")
+        Command launch = node.run(
+                "timeout",
+                "120",
+                Archive.LAUNCHER.toString(),
+                "launch",
+                "task.yaml",
+                "--wait",
+                "-n",
+                "team",
+                "--queue=large");
+        assertThat(Json.parse(launch.ok().getBytes(UTF_8))).isEqualTo(yaml("from: 1"));
+        assertThat(launch.errors()
+                        .lines()
+                        .filter(line -> line.matches("[0-9a-f]{8} is [A-Z_]+.*"))
+                        .map(line -> State.valueOf(line.split("[ :]", 4)[2]))
+                        .toList())
+                .contains(State.SUCCEEDED)
+                .isSorted();
+        node.run(Archive.LAUNCHER.toString(), "jobs", "delete", "-n", "team", "restricted")
                 .ok();
-        assertThat(Json.parse(result.getBytes(UTF_8))).isEqualTo(yaml("from: 1"));
     }
 
     @Test
@@ -310,9 +332,27 @@ class RealNodeIT {
                 () -> node.run("helm", "uninstall", "sluice", "-n", SYSTEM, "--timeout=120s")
                         .ok(),
                 () -> {
-                    helmInstall("certManager=true");
+                    helmInstall("certManager=true", "dashboard.enabled=true");
                     certManager.issue(SYSTEM, "sluice");
+                    certManager.fillSecret(SYSTEM, "sluice-dashboard");
                 });
         assertThat(kubectl("get clusterqueues.v1beta1.kueue.x-k8s.io -o name")).contains("small");
+    }
+
+    @Test
+    @Order(8)
+    void theChartsDashboardAnswersWithItsViewersRights() {
+        kubectl("rollout status deployment/sluice-dashboard --timeout=180s -n " + SYSTEM);
+        kubectl("create rolebinding member -n team --clusterrole=kueue-batch-user-role --serviceaccount=team:default");
+        String get =
+                "kubectl --kubeconfig=/dev/null --certificate-authority=issuer.crt --tls-server-name=sluice-dashboard.%s.svc --server=https://%s --token=%s get --raw "
+                        .formatted(
+                                SYSTEM,
+                                kubectl("get service/sluice-dashboard -o jsonpath={.spec.clusterIP} -n " + SYSTEM),
+                                kubectl("create token default -n team").strip());
+        eventually(() -> assertThat(node.run((get + "/jobs?scope=team&stage=running").split(" "))
+                        .ok())
+                .contains("job/bystander"));
+        assertThat(node.run((get + "/jobs?stage=running").split(" ")).errors()).contains("you may not");
     }
 }
