@@ -72,6 +72,12 @@ final class Load implements AutoCloseable {
         addNamespace();
     }
 
+    /** A second control plane with the same queue, to run at the same time. */
+    static Load beside(Load other) throws IOException {
+        return new Load(
+                other.queue, new RunningSandbox("beside-" + other.queue, "", "--bare", "--queue=" + other.queue));
+    }
+
     /** For one of the sandbox's workers, from 1. It needs no closing. */
     Load onWorker(int number) {
         return new Load(queue, sandbox.worker(number));

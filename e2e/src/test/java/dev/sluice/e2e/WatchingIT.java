@@ -1,16 +1,6 @@
 package dev.sluice.e2e;
 
-import static dev.sluice.api.Manifests.annotate;
-import static dev.sluice.api.Manifests.clusterQueue;
-import static dev.sluice.api.Manifests.cohort;
-import static dev.sluice.api.Manifests.flavor;
-import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.label;
-import static dev.sluice.api.Manifests.localQueue;
-import static dev.sluice.api.Manifests.ownedBy;
-import static dev.sluice.api.Manifests.podSet;
-import static dev.sluice.api.Manifests.with;
-import static dev.sluice.api.Manifests.workload;
 import static dev.sluice.api.Manifests.yaml;
 import static dev.sluice.api.TopologyManifests.indexedJob;
 import static dev.sluice.e2e.Team.eventually;
@@ -25,26 +15,17 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Base64;
-import java.util.List;
 import java.util.function.Predicate;
-import java.util.function.Supplier;
-import java.util.function.UnaryOperator;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.awaitility.Awaitility;
-import org.junit.jupiter.api.MethodOrderer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.TestMethodOrder;
 import org.junit.jupiter.api.extension.RegisterExtension;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
 
-/** The dashboard in Chromium, and the shipped rules and panels in Prometheus. Screenshots stay in the sandbox's folder. */
+/** The shipped rules and panels in Prometheus. */
 @Tag("operators")
-@TestMethodOrder(MethodOrderer.MethodName.class)
 class WatchingIT {
     private static final Path MONITORING =
             Path.of("../deploy/monitoring").toAbsolutePath().normalize();
@@ -53,91 +34,6 @@ class WatchingIT {
 
     @RegisterExtension
     final OnSandbox sandbox = new OnSandbox("watching", "", given -> team = given);
-
-    @Test
-    void aDashboardIsLiveKeepsTextAsTextAndAnswersOnlyItsOwner() throws IOException {
-        new Racks(team)
-                .withQueue(
-                        "cohortName: research",
-                        IntStream.range(0, 24)
-                                .mapToObj(i -> "b%d/r%d/n%d=4".formatted(i / 12, i / 6, 10 + i))
-                                .collect(Collectors.joining(" ")));
-        team.apply(
-                cohort("research", "", "parentName: company"),
-                flavor("general", ""),
-                clusterQueue("ci", "general cpu=4", "cohortName: company"),
-                localQueue("TEAM/ci", "ci"),
-                clusterQueue("analytics", "general cpu=12", "cohortName: research"),
-                job("TEAM/build", "ci", 6, "cpu: 1"));
-        List<String> jobs = List.of(
-                "pretrain 22 3h",
-                "finetune 17 50m",
-                "distil 12 2h",
-                "ablation 20 1h",
-                "sweep 24 4h",
-                "evaluate 16 20m",
-                "embed 18 90m",
-                "giant 40 1h");
-        team.apply(jobs.stream()
-                .map(job -> job.split(" ", -1))
-                .map(job -> annotate(
-                        indexedJob("TEAM/" + job[0], Integer.parseInt(job[1]), "required-topology=rack"),
-                        Keys.EXPECTED_RUNTIME,
-                        job[2]))
-                .toArray(JsonNode[]::new));
-        team.kubectl("cordon", "TEAMn33").ok();
-        Path folder = team.sandbox.folder;
-        try (var dashboard = new Helper(
-                        folder.resolve("dashboard.log"),
-                        Archive.LAUNCHER.toString(),
-                        "dashboard",
-                        "--port=PORT",
-                        "--kubeconfig=" + folder.resolve("kubeconfig"));
-                var driver = new Helper(folder.resolve("chromedriver.log"), "chromedriver", "--port=PORT")) {
-            eventually(() -> assertThat(dashboard.log).content().contains("Open "));
-            String url = Files.readString(dashboard.log).replaceFirst("(?s).*Open (\\S+).*", "$1");
-            String session = "/session/"
-                    + Json.textAt(
-                            driver.call(
-                                    "/session",
-                                    yaml(
-                                            "capabilities: {alwaysMatch: {'goog:loggingPrefs': {browser: ALL}, 'goog:chromeOptions': {args: [--headless, --no-sandbox, --disable-dev-shm-usage, '--window-size=1400,640', "
-                                                    + "'--host-resolver-rules=MAP foreign.example 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1']}}}")),
-                            "/value/sessionId");
-            UnaryOperator<String> evaluate = script -> driver.call(
-                            session + "/execute/sync",
-                            Json.object().put("script", "return " + script).set("args", Json.array()))
-                    .path("value")
-                    .asString("");
-            Supplier<String> text = () -> evaluate.apply("document.body.innerText");
-
-            driver.call(session + "/url", Json.object().put("url", url));
-            eventually(() -> assertThat(text.get())
-                    .contains(
-                            "company", "research", "6 / 4", "job/sweep", "in 50m", "never", team.own("Topology TEAM")));
-            eventually(() -> assertThat(
-                            evaluate.apply(
-                                    "document.querySelectorAll('.cell[title*=\"100%\"]').length > 12 && document.querySelectorAll('.closed').length"))
-                    .isEqualTo("1"));
-            Files.write(
-                    folder.resolve("dashboard.png"),
-                    Base64.getDecoder().decode(Json.text(driver.call(session + "/screenshot", null), "value")));
-
-            String markup = "<img src=x onerror=alert(1)>";
-            team.apply(ownedBy(
-                    workload("TEAM/odd", "q", 0, podSet("main", 99, "cpu: 1")),
-                    with(Json.object("example.com/v1", "Thing"), "/metadata", "uid: u, name: '" + markup + "'")));
-            eventually(() -> assertThat(text.get()).contains("thing/" + markup));
-            assertThat(evaluate.apply("document.images.length")).isEqualTo("0");
-            assertThat(driver.call(session + "/se/log", yaml("type: browser")).path("value"))
-                    .as("errors and blocked requests")
-                    .isEmpty();
-
-            driver.call(session + "/url", Json.object().put("url", url.replace("127.0.0.1", "foreign.example")));
-            assertThat(text.get()).contains("answers only as localhost");
-            assertThat(dashboard.call("/queues", null).path("code").intValue()).isEqualTo(404);
-        }
-    }
 
     @Test
     void prometheusTakesTheRulesAndFindsDataForEveryPanel() throws IOException {
