@@ -138,7 +138,7 @@ public record Listings(Reader reader, boolean wide, InstantSource clock) {
                     Json.text(job, "workload").isEmpty() ? "" : Phrases.priority(job),
                     Phrases.between(Instant.parse(Json.text(job, "submittedAt")), now),
                     Json.text(job, "state").toLowerCase(Locale.ROOT),
-                    OutOfLine.why(job),
+                    Json.text(job, "message"),
                     "",
                     "",
                     Json.text(job, "workload"));

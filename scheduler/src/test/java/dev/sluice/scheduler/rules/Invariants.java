@@ -248,6 +248,7 @@ public final class Invariants {
                         && workload.live()
                         && !workload.is("QuotaReserved")
                         && workload.condition("Requeued").map(Condition::holds).orElse(true)
+                        && !workload.metadata().annotations().containsKey("sluice.dev/hold")
                         && workload.admissionGates().isEmpty())
                 .sorted(Comparator.comparing((Workload workload) -> -workload.priority())
                         .thenComparing(Workload::submittedAt)

@@ -40,10 +40,4 @@ public record OutOfLine(List<JsonNode> jobs, long total) {
                 .filter(job -> !shown.contains(new Key(Json.text(job, "namespace"), Json.text(job, "workload"))))
                 .toList();
     }
-
-    public static String why(JsonNode job) {
-        return Json.text(job, "state").equals("Held")
-                ? ("It is held, until `sluice resume`. " + Json.text(job, "message")).strip()
-                : Json.text(job, "message");
-    }
 }

@@ -70,5 +70,4 @@ export function range(estimate) {
   return estimate.latest ? `${until(estimate.earliest)} to ${until(estimate.latest)}` : `${until(estimate.earliest)} or later`;
 }
 
-export const why = job =>
-  job.position?.waitingFor?.message ?? (job.message || (job.state === 'Held' ? 'It is held until someone resumes it.' : ''));
+export const why = job => job.position?.waitingFor?.message ?? job.message;

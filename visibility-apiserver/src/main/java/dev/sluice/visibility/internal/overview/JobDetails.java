@@ -81,6 +81,15 @@ record JobDetails(
     }
 
     private static String messageOf(Workload workload) {
+        String cause = causeOf(workload);
+        return workload.spec().active() || workload.is(Conditions.FINISHED)
+                ? cause
+                : ("It is held until an administrator resumes it. "
+                                + cause.replaceFirst("^The workload is deactivated$", ""))
+                        .strip();
+    }
+
+    private static String causeOf(Workload workload) {
         return workload.holding(Conditions.FINISHED)
                 .or(() -> workload.holding(Conditions.EVICTED)
                         .filter(evicted -> !workload.spec().active()
