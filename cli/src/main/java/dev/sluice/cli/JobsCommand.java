@@ -211,6 +211,14 @@ final class JobsCommand {
                 }
                 System.out.println(job.id() + (job.status().state().isFinal() ? " has ended already" : " stopped"));
             }
+            if (!all) {
+                jobs.list(allUsers).stream()
+                        .filter(other -> names.contains(other.title())
+                                && !other.status().state().isFinal()
+                                && !other.spec().cancelled())
+                        .forEach(other -> System.err.println("Warning: " + other.id() + " is also named "
+                                + TextTable.printable(other.title()) + ", and goes on"));
+            }
         }
     }
 

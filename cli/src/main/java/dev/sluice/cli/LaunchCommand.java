@@ -192,8 +192,11 @@ class LaunchCommand implements Callable<Integer> {
             throw new InvalidInputException("--num-jobs must be from 1 to " + MAX_TRIALS);
         }
         List<Map<String, String>> trials = Collections.nCopies(copies == null ? 1 : copies, Map.of());
-        for (Map.Entry<String, String> sweep :
-                Variables.fromFlags("--sweep", sweeps, System.getenv()).entrySet()) {
+        Map<String, String> lists = Variables.fromFlags("--sweep", sweeps, System.getenv());
+        if (lists.size() < sweeps.size()) {
+            throw new InvalidInputException("--sweep names a variable twice. Give all its values in one list");
+        }
+        for (Map.Entry<String, String> sweep : lists.entrySet()) {
             List<String> values = List.of(sweep.getValue().split(",", -1));
             if ((long) trials.size() * values.size() > MAX_TRIALS) {
                 throw new InvalidInputException("a sweep has at most " + MAX_TRIALS + " trials");

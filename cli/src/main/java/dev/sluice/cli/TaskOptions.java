@@ -7,10 +7,11 @@ import dev.sluice.api.text.Shell;
 import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.file.Variables;
 import dev.sluice.launcher.internal.flags.Overrides;
-import java.nio.file.Files;
+import java.io.File;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Model.CommandSpec;
 import picocli.CommandLine.Option;
@@ -96,7 +97,9 @@ final class TaskOptions {
         if (word.matches("(?i)\\S*\\.(ya?ml|json)")) {
             return true;
         }
-        return alone && (word.matches("\\S*[./]\\S*") || Files.exists(Path.of(word)));
+        return alone
+                && (word.matches("\\S*[./]\\S*")
+                        || Stream.of("", ".yaml", ".yml").anyMatch(ending -> new File(word + ending).exists()));
     }
 
     /** One word is a script for the shell. Several are a program and its arguments, which arrive as they are. */

@@ -30,7 +30,7 @@ final class TaskTrials {
     /** The TaskGroup that {@code launch} would create. Nothing is created or uploaded, and no variable needs a value. */
     static List<Manifest> manifestsOf(Path file, Reader reader, @Nullable String queue) {
         TaskFile task = TaskFile.read(file, Variables.NONE, new Overrides(List.of(), true));
-        var group = (ObjectNode) new Submission(ClusterOptions.callerOf(reader), task, queue).manifest();
+        var group = (ObjectNode) Submission.draft(ClusterOptions.callerOf(reader), task, queue);
         if (group.at("/spec/jobQueue/onRay").booleanValue(false)) {
             throw new InvalidInputException(
                     file

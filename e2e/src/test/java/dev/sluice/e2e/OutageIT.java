@@ -100,6 +100,8 @@ class OutageIT {
 
             assertThat(team.pods(pod -> !Team.isGated(pod))).isEmpty();
             assertThat(team.sluice("why", "job/bad").ok()).contains("is held until Sluice has reviewed it");
+            assertThat(team.sluice("launch", "--dry-run", "--queue=q", "true").ok())
+                    .contains("TaskGroup");
             assertThatThePolicyAloneKeepsAJobHeld(user);
 
             replicas.start(Replicas.SHORT_LEASE, "").ready();

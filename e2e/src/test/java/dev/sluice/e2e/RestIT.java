@@ -181,11 +181,11 @@ class RestIT {
                 ok(
                         one,
                         "POST /tasks/submit",
-                        "run: 'echo $R > $KONDUKTOR_OUTPUT_DIR/result.json', envs: {R: '[0.5, null, \"é\"]'}"),
+                        "run: 'echo $R > $KONDUKTOR_OUTPUT_DIR/result.json', envs: {R: '[0.5, null, \"é\", NaN, -Infinity]'}"),
                 "task_id");
         eventually(() -> assertThat(
                         ok(one, "GET /tasks/" + reporting + "/result", "").path("result"))
-                .hasToString("[0.5,null,\"é\"]"));
+                .hasToString("[0.5,null,\"é\",\"NaN\",\"-Infinity\"]"));
         ok("", "GET /openapi.json", "");
         assertThat(document.unseen()).isEmpty();
     }

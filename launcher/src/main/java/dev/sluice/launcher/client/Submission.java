@@ -2,6 +2,7 @@ package dev.sluice.launcher.client;
 
 import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.internal.OutageKeys;
 import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Keys;
@@ -49,6 +50,15 @@ public final class Submission {
 
     /** All submissions that share {@code uploads} must be made before the first is created. */
     public Submission(Caller caller, TaskFile file, @Nullable String chosenQueue, Uploads uploads) {
+        this(caller, file, chosenQueue, uploads, true);
+    }
+
+    /** The TaskGroup that a launch would create, for a user who may not be allowed to create it. */
+    public static JsonNode draft(Caller caller, TaskFile file, @Nullable String chosenQueue) {
+        return new Submission(caller, file, chosenQueue, new Uploads(), false).manifest();
+    }
+
+    private Submission(Caller caller, TaskFile file, @Nullable String chosenQueue, Uploads uploads, boolean dryRun) {
         this.caller = caller;
         this.uploads = uploads;
         this.file = file;
@@ -101,13 +111,14 @@ public final class Submission {
         if (attachments.hasLargeFiles()) {
             group.withObject("/metadata/annotations").put(Marks.UPLOAD_SERVER, uploads.serverName());
         }
-        if (!onRay) {
+        if (dryRun && !onRay) {
             check(TaskGroup.of(caller.create(ResourceType.TASK_GROUP, group, true)));
         }
     }
 
     private void check(TaskGroup asStored) {
-        if (!asStored.holdsQuotaItself()) {
+        // While Sluice is down a policy holds the job, and the webhook stamps it later.
+        if (!asStored.holdsQuotaItself() && !asStored.metadata().labels().containsKey(OutageKeys.UNREVIEWED)) {
             throw new InvalidInputException(
                     "Sluice does not queue TaskGroups in the namespace " + caller.namespace()
                             + ". Its integrations.frameworks must have sluice.dev/taskgroup, and its managedJobsNamespaceSelector must match");

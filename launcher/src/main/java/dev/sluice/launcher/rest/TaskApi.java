@@ -21,6 +21,7 @@ import dev.sluice.launcher.client.Submission;
 import dev.sluice.launcher.client.Volumes;
 import dev.sluice.launcher.file.TaskFile;
 import dev.sluice.launcher.group.TaskGroup;
+import dev.sluice.launcher.internal.result.ResultJson;
 import io.vertx.core.Vertx;
 import io.vertx.core.buffer.Buffer;
 import io.vertx.core.http.HttpMethod;
@@ -212,7 +213,7 @@ public final class TaskApi {
             context.response().setStatusCode(409);
             return reply.put("error", outcome.kind().name()).put("detail", outcome.text());
         }
-        return reply.set("result", Json.parse(outcome.text().getBytes(UTF_8)));
+        return reply.set("result", ResultJson.parse(outcome.text()));
     }
 
     private static TaskGroup task(Caller caller, RoutingContext context) {
