@@ -12,7 +12,7 @@ import dev.sluice.controller.cache.CachedJob;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
 import dev.sluice.controller.internal.isolation.SetAsideObjects;
-import dev.sluice.controller.internal.setaside.MissingPriorityClasses;
+import dev.sluice.controller.internal.setaside.UnqueuedJobs;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.scheduler.request.Footprint;
 import dev.sluice.visibility.internal.overview.ClusterState;
@@ -30,12 +30,12 @@ import org.jspecify.annotations.Nullable;
 final class CachedClusterState implements ClusterState {
     private final Cluster cluster;
     private final Map<ResourceType, Store<?>> stores = new HashMap<>();
-    private final MissingPriorityClasses missingClasses;
+    private final UnqueuedJobs unqueued;
 
     private CachedClusterState(Controller controller) {
         cluster = controller.cluster();
         cluster.stores().forEach(store -> stores.putIfAbsent(store.type(), store));
-        missingClasses = controller.feature(MissingPriorityClasses.class);
+        unqueued = controller.feature(UnqueuedJobs.class);
     }
 
     /** Before the controller starts. */
@@ -97,7 +97,7 @@ final class CachedClusterState implements ClusterState {
                                 queue,
                                 job.metadata().creationTimestamp(),
                                 cause)));
-        missingClasses.jobs().forEach(job -> add.accept(job, MissingPriorityClasses.causeOf(job)));
+        unqueued.forEach(add);
         for (SetAsideObjects.Entry entry : cluster.setAside.all()) {
             cluster.jobKinds().stream()
                     .filter(kind -> kind.type().equals(entry.type()))

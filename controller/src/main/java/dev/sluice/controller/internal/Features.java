@@ -12,8 +12,8 @@ import dev.sluice.controller.internal.outage.DeferredReviews;
 import dev.sluice.controller.internal.provisioning.Provisioning;
 import dev.sluice.controller.internal.reservations.ReservationKeeper;
 import dev.sluice.controller.internal.runs.RunFeature;
-import dev.sluice.controller.internal.setaside.MissingPriorityClasses;
 import dev.sluice.controller.internal.setaside.SetAsideReporter;
+import dev.sluice.controller.internal.setaside.UnqueuedJobs;
 import dev.sluice.controller.internal.trainer.TrainJobs;
 import dev.sluice.controller.internal.workers.ManagerLeases;
 import dev.sluice.controller.internal.workers.WorkerLink;
@@ -42,7 +42,7 @@ public final class Features {
                 new ReservationKeeper(cluster),
                 new RunHistoryKeeper(cluster),
                 new DeferredReviews(cluster),
-                new MissingPriorityClasses(cluster),
+                new UnqueuedJobs(cluster),
                 new SetAsideReporter(cluster));
     }
 }

@@ -55,7 +55,8 @@ final class EvictionLog {
         // Holding a job that waits sets the same condition, and stops nothing.
         if (evicted == null
                 || (before == null
-                        ? after.status().evictions().isEmpty()
+                        ? after.status().evictions().stream()
+                                .noneMatch(counted -> evicted.reason().startsWith(counted.reason()))
                         : before.is(Conditions.EVICTED) || before.reservation().isEmpty())) {
             return;
         }

@@ -25,6 +25,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.node.ObjectNode;
 
 class JobOverviewsTest {
     private static final String RESERVED = "QuotaReserved=True/QuotaReserved@10";
@@ -253,6 +254,19 @@ class JobOverviewsTest {
                         .intValue())
                 .isEqualTo(2);
         assertThatThrownBy(() -> job("b", "a/low")).isInstanceOf(StatusException.class);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"Preempted, 1", "Deactivated, 0"})
+    void afterARestartOnlyAnEvictionThatWasCountedIsRecalled(String reason, int recalled) {
+        ObjectNode stored = workloadOf("a/x", 0, 0, "Evicted=True/" + reason + "@5");
+        cluster.add(
+                Workload.class,
+                with(
+                        stored,
+                        "/status/schedulingStats",
+                        "evictions: [{reason: Preempted, underlyingCause: '', count: 1}]"));
+        assertThat(job("a", "a/x").path("pastEvictions")).hasSize(recalled);
     }
 
     @Test
