@@ -111,7 +111,7 @@ class ArchitectureTest {
                 "api.kueue.Admission -> api.conversion.TopologyDomains",
                 "api.kueue.Workload -> api.validation.SluiceAnnotations",
                 "api.config.(ConfigurationFile|Section|\\w+Sections|FeatureGates) -> api.validation.Findings",
-                "console.JobActions -> console.internal.(lookup|steering).*",
+                "console.JobActions -> console.internal.(lookup|steering|overview).*",
                 "console.Listings -> console.internal.overview.*",
                 "console.Dashboard -> console.internal.dashboard.DashboardServer",
                 "jobs.kinds.JobKinds -> jobs.internal.registry.KindRegistry",

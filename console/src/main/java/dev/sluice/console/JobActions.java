@@ -12,6 +12,7 @@ import dev.sluice.api.text.TextTable;
 import dev.sluice.console.internal.Lines;
 import dev.sluice.console.internal.lookup.FoundJob;
 import dev.sluice.console.internal.lookup.JobFinder;
+import dev.sluice.console.internal.overview.OutOfLine;
 import dev.sluice.console.internal.steering.JobSteering;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
@@ -76,7 +77,10 @@ public record JobActions(Reader reader, InstantSource clock) {
                     .strip();
         }
         if (!job.goesOn()) {
-            return "has no Workload yet." + lastWarning(metadata);
+            return "has no Workload yet."
+                    + OutOfLine.causeOf(reader, job.name())
+                            .map(cause -> " " + TextTable.printable(cause))
+                            .orElseGet(() -> lastWarning(metadata));
         }
         return new JobFinder(reader)
                 .queuedChildren(job.type(), job.object()).stream()

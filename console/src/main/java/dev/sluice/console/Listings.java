@@ -30,7 +30,8 @@ import tools.jackson.databind.node.ObjectNode;
 /** The queues, and what waits in them. */
 public record Listings(Reader reader, boolean wide, InstantSource clock) {
     public Answer queues() {
-        Map<String, ClusterQueue> quotas = new QueueRules(reader.client, reader.namespace).clusterQueues();
+        var rules = new QueueRules(reader.client, reader.namespace);
+        Map<String, ClusterQueue> quotas = rules.clusterQueues();
         var table = new TextTable(List.of(
                         "NAMESPACE",
                         "NAME",
@@ -71,9 +72,16 @@ public record Listings(Reader reader, boolean wide, InstantSource clock) {
                     shared == null ? "" : requireNonNullElse(shared.spec().cohortName(), ""),
                     shared == null ? "" : Usages.orderOf(shared));
         }
+        boolean mayMislead = !rules.areWhole()
+                && items.valueStream().anyMatch(item -> item.path("pending").intValue(0) > 0);
         return new Answer(
                 Json.object().set("items", items),
-                items.isEmpty() ? new EmptyListing(reader).withoutQueues() : table.toString());
+                items.isEmpty()
+                        ? new EmptyListing(reader).withoutQueues()
+                        : table
+                                + (mayMislead
+                                        ? "USED is this namespace's alone. Others may have the rest of the quota.\n"
+                                        : ""));
     }
 
     /** The first {@code limit} of each LocalQueue, or of those with this name, and then the jobs that are in no line. */

@@ -8,6 +8,7 @@ import static dev.sluice.api.Manifests.pod;
 import static dev.sluice.e2e.Team.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.JobManifests;
 import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Keys;
 import java.io.IOException;
@@ -145,10 +146,12 @@ class AskingIT {
                 job("TEAM/victim", "q", 2, "cpu: 1"),
                 job("TEAM/astray", "mistyped", 1, "cpu: 1"),
                 label(job("TEAM/classless", "q", 1, "cpu: 1"), Keys.PRIORITY_CLASS, "TEAM-absent"),
+                JobManifests.groupPod("TEAM/half", "pair", 2, "cpu: 1"),
+                pod("TEAM/huge", "q", "cpu: 9"),
                 annotate(job("TEAM/held", "q", 1, "cpu: 1"), "sluice.dev/hold", "true"));
         team.expectAdmitted("runs", "victim");
         team.apply(label(job("TEAM-other/secret", "q", 2, "cpu: 1"), Keys.PRIORITY_CLASS, "TEAM"));
-        team.expectWaiting("victim");
+        team.expectWaiting("victim", "huge");
 
         eventually(() -> assertThat(member.apply("running").ok().lines().skip(1))
                 .singleElement()
@@ -168,10 +171,14 @@ class AskingIT {
         assertThat(member.apply("pending").ok())
                 .containsPattern("job/astray .*no LocalQueue \"mistyped\"")
                 .containsPattern(team.own("job/classless .*TEAM-absent"))
+                .containsPattern("pod/half .*group pair is queued once it has all 2 pods")
                 .containsPattern("job/held .*It is held");
+        assertThat(member.apply("why classless").ok()).contains(team.own("WorkloadPriorityClass TEAM-absent"));
+        assertThat(member.apply("why huge").ok()).contains("pod/huge has waited", "It can never start");
+        assertThat(member.apply("hold pod/huge").errors()).contains("for the role edit");
 
         team.apply(Team.priorityClass("TEAM-absent", -1));
-        team.expectWaiting("victim", "classless");
+        team.expectWaiting("victim", "huge", "classless");
         assertThat(member.apply("pending").ok())
                 .containsOnlyOnce("job/classless")
                 .doesNotContain("-absent");
@@ -186,7 +193,7 @@ class AskingIT {
         assertThat(team.sluice("try", "-f", file.toString()).errors())
                 .contains("unknown field \"spec.template.spec.containers[0].resources.request\"");
         Files.writeString(file, "name: My_Task\nresources: {cpus: 2, image_id: 'docker:busybox'}\nrun: 'true'\n");
-        Command never = team.sluice("try", "-f", file.toString(), "--queue", "q", "--fail-if-never");
+        Command never = member().apply("try -f " + file + " --queue q --fail-if-never");
         assertThat(never.output()).as(never.errors()).contains("It can never start");
         assertThat(never.exitCode()).isEqualTo(3);
 
@@ -194,7 +201,10 @@ class AskingIT {
                 .ok()
                 .strip();
         assertThat(team.sluice("why", id).ok()).startsWith("taskgroup/");
-        assertThat(team.sluice("cancel", "My_Task").ok()).endsWith(" cancelled\n");
+        team.sluice("launch", "-d", "--queue", "q", file.toString()).ok();
+        assertThat(team.sluice("cancel", "My_Task").errors()).contains("several jobs named");
+        assertThat(team.sluice("jobs", "stop", "My_Task").errors()).contains(id + " is also named My_Task");
+        assertThat(team.sluice("cancel", id).ok()).endsWith(" cancelled\n");
     }
 
     @Test

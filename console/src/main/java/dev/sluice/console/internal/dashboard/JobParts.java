@@ -16,6 +16,7 @@ import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiClient;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Request;
+import dev.sluice.kube.http.StatusException;
 import dev.sluice.kube.internal.remote.RemotePods;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -46,7 +47,15 @@ final class JobParts {
 
     /** Asking the workers takes a while, so a list of jobs leaves out where each stands on them. */
     static JsonNode job(Question question) {
-        ObjectNode job = (ObjectNode) overview(question);
+        ObjectNode job;
+        try {
+            job = (ObjectNode) overview(question);
+        } catch (ApiException e) {
+            throw e.code() == 404
+                    ? new StatusException(
+                            404, "this job is not known. It may have been deleted. Search for it under Jobs")
+                    : e;
+        }
         if (Json.text(job, "state").equals("Reserved") && !job.path("checks").isEmpty()) {
             Lines.positionOf(question.client(), workloadOf(job)).ifPresent(position -> job.set("position", position));
         }

@@ -12,6 +12,7 @@ import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.api.text.TextTable;
 import dev.sluice.console.Reader;
+import dev.sluice.console.internal.overview.Overviews;
 import dev.sluice.jobs.JobKind;
 import dev.sluice.jobs.Ownership;
 import dev.sluice.jobs.Pods;
@@ -83,12 +84,15 @@ public record JobFinder(Reader reader) {
         // Whoever may read no kind of job here lacks a role, whatever the name.
         boolean mayReadNone =
                 replies.values().stream().allMatch(pending -> pending.join().code() == 403);
+        boolean podsAreHidden = replies.containsKey(ResourceType.POD)
+                && replies.get(ResourceType.POD).join().code() == 403;
         replies.forEach((type, pending) -> {
             Reply reply = pending.join();
             if (reply.ok()) {
                 matches.put(type, reply.body());
             } else if (reply.code() != 404
-                    && (reply.code() != 403 || (mayReadNone && (onlyType || type.equals(ResourceType.JOB))))) {
+                    && (reply.code() != 403
+                            || (mayReadNone && (onlyType ? !podsAreHidden : type.equals(ResourceType.JOB))))) {
                 throw new ApiException(Request.get(type.path(key)), reply);
             }
         });
@@ -103,9 +107,11 @@ public record JobFinder(Reader reader) {
                 .toList();
         if (matches.isEmpty()) {
             return launched(key.name(), mayBeLaunched)
-                    .orElseThrow(() -> new InvalidInputException(
-                            "found no job \"" + text + "\" in the namespace " + key.namespace()
-                                    + ". `sluice pending` lists those that wait, and -n names another namespace"));
+                    .or(() -> podsAreHidden ? workloadOfPod(key.name()) : Optional.empty())
+                    .orElseThrow(() -> new InvalidInputException("found no job \"" + text + "\" in the namespace "
+                            + key.namespace()
+                            + ". `sluice pending`, `running` and `history` list them, and -n names another namespace"
+                            + (podsAreHidden ? ". You may not read pods, so name a pod group as a whole" : "")));
         }
         if (matches.size() > 1) {
             throw new InvalidInputException("say which is meant: " + String.join(" or ", names));
@@ -120,6 +126,31 @@ public record JobFinder(Reader reader) {
                 .flatMap(new LaunchedJobs(reader)::find)
                 .map(group -> found(
                         FoundJob.nameOf(ResourceType.TASK_GROUP, Meta.of(group)), ResourceType.TASK_GROUP, group));
+    }
+
+    /** For a user who may read Workloads and no pods, as a team's usual role has it. */
+    private Optional<FoundJob> workloadOfPod(String name) {
+        var overviews = new Overviews(reader.client(), reader.namespace());
+        return Stream.of("waiting", "running", "finished")
+                .flatMap(stage -> overviews
+                        .ifOffered(
+                                "jobs",
+                                Map.of(
+                                        "stage",
+                                        stage,
+                                        "search",
+                                        "pod/" + name.substring(0, Math.min(190, name.length())),
+                                        "limit",
+                                        "1000"))
+                        .stream())
+                .flatMap(page -> page.path("items").valueStream())
+                .filter(job -> Json.text(job, "job").equals("pod/" + name))
+                .flatMap(job -> reader
+                        .client()
+                        .find(Kind.WORKLOAD.type().path(new Key(reader.namespace(), Json.text(job, "workload"))))
+                        .stream())
+                .findFirst()
+                .map(workload -> found("pod/" + name, Kind.WORKLOAD.type(), workload));
     }
 
     private FoundJob found(String name, ResourceType type, JsonNode object) {

@@ -1,11 +1,14 @@
 package dev.sluice.console.internal.lookup;
 
+import dev.sluice.api.json.InvalidInputException;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Meta;
 import dev.sluice.api.meta.Names;
 import dev.sluice.api.meta.ResourceType;
+import dev.sluice.api.text.TextTable;
 import dev.sluice.console.Reader;
 import dev.sluice.jobs.JobWorkloads;
+import dev.sluice.jobs.internal.registry.KindRegistry;
 import dev.sluice.kube.ApiException;
 import dev.sluice.kube.Request;
 import java.util.Comparator;
@@ -21,22 +24,36 @@ public record LaunchedJobs(Reader reader) {
     private static final String ID = "launcher.sluice.dev/id";
     private static final String USER = "launcher.sluice.dev/user";
 
-    /** An id is anyone's. Of the user's own jobs with that name, the newest counts. */
+    /** An id is anyone's. Of the user's own jobs with that name, the newest counts, if the others have ended. */
     Optional<JsonNode> find(String text) {
         try {
             List<JsonNode> byId = text.matches("[0-9a-f]{8}") ? list(ID + "=" + text) : List.of();
-            return (byId.isEmpty()
+            List<JsonNode> found = (byId.isEmpty()
                             ? list(USER + "=" + userLabel()).stream()
                                     .filter(group ->
                                             Json.textAt(group, "/spec/title").equals(text))
                             : byId.stream())
-                    .max(Comparator.comparing(group -> JobWorkloads.submittedAt(Meta.of(group))));
+                    .sorted(Comparator.comparing((JsonNode group) -> JobWorkloads.submittedAt(Meta.of(group)))
+                            .reversed())
+                    .toList();
+            if (found.stream().skip(1).anyMatch(LaunchedJobs::isOpen)) {
+                throw new InvalidInputException("you have several jobs named \"" + TextTable.printable(text)
+                        + "\". Give an id, as `sluice jobs list` shows them");
+            }
+            return found.stream().findFirst();
         } catch (ApiException e) {
             if (e.code() == 403 || e.code() == 404) {
                 return Optional.empty();
             }
             throw e;
         }
+    }
+
+    private static boolean isOpen(JsonNode group) {
+        return KindRegistry.BUILT_IN
+                .adapterOf(group)
+                .flatMap(kind -> kind.ending(group))
+                .isEmpty();
     }
 
     private List<JsonNode> list(String selector) {

@@ -5,6 +5,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.console.Reader;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -31,6 +32,18 @@ public record OutOfLine(List<JsonNode> jobs, long total) {
         return new OutOfLine(
                 jobs,
                 page.path("total").longValue(0) + page.path("totalUnqueued").longValue(0));
+    }
+
+    /** Why a job such as {@code job/train} has no Workload, if the server knows. */
+    public static Optional<String> causeOf(Reader reader, String job) {
+        return new Overviews(reader.client(), reader.namespace())
+                        .ifOffered(
+                                "jobs", Map.of("search", job.substring(0, Math.min(200, job.length())), "limit", "0"))
+                        .stream()
+                        .flatMap(page -> page.path("unqueued").valueStream())
+                        .filter(found -> Json.text(found, "job").equals(job))
+                        .map(found -> Json.text(found, "message"))
+                        .findFirst();
     }
 
     /** Those that wait on workers have quota here, and yet are shown with their queue's line. */

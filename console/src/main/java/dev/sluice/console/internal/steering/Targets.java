@@ -41,6 +41,22 @@ record Targets(Reader reader, FoundJob job, List<Target> all) {
 
     /** None if its Workload has no job that Sluice manages. */
     static Targets of(Reader reader, FoundJob job) {
+        try {
+            return find(reader, job);
+        } catch (ApiException e) {
+            // The role that would let them read the pods would not be enough.
+            if (e.code() == 403 && e.path().startsWith(ResourceType.POD.collection(reader.namespace()))) {
+                throw new ApiException(
+                        403,
+                        job.name()
+                                + " is steered through its pods, which you may not edit. Ask an administrator for the role edit in the namespace "
+                                + reader.namespace() + ".");
+            }
+            throw e;
+        }
+    }
+
+    private static Targets find(Reader reader, FoundJob job) {
         var finder = new JobFinder(reader);
         var found = new LinkedHashMap<String, Target>();
         Consumer<Target> add = target -> found.putIfAbsent(target.metadata().uid(), target);

@@ -81,7 +81,7 @@ export function Actions({job}) {
             confirm: 'Change',
           })
         }
-        ${button('Cancel…', 'cancel', {title: `Cancel ${job.job}?`, text: 'It ends for good, and most kinds of job are deleted with their pods and logs.', confirm: 'Cancel the job'})}
+        ${button('Cancel…', 'cancel', {title: `Cancel ${job.job}?`, text: 'It ends for good. A Tekton run, a workflow or a launched job stays. Any other kind is deleted, with its pods and logs.', confirm: 'Cancel the job'})}
       </div>`
     }
     <p class=${outcome?.failed ? 'outcome problem' : 'outcome dim'} role="status">${outcome?.message}</p>

@@ -70,4 +70,4 @@ export function range(estimate) {
   return estimate.latest ? `${until(estimate.earliest)} to ${until(estimate.latest)}` : `${until(estimate.earliest)} or later`;
 }
 
-export const why = job => job.position?.waitingFor?.message ?? job.message;
+export const why = job => job.position?.waitingFor?.message ?? (job.state === 'Deleted' ? '' : job.message);

@@ -16,7 +16,7 @@ const SPANS = [
 const FEW_RUNS = 8;
 const MANY_RUNS = 200;
 // In pixels. The bars' labels and the chart's axis share the first.
-const GUTTER = 190;
+const GUTTER = Math.min(190, innerWidth / 4);
 const MARGIN = 16;
 
 const keyOf = row => `${row.flavor}:${row.resource}`;
@@ -95,7 +95,7 @@ function Chart({resource, columns, label}) {
   }, [resource, look]);
   useEffect(() => plot.current.setData(stacked), [columns]);
   const at = point ?? 0;
-  const item = (kind, name, values) => [kind, `${name} ${amount(resource, values[at])}`];
+  const item = (kind, name, values) => [kind, `${name}: ${amount(resource, values[at])} ${shortResource(resource)}`];
   return html`
     <div class="chart" ref=${box} role="img" aria-label=${label}></div>
     <div class="readout" style=${{marginLeft: `${GUTTER}px`}}>

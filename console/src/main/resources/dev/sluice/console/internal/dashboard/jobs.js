@@ -48,7 +48,7 @@ function columnsOf(stage, jobs, oneNamespace) {
       {name: 'Ended', sort: 'ended', cell: job => time(format.ago(job.endedAt), job.endedAt)},
       {name: 'Waited', kind: 'number', cell: format.waited},
       {name: 'Ran', kind: 'number', cell: job => format.between(job.startedAt, job.endedAt)},
-      {name: 'Message', kind: 'wide', cell: job => job.state !== 'Succeeded' && job.message},
+      {name: 'Message', kind: 'wide', cell: job => !['Succeeded', 'Deleted'].includes(job.state) && job.message},
     ],
   };
   return [
@@ -102,7 +102,7 @@ function JobTable({page, route, oneNamespace}) {
   const stage = STAGES.get(page.stage);
   const offset = offsetOf(route.offset);
   const jobs = [...(offset ? [] : (page.unqueued ?? [])), ...page.items];
-  const hidden = (page.totalUnqueued ?? 0) - (page.unqueued?.length ?? 0);
+  const hidden = page.stage === 'waiting' ? page.totalUnqueued - page.unqueued.length : 0;
   const narrowed = FILTERS.some(name => route[name]);
   return html`
     ${
@@ -111,7 +111,7 @@ function JobTable({page, route, oneNamespace}) {
           keyOf=${job => `${job.namespace}/${job.workload || job.job}`} />`
         : html`<${Empty}>${page.total ? 'This page is past the last.' : narrowed ? 'No job matches. Another tab may have it.' : `${stage.none}${oneNamespace ? ` in the namespace ${oneNamespace}` : ''}.`}<//>`
     }
-    ${hidden > 0 && html`<p class="dim">${format.plural(hidden, 'more job')} cannot be queued. Search to find one.</p>`}
+    ${hidden > 0 && html`<p class="dim">And ${format.plural(hidden, 'more job')} in no line. Search to find one.</p>`}
     <footer>
       <ul class="legend" aria-label="Legend">
         ${Object.entries(stage.states).map(([state, meaning]) => meaning && html`<li><${Badge} state=${state} />${meaning}</li>`)}

@@ -25,7 +25,11 @@ async function ask(path, options) {
   });
   const body = await reply.json().catch(() => null);
   if (reply.ok && body) return body;
-  const message = body?.message ?? `the dashboard answered with HTTP ${reply.status}`;
+  // A dashboard that was started again has another secret path.
+  const message =
+    reply.status === 404 && body?.message?.includes('could not find the requested resource')
+      ? 'the dashboard was started again. Open the address that it printed.'
+      : (body?.message?.replaceAll('`', '"') ?? `the dashboard answered with HTTP ${reply.status}`);
   throw Object.assign(new Error(message[0].toUpperCase() + message.slice(1)), {code: reply.status});
 }
 

@@ -93,6 +93,6 @@ export function Tree({forest, selected, route}) {
         ${nodes.some(node => node.children) && html`<button onClick=${() => setAll(false)}>Fold</button><button onClick=${() => setAll(true)}>Unfold</button>`}
       </div>
       ${shown.length ? html`<ul>${shown.map(node => item(node, false))}</ul>` : html`<${Empty}>No queue has that in its name.<//>`}
-      <${Legend} items=${[['running', 'Within quota'], ['warn', 'Borrowed'], ['free', 'Free']]} />
+      <${Legend} items=${[['running', 'Within quota'], ['warn', 'Borrowed'], ['free', nodes.some(node => node.namespace) ? 'Free, or used by others' : 'Free']]} />
     </nav>`;
 }
