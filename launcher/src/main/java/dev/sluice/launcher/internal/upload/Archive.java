@@ -84,8 +84,9 @@ public final class Archive {
                     .toList();
         }
         for (Path child : children) {
-            if (add(child, root.relativize(child).toString())) {
-                addChildren(child, ignored);
+            String name = root.relativize(child).toString();
+            if (add(child, name)) {
+                addChildren(child, ignored.inside(child, name));
             }
         }
     }

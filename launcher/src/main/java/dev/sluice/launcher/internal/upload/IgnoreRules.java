@@ -11,28 +11,44 @@ import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The patterns in a folder's {@code .skyignore}, or else in its {@code .gitignore}. The last that matches decides. */
-record IgnoreRules(List<Rule> rules) {
+/**
+ * The patterns in a folder's {@code .skyignore}, or else in its {@code .gitignore} and those of its subfolders. The
+ * last that matches decides, and {@code excludes} come last.
+ */
+record IgnoreRules(List<Rule> listed, List<Rule> excludes, boolean followsGit) {
     record Rule(Pattern pattern, boolean foldersOnly, boolean keeps) {}
 
     private static final Pattern TOKEN = Pattern.compile("\\*\\*/|\\*\\*|\\[!?[-\\w.]+]|\\\\?.");
 
-    static IgnoreRules in(Path folder, List<String> more) {
-        Stream<String> own = Stream.of(".skyignore", ".gitignore")
-                .map(folder::resolve)
-                .filter(Files::isRegularFile)
-                .limit(1)
-                .flatMap(file -> InvalidInputException.at(file.toString(), () -> Yaml.readText(file))
-                        .lines());
-        return new IgnoreRules(Stream.of(Stream.of(".git"), own, more.stream())
-                .flatMap(lines -> lines)
-                .map(String::strip)
-                .filter(line -> !line.isEmpty() && !line.startsWith("#"))
-                .map(IgnoreRules::ruleOf)
-                .toList());
+    static IgnoreRules in(Path root, List<String> excludes) {
+        Path own = root.resolve(".skyignore");
+        return new IgnoreRules(
+                        rulesOf("", Stream.of(".git")), rulesOf("", excludes.stream()), !Files.isRegularFile(own))
+                .with(Files.isRegularFile(own) ? own : root.resolve(".gitignore"), "");
     }
 
-    private static Rule ruleOf(String line) {
+    /** The rules inside a subfolder, whose {@code name} is its path from the root. */
+    IgnoreRules inside(Path folder, String name) {
+        return followsGit ? with(folder.resolve(".gitignore"), name + "/") : this;
+    }
+
+    private IgnoreRules with(Path file, String prefix) {
+        if (!Files.isRegularFile(file)) {
+            return this;
+        }
+        List<Rule> more = InvalidInputException.at(
+                file.toString(), () -> rulesOf(prefix, Yaml.readText(file).lines()));
+        return new IgnoreRules(Stream.concat(listed.stream(), more.stream()).toList(), excludes, followsGit);
+    }
+
+    private static List<Rule> rulesOf(String prefix, Stream<String> lines) {
+        return lines.map(String::strip)
+                .filter(line -> !line.isEmpty() && !line.startsWith("#"))
+                .map(line -> ruleOf(prefix, line))
+                .toList();
+    }
+
+    private static Rule ruleOf(String prefix, String line) {
         String glob = line.replaceFirst("^!", "").replaceFirst("/$", "");
         String regex = TOKEN.matcher(glob.replaceFirst("^/", ""))
                 .results()
@@ -48,16 +64,16 @@ record IgnoreRules(List<Rule> rules) {
                 .collect(joining());
         try {
             return new Rule(
-                    Pattern.compile((glob.contains("/") ? "" : "(.*/)?") + regex),
+                    Pattern.compile(Pattern.quote(prefix) + (glob.contains("/") ? "" : "(.*/)?") + regex),
                     line.endsWith("/"),
                     line.startsWith("!"));
         } catch (IllegalArgumentException e) {
-            throw new InvalidInputException("cannot read the pattern " + line + " of its ignore file", e);
+            throw new InvalidInputException("cannot read the pattern " + line, e);
         }
     }
 
     boolean covers(String path, boolean isFolder) {
-        return rules.stream()
+        return Stream.concat(listed.stream(), excludes.stream())
                 .filter(rule -> (isFolder || !rule.foldersOnly)
                         && rule.pattern.matcher(path).matches())
                 .reduce((earlier, later) -> later)

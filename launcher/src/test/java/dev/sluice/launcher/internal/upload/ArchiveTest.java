@@ -44,9 +44,45 @@ class ArchiveTest {
                 folder.resolve(".gitignore"),
                 "# built\r\n*.py[cod]\r\n!keep.pyc\r\n/data/\r\nsrc/**/*.log\r\n.gitignore\r\n");
         Files.createSymbolicLink(folder.resolve("loop"), folder);
+        assertThat(packed("*.tmp")).containsExactly("a.py:740", "keep.pyc:740", "loop@", "src/data/y:740");
+    }
+
+    @Test
+    void aSubfoldersGitignoreCountsThereAloneUnlessThereIsASkyignore() throws IOException {
+        for (String name : List.of(
+                ".venv/lib/torch.so",
+                "a+b/.env",
+                "a+b/kept.log",
+                "a+b/out",
+                "a+b/sub/out",
+                "other/.env",
+                "other/kept.log")) {
+            sparse(name, 1);
+        }
+        Files.writeString(folder.resolve(".gitignore"), "*.log\n");
+        Files.writeString(folder.resolve(".venv/.gitignore"), "*");
+        Files.writeString(folder.resolve("a+b/.gitignore"), ".env\n!kept.log\n/out\n");
+        assertThat(files(".gitignore")).containsExactly("a+b/kept.log", "a+b/sub/out", "other/.env");
+        assertThat(files(".gitignore", "*.log")).containsExactly("a+b/sub/out", "other/.env");
+
+        Files.writeString(folder.resolve("other/.gitignore"), "[z-a]");
+        assertThatThrownBy(this::files).hasMessageContainingAll("other/.gitignore", "cannot read the pattern [z-a]");
+
+        Files.writeString(folder.resolve(".skyignore"), ".*ignore\na+b\n");
+        assertThat(files()).containsExactly(".venv/lib/torch.so", "other/.env", "other/kept.log");
+    }
+
+    private List<String> files(String... excludes) throws IOException {
+        return packed(excludes).stream()
+                .map(name -> name.replaceFirst(":.*", ""))
+                .toList();
+    }
+
+    /** Each file with its mode, and each link with an @. */
+    private List<String> packed(String... excludes) throws IOException {
         var names = new ArrayList<String>();
         try (var tar = new TarArchiveInputStream(new GZIPInputStream(new ByteArrayInputStream(
-                new Archive(folder, List.of("*.tmp")).small().orElseThrow())))) {
+                new Archive(folder, List.of(excludes)).small().orElseThrow())))) {
             for (TarArchiveEntry entry = tar.getNextEntry(); entry != null; entry = tar.getNextEntry()) {
                 if (!entry.isDirectory()) {
                     names.add(entry.getName()
@@ -54,7 +90,7 @@ class ArchiveTest {
                 }
             }
         }
-        assertThat(names).containsExactly("a.py:740", "keep.pyc:740", "loop@", "src/data/y:740");
+        return names;
     }
 
     private Path sparse(String name, long bytes) throws IOException {
