@@ -6,6 +6,7 @@ import dev.sluice.api.json.Yaml;
 import dev.sluice.api.kueue.Workload;
 import dev.sluice.launcher.internal.flags.Overrides;
 import java.nio.file.Path;
+import java.text.Normalizer;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -201,8 +202,11 @@ public record TaskFile(
 
     /** It starts with a letter, and leaves room for a dash and an id. */
     public static String dnsName(String title) {
-        String name =
-                title.toLowerCase(Locale.ROOT).replaceAll("[^a-z0-9]+", "-").replaceFirst("^-", "");
+        // An accent may be saved as a character of its own, and the name must not depend on that.
+        String name = Normalizer.normalize(title, Normalizer.Form.NFC)
+                .toLowerCase(Locale.ROOT)
+                .replaceAll("[^a-z0-9]+", "-")
+                .replaceFirst("^-", "");
         name = name.matches("[a-z].*") ? name : "task-" + name;
         return name.substring(0, Math.min(name.length(), MAX_NAME)).replaceFirst("-$", "");
     }

@@ -259,6 +259,13 @@ name: g↵execution: parallel↵primary_tasks: [a]↵termination_delay: {b: 2m, 
     }
 
     @Test
+    void aNameDoesNotDependOnHowItsAccentsAreSaved() {
+        assertThat(TaskFile.dnsName("Re\u0301sume\u0301 2"))
+                .isEqualTo(TaskFile.dnsName("R\u00e9sum\u00e9 2"))
+                .isEqualTo("r-sum-2");
+    }
+
+    @Test
     void aRequestCanNameNothingOnTheServersMachine() {
         TaskFile file = TaskFile.of(Yaml.parse("{run: a, setup: null, workdir: /etc, file_mounts: {/a: /etc/passwd}}"));
         assertThat(file.members().get(0).task().mounts()).isEmpty();
