@@ -38,6 +38,7 @@ final class SacctTrace {
     private List<String> names = List.of();
     private String lastId = "";
     private int skipped;
+    private int steps;
 
     SacctTrace(TraceTimes times, Consumer<String> warnings) {
         this.times = times;
@@ -55,6 +56,10 @@ final class SacctTrace {
 
     Trace read(Path file, TraceTable table) {
         table.read(!table.hasBarsWithoutQuotes(), this::readHeader, this::readRow);
+        if (jobs.isEmpty() && skipped == 0 && steps > 0) {
+            throw new InvalidInputException(file
+                    + ": every id has a dot, as in 12.0, so every row is a step and none is a job. Run " + COMMAND);
+        }
         return new Trace(file, jobs, skipped);
     }
 
@@ -86,6 +91,7 @@ final class SacctTrace {
 
     private void readRow(TraceRow row) {
         if (isStep(row)) {
+            steps++;
             return;
         }
         if (row.text("state").matches("(?i)(PENDING|RUNNING|SUSPENDED|PD|R|S)\\+?")

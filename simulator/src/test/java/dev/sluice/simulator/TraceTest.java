@@ -80,6 +80,7 @@ class TraceTest {
             Submit|Elapsed|NCPUS                            ! has no column JobID
             JobID|Submit|Elapsed|NCPUS~1|44000.25|01:00:00|4 ! t:2: submit: "44000.25" could be seconds
             JobID|Submit|Elapsed|NCPUS~Total|0|01:00:00|4   ! t:2: jobid: "Total" is not a job's id
+            JobID|Submit|Elapsed|NCPUS~101.0|0|01:00:00|4   ! every row is a step and none is a job. Run sacct
             JobID|Submit|Elapsed|NCPUS~1234+|0|01:00:00|4   ! t:2: "1234+" has been cut short
             JobID|Submit|Elapsed|AllocTRES~1|0|1h|billing=4+ ! t:2: alloctres: "billing=4+" has been cut short
             JobID Submit Elapsed NCPUS~----- ------ ------- -----~1 0 01:00:00 4 ! t:3: does not line up with the dashes
