@@ -30,7 +30,8 @@ def test_values_arrive_unchanged_and_secrets_stay_off_the_command_line_and_disk(
     real = shutil.which(os.environ.get("SLUICE_COMMAND", "sluice"))
     recorder = tmp_path / "recorder"
     recorder.write_text(
-        f'#!/bin/sh\n{{ echo "$@"; env; [ "$1" != launch ] || cat "$2"; }} >>"$0.log"\nexec "{real}" "$@"\n'
+        '#!/bin/sh\n{ echo "$@"; env; [ "$1" != launch ] || cat "${2#--config-file=}"; } >>"$0.log"\n'
+        f'exec "{real}" "$@"\n'
     )
     recorder.chmod(0o700)
     monkeypatch.setenv("SLUICE_COMMAND", str(recorder))

@@ -150,12 +150,17 @@ class KueueManifestsIT {
                     JsonNode theirs = kueues("rbac/"
                             + Key.of(role).name().substring("kueue-".length()).replace('-', '_') + ".yaml");
                     assertThat(Meta.of(role).labels()).isEqualTo(Meta.of(theirs).labels());
+                    Set<String> expected = rightsOf(theirs);
+                    if (Key.of(role).name().startsWith("kueue-pending-workloads-")) {
+                        // What the dashboard reads, which Kueue does not serve.
+                        expected.add("get overviews.visibility.kueue.x-k8s.io");
+                    }
                     assertThat(rightsOf(role))
                             .filteredOn(right -> !right.matches(".*/(position|trial)\\..*"))
                             // The logs of a job on a worker, which Kueue does not serve.
                             .filteredOn(right -> !(Key.of(role).name().equals("kueue-pending-workloads-lq-viewer-role")
                                     && right.matches("get workloads/(log|pods)\\.visibility\\..*")))
-                            .containsExactlyElementsOf(rightsOf(theirs));
+                            .containsExactlyElementsOf(expected);
                 });
     }
 }

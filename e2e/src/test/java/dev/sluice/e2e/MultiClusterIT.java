@@ -123,8 +123,9 @@ class MultiClusterIT {
         Team worker = workerOf(selector);
         team.apply(on(selector, jobSet("TEAM/set")));
         worker.expectRunningPods(3);
-        worker.kubectl("patch", "jobset/set", "--subresource=status", "--type=json", "-p", """
-        [{"op": "add", "path": "/status/conditions/-", "value": {"type": "Custom", "status": "True", "reason": "Told", "message": "42", "lastTransitionTime": "2026-01-01T00:00:00Z"}}]""")
+        // A JobSet that is released before its operator sees it has no list of conditions to add to.
+        worker.kubectl("patch", "jobset/set", "--subresource=status", "--type=merge", "-p", """
+        {"status": {"conditions": [{"type": "Custom", "status": "True", "reason": "Told", "message": "42", "lastTransitionTime": "2026-01-01T00:00:00Z"}]}}""")
                 .ok();
         worker.finish("--all");
         team.expect("set", "Finished=True/Succeeded");
