@@ -27,11 +27,11 @@ public enum Kind {
     public static final String V1BETA2 = "v1beta2";
 
     private final Class<? extends Resource> record;
-    private final String plural;
+    private final ResourceType type;
 
     Kind(Class<? extends Resource> record, String plural) {
         this.record = record;
-        this.plural = plural;
+        type = new ResourceType(GROUP, V1BETA2, record.getSimpleName(), plural);
     }
 
     public static Optional<Kind> named(String kind) {
@@ -46,11 +46,11 @@ public enum Kind {
 
     /** The stored version. */
     public ResourceType type() {
-        return new ResourceType(GROUP, V1BETA2, record.getSimpleName(), plural);
+        return type;
     }
 
     public String crdName() {
-        return plural + "." + GROUP;
+        return type.plural() + "." + GROUP;
     }
 
     /** Whether the versions differ in a stored field, so that the API server must call the conversion webhook. */

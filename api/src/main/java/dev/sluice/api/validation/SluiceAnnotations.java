@@ -3,6 +3,7 @@ package dev.sluice.api.validation;
 import dev.sluice.api.internal.Hold;
 import dev.sluice.api.internal.ObservedRequests;
 import dev.sluice.api.internal.QuotaKeys;
+import dev.sluice.api.internal.Timestamps;
 import dev.sluice.api.internal.multicluster.DispatchKeys;
 import dev.sluice.api.internal.multicluster.WorkerSelector;
 import dev.sluice.api.internal.policy.Aging;
@@ -183,7 +184,7 @@ public final class SluiceAnnotations {
 
     private static Optional<Instant> time(String text) {
         try {
-            return Optional.of(Instant.parse(text));
+            return Optional.of(Timestamps.parse(text));
         } catch (DateTimeParseException malformed) {
             return Optional.empty();
         }
