@@ -2,6 +2,7 @@ package dev.sluice.scheduler.order;
 
 import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.Collection;
 import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
@@ -53,6 +54,19 @@ public final class RankedTree<E> {
 
     public static <E> RankedTree<E> empty(Comparator<? super E> order, ToLongFunction<? super E> cost) {
         return new RankedTree<>(order, cost, null);
+    }
+
+    /** Several times faster than adding them one by one. No two may be equal in the order. */
+    public static <E> RankedTree<E> of(Comparator<? super E> order, Collection<E> items) {
+        var sorted = new ArrayList<>(items);
+        sorted.sort(order);
+        RankedTree<E> empty = empty(order);
+        return new RankedTree<>(order, empty.cost, empty.build(sorted, 0, sorted.size()));
+    }
+
+    private @Nullable Node<E> build(List<E> sorted, int from, int to) {
+        int middle = (from + to) >>> 1;
+        return from == to ? null : join(build(sorted, from, middle), sorted.get(middle), build(sorted, middle + 1, to));
     }
 
     public int size() {

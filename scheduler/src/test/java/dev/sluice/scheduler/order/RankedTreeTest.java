@@ -2,6 +2,8 @@ package dev.sluice.scheduler.order;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
@@ -43,6 +45,21 @@ class RankedTreeTest {
                             .findFirst()
                             .orElse(null));
         }
+    }
+
+    @ParameterizedTest
+    @ValueSource(ints = {0, 1, 2, 7, 8, 1000})
+    void oneThatIsBuiltAtOnceIsSortedAndCanBeChanged(int size) {
+        List<Integer> items = IntStream.range(0, size).boxed().toList();
+        var shuffled = new ArrayList<>(items);
+        Collections.shuffle(shuffled, new Random(size));
+        RankedTree<Integer> tree = RankedTree.of(Comparator.naturalOrder(), shuffled);
+        assertThat(tree.slice(0, size + 1)).isEqualTo(items);
+        assertThat(tree.with(-1).rank(size)).isEqualTo(size + 1);
+        for (int item : shuffled) {
+            tree = tree.without(item);
+        }
+        assertThat(tree.size()).isZero();
     }
 
     @Test

@@ -11,6 +11,7 @@ import java.util.SortedSet;
 import java.util.TreeSet;
 import java.util.function.Function;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -45,26 +46,48 @@ final class JobIndex {
         // A failure halfway must not leave a part that later passes for the whole.
         position = -1;
         if (changes.keys() == null) {
-            places.clear();
-            for (JobState.Stage stage : JobState.Stage.values()) {
-                stages.put(
-                        stage,
-                        RankedTree.empty(query.reversed() ? JobQuery.Place.ORDER.reversed() : JobQuery.Place.ORDER));
-            }
+            rebuild(everyKey.get().filter(this::covers), jobs);
+        } else {
+            changes.keys().stream().filter(this::covers).forEach(key -> update(key, jobs.apply(key)));
         }
-        (changes.keys() == null ? everyKey.get() : changes.keys().stream())
-                .filter(key -> query.covers(key.namespace()))
-                .forEach(key -> update(key, jobs.apply(key)));
         position = changes.end();
         size = places.size();
         return new EnumMap<>(stages);
     }
 
-    private void update(Key key, @Nullable JobSummary job) {
+    private boolean covers(Key key) {
+        return query.covers(key.namespace());
+    }
+
+    private void rebuild(Stream<Key> keys, Function<Key, @Nullable JobSummary> jobs) {
+        places.clear();
+        keys.forEach(key -> {
+            JobQuery.Place place = placeOf(key, jobs.apply(key));
+            if (place != null) {
+                places.put(key, place);
+            }
+        });
+        Map<JobState.Stage, List<JobQuery.Place>> byStage =
+                places.values().stream().collect(Collectors.groupingBy(JobQuery.Place::stage));
+        for (JobState.Stage stage : JobState.Stage.values()) {
+            stages.put(
+                    stage,
+                    RankedTree.of(
+                            query.reversed() ? JobQuery.Place.ORDER.reversed() : JobQuery.Place.ORDER,
+                            byStage.getOrDefault(stage, List.of())));
+        }
+    }
+
+    /** Null if the job is gone or does not match. Its kind is noted either way. */
+    private JobQuery.@Nullable Place placeOf(Key key, @Nullable JobSummary job) {
         if (job != null && kinds.size() < MAX_KINDS && !kinds.contains(job.kind()) && Names.isLabelValue(job.kind())) {
             kinds.add(job.kind());
         }
-        JobQuery.Place after = job == null || !query.matches(job) ? null : query.placeOf(key, job);
+        return job == null || !query.matches(job) ? null : query.placeOf(key, job);
+    }
+
+    private void update(Key key, @Nullable JobSummary job) {
+        JobQuery.Place after = placeOf(key, job);
         JobQuery.Place before = after == null ? places.remove(key) : places.put(key, after);
         if (before != null) {
             stages.computeIfPresent(before.stage(), (stage, tree) -> tree.without(before));

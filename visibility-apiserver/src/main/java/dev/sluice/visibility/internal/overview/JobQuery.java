@@ -102,7 +102,12 @@ record JobQuery(
     private boolean hasEveryWord(JobSummary job) {
         String text = String.join(" ", job.job(), job.workload(), job.namespace(), job.localQueue(), job.clusterQueue())
                 .toLowerCase(Locale.ROOT);
-        return words.stream().allMatch(text::contains);
+        for (String word : words) {
+            if (!text.contains(word)) {
+                return false;
+            }
+        }
+        return true;
     }
 
     Place placeOf(Key key, JobSummary job) {
