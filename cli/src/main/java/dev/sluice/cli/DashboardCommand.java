@@ -3,6 +3,8 @@ package dev.sluice.cli;
 import dev.sluice.api.config.Configuration;
 import dev.sluice.console.Reader;
 import dev.sluice.console.internal.dashboard.DashboardServer;
+import dev.sluice.kube.Futures;
+import dev.sluice.kube.Request;
 import io.vertx.core.http.HttpServerOptions;
 import java.net.UnknownHostException;
 import java.util.concurrent.Callable;
@@ -29,6 +31,10 @@ final class DashboardCommand implements Callable<Integer> {
         Configuration.Address address = listen.address(port);
         HttpServerOptions options = listen.options();
         Reader reader = cluster.reader();
+        if (!options.isSsl()) {
+            // A JVM's first TLS connection is slow, and this way the first view need not wait for it.
+            Futures.logFailure(reader.client().send(Request.get("/version")));
+        }
         try (DashboardServer dashboard = options.isSsl()
                 ? DashboardServer.shared(reader, address, options)
                 : DashboardServer.forOwner(reader, address)) {

@@ -1,10 +1,16 @@
 package dev.sluice.e2e;
 
+import static dev.sluice.api.Manifests.annotate;
+import static dev.sluice.api.Manifests.podSet;
+import static dev.sluice.api.Manifests.workload;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.api.kueue.Keys;
 import java.io.IOException;
 import java.net.URI;
+import java.time.Instant;
+import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Tag;
@@ -29,7 +35,14 @@ class DashboardMeasurementIT {
     private static Site fill(Load load, int workloads) throws IOException {
         load.addFlavor();
         load.addQueues(List.of("q"), "f cpu=100", "");
-        load.addWorkloads("q", "w", 0, workloads);
+        // A job's Workload has this annotation, and a search must read it.
+        load.create(
+                Load.WORKLOAD,
+                workloads,
+                i -> annotate(
+                        workload("ns/w" + i, "q", 0, podSet("main", 1, "cpu: 1")),
+                        Keys.SUBMITTED_AT,
+                        Instant.now().truncatedTo(ChronoUnit.MICROS).toString()));
         load.awaitQueue("q", status -> status.path("pendingWorkloads").asInt(0) == workloads - 100);
         return new Site(String.valueOf(workloads), load, DashboardIT.serve(load.sandbox));
     }
