@@ -27,6 +27,8 @@ public enum Kind {
     public static final String V1BETA2 = "v1beta2";
 
     private final Class<? extends Resource> record;
+
+    @SuppressWarnings("ImmutableEnumChecker") // It is a record of strings.
     private final ResourceType type;
 
     Kind(Class<? extends Resource> record, String plural) {
