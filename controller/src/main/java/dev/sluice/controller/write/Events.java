@@ -11,6 +11,7 @@ import java.time.temporal.ChronoUnit;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.Supplier;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -19,8 +20,14 @@ public final class Events {
     private static final int MAX_MESSAGE_BYTES = 1024;
     private static final int MAX_NAME_PREFIX = 200;
 
+    /** Nearly every job gets these, and its Workload's conditions say the same. */
+    private static final Set<String> ROUTINE =
+            Set.of("CreatedWorkload", "Pending", "QuotaReserved", "Admitted", "Started", "FinishedWorkload");
+
+    private record Event(Supplier<Request> request, boolean routine) {}
+
     private final Timers timers;
-    private final List<Supplier<Request>> batch = new ArrayList<>();
+    private final List<Event> batch = new ArrayList<>();
     private long lastStamp;
 
     public Events(Timers timers) {
@@ -42,7 +49,7 @@ public final class Events {
         long stamp = lastStamp;
         // A flood's events wait by the thousand, so each keeps only what it needs and is spelled out when it is sent.
         Meta about = object.slim(Map.of());
-        batch.add(() -> request(type, about, severity, reason, message, stamp));
+        batch.add(new Event(() -> request(type, about, severity, reason, message, stamp), ROUTINE.contains(reason)));
     }
 
     private static Request request(
@@ -78,7 +85,7 @@ public final class Events {
     }
 
     public void flushTo(WriteQueue writes) {
-        batch.forEach(writes::addEvent);
+        batch.forEach(event -> writes.addEvent(event.request, event.routine));
         batch.clear();
     }
 }

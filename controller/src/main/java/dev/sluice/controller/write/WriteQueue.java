@@ -46,6 +46,7 @@ public final class WriteQueue {
     private static final Logger LOG = LoggerFactory.getLogger(WriteQueue.class);
     private static final int MAX_INFORMING_IN_FLIGHT = 4;
     private static final int MAX_WAITING_EVENTS = 20_000;
+    private static final int SHED_EVENTS_FROM = 1000;
     private static final int FREE_CONFLICTS = 5;
     private static final Duration FIRST_BACKOFF = Duration.ofMillis(100);
     private static final Duration MAX_BACKOFF = Duration.ofSeconds(30);
@@ -77,6 +78,7 @@ public final class WriteQueue {
     private final List<WriteQueue> siblings = new ArrayList<>();
     private String requestCounter = "sluice_api_requests";
     private Tags requestTags = Tags.empty();
+    private int newlyShed;
     private int inFlight;
     private int informingInFlight;
 
@@ -94,6 +96,7 @@ public final class WriteQueue {
         this.limit = limit;
         throttle = new Throttle(limit);
         meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty(), 0);
+        meters.count(Meters.PROCESS, "sluice_shed_events", Tags.empty(), 0);
         countIfLost = reply -> {
             if (!reply.ok()) {
                 meters.count(Meters.PROCESS, "sluice_dropped_events", Tags.empty());
@@ -119,12 +122,19 @@ public final class WriteQueue {
     }
 
     public void addEvent(Request event) {
-        addEvent(() -> event);
+        addEvent(() -> event, false);
     }
 
-    /** Events are sent once and may be lost: the oldest give way when too many wait. */
-    void addEvent(Supplier<Request> event) {
-        add(new Notice(event, "events", countIfLost));
+    /**
+     * Events are sent once and may be lost: the oldest give way when too many wait. Routine ones are half of a job's
+     * writes, so they are shed much sooner.
+     */
+    void addEvent(Supplier<Request> event, boolean routine) {
+        if (routine && events.size() >= SHED_EVENTS_FROM) {
+            newlyShed++;
+        } else {
+            add(new Notice(event, "events", countIfLost));
+        }
     }
 
     /** For a dry run or a read. It goes among the events, and like them may never be sent. */
@@ -163,10 +173,15 @@ public final class WriteQueue {
     /** For a replica that does not lead. It keeps its plans, which are sent as they then stand if it ever does. */
     public void dropEvents() {
         events.clear();
+        newlyShed = 0;
     }
 
     /** Sends as much of what is planned as the bounds allow. */
     public void send() {
+        if (newlyShed > 0) {
+            meters.count(Meters.PROCESS, "sluice_shed_events", Tags.empty(), newlyShed);
+            newlyShed = 0;
+        }
         siblings.forEach(WriteQueue::send);
         for (Urgency next = next(); next != null; next = next()) {
             if (throttle.opensAt().isAfter(timers.now())) {
@@ -225,7 +240,7 @@ public final class WriteQueue {
         return informing == null || informingInFlight >= MAX_INFORMING_IN_FLIGHT || mustYield() ? urgent : informing;
     }
 
-    /** A flood that never ends must not cost events, so they stop yielding long before any would be dropped. */
+    /** A flood that never ends must not cost the events that matter, so they stop yielding long before any would be dropped. */
     private boolean mustYield() {
         boolean yields = statusLimiter.opensAt().isAfter(timers.now()) && events.size() < MAX_WAITING_EVENTS / 2;
         if (yields) {
