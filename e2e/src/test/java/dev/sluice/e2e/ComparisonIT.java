@@ -54,7 +54,7 @@ class ComparisonIT {
     }
 
     private void inTurn(String configuration, boolean whole, Contest contest) throws IOException, InterruptedException {
-        inTurn(queue -> new Load(queue, configuration, whole), contest);
+        inTurn(queue -> new Load(queue, configuration, whole).withMemoryLimit(), contest);
     }
 
     private void inTurn(Starter starter, Contest contest) throws IOException, InterruptedException {

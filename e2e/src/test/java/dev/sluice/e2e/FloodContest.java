@@ -26,15 +26,17 @@ final class FloodContest {
         load.addFlavor();
         load.addQueues(IntStream.range(0, QUEUES).mapToObj(i -> "q" + i).toList(), "f cpu=9999", "");
         scores.add(queue, "Flood, cold: Jobs/s", jobsPerSecond(load, "cold", WARM_UP));
-        load.awaitRest();
+        load.secondsToSettle();
 
         double conversions = load.count(CONVERSIONS);
         double calls = load.count(CALLS);
         double own = load.cpuMillis(queue);
         double server = load.cpuMillis("kube-apiserver");
-        double rate = scores.add(queue, "Flood: Jobs/s", jobsPerSecond(load, "warm", FLOOD));
-        // The costs include the events and statuses that follow the last release.
-        load.awaitRest();
+        long revision = load.revision();
+        double burst = scores.add(queue, "Flood, to the last release: Jobs/s", jobsPerSecond(load, "warm", FLOOD));
+        // This rate and the costs include the events and statuses that follow the last release.
+        double rate = scores.add(queue, "Flood, sustained: Jobs/s", FLOOD / (FLOOD / burst + load.secondsToSettle()));
+        scores.add(queue, "Flood: writes a Job", (double) (load.revision() - revision) / FLOOD);
         scores.add(queue, "Flood: own CPU, ms a Job", (load.cpuMillis(queue) - own) / FLOOD);
         scores.add(queue, "Flood: API server's CPU, ms a Job", (load.cpuMillis("kube-apiserver") - server) / FLOOD);
         scores.add(queue, "Flood: conversions counted a Job", (load.count(CONVERSIONS) - conversions) / FLOOD);
@@ -56,7 +58,9 @@ final class FloodContest {
         }
         if (load.isSluice()) {
             scores.add(
-                    queue, "Flood: share of a bare client's rate", rate / new BareClient(load).jobsPerSecond(WARM_UP));
+                    queue,
+                    "Flood, sustained: share of a bare client's rate",
+                    rate / new BareClient(load).jobsPerSecond(WARM_UP));
         }
     }
 

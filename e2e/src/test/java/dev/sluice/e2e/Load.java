@@ -28,6 +28,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
@@ -41,6 +42,14 @@ final class Load implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofMinutes(15);
     static final ResourceType WORKLOAD = Kind.WORKLOAD.type();
     private static final int IN_FLIGHT = 8;
+    private static final List<String> KUEUE_KINDS = List.of(
+            "Job.batch",
+            "Pod",
+            "Workload." + Kind.GROUP,
+            "LocalQueue." + Kind.GROUP,
+            "ClusterQueue." + Kind.GROUP,
+            "Cohort." + Kind.GROUP,
+            "ResourceFlavor." + Kind.GROUP);
 
     final String queue;
     final RunningSandbox sandbox;
@@ -57,6 +66,10 @@ final class Load implements AutoCloseable {
         if (!isSluice()) {
             // Unthrottled, Kueue can starve its own lease renewal.
             settings.setAll(yaml("clientConnection: {qps: -1}, leaderElection: {leaderElect: false}"));
+            // Sluice waits for no pods unless it is told to, and has as many writes in flight.
+            settings.withObject("/featureGates").put("DisableWaitForPodsReady", true);
+            KUEUE_KINDS.forEach(kind ->
+                    settings.withObject("/controller/groupKindConcurrency").put(kind, 16));
         }
         sandbox = new RunningSandbox(
                 "compare-" + queue,
@@ -89,6 +102,18 @@ final class Load implements AutoCloseable {
         sandbox.api
                 .send(Request.post("/api/v1/namespaces/ns/serviceaccounts", yaml("metadata: {name: default}")))
                 .join();
+    }
+
+    /** Starts the queue anew, sized for the chart's limit of 1 GiB. */
+    Load withMemoryLimit() throws IOException {
+        sandbox.stop(queue);
+        sandbox.startAgain(
+                queue, isSluice() ? "SLUICE_JAVA_OPTS='-XX:MaxRAM=1g -XX:MaxRAMPercentage=70'" : "GOMEMLIMIT=1GiB");
+        // Only its webhook can let this in.
+        Request probe = Request.post(
+                Kind.CLUSTER_QUEUE.type().collection("") + "?dryRun=All", clusterQueue("probe", "f cpu=1", ""));
+        Team.eventually(() -> assertThat(sandbox.api.send(probe).join().ok()).isTrue());
+        return this;
     }
 
     boolean isSluice() {
@@ -234,6 +259,31 @@ final class Load implements AutoCloseable {
             double now = cpuMillis(queue);
             return now - last.getAndSet(now) < 30;
         });
+    }
+
+    /** etcd's count of writes. */
+    long revision() {
+        return Long.parseLong(Json.textAt(
+                sandbox.api.call(Request.get(ResourceType.NAMESPACE.collection("") + "?limit=1")),
+                "/metadata/resourceVersion"));
+    }
+
+    /**
+     * Waits for the writes that were put off, and returns how many seconds from now the last took to be stored. The pause that ends
+     * the wait is longer than any between Sluice's batches. Two writes at a glance may be mere leases.
+     */
+    double secondsToSettle() {
+        long began = System.nanoTime();
+        var revision = new AtomicLong(revision());
+        var busyUntil = new AtomicLong(began);
+        Awaitility.await().atMost(PATIENCE).pollInterval(Duration.ofMillis(250)).until(() -> {
+            long now = revision();
+            if (now - revision.getAndSet(now) > 2) {
+                busyUntil.set(System.nanoTime());
+            }
+            return System.nanoTime() - busyUntil.get() > Duration.ofSeconds(11).toNanos();
+        });
+        return (busyUntil.get() - began) / 1e9;
     }
 
     /** Leaves an API server that calls nobody: no admission webhook, no conversion and no aggregated API. */

@@ -192,15 +192,16 @@ final class RunningSandbox implements AutoCloseable {
         return fresh;
     }
 
-    /** By the command that the sandbox printed when its queue exited. */
-    void startAgain(String name) throws IOException {
+    /** By the command that the sandbox prints when its queue exits. Each variable is {@code NAME=value}, as a shell takes it. */
+    void startAgain(String name, String... variables) throws IOException {
+        Path log = folder.resolve("sandbox.log");
+        await().atMost(Team.PATIENCE).until(() -> Files.readString(log).matches("(?s).*To start it again:\\n.*\\n"));
         start(
                 name,
                 "sh",
                 "-c",
-                "exec "
-                        + Files.readString(folder.resolve("sandbox.log"))
-                                .replaceFirst("(?s).*To start it again:\\n *([^\\n]*).*", "$1"));
+                "exec env " + String.join(" ", variables) + " "
+                        + Files.readString(log).replaceFirst("(?s).*To start it again:\\n *([^\\n]*).*", "$1"));
     }
 
     String log() {
