@@ -78,11 +78,12 @@ class WriteFaultsTest {
                 .hasSize(1);
     }
 
-    @Test
-    void eventsYieldToAFloodAndNoneIsLost() {
+    @ParameterizedTest
+    @CsvSource({"250, false", "300, true"})
+    void eventsYieldToAFloodAndEachIsSentOrCountedAsShed(int jobs, boolean sheds) {
         Rig roomy = Rig.withQueue("", "f cpu=999", "").flushed();
         roomy.sent.clear();
-        IntStream.range(0, 300).forEach(i -> roomy.store(job("ns/j" + i, "q", 1, "cpu: 1")));
+        IntStream.range(0, jobs).forEach(i -> roomy.store(job("ns/j" + i, "q", 1, "cpu: 1")));
         roomy.deliverAll();
         Predicate<Request> isEvent = request -> request.path().endsWith("/events");
         Instant began = roomy.now();
@@ -90,7 +91,7 @@ class WriteFaultsTest {
                         .filter(request -> request.method().equals("PATCH")
                                 && request.path().contains("/jobs/"))
                         .count()
-                < 300) {
+                < jobs) {
             assertThat(roomy.now()).isBefore(began.plusSeconds(60));
             roomy.tick(Duration.ofMillis(50));
             List.copyOf(roomy.inFlight).forEach(roomy::answer);
@@ -99,7 +100,10 @@ class WriteFaultsTest {
         assertThat(roomy.sent)
                 .filteredOn(isEvent)
                 .hasSizeBetween(1, (int) Duration.between(began, roomy.now()).toMillis() / 100);
-        assertThat(roomy.flushed().flushed().sent).filteredOn(isEvent).hasSize(4 * 300);
+        roomy.flushed().flushed();
+        int shed = (int) roomy.meters.get("sluice_shed_events").counter().count();
+        assertThat(shed > 0).isEqualTo(sheds);
+        assertThat(roomy.sent).filteredOn(isEvent).hasSize(4 * jobs - shed);
     }
 
     @Test
