@@ -77,7 +77,8 @@ def _launch_task(task: Task, flags: list[str], envs: Variables, secrets: Variabl
 
 
 def _launch_file(path: str, flags: list[str], envs: Variables, secrets: Variables) -> tuple[str, str]:
-    return _command.run(["launch", f"--config-file={path}", *flags], private=_assignments("env", envs) + _assignments("secret", secrets))
+    private = _assignments("env", envs) + _assignments("secret", secrets)
+    return _command.run(["launch", f"--config-file={path}", *flags], private=private)
 
 
 def _assignments(flag: str, variables: Variables) -> list[str]:
