@@ -10,6 +10,9 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
 
 /** Hands out heads by a contest in each cohort, from the bottom up. Usage may change between two calls to next. */
 final class FairOrder implements Iterator<Head> {
@@ -20,7 +23,11 @@ final class FairOrder implements Iterator<Head> {
             Comparator.comparing(Offer::borrows).thenComparing(Offer::share).thenComparing(Offer::head, Head.BY_TICKET);
 
     private final Map<QuotaNode, Head> heads = new LinkedHashMap<>();
-    private final Map<QuotaNode, Optional<Offer>> offers = new HashMap<>();
+
+    /** For each cohort, what its children put forward, best first. */
+    private final Map<QuotaNode, Queue<Offer>> offers = new HashMap<>();
+
+    private @Nullable QuotaNode lastWinner;
 
     FairOrder(List<Head> heads) {
         heads.forEach(head -> this.heads.put(head.queue().node(), head));
@@ -33,33 +40,42 @@ final class FairOrder implements Iterator<Head> {
 
     @Override
     public Head next() {
-        Head winner = choice(heads.keySet().iterator().next().root()).orElseThrow();
-        heads.remove(winner.queue().node());
-        // Only the nodes above the winner can gain usage or lose their offer.
-        for (QuotaNode node = winner.queue().node(); node != null; node = node.parent()) {
-            offers.remove(node);
+        // Only the nodes above the last winner can have gained usage or lost their offer.
+        for (QuotaNode node = lastWinner; node != null && node.parent() != null; node = node.parent()) {
+            Queue<Offer> rivals = offersTo(node.parent());
+            rivals.remove();
+            offer(node).ifPresent(rivals::add);
         }
+        Head winner = choice(heads.keySet().iterator().next().root()).orElseThrow();
+        lastWinner = winner.queue().node();
+        heads.remove(lastWinner);
         return winner;
     }
 
     private Optional<Head> choice(QuotaNode node) {
-        return Optional.ofNullable(heads.get(node))
-                .or(() -> node.children().stream()
-                        .map(this::offer)
-                        .flatMap(Optional::stream)
-                        .min(MERIT)
-                        .map(Offer::head));
+        return node.height() == 0
+                ? Optional.ofNullable(heads.get(node))
+                : Optional.ofNullable(offersTo(node).peek()).map(Offer::head);
+    }
+
+    private Queue<Offer> offersTo(QuotaNode cohort) {
+        Queue<Offer> made = offers.get(cohort);
+        if (made == null) {
+            made = new PriorityQueue<>(MERIT);
+            for (QuotaNode child : cohort.children()) {
+                offer(child).ifPresent(made::add);
+            }
+            offers.put(cohort, made);
+        }
+        return made;
     }
 
     private Optional<Offer> offer(QuotaNode node) {
-        if (!offers.containsKey(node)) {
-            offers.put(node, choice(node).map(head -> {
-                try (var trial = new Trial()) {
-                    trial.take(head.queue().node(), head.usage());
-                    return new Offer(head, node.isOverInAny(head.usage().pairs()), node.share());
-                }
-            }));
-        }
-        return offers.getOrDefault(node, Optional.empty());
+        return choice(node).map(head -> {
+            try (var trial = new Trial()) {
+                trial.take(head.queue().node(), head.usage());
+                return new Offer(head, node.isOverInAny(head.usage().pairs()), node.share());
+            }
+        });
     }
 }
