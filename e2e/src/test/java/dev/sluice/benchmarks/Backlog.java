@@ -28,18 +28,26 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.UUID;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 
 /** An engine with one flavor, and cheap ways to fill it. */
 final class Backlog {
     private static final Instant START = Instant.parse("2026-01-01T00:00:00Z");
 
-    final Engine engine = new Engine(Policy.DEFAULT, RoundListener.NONE);
+    final Engine engine;
+    private final IntUnaryOperator cpusOfShape;
     private final Map<Integer, Demand> demands = new HashMap<>();
     private final Random random = new Random(1);
     private long submitted;
 
     Backlog() {
+        this("", shape -> 1);
+    }
+
+    Backlog(String configuration, IntUnaryOperator cpusOfShape) {
+        this.cpusOfShape = cpusOfShape;
+        engine = new Engine(Policy.of(configuration(configuration)), RoundListener.NONE);
         engine.advanceTo(START);
         engine.setFlavor("f", Json.decode(flavor("f", ""), ResourceFlavor.class));
     }
@@ -53,13 +61,21 @@ final class Backlog {
                 .forEach(local -> engine.setLocalQueue(Key.of(local), Json.decode(local, LocalQueue.class)));
     }
 
-    /** One CPU, in one of ten priorities and one of {@code shapes} sizes of memory. */
+    /** In one of ten priorities, and one of {@code shapes} sizes of memory. */
     void submit(String queue, int shapes) {
         Demand demand = demands.computeIfAbsent(
                 random.nextInt(shapes),
                 shape -> Demand.of(
                         Json.decode(
-                                workload("ns/w", queue, 0, podSet("main", 1, "cpu: 1, memory: " + (shape + 1) + "Mi")),
+                                workload(
+                                        "ns/w",
+                                        queue,
+                                        0,
+                                        podSet(
+                                                "main",
+                                                1,
+                                                "cpu: %d, memory: %dMi"
+                                                        .formatted(cpusOfShape.applyAsInt(shape), shape + 1))),
                                 Workload.class),
                         Scenario.NO_DEFAULTS,
                         configuration("")));
@@ -84,10 +100,15 @@ final class Backlog {
         return new UUID(random.nextLong(), random.nextLong()).toString();
     }
 
-    List<Decision> decide(int expected) {
+    List<Decision> decide() {
         List<Decision> decisions = engine.schedule();
         engine.view();
         engine.reports().takeWorkloadsWithNewReasons();
+        return decisions;
+    }
+
+    List<Decision> decide(int expected) {
+        List<Decision> decisions = decide();
         if (decisions.size() != expected) {
             throw new IllegalStateException(decisions.size() + " decisions, not " + expected);
         }

@@ -2,6 +2,7 @@ package dev.sluice.benchmarks;
 
 import dev.sluice.scheduler.round.Decision;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.TimeUnit;
@@ -18,7 +19,7 @@ import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.Warmup;
 
-/** The cost of one finish and the admission that it allows, with 50 running and 50 waiting for each queue. */
+/** The cost of one finish and the admission that it allows, with 100 workloads for each queue, of which about half run. */
 @State(Scope.Thread)
 @BenchmarkMode(Mode.AverageTime)
 @OutputTimeUnit(TimeUnit.MICROSECONDS)
@@ -33,12 +34,26 @@ public class FinishBenchmark {
     @Param({"100", "1000"})
     public int queues;
 
-    /** Queues to a cohort. 1000 puts all in one, at either size. */
-    @Param({"10", "1000"})
-    public int cohortSize;
+    /** A queue that runs nothing may lend a fifth as much as the others own. Queues reclaim where that evicts nobody. */
+    public enum Layout {
+        COHORTS_OF_TEN(false, "Any"),
+        ONE_COHORT(false, "Any"),
+        BORROWING(true, "Any"),
+        /** Workloads take 2, 3 or 4 CPUs, so what the cohort has left keeps changing. */
+        BORROWING_UNEVENLY(true, "Never"),
+        BORROWING_BY_FAIR_SHARE(true, "Never");
 
-    @Param({"Never", "Any"})
-    public String reclaim;
+        final boolean hasLender;
+        final String reclaim;
+
+        Layout(boolean hasLender, String reclaim) {
+            this.hasLender = hasLender;
+            this.reclaim = reclaim;
+        }
+    }
+
+    @Param
+    public Layout layout;
 
     private final Random random = new Random(1);
     private final List<Decision> running = new ArrayList<>();
@@ -46,22 +61,31 @@ public class FinishBenchmark {
 
     @Setup
     public void fill() {
-        backlog = new Backlog();
-        IntStream.range(0, queues)
-                .forEach(i -> backlog.setQueue(
-                        "q" + i,
-                        PER_QUEUE,
-                        "cohortName: c" + i / cohortSize + ", preemption: {reclaimWithinCohort: " + reclaim + "}"));
+        boolean uneven = layout == Layout.BORROWING_UNEVENLY;
+        int cpus = uneven ? 3 * PER_QUEUE : PER_QUEUE;
+        backlog = new Backlog(
+                layout == Layout.BORROWING_BY_FAIR_SHARE ? "fairSharing: {}" : "", shape -> uneven ? 2 + shape : 1);
+        for (int i = 0; i < queues; i++) {
+            backlog.setQueue(
+                    "q" + i,
+                    cpus,
+                    "cohortName: c%d, preemption: {reclaimWithinCohort: %s}"
+                            .formatted(layout == Layout.COHORTS_OF_TEN ? i / 10 : 0, layout.reclaim));
+        }
+        if (layout.hasLender) {
+            backlog.setQueue("lender", (long) cpus * queues / 5, "cohortName: c0");
+        }
         IntStream.range(0, 2 * PER_QUEUE * queues).forEach(i -> backlog.submit("q" + i % queues, 3));
-        running.addAll(backlog.decide(PER_QUEUE * queues));
+        running.addAll(backlog.decide());
     }
 
     @Benchmark
     public void finish() {
-        int index = random.nextInt(running.size());
-        backlog.engine.remove(running.get(index).ticket().key());
-        var admitted = (Decision.Reserve) backlog.decide(1).get(0);
-        running.set(index, admitted);
-        backlog.submit(admitted.clusterQueue(), 3);
+        Collections.swap(running, random.nextInt(running.size()), running.size() - 1);
+        backlog.engine.remove(running.remove(running.size() - 1).ticket().key());
+        for (Decision admitted : layout == Layout.BORROWING_UNEVENLY ? backlog.decide() : backlog.decide(1)) {
+            running.add(admitted);
+            backlog.submit(((Decision.Reserve) admitted).clusterQueue(), 3);
+        }
     }
 }

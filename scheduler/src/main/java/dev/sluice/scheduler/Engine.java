@@ -13,7 +13,6 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.internal.policy.TimePolicies;
 import dev.sluice.scheduler.order.Lineup;
 import dev.sluice.scheduler.order.Ticket;
-import dev.sluice.scheduler.queue.CohortTree;
 import dev.sluice.scheduler.queue.LocalQueueState;
 import dev.sluice.scheduler.queue.Policy;
 import dev.sluice.scheduler.queue.QueueState;
@@ -31,12 +30,10 @@ import dev.sluice.scheduler.topology.Host;
 import dev.sluice.scheduler.topology.Tenant;
 import java.time.Duration;
 import java.time.Instant;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
@@ -60,7 +57,7 @@ public final class Engine {
     private final Repairs repairs;
     private final Queues queues;
     private final Workloads workloads;
-    private final RoundListener listener;
+    private final Contests contests;
     private View view = View.EMPTY;
     private @Nullable Instant nextSample;
     private Instant nextTenantLook = Instant.EPOCH;
@@ -72,7 +69,7 @@ public final class Engine {
         queues = context.queues();
         workloads = context.workloads();
         repairs = new Repairs(context);
-        this.listener = listener;
+        contests = new Contests(context, listener);
     }
 
     public void setFlavor(String name, @Nullable ResourceFlavor flavor) {
@@ -204,16 +201,14 @@ public final class Engine {
         var decisions = new ArrayList<Decision>();
         context.applyTimePolicies(decisions);
         followNodes(decisions);
-        Deque<Contest> contests = contests();
+        Deque<Contest> due = contests.due();
         // The trees take turns, so that a flood in one does not put all its writes before another's.
-        for (Contest contest = contests.poll(); contest != null; contest = contests.poll()) {
+        for (Contest contest = due.poll(); contest != null; contest = due.poll()) {
             if (contest.playRound(decisions)) {
-                contests.add(contest);
+                due.add(contest);
             }
         }
-        // The contests have already played out what their own decisions changed.
-        context.changes().takeQueuesToTry();
-        context.changes().takeQueuesWhoseUsageMoved();
+        contests.played();
         timePolicies().settle();
         return decisions;
     }
@@ -243,34 +238,6 @@ public final class Engine {
             workloads.sampleUsage(now, sharing);
             nextSample = now.plus(sharing.samplingInterval());
         }
-    }
-
-    private Deque<Contest> contests() {
-        var trees = new LinkedHashMap<CohortTree, Boolean>();
-        context.changes().takeQueuesToTry().forEach(queue -> trees.put(queue.tree(), false));
-        context.changes().takeQueuesWhoseUsageMoved().forEach(queue -> trees.put(queue.tree(), true));
-        var contests = new ArrayDeque<Contest>();
-        if (context.policy().blockUntilPodsReady()) {
-            // One admission blocks every tree, so their heads must compete in the same rounds.
-            List<QueueState> all = trees.keySet().stream()
-                    .flatMap(tree -> tree.queues().stream())
-                    .distinct()
-                    .toList();
-            contests.add(new Contest(context, all, trees.containsValue(true), listener));
-        } else {
-            var placing = new HashMap<>(trees);
-            placing.keySet()
-                    .removeIf(tree -> tree.queues().isEmpty()
-                            || !queues.placing().contains(tree.queues().get(0)));
-            if (!placing.isEmpty()) {
-                trees.keySet().removeAll(placing.keySet());
-                contests.add(
-                        new Contest(context, List.copyOf(queues.placing()), placing.containsValue(true), listener));
-            }
-            trees.forEach(
-                    (tree, usageMoved) -> contests.add(new Contest(context, tree.queues(), usageMoved, listener)));
-        }
-        return contests;
     }
 
     /** The order as of the last {@link #schedule}. Its cost is in the number of queues that changed. */

@@ -29,9 +29,13 @@ public final class RoundMetrics implements RoundListener {
     }
 
     @Override
+    public void judging() {
+        beganAt = System.nanoTime();
+    }
+
+    @Override
     public void began(List<Entrant> heads) {
         entrants = heads;
-        beganAt = System.nanoTime();
     }
 
     @Override

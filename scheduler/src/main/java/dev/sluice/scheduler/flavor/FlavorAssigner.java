@@ -109,11 +109,20 @@ public final class FlavorAssigner {
                 high = cut;
             } else {
                 // If all probes fail, the last is the smallest, and what it lacks is what the workload waits for.
-                best = best.viable() ? best : full.wakingOn(probe.wake());
+                best = best.viable() ? best : full.wakingOn(wakeOf(full, probe));
                 low = cut + 1;
             }
         }
         return best;
+    }
+
+    /** If the whole is said to lack something else than the smallest part does, only trying again keeps that amount true. */
+    private static Wake wakeOf(Assignment full, Assignment smallest) {
+        Refusal.Detail said = requireNonNull(full.refusal()).detail();
+        Wake wake = smallest.wake();
+        return said.pair() == null || said.hopeless() || wake.needs().containsKey(said.pair())
+                ? wake
+                : new Wake(Wake.Trigger.ANY_CHANGE, wake.needs());
     }
 
     /** One pass over the pod sets at fixed counts. */

@@ -6,6 +6,7 @@ import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.order.internal.OrderRules;
 import dev.sluice.scheduler.order.internal.Rank;
 import dev.sluice.scheduler.order.internal.RunPredictor;
+import dev.sluice.scheduler.order.internal.Shortfall;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.request.Demand;
@@ -252,6 +253,12 @@ public final class Line {
             }
         }
         return first;
+    }
+
+    /** Null unless it goes by priority and time alone, and all its workloads are parked for amounts or victims. */
+    public @Nullable Shortfall shortfall() {
+        PendingIndex only = pinned == null && rules.equals(OrderRules.USUAL) ? pendingIndexes.get(Lane.ONLY) : null;
+        return only == null ? null : only.shortfall();
     }
 
     private @Nullable Waiter firstBlocked() {

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.sluice.api.meta.Key;
 import dev.sluice.scheduler.order.internal.OrderRules;
 import dev.sluice.scheduler.order.internal.Rank;
+import dev.sluice.scheduler.order.internal.Shortfall;
 import dev.sluice.scheduler.quota.Pair;
 import dev.sluice.scheduler.quota.QuotaNode;
 import java.util.Comparator;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.function.IntSupplier;
 import java.util.stream.Stream;
@@ -111,6 +113,25 @@ final class PendingIndex {
             }
         }
         return first;
+    }
+
+    /** Null unless amounts and victims are all that its classes wait for. */
+    @Nullable
+    Shortfall shortfall() {
+        if (!readyHeads.isEmpty() || !wakeOnAnyChange.isEmpty()) {
+            return null;
+        }
+        var least = new TreeMap<Pair, Long>();
+        needs.forEach((pair, tree) -> {
+            if (tree.size() > 0) {
+                least.put(pair, tree.lowestCost());
+            }
+        });
+        return new Shortfall(
+                least,
+                wakeOnVictims.isEmpty()
+                        ? Long.MIN_VALUE
+                        : wakeOnVictims.first().ticket().priority());
     }
 
     void park(EquivalenceClass group, Wake wake) {

@@ -1,5 +1,7 @@
 package dev.sluice.scheduler.order;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -166,6 +168,11 @@ public final class RankedTree<E> {
             items.add(node.item);
         }
         collect(node.right, Math.max(0, from - here - 1), limit, items);
+    }
+
+    /** The tree must not be empty. */
+    long lowestCost() {
+        return requireNonNull(root).lowestCost;
     }
 
     public @Nullable E firstWithin(long budget) {

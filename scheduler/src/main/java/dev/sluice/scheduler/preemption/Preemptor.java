@@ -11,6 +11,7 @@ import dev.sluice.scheduler.queue.Queues;
 import dev.sluice.scheduler.queue.Reservation;
 import dev.sluice.scheduler.quota.Account;
 import dev.sluice.scheduler.quota.Pair;
+import dev.sluice.scheduler.quota.QuotaNode;
 import dev.sluice.scheduler.quota.Trial;
 import dev.sluice.scheduler.quota.Usage;
 import dev.sluice.scheduler.topology.Booking;
@@ -64,12 +65,31 @@ public final class Preemptor {
                 && borrowers.size() > (borrowers.contains(queue) ? 1 : 0)) {
             return Long.MIN_VALUE;
         }
+        return lowestPriorityWithOwnVictims(queue);
+    }
+
+    private static long lowestPriorityWithOwnVictims(QueueState queue) {
+        PreemptionPolicy rules = queue.spec().preemption();
         if (rules.withinClusterQueue() == PreemptionPolicy.Within.Never
                 || queue.reservations().isEmpty()) {
             return Long.MAX_VALUE;
         }
         long lowest = queue.reservations().iterator().next().ticket().priority();
         return rules.withinClusterQueue() == PreemptionPolicy.Within.LowerPriority ? lowest + 1 : lowest;
+    }
+
+    /**
+     * Whether a workload of this priority has no victims, whatever the other queues run, for as long as its queue's own
+     * quota does not hold it. This is not so under fair sharing.
+     */
+    public static boolean evictsNobodyToBorrow(QueueState queue, long priority) {
+        PreemptionPolicy rules = queue.spec().preemption();
+        QuotaNode cohort = queue.node().parent();
+        // A cohort that has a parent can reclaim its own quota for a queue that borrows within it.
+        boolean mayReclaim = rules.reclaimWithinCohort() != PreemptionPolicy.Reclaim.Never
+                && cohort != null
+                && (rules.evictsWhileBorrowing() || cohort.parent() != null);
+        return !mayReclaim && priority < lowestPriorityWithOwnVictims(queue);
     }
 
     /** Whether the policies let a workload of this queue evict anyone for an amount that is not available. */
@@ -94,6 +114,12 @@ public final class Preemptor {
     /** The same for a workload that must also be placed. Whatever it uses of its gangs' flavors is contested. */
     public List<Victim> victims(Usage request, Set<Pair> contested, Set<Key> gone, Gangs gangs) {
         if (harmless || !queue.spec().preemption().evictsAnyone()) {
+            return List.of();
+        }
+        // This spares a list of all that the cohort's borrowers run.
+        if (policy.fairSharing() == null
+                && !queue.node().holdsWithoutBorrowing(request, request.pairs())
+                && evictsNobodyToBorrow(queue, ticket.priority())) {
             return List.of();
         }
         Search search = search(request, contested, gangs);

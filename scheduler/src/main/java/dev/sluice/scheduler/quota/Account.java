@@ -90,14 +90,20 @@ public final class Account {
         return Math.max(0, headroom());
     }
 
-    private long headroom() {
-        if (parent == null) {
-            return total - used();
-        }
-        long cap = borrowingLimit == Amounts.SATURATED
+    /** The same, but below 0 if more is used than there is. */
+    public long headroom() {
+        return parent == null ? total - used() : Amounts.add(local(), Math.min(parent.headroom(), borrowable()));
+    }
+
+    private long borrowable() {
+        return borrowingLimit == Amounts.SATURATED
                 ? borrowingLimit
                 : Amounts.add(total - kept() - spill(), borrowingLimit);
-        return Amounts.add(local(), Math.min(parent.headroom(), cap));
+    }
+
+    /** What the parent must have available for the amount to be available here. Saturated if nothing would do. */
+    public long neededFromParent(long amount) {
+        return beyondLocal(amount) > borrowable() ? Amounts.SATURATED : beyondLocal(amount);
     }
 
     /** What could be taken if nothing ran. */

@@ -9,13 +9,14 @@ import dev.sluice.scheduler.order.Wake;
 import dev.sluice.scheduler.preemption.Preemptor;
 import dev.sluice.scheduler.queue.QueueState;
 import dev.sluice.scheduler.queue.ScanId;
+import dev.sluice.scheduler.round.internal.ParkedQueues;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,7 +37,8 @@ public final class Contest {
     }
 
     private final Context context;
-    private final List<QueueState> queues;
+    private final Supplier<List<QueueState>> queues;
+    private final @Nullable ParkedQueues parked;
     private final RoundListener listener;
     private final List<QueueState> playing = new ArrayList<>();
     private final Map<Waiter, Progress> progress = new HashMap<>();
@@ -49,27 +51,49 @@ public final class Contest {
 
     /** With {@code usageMoved}, workloads that were parked until any change are tried again. */
     public Contest(Context context, List<QueueState> queues, boolean usageMoved, RoundListener listener) {
+        this(context, () -> queues, null, usageMoved, listener);
+    }
+
+    /** For one tree that places no pods and has no fair sharing. Its parked queues join a round only if they could gain by it. */
+    public Contest(Context context, ParkedQueues parked, boolean usageMoved, RoundListener listener) {
+        this(context, parked::unparked, parked, usageMoved, listener);
+    }
+
+    private Contest(
+            Context context,
+            Supplier<List<QueueState>> queues,
+            @Nullable ParkedQueues parked,
+            boolean usageMoved,
+            RoundListener listener) {
         this.context = context;
         this.queues = queues;
+        this.parked = parked;
         this.listener = listener;
         this.usageMoved = usageMoved;
         start();
     }
 
     private void start() {
+        if (usageMoved) {
+            // What is available to each has changed, and with that what its workloads lack.
+            waiting().forEach(context.changes()::publish);
+        }
+        if (parked != null) {
+            parked.park();
+        }
         playing.clear();
-        for (QueueState queue : queues) {
-            if (queue.activity().active() && queue.line().size() > 0) {
-                if (usageMoved) {
-                    queue.line().wakeContingent(Preemptor.lowestPriorityWithVictims(queue));
-                    // What is available to it has changed, and with that what its workloads lack.
-                    context.changes().publish(queue);
-                }
-                playing.add(queue);
-            }
+        playing.addAll(waiting());
+        if (usageMoved) {
+            playing.forEach(queue -> queue.line().wakeContingent(Preemptor.lowestPriorityWithVictims(queue)));
         }
         usageMoved = false;
         progress.clear();
+    }
+
+    private List<QueueState> waiting() {
+        var waiting = new ArrayList<>(queues.get());
+        waiting.removeIf(queue -> !queue.activity().active() || queue.line().size() == 0);
+        return waiting;
     }
 
     /** Plays one round, and returns whether another is worth playing. */
@@ -78,6 +102,9 @@ public final class Contest {
         idleRoundsAllowed = 0;
         List<Head> heads = heads();
         if (!heads.isEmpty()) {
+            listener.began(heads.stream()
+                    .map(head -> new RoundListener.Entrant(head.queue().name(), head.ticket(), head.scanFrom()))
+                    .toList());
             int before = decisions.size();
             skippedPreemptors.clear();
             new Round(context, decisions, listener).play(heads, this::afterTurn);
@@ -90,6 +117,9 @@ public final class Contest {
         // An admission can expose a queue to reclaim. Looking again makes the outcome depend on the state alone,
         // not on whether some unrelated workload happens to finish.
         if (!usageMoved) {
+            if (parked != null) {
+                parked.forEachWithNewShortfall(context.changes()::publish);
+            }
             return false;
         }
         start();
@@ -97,38 +127,39 @@ public final class Contest {
     }
 
     private List<Head> heads() {
-        var waiters = new LinkedHashMap<QueueState, Waiter>();
-        for (QueueState queue : playing) {
-            Waiter waiter = queue.line().head(queue.node());
-            if (waiter != null) {
-                waiters.put(queue, waiter);
-            }
-        }
-        // Rounds free nothing, so a queue with no head now will have none later.
-        playing.retainAll(waiters.keySet());
-        if (waiters.isEmpty()) {
-            return List.of();
-        }
-        var entrants = new ArrayList<RoundListener.Entrant>();
-        waiters.forEach((queue, waiter) -> entrants.add(
-                new RoundListener.Entrant(queue.name(), waiter.ticket(), progressOf(queue, waiter).resume)));
-        listener.began(entrants);
+        listener.judging();
         var heads = new ArrayList<Head>();
-        waiters.forEach((queue, waiter) -> {
-            var preemptor = new Preemptor(waiter.ticket(), queue, context.policy(), context.queues(), context.alarms());
-
-            Map<ScanId, Integer> from = progressOf(queue, waiter).resume;
-            Assignment assignment =
-                    mindingReservation(queue, waiter, context.timePolicies().assign(queue, waiter, preemptor, from));
-            heads.add(new Head(
-                    queue,
-                    waiter,
-                    from,
-                    assignment,
-                    preemptor,
-                    context.timePolicies().chargeOf(queue, waiter.ticket(), assignment.usage())));
-        });
+        // Rounds free nothing, so a queue with no head now will have none later.
+        playing.removeIf(queue -> !enter(queue, heads));
+        if (parked != null) {
+            Entrants.addParked(context, parked, heads, queue -> {
+                context.changes().publish(queue);
+                enter(queue, heads);
+            });
+            playing.clear();
+            heads.forEach(head -> playing.add(head.queue()));
+        }
         return heads;
+    }
+
+    /** Returns whether the queue has a head. */
+    private boolean enter(QueueState queue, List<Head> heads) {
+        Waiter waiter = queue.line().head(queue.node());
+        if (waiter == null) {
+            return false;
+        }
+        var preemptor = new Preemptor(waiter.ticket(), queue, context.policy(), context.queues(), context.alarms());
+        Map<ScanId, Integer> from = progressOf(queue, waiter).resume;
+        Assignment assignment =
+                mindingReservation(queue, waiter, context.timePolicies().assign(queue, waiter, preemptor, from));
+        heads.add(new Head(
+                queue,
+                waiter,
+                from,
+                assignment,
+                preemptor,
+                context.timePolicies().chargeOf(queue, waiter.ticket(), assignment.usage())));
+        return true;
     }
 
     private Assignment mindingReservation(QueueState queue, Waiter waiter, Assignment assignment) {

@@ -13,6 +13,9 @@ public interface RoundListener {
     /** One head, and the flavors at which its scans resume. */
     record Entrant(String clusterQueue, Ticket ticket, Map<ScanId, Integer> resume) {}
 
+    /** The heads are about to be judged. If there are any, {@link #began} follows before anything changes. */
+    default void judging() {}
+
     default void began(List<Entrant> entrants) {}
 
     /** What came of judging a head again because an earlier one had taken some of its victims. */

@@ -30,6 +30,7 @@ import java.util.Set;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import tools.jackson.databind.node.ObjectNode;
 
 /** Feeds the engine a random stream of events, and holds every round and every state against the plain rules. */
@@ -294,9 +295,35 @@ final class EngineSimulation implements RoundListener {
 
         assertThat(++rounds).as("rounds in one run").isLessThan(MAX_ROUNDS);
         expected = new PlainRound(world, entrants);
+        if (rounds == 1) {
+            checkThoseLeftOut(entrants);
+        }
         IntStream.range(0, entrants.size())
                 .filter(i -> expected.heads.get(i).viable())
                 .forEach(i -> lastViable.put(entrants.get(i).ticket(), entrants.get(i)));
+    }
+
+    /** A queue of the same tree may stay out of a round only if it would have got nothing. */
+    private void checkThoseLeftOut(List<Entrant> entrants) {
+        Set<String> present = entrants.stream().map(Entrant::clusterQueue).collect(Collectors.toSet());
+        List<Entrant> absent = world.queues.keySet().stream()
+                .filter(queue -> !present.contains(queue) && present.stream().anyMatch(other -> sameTree(queue, other)))
+                .flatMap(queue -> firstAdmissible(queue).stream())
+                .toList();
+        if (!absent.isEmpty()) {
+            assertThat(new PlainRound(
+                                    world,
+                                    Stream.concat(entrants.stream(), absent.stream())
+                                            .toList())
+                            .decisions)
+                    .as("decisions if %s had joined", absent)
+                    .isEqualTo(expected.decisions);
+        }
+    }
+
+    private boolean sameTree(String queue, String other) {
+        List<String> above = engine.reports().cohortsAbove(queue);
+        return engine.reports().cohortsAbove(other).stream().anyMatch(above::contains);
     }
 
     @Override
