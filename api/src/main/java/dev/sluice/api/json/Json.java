@@ -14,15 +14,14 @@ import java.util.Map;
 import java.util.SortedMap;
 import java.util.TreeMap;
 import tools.jackson.core.JacksonException;
-import tools.jackson.core.StreamReadConstraints;
 import tools.jackson.core.exc.StreamConstraintsException;
-import tools.jackson.core.json.JsonFactory;
 import tools.jackson.databind.DeserializationFeature;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.cfg.MutableConfigOverride;
 import tools.jackson.databind.exc.InvalidNullException;
 import tools.jackson.databind.exc.MismatchedInputException;
 import tools.jackson.databind.json.JsonMapper;
+import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.node.ArrayNode;
 import tools.jackson.databind.node.ObjectNode;
 
@@ -35,17 +34,7 @@ public final class Json {
             .withConfigOverride(List.class, override -> absentMeansEmpty(override, Nulls.FAIL))
             // The API server, too, drops a key whose value is null.
             .withConfigOverride(Map.class, override -> absentMeansEmpty(override, Nulls.SKIP))
-            .build();
-
-    /** Longer than any label's key. */
-    private static final int LONGEST_USUAL_NAME = 400;
-
-    private static final JsonMapper USUAL_READER = JsonMapper.builder(JsonFactory.builder()
-                    .streamReadConstraints(StreamReadConstraints.builder()
-                            .maxNameLength(LONGEST_USUAL_NAME)
-                            .maxNestingDepth(UnusualJson.DEEPEST_READ)
-                            .build())
-                    .build())
+            .addModule(new SimpleModule().addDeserializer(Instant.class, new TimeReader()))
             .build();
 
     private Json() {}
@@ -78,7 +67,7 @@ public final class Json {
 
     private static JsonNode treeOf(byte[] json) {
         try {
-            return USUAL_READER.readTree(json);
+            return UsualJson.parse(json);
         } catch (StreamConstraintsException unusual) {
             return UnusualJson.parse(new String(json, StandardCharsets.UTF_8));
         }

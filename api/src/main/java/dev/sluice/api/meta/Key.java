@@ -11,7 +11,8 @@ public record Key(String namespace, String name) implements Comparable<Key> {
     }
 
     public static Key of(JsonNode object) {
-        return new Key(Json.textAt(object, "/metadata/namespace"), Json.textAt(object, "/metadata/name"));
+        JsonNode metadata = object.path("metadata");
+        return new Key(Json.text(metadata, "namespace"), Json.text(metadata, "name"));
     }
 
     @Override

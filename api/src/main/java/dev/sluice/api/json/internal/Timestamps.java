@@ -1,11 +1,12 @@
-package dev.sluice.api.internal;
+package dev.sluice.api.json.internal;
 
 import java.time.DateTimeException;
 import java.time.Instant;
 import java.time.LocalDateTime;
 import java.time.ZoneOffset;
+import org.jspecify.annotations.Nullable;
 
-/** Reads times as {@link Instant#parse} does, but the usual form many times faster: a search reads one for each Workload. */
+/** Reads times as {@link Instant#parse} does, but the usual form many times faster: a start reads several for each Workload. */
 public final class Timestamps {
     /** Without its closing Z. The fraction may be cut short or left out. */
     private static final String USUAL = "0000-00-00T00:00:00.000000000";
@@ -15,8 +16,14 @@ public final class Timestamps {
     private Timestamps() {}
 
     public static Instant parse(String text) {
+        Instant usual = parseUsual(text);
+        return usual != null ? usual : Instant.parse(text);
+    }
+
+    /** Null for any other form, right or wrong. */
+    public static @Nullable Instant parseUsual(String text) {
         if (!isUsual(text)) {
-            return Instant.parse(text);
+            return null;
         }
         try {
             return LocalDateTime.of(
@@ -29,7 +36,7 @@ public final class Timestamps {
                             digits(text, POINT + 1, USUAL.length()))
                     .toInstant(ZoneOffset.UTC);
         } catch (DateTimeException leapSecondOrMistake) {
-            return Instant.parse(text);
+            return null;
         }
     }
 

@@ -1,4 +1,4 @@
-package dev.sluice.api.internal;
+package dev.sluice.api.json.internal;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
