@@ -116,6 +116,7 @@ public final class ControlLoop {
     private List<Object> lastForecastOf = List.of();
     private volatile boolean leading = true;
     private boolean started;
+    private boolean backlogUnscheduled;
     private boolean batchDue;
     private Instant pausedUntil = Instant.EPOCH;
     private volatile @Nullable View view;
@@ -207,8 +208,24 @@ public final class ControlLoop {
 
     /** Compares the engine's books with the cached objects, and returns how many differences it has repaired. */
     public int checkBooks() {
-        List<Object> wrong = new ArrayList<>(feed.correctEngine());
-        wrong.addAll(engine.recount());
+        return report(feed.correctEngine()) + report(engine.recount());
+    }
+
+    /** The same for some Workloads, so that a long backlog can be checked between passes. */
+    int checkBooksOf(List<Key> workloads) {
+        return report(feed.correctEngine(workloads.stream()));
+    }
+
+    /** What {@link #checkBooksOf} cannot see: workloads that the engine alone has, and its sums. */
+    int checkRestOfBooks() {
+        return report(feed.correctEngine(feed.unstored())) + report(engine.recount());
+    }
+
+    void duringNextPass(Runnable action) {
+        timers.set(action, timers.now(), action);
+    }
+
+    private static int report(List<?> wrong) {
         wrong.forEach(name -> LOG.atWarn()
                 .addKeyValue("object", name)
                 .log("The books differed from the stored objects, and have been repaired"));
@@ -309,6 +326,7 @@ public final class ControlLoop {
 
     private void start() {
         started = true;
+        backlogUnscheduled = true;
         cluster.namespaces.subscribe((key, before, after) -> {
             engine.setNamespace(
                     key.name(), after == null ? null : after.metadata().labels());
@@ -339,6 +357,7 @@ public final class ControlLoop {
                 .forEach(kind -> refreshWorkloadsOf(kind, entry.object())));
         features.forEach(feature -> feature.connect(engine));
         features.forEach(Feature::start);
+        cluster.started();
     }
 
     private void refreshWorkloadsOf(JobKind kind, Meta job) {
@@ -407,7 +426,13 @@ public final class ControlLoop {
     }
 
     private void schedule() {
-        for (Decision decision : engine.schedule()) {
+        List<Decision> decisions = engine.schedule();
+        if (backlogUnscheduled) {
+            backlogUnscheduled = false;
+            engine.reports().takeWorkloadsWithNewReasons().forEach(this::replan);
+            writes.deferMarked();
+        }
+        for (Decision decision : decisions) {
             feed.accept(decision);
             if (decision instanceof Decision.Preempt preempt) {
                 workloadEvents.preempting(preempt);

@@ -1,5 +1,7 @@
 package dev.sluice.controller;
 
+import dev.sluice.api.kueue.Workload;
+import dev.sluice.api.meta.Key;
 import dev.sluice.controller.cache.CacheCheck;
 import dev.sluice.controller.cache.Cluster;
 import dev.sluice.controller.cache.Store;
@@ -8,6 +10,7 @@ import dev.sluice.kube.ApiClient;
 import io.micrometer.core.instrument.Tags;
 import java.time.Duration;
 import java.util.List;
+import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
@@ -21,6 +24,9 @@ import org.slf4j.LoggerFactory;
 final class SelfCheck implements AutoCloseable {
     private static final Logger LOG = LoggerFactory.getLogger(SelfCheck.class);
     private static final Duration TIME_FOR_WATCHES = Duration.ofSeconds(5);
+
+    /** Admission waits for so many to be checked, which takes a few milliseconds. */
+    private static final int WORKLOADS_AT_ONCE = 1000;
 
     private final Cluster cluster;
     private final ApiClient client;
@@ -60,11 +66,17 @@ final class SelfCheck implements AutoCloseable {
             List<BooleanSupplier> repairs = checks.stream()
                     .flatMap(check -> check.repairs(client).stream())
                     .toList();
-            tasks.execute(() -> {
-                record(
-                        "cache",
-                        repairs.stream().filter(BooleanSupplier::getAsBoolean).count());
-                record("books", loop.checkBooks());
+            onLoop(() -> record(
+                    "cache",
+                    repairs.stream().filter(BooleanSupplier::getAsBoolean).count()));
+            List<Key> workloads =
+                    cluster.workloads.all().stream().map(Workload::key).toList();
+            for (int from = 0; from < workloads.size(); from += WORKLOADS_AT_ONCE) {
+                List<Key> some = workloads.subList(from, Math.min(workloads.size(), from + WORKLOADS_AT_ONCE));
+                onLoop(() -> record("books", loop.checkBooksOf(some)));
+            }
+            onLoop(() -> {
+                record("books", loop.checkRestOfBooks());
                 meters.count(Meters.PROCESS, "sluice_self_checks", Tags.empty());
             });
         } catch (RuntimeException e) {
@@ -73,6 +85,16 @@ final class SelfCheck implements AutoCloseable {
         } catch (InterruptedException closing) {
             Thread.currentThread().interrupt();
         }
+    }
+
+    private void onLoop(Runnable step) throws InterruptedException {
+        var done = new CountDownLatch(1);
+        tasks.execute(() -> {
+            step.run();
+            // The loop runs all the tasks that wait before it makes a pass, so the next step must not be among them.
+            loop.duringNextPass(done::countDown);
+        });
+        done.await();
     }
 
     private void record(String part, long differences) {

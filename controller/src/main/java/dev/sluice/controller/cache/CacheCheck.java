@@ -25,19 +25,30 @@ public final class CacheCheck {
     /** Blocks while it lists. */
     public CacheCheck(Store<?> store, ApiClient client) {
         this.store = store;
-        version = client.scan(
-                store.type(),
-                "",
-                "",
-                object -> listed.put(Key.of(object), Json.textAt(object, "/metadata/resourceVersion")));
+        version = client.scan(store.type(), "", "", this::note);
+    }
+
+    /** Nearly all agree with the store, and can share its strings. */
+    private void note(JsonNode object) {
+        Key key = Key.of(object);
+        String stored = Json.textAt(object, "/metadata/resourceVersion");
+        Meta held = store.metadataOf(key);
+        if (held != null && held.resourceVersion().equals(stored)) {
+            listed.put(held.key(), held.resourceVersion());
+        } else {
+            listed.put(key, stored);
+        }
     }
 
     /** Blocks while it reads the suspects again, and returns a repair for each. A repair says whether it changed anything. */
     public List<BooleanSupplier> repairs(ApiClient client) {
-        var suspects = new TreeSet<>(listed.keySet());
-        suspects.removeIf(key -> Optional.ofNullable(store.metadataOf(key))
-                .filter(seen -> seen.resourceVersion().equals(listed.get(key)))
-                .isPresent());
+        var suspects = new TreeSet<Key>();
+        listed.forEach((key, stored) -> {
+            Meta seen = store.metadataOf(key);
+            if (seen == null || !seen.resourceVersion().equals(stored)) {
+                suspects.add(key);
+            }
+        });
         for (Resource held : store.all()) {
             String wanted = listed.get(held.key());
             Meta seen = requireNonNullElse(store.metadataOf(held.key()), held.metadata());

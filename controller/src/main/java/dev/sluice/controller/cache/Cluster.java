@@ -63,7 +63,7 @@ public final class Cluster {
     private final Map<JobKind, Store<CachedJob>> jobs = new LinkedHashMap<>();
 
     private final List<Store<Document>> documents = new ArrayList<>();
-    private final WorkloadInterner interner = new WorkloadInterner();
+    private final Interner interner = new Interner();
     private final Pool podParts = new Pool();
     private final Ownership ownership;
 
@@ -116,6 +116,7 @@ public final class Cluster {
     public Cluster(Ownership ownership) {
         this.ownership = ownership;
         for (JobKind kind : ownership.knownKinds()) {
+            var compressor = new Compressor();
             jobs.put(
                     kind,
                     store(
@@ -123,7 +124,7 @@ public final class Cluster {
                             kind.watchSelector().isEmpty() ? Map.of() : Map.of("labelSelector", kind.watchSelector()),
                             needOf(kind),
                             new ObjectReader.Reducer(StandIns::job, true),
-                            json -> new CachedJob(kind, json, ownership)));
+                            json -> new CachedJob(kind, json, ownership, interner, compressor)));
         }
         ownership.knownKinds().stream()
                 .filter(ownership::isEnabled)
@@ -218,6 +219,12 @@ public final class Cluster {
 
     public boolean synced() {
         return stores.stream().allMatch(store -> store.synced() || !needs(store));
+    }
+
+    /** Frees what only a start needs. */
+    public void started() {
+        interner.started();
+        stores.forEach(Store::started);
     }
 
     /** Whether the store must be watched by now. */

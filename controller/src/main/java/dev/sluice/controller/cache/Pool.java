@@ -22,7 +22,8 @@ public final class Pool {
     /** {@code ifNew} makes the equal value that is kept, and may share its parts. */
     @SuppressWarnings("unchecked") // Only equal values are exchanged.
     synchronized <T> T shared(T value, UnaryOperator<T> ifNew) {
-        Integer hash = value.hashCode();
+        // A text and its JSON node have one hash code, and would keep displacing each other.
+        Integer hash = 31 * value.hashCode() + value.getClass().getName().hashCode();
         WeakReference<Object> slot = latest.get(hash);
         T known = slot == null ? null : (T) slot.get();
         if (known == null || !known.equals(value)) {

@@ -18,7 +18,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
-import java.util.TreeMap;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Executor;
 import java.util.function.Predicate;
@@ -64,6 +63,10 @@ public final class Store<T extends Resource> {
     private final List<Listener<T>> listeners = new ArrayList<>();
     private final List<Runnable> sightListeners = new ArrayList<>();
     private final List<Runnable> listListeners = new ArrayList<>();
+
+    /** Kept until the next change, since a start has several subscribers and may have a million objects. */
+    private @Nullable List<Map.Entry<Key, T>> sorted;
+
     private String namespace = "";
     private String watchedUpTo = "";
     private String newestChange = "";
@@ -144,10 +147,23 @@ public final class Store<T extends Resource> {
         return Collections.unmodifiableCollection(objects.values());
     }
 
+    /** Frees what only a start needs. */
+    void started() {
+        sorted = null;
+    }
+
     /** Tells the listener of every object present, by name, and then of every change, after the earlier listeners. */
     public void subscribe(Listener<T> subscriber) {
         listeners.add(subscriber);
-        new TreeMap<>(objects).forEach((key, object) -> tell(List.of(subscriber), key, null, object));
+        if (sorted == null) {
+            sorted = new ArrayList<>(objects.size());
+            for (Map.Entry<Key, T> entry : objects.entrySet()) {
+                sorted.add(Map.entry(entry.getKey(), entry.getValue()));
+            }
+            sorted.sort(Map.Entry.comparingByKey());
+        }
+        List<Listener<T>> audience = List.of(subscriber);
+        sorted.forEach(entry -> tell(audience, entry.getKey(), null, entry.getValue()));
     }
 
     public Watcher watcher(ApiClient client, Executor writer) {
@@ -189,17 +205,18 @@ public final class Store<T extends Resource> {
 
     /** Each of our writes comes back twice, as a reply and on the watch. */
     private ObjectReader.Reading<T> decodeUnlessHeld(JsonNode json) {
-        T held = objects.get(Key.of(json));
+        Key key = Key.of(json);
+        T held = objects.get(key);
         return held != null
-                        && !problems.containsKey(held.key())
+                        && !problems.containsKey(key)
                         && held.metadata().resourceVersion().equals(Json.text(json.path("metadata"), "resourceVersion"))
                         && held.metadata().uid().equals(Json.text(json.path("metadata"), "uid"))
                 ? new ObjectReader.Reading<>(held.metadata(), held, null)
-                : decode(json);
+                : decode(key, json);
     }
 
-    private ObjectReader.Reading<T> decode(JsonNode json) {
-        return reader.read(json, objects.containsKey(Key.of(json)) && !problems.containsKey(Key.of(json)));
+    private ObjectReader.Reading<T> decode(Key key, JsonNode json) {
+        return reader.read(json, objects.containsKey(key) && !problems.containsKey(key));
     }
 
     /** Of the latest version that has been seen, be it readable or not. */
@@ -214,7 +231,9 @@ public final class Store<T extends Resource> {
         // After etcd is restored from a backup, versions start lower, and what we hold is from a lost future.
         boolean rewound = AGE.compare(version, watchedUpTo) < 0;
         Predicate<Key> superseded = key -> rewound || !isNewer(metadataOf(key), version);
-        Set<Key> present = all.stream().map(each -> each.metadata().key()).collect(Collectors.toSet());
+        Set<Key> present = objects.isEmpty() && problems.isEmpty()
+                ? Set.of()
+                : all.stream().map(each -> each.metadata().key()).collect(Collectors.toSet());
         Stream.concat(objects.keySet().stream(), problems.keySet().stream())
                 .filter(key -> !present.contains(key) && superseded.test(key))
                 .toList()
@@ -268,7 +287,7 @@ public final class Store<T extends Resource> {
         if (stored == null) {
             remove(key);
         } else {
-            accept(decode(stored));
+            accept(decode(key, stored));
         }
         return true;
     }
@@ -288,6 +307,7 @@ public final class Store<T extends Resource> {
     private void remove(Key key) {
         note(key, null);
         reader.release(key);
+        sorted = null;
         T before = objects.remove(key);
         if (before != null) {
             tell(listeners, key, before, null);
@@ -305,6 +325,7 @@ public final class Store<T extends Resource> {
         if (isNewer(reading.metadata(), newestChange)) {
             newestChange = reading.metadata().resourceVersion();
         }
+        sorted = null;
         T before = objects.get(key);
         if (before != null && !before.metadata().uid().equals(reading.metadata().uid())) {
             objects.remove(key);

@@ -262,7 +262,7 @@ public final class Jobs implements Subjects {
         }
         if (after != null) {
             for (int i = 0; i < subjects.size(); i++) {
-                enter(subjects.get(i), after, i < MAX_AWAITED_REPLICAS);
+                enter(sharingName(subjects.get(i)), after, i < MAX_AWAITED_REPLICAS);
             }
             if (before == null) {
                 replanChildren(after, 0);
@@ -271,6 +271,12 @@ public final class Jobs implements Subjects {
         replanIfSizedBy(requireNonNull(after == null ? before : after));
         noteReadiness(before, false);
         noteReadiness(after, true);
+    }
+
+    /** An equal key that takes no memory for its name, if the Workload is there. */
+    private Key sharingName(Key subject) {
+        Workload workload = cluster.workloads.get(subject);
+        return workload == null ? subject : workload.key();
     }
 
     private void noteReadiness(@Nullable CachedJob child, boolean present) {

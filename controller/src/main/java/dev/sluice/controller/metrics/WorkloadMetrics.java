@@ -13,6 +13,7 @@ import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.controller.cache.Cluster;
+import dev.sluice.controller.cache.Pool;
 import dev.sluice.controller.cache.Transition;
 import dev.sluice.controller.metrics.WorkloadSeries.Count;
 import dev.sluice.controller.metrics.WorkloadSeries.Time;
@@ -45,6 +46,7 @@ public final class WorkloadMetrics {
     private final CustomTags custom;
     private final WorkloadSeries series;
     private final Map<Key, List<Mark>> marks = new HashMap<>();
+    private final Pool sharedMarks = new Pool();
     private final Map<Scope, Map<Mark, Integer>> census = new HashMap<>();
 
     public WorkloadMetrics(Configuration configuration, Cluster cluster, Reports reports, Meters meters) {
@@ -59,7 +61,8 @@ public final class WorkloadMetrics {
 
     public void recount(Key key, @Nullable Workload workload) {
         List<Mark> now = workload == null ? List.of() : marksOf(workload);
-        List<Mark> before = requireNonNullElse(now.isEmpty() ? marks.remove(key) : marks.put(key, now), List.of());
+        List<Mark> before = requireNonNullElse(
+                now.isEmpty() ? marks.remove(key) : marks.put(key, sharedMarks.shared(now)), List.of());
         before.forEach(mark -> tally(mark, -1));
         now.forEach(mark -> tally(mark, 1));
         if (workload != null && workload.live()) {

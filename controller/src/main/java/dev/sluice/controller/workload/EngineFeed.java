@@ -99,9 +99,17 @@ public final class EngineFeed {
 
     /** Tells the engine afresh of each workload that it has wrong, and returns those. */
     public List<Key> correctEngine() {
-        List<Key> wrong = Stream.concat(
-                        cluster.workloads.all().stream().map(Workload::key),
-                        engine.reports().workloads().filter(key -> cluster.workloads.get(key) == null))
+        return correctEngine(Stream.concat(cluster.workloads.all().stream().map(Workload::key), unstored()));
+    }
+
+    /** Those that the engine has and the cache has not. */
+    public Stream<Key> unstored() {
+        return engine.reports().workloads().filter(key -> cluster.workloads.get(key) == null);
+    }
+
+    /** The same as {@link #correctEngine()} among these. */
+    public List<Key> correctEngine(Stream<Key> workloads) {
+        List<Key> wrong = workloads
                 .filter(key -> !reservations.containsKey(key)
                         && !evictions.containsKey(key)
                         && !moves.containsKey(key)
@@ -115,7 +123,8 @@ public final class EngineFeed {
     private boolean isRight(Key key) {
         Workload workload = cluster.workloads.get(key);
         if (workload == null) {
-            return false;
+            return engine.reports().demand(key).isEmpty()
+                    && engine.reports().reservation(key).isEmpty();
         }
         Function<Reservation, List<Object>> gist =
                 held -> List.of(held.clusterQueue(), held.usage(), held.bookings(), held.evictedAt() == null);

@@ -59,7 +59,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
     private final Configuration configuration;
     private final Cluster cluster;
     private final List<? extends ExtraCharges> extras;
-    private final Pool demands = new Pool();
+    private final Pool pool = new Pool();
     private final Map<String, SortedMap<String, List<LimitRangeItem>>> limitRanges = new ConcurrentHashMap<>();
 
     public WorkloadInputs(Configuration configuration, Cluster cluster) {
@@ -137,7 +137,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
         for (ExtraCharges extra : extras) {
             demand = extra.demandOf(workload, demand);
         }
-        return demands.shared(demand);
+        return pool.shared(demand);
     }
 
     /**
@@ -189,7 +189,7 @@ public final class WorkloadInputs implements Demand.PodDefaults {
                         queuedAt,
                         metadata.creationTimestamp(),
                         metadata.ownerReferences())
-                .timed(Timings.of(workload))
+                .timed(pool.shared(Timings.of(workload)))
                 .with(AgingClock.applyTo(Standing.of(PolicyKeys.reservationOf(metadata), 0, null), workload, queuedAt));
     }
 

@@ -6,8 +6,10 @@ import dev.sluice.api.internal.TimeShares;
 import java.time.Duration;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.JsonNode;
 
@@ -25,7 +27,9 @@ final class PlanningQueue<S> {
 
     private final Timers timers;
     private final Function<S, String> namespaceOf;
-    private final RoundRobin<S> marked = new RoundRobin<>();
+    private RoundRobin<S> marked = new RoundRobin<>();
+    private RoundRobin<S> deferred = new RoundRobin<>();
+    private boolean deferredIsNext;
     private final TimeShares shares = new TimeShares();
     private final Map<S, Long> largeWrites = new HashMap<>();
     private final Map<String, Long> unsentBytes = new HashMap<>();
@@ -36,26 +40,34 @@ final class PlanningQueue<S> {
     }
 
     void mark(S subject) {
+        deferred.remove(namespaceOf.apply(subject), subject);
         marked.add(namespaceOf.apply(subject), subject);
     }
 
+    /** Those that are marked from now on take turns with all that wait now, instead of going behind them. Call it once. */
+    void deferAll() {
+        deferred = marked;
+        marked = new RoundRobin<>();
+    }
+
     boolean isEmpty() {
-        return marked.isEmpty();
+        return marked.isEmpty() && deferred.isEmpty();
     }
 
     boolean isMarked(S subject) {
-        return marked.contains(namespaceOf.apply(subject), subject);
+        String namespace = namespaceOf.apply(subject);
+        return marked.contains(namespace, subject) || deferred.contains(namespace, subject);
     }
 
     /** Plans for one slice of time, and has the loop woken for the rest. */
     void drain(Consumer<S> planner) {
         long began = timers.nanos();
-        for (long now = began; !marked.isEmpty(); ) {
+        for (long now = began; !isEmpty(); ) {
             long before = now;
             boolean timeIsUp = now - began > SLICE.toNanos();
             S subject = timeIsUp
                     ? null
-                    : marked.poll(namespace -> shares.mayRun(namespace, before)
+                    : poll(namespace -> shares.mayRun(namespace, before)
                                     && unsentBytes.getOrDefault(namespace, 0L) < MAX_UNSENT_BYTES)
                             .orElse(null);
             if (subject == null) {
@@ -66,6 +78,12 @@ final class PlanningQueue<S> {
             now = timers.nanos();
             shares.charge(namespaceOf.apply(subject), now - before, now);
         }
+    }
+
+    private Optional<S> poll(Predicate<String> ready) {
+        deferredIsNext = !deferredIsNext;
+        RoundRobin<S> second = deferredIsNext ? marked : deferred;
+        return (deferredIsNext ? deferred : marked).poll(ready).or(() -> second.poll(ready));
     }
 
     /** Notes the body that waits to be sent for a subject, or that none does. */

@@ -121,6 +121,11 @@ public final class WriteQueue {
         marked.mark(new Subject(planner, key));
     }
 
+    /** For the end of a start, which marks every subject. Few of those need a write, and later news should not wait for them. */
+    public void deferMarked() {
+        marked.deferAll();
+    }
+
     public void addEvent(Request event) {
         addEvent(() -> event, false);
     }
