@@ -21,22 +21,22 @@ final class BacklogContest {
         String queue = load.queue;
         load.addFlavor();
         load.addQueues(List.of("q"), "f cpu=0", "");
-        scores.add(queue, "Resident when idle: MiB", load.residentMebibytes(queue));
         load.addWorkloads("q", "churn", 0, 1000);
-        awaitPending(load, 1000);
+        load.awaitPending("q", 1000);
         scores.add(queue, "Page at 1,000 pending: ms", load.pageMillis("q", 1000));
 
         load.addWorkloads("q", "churn", 1000, CHURN - 1000);
         load.addWorkloads("q", "extra", 0, 10_000 - CHURN);
-        awaitPending(load, 10_000);
-        scores.add(queue, "Resident at 10,000 pending: MiB", load.residentMebibytes(queue));
+        load.awaitPending("q", 10_000);
+        scores.add(
+                queue, "Resident at 10,000 pending: MiB", load.footprint(queue).residentMebibytes());
         scores.add(queue, "Page at 10,000 pending: ms", load.pageMillis("q", 10_000));
 
         load.repeat(
                 10_000 - CHURN,
                 i -> load.send(new Request(
                         "DELETE", Load.WORKLOAD.path(new Key("ns", "extra" + i)), "application/json", Json.object())));
-        awaitPending(load, CHURN);
+        load.awaitPending("q", CHURN);
         try (var tally =
                 new Tally(load, Load.WORKLOAD, "churn", Load::isAdmitted, workload -> finish(load, workload))) {
             scores.add(
@@ -49,11 +49,6 @@ final class BacklogContest {
                                             "q", "resourceGroups: " + Manifests.resourceGroups("f cpu=50"))));
         }
         load.awaitQueue("q", status -> status.path("reservingWorkloads").asInt(0) == 0);
-    }
-
-    private static void awaitPending(Load load, int count) {
-        load.awaitQueue("q", status -> status.path("pendingWorkloads").asInt(0) == count);
-        load.awaitRest();
     }
 
     private static void finish(Load load, JsonNode workload) {

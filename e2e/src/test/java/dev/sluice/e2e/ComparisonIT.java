@@ -10,7 +10,8 @@ import org.junit.jupiter.api.Test;
 /** Runs Sluice and the real Kueue in turn on the same work, and prints the ratios. */
 @Tag("measurement")
 class ComparisonIT {
-    private static final int REPEATS = Integer.getInteger("sluice.repeats", 3);
+    private static final String CONTESTS =
+            "flood,pods,shapes,running,pipelines,gangs,crowding,pages,backlog,restart,workers";
 
     private final Scores scores = new Scores();
 
@@ -29,10 +30,14 @@ class ComparisonIT {
     @Test
     void compare() throws IOException, InterruptedException {
         try {
-            for (String name : chosen("sluice.contests", "flood,gangs,crowding,backlog,restart,workers")) {
+            for (String name : chosen("sluice.contests", CONTESTS)) {
                 switch (name) {
-                    case "flood" -> inTurn("", FloodContest::run);
-                    case "running" -> inTurn("", true, RunningFloodContest::run);
+                    case "flood" -> inTurn("", FloodContest::ofJobs);
+                    case "pods" -> inTurn("", FloodContest::ofPods);
+                    case "shapes" -> inTurn("", FloodContest::ofManyShapes);
+                    case "running" -> onWholeClusters(FloodContest::ofJobsThatEnd);
+                    case "pipelines" -> onWholeClusters(FloodContest::ofPipelines, "--with=tekton");
+                    case "pages" -> inTurn("", PageContest::run);
                     case "gangs" -> inTurn("", GangContest::run);
                     case "crowding" -> inTurn(CrowdingContest.CONFIGURATION, CrowdingContest::run);
                     case "backlog" -> inTurn("", BacklogContest::run);
@@ -40,7 +45,7 @@ class ComparisonIT {
                         inTurn(
                                 queue -> new Load(queue, DispatchContest.configuration(queue), true, "--workers=2"),
                                 DispatchContest::run);
-                    case "restart" -> RestartContest.run(REPEATS, scores);
+                    case "restart" -> RestartContest.run(Scores.REPEATS, scores);
                     default -> throw new IllegalArgumentException("there is no contest called " + name);
                 }
             }
@@ -50,16 +55,16 @@ class ComparisonIT {
     }
 
     private void inTurn(String configuration, Contest contest) throws IOException, InterruptedException {
-        inTurn(configuration, false, contest);
+        inTurn(queue -> new Load(queue, configuration).withMemoryLimit(), contest);
     }
 
-    private void inTurn(String configuration, boolean whole, Contest contest) throws IOException, InterruptedException {
-        inTurn(queue -> new Load(queue, configuration, whole).withMemoryLimit(), contest);
+    private void onWholeClusters(Contest contest, String... flags) throws IOException, InterruptedException {
+        inTurn(queue -> new Load(queue, "", true, flags).withMemoryLimit(), contest);
     }
 
     private void inTurn(Starter starter, Contest contest) throws IOException, InterruptedException {
         var queues = new ArrayList<>(chosen("sluice.queues", "sluice,kueue"));
-        for (int repeat = 0; repeat < REPEATS; repeat++) {
+        for (int repeat = 0; repeat < Scores.REPEATS; repeat++) {
             for (String queue : queues) {
                 try (Load load = starter.start(queue)) {
                     contest.run(load, scores);

@@ -7,7 +7,6 @@ import static dev.sluice.api.TopologyManifests.asking;
 import dev.sluice.api.Manifests;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.ResourceType;
-import java.time.Duration;
 import java.util.List;
 import java.util.stream.IntStream;
 import tools.jackson.databind.node.ObjectNode;
@@ -39,13 +38,13 @@ final class CrowdingContest {
             scores.add(
                     load.queue,
                     "Fair sharing, preemption and topology: Jobs/s",
-                    tally.rate(
-                            WAITING,
-                            Duration.ofMinutes(1),
-                            () -> load.create(
-                                    Kind.LOCAL_QUEUE.type(),
-                                    owners.size(),
-                                    i -> Manifests.localQueue("ns/late" + i, owners.get(i)))));
+                    WAITING
+                            / tally.time(
+                                    WAITING,
+                                    () -> load.create(
+                                            Kind.LOCAL_QUEUE.type(),
+                                            owners.size(),
+                                            i -> Manifests.localQueue("ns/late" + i, owners.get(i)))));
         }
         // The objects are then read as of one moment.
         load.removeQueue();

@@ -73,7 +73,7 @@ class DashboardMeasurementIT {
                 .open(url + "#/jobs?search=" + search)
                 .evaluate(FIRST_VIEW));
         browser.open("about:blank");
-        double cpu = site.load.cpuMillis("sluice");
+        double cpu = site.load.footprint("sluice").cpuMillis();
         var times = new ArrayList<Double>();
         int bytes = 0;
         for (int i = 0; i < REFRESHES; i++) {
@@ -89,7 +89,7 @@ class DashboardMeasurementIT {
                 site.name,
                 firstView,
                 Scores.median(times),
-                (site.load.cpuMillis("sluice") - cpu) / REFRESHES,
+                (site.load.footprint("sluice").cpuMillis() - cpu) / REFRESHES,
                 bytes);
     }
 }

@@ -18,19 +18,30 @@ import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 import tools.jackson.databind.JsonNode;
 
-/** Stands between Sluice and the sandbox's API server, and spoils a share of the writes. */
+/** Stands between Sluice and the sandbox's API server, spoils a share of the writes, and can add to lists. */
 final class FaultyProxy {
+    private static final String EXTRA_PAGE = "extra-";
+
+    /** Objects that a list gives before those that are stored. */
+    interface ExtraItems {
+        /** The items of one page from 0, with commas between them. Empty past the last. */
+        Optional<Buffer> page(String path, int number);
+    }
+
     final int port;
     final AtomicInteger faults = new AtomicInteger();
     volatile double faultRate;
 
     /** Watches whose URLs it matches are accepted, and then never get a byte or an end. */
     volatile Predicate<String> starves = url -> false;
+
+    volatile ExtraItems extraItems = (path, number) -> Optional.empty();
 
     private final Random random;
     private final HttpClient upstream;
@@ -60,6 +71,10 @@ final class FaultyProxy {
             request.response().setChunked(true).writeHead();
             return;
         }
+        if (answersWithExtraItems(request)) {
+            return;
+        }
+        String uri = request.uri().replaceFirst("&continue=" + EXTRA_PAGE + "[0-9]+", "");
         boolean spoilt = !request.method().equals(HttpMethod.GET)
                 && !request.path().contains("reviews")
                 && random.nextDouble() < faultRate;
@@ -70,7 +85,7 @@ final class FaultyProxy {
             return;
         }
         request.body()
-                .compose(body -> upstream.request(request.method(), server.getPort(), server.getHost(), request.uri())
+                .compose(body -> upstream.request(request.method(), server.getPort(), server.getHost(), uri)
                         .compose(forward -> {
                             request.response().closeHandler(closed -> {
                                 if (!request.response().ended()) {
@@ -89,6 +104,21 @@ final class FaultyProxy {
                         ? reply.body().compose(lost -> Future.failedFuture("the write lands, and its reply is lost"))
                         : relay(reply, request.response()))
                 .onFailure(failure -> request.connection().close());
+    }
+
+    private boolean answersWithExtraItems(HttpServerRequest request) {
+        String token = request.getParam("continue", "");
+        if (request.getParam("limit") == null || !(token.isEmpty() || token.startsWith(EXTRA_PAGE))) {
+            return false;
+        }
+        int number = token.isEmpty() ? 0 : Integer.parseInt(token.substring(EXTRA_PAGE.length()));
+        Optional<Buffer> items = extraItems.page(request.path(), number);
+        items.ifPresent(page -> {
+            request.response().setChunked(true).write("{\"items\":[");
+            request.response().write(page);
+            request.response().end("],\"metadata\":{\"continue\":\"" + EXTRA_PAGE + (number + 1) + "\"}}");
+        });
+        return items.isPresent();
     }
 
     /** The head goes at once, since a quiet watch has no body for minutes. */

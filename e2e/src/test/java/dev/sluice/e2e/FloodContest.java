@@ -1,78 +1,54 @@
 package dev.sluice.e2e;
 
+import static dev.sluice.api.JobManifests.pipelineRun;
+import static dev.sluice.api.JobManifests.whole;
 import static dev.sluice.api.Manifests.job;
 import static dev.sluice.api.Manifests.label;
 import static dev.sluice.api.Manifests.pod;
+import static dev.sluice.api.TopologyManifests.asking;
+import static dev.sluice.e2e.Team.lasting;
 
+import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.ResourceType;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
 import tools.jackson.databind.node.ObjectNode;
 
-/** Jobs and pods that all fit, spread over 30 queues. */
+/** The floods. Those of Jobs and pods are spread over 30 queues. */
 final class FloodContest {
     private static final int WARM_UP = 1000;
     private static final int FLOOD = 2000;
     private static final int QUEUES = 30;
-
-    private static final String CONVERSIONS = "apiserver_conversion_webhook_request_total";
-    private static final String CALLS = "apiserver_crd_conversion_webhook_duration_seconds_count";
+    private static final int SHAPES = 100;
 
     private FloodContest() {}
 
-    static void run(Load load, Scores scores) throws InterruptedException {
-        String queue = load.queue;
-        load.addFlavor();
-        load.addQueues(IntStream.range(0, QUEUES).mapToObj(i -> "q" + i).toList(), "f cpu=9999", "");
-        scores.add(queue, "Flood, cold: Jobs/s", jobsPerSecond(load, "cold", WARM_UP));
-        load.secondsToSettle();
-
-        double conversions = load.count(CONVERSIONS);
-        double calls = load.count(CALLS);
-        double own = load.cpuMillis(queue);
-        double server = load.cpuMillis("kube-apiserver");
-        long revision = load.revision();
-        double burst = scores.add(queue, "Flood, to the last release: Jobs/s", jobsPerSecond(load, "warm", FLOOD));
-        // This rate and the costs include the events and statuses that follow the last release.
-        double rate = scores.add(queue, "Flood, sustained: Jobs/s", FLOOD / (FLOOD / burst + load.secondsToSettle()));
-        scores.add(queue, "Flood: writes a Job", (double) (load.revision() - revision) / FLOOD);
-        scores.add(queue, "Flood: own CPU, ms a Job", (load.cpuMillis(queue) - own) / FLOOD);
-        scores.add(queue, "Flood: API server's CPU, ms a Job", (load.cpuMillis("kube-apiserver") - server) / FLOOD);
-        scores.add(queue, "Flood: conversions counted a Job", (load.count(CONVERSIONS) - conversions) / FLOOD);
-        scores.add(queue, "Flood: of those, calls to the webhook", (load.count(CALLS) - calls) / FLOOD);
-
-        scores.add(queue, "One Job, create to release: ms", millisForOneJob(load));
-        load.awaitRest();
-        try (var tally = new Tally(load, ResourceType.POD, "pods", pod -> !Team.isGated(pod))) {
-            scores.add(
-                    queue,
-                    "Flood: pods/s",
-                    FLOOD
-                            / tally.time(
-                                    FLOOD,
-                                    () -> load.create(
-                                            ResourceType.POD,
-                                            FLOOD,
-                                            i -> label(pod("ns/p" + i, "q" + i % QUEUES, "cpu: 1"), "batch", "pods"))));
-        }
-        if (load.isSluice()) {
-            scores.add(
-                    queue,
-                    "Flood, sustained: share of a bare client's rate",
-                    rate / new BareClient(load).jobsPerSecond(WARM_UP));
-        }
+    private static void addQueues(Load load) {
+        load.addQueues(
+                IntStream.range(0, QUEUES).mapToObj(FloodContest::queueOf).toList(), "f cpu=9999", "");
     }
 
-    private static double jobsPerSecond(Load load, String batch, int count) throws InterruptedException {
-        try (var tally = new Tally(load, ResourceType.JOB, batch, Load::isResumed)) {
-            return count
-                    / tally.time(
-                            count,
-                            () -> load.create(
-                                    ResourceType.JOB,
-                                    count,
-                                    i -> label(job("ns/" + batch + i, "q" + i % QUEUES, 1, "cpu: 1"), "batch", batch)));
+    private static String queueOf(int number) {
+        return "q" + number % QUEUES;
+    }
+
+    static void ofJobs(Load load, Scores scores) throws InterruptedException {
+        load.addFlavor();
+        addQueues(load);
+        double rate = new Flood(
+                        load,
+                        "Jobs",
+                        ResourceType.JOB,
+                        Load::isResumed,
+                        (name, i) -> job(name, queueOf(i), 1, "cpu: 1"))
+                .run(scores, WARM_UP, FLOOD);
+        scores.add(load.queue, "One Job, create to release: ms", millisForOneJob(load));
+        if (load.isSluice()) {
+            scores.add(
+                    load.queue,
+                    "Jobs, sustained: share of a bare client's rate",
+                    rate / new BareClient(load).jobsPerSecond(WARM_UP));
         }
     }
 
@@ -89,5 +65,60 @@ final class FloodContest {
             }
         }
         return Scores.median(times);
+    }
+
+    static void ofPods(Load load, Scores scores) throws InterruptedException {
+        load.addFlavor();
+        addQueues(load);
+        new Flood(
+                        load,
+                        "Pods",
+                        ResourceType.POD,
+                        pod -> !Team.isGated(pod),
+                        (name, i) -> pod(name, queueOf(i), "cpu: 1"))
+                .run(scores, WARM_UP / 2, FLOOD / 2);
+    }
+
+    /** On nodes, where shapes cost the most: each has its own count of the room in every rack. */
+    static void ofManyShapes(Load load, Scores scores) throws InterruptedException {
+        load.addFlavorWithTopology();
+        load.addNodes(0, 1000);
+        addQueues(load);
+        new Flood(
+                        load,
+                        "Jobs of " + SHAPES + " shapes",
+                        ResourceType.JOB,
+                        Load::isResumed,
+                        (name, i) -> asking(
+                                job(name, queueOf(i), 2, "cpu: " + 10 * (1 + i % SHAPES) + "m"),
+                                "/spec/template",
+                                "required-topology=rack"))
+                .run(scores, WARM_UP / 2, FLOOD / 2);
+    }
+
+    /** Under the real Job controller and scheduler. */
+    static void ofJobsThatEnd(Load load, Scores scores) throws InterruptedException {
+        load.addFlavor();
+        addQueues(load);
+        new Flood(
+                        load,
+                        "Jobs that start and end",
+                        ResourceType.JOB,
+                        job -> job.at("/status").has("completionTime"),
+                        (name, i) -> lasting("1s", job(name, queueOf(i), 1, "cpu: 10m")))
+                .run(scores, 200, 600);
+    }
+
+    /** Under the real Tekton. Kueue ignores the annotation for whole runs, and queues each pod by the run's label. */
+    static void ofPipelines(Load load, Scores scores) throws InterruptedException {
+        load.addFlavor();
+        load.addQueues(List.of("q"), "f cpu=9999", "");
+        new Flood(
+                        load,
+                        "Tekton runs of four tasks",
+                        ResourceType.PIPELINE_RUN,
+                        run -> Json.textAt(run, "/status/conditions/0/reason").equals("Succeeded"),
+                        (name, i) -> lasting("1s", whole(pipelineRun(name, "a:10m b:10m<a c:10m<a d:10m<b,c"))))
+                .run(scores, 20, 60);
     }
 }

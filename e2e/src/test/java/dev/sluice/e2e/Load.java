@@ -12,12 +12,14 @@ import static dev.sluice.api.TopologyManifests.nodes;
 import static dev.sluice.api.TopologyManifests.topology;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.sluice.api.config.Configuration;
 import dev.sluice.api.conversion.Conversion;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.Kind;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.Futures;
+import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import dev.sluice.scheduler.rules.Invariants;
 import java.io.IOException;
@@ -25,11 +27,11 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Semaphore;
 import java.util.concurrent.atomic.AtomicLong;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.IntFunction;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
@@ -42,6 +44,9 @@ final class Load implements AutoCloseable {
     static final Duration PATIENCE = Duration.ofMinutes(15);
     static final ResourceType WORKLOAD = Kind.WORKLOAD.type();
     private static final int IN_FLIGHT = 8;
+    /** A whole control plane's, with its four nodes. */
+    private static final int LEASES = 8;
+
     private static final List<String> KUEUE_KINDS = List.of(
             "Job.batch",
             "Pod",
@@ -53,6 +58,7 @@ final class Load implements AutoCloseable {
 
     final String queue;
     final RunningSandbox sandbox;
+    private String metricsToken = "";
 
     /** {@code configuration} is the inside of a YAML flow mapping. */
     Load(String queue, String configuration) throws IOException {
@@ -107,13 +113,21 @@ final class Load implements AutoCloseable {
     /** Starts the queue anew, sized for the chart's limit of 1 GiB. */
     Load withMemoryLimit() throws IOException {
         sandbox.stop(queue);
-        sandbox.startAgain(
-                queue, isSluice() ? "SLUICE_JAVA_OPTS='-XX:MaxRAM=1g -XX:MaxRAMPercentage=70'" : "GOMEMLIMIT=1GiB");
+        sandbox.startAgain(queue, isSluice() ? "SLUICE_JAVA_OPTS='" + javaOptions(1) + "'" : goLimit(1));
         // Only its webhook can let this in.
         Request probe = Request.post(
                 Kind.CLUSTER_QUEUE.type().collection("") + "?dryRun=All", clusterQueue("probe", "f cpu=1", ""));
         Team.eventually(() -> assertThat(sandbox.api.send(probe).join().ok()).isTrue());
         return this;
+    }
+
+    /** The JVM sizes itself as in a container with this limit. {@code -Dsluice.javaOptions} adds a profiler or a flag to try. */
+    static String javaOptions(int gibibytes) {
+        return "-XX:MaxRAM=" + gibibytes + "g -XX:MaxRAMPercentage=70 " + System.getProperty("sluice.javaOptions", "");
+    }
+
+    static String goLimit(int gibibytes) {
+        return "GOMEMLIMIT=" + gibibytes + "GiB";
     }
 
     boolean isSluice() {
@@ -206,6 +220,11 @@ final class Load implements AutoCloseable {
                         .path("status")));
     }
 
+    void awaitPending(String name, int count) {
+        awaitQueue(name, status -> status.path("pendingWorkloads").asInt(0) == count);
+        awaitRest();
+    }
+
     static boolean isAdmitted(JsonNode workload) {
         return workload.path("status").has("admission");
     }
@@ -216,49 +235,49 @@ final class Load implements AutoCloseable {
 
     /** The median time for a page of 100 through the aggregator, from its first offsets to its last. */
     double pageMillis(String queue, int pending) {
-        var times = new ArrayList<Double>();
-        for (int i = 0; i < 300; i++) {
-            long began = System.nanoTime();
-            JsonNode page = sandbox.api.call(Request.get(Team.VISIBILITY + "v1beta2/clusterqueues/" + queue
-                    + "/pendingworkloads?limit=100&offset=" + (pending - 100) * (i % 10) / 9));
-            times.add((System.nanoTime() - began) / 1e6);
-            assertThat(page.path("items").size()).isEqualTo(100);
+        return Scores.settledMillis(i -> assertThat(sandbox.api
+                        .call(Request.get(pagePath(queue, (pending - 100) * (i % 10) / 9)))
+                        .path("items"))
+                .hasSize(100));
+    }
+
+    static String pagePath(String queue, int offset) {
+        return Team.VISIBILITY + "v1beta2/clusterqueues/" + queue + "/pendingworkloads?limit=100&offset=" + offset;
+    }
+
+    Footprint footprint(String process) {
+        return new Footprint(sandbox.process(process));
+    }
+
+    /** Sluice's own. */
+    String metrics(Configuration.Endpoints endpoints) {
+        if (metricsToken.isEmpty()) {
+            kubectl("create clusterrolebinding metrics --clusterrole=kueue-metrics-reader --serviceaccount=ns:default");
+            metricsToken = kubectl("create token default --namespace=ns --duration=24h")
+                    .strip();
         }
-        return Scores.median(times.subList(200, 300));
+        Reply reply =
+                sandbox.callSluice(endpoints.metrics(), "/metrics", Map.of("Authorization", "Bearer " + metricsToken));
+        assertThat(reply.code()).isEqualTo(200);
+        return reply.body().asString();
     }
 
-    double cpuMillis(String process) {
-        return sandbox.process(process).info().totalCpuDuration().orElseThrow().toMillis();
-    }
-
-    double residentMebibytes(String process) {
-        return Double.parseDouble(Command.run(
-                                "ps",
-                                "-o",
-                                "rss=",
-                                "-p",
-                                String.valueOf(sandbox.process(process).pid()))
-                        .ok())
-                / 1024;
+    String kubectl(String words) {
+        return sandbox.kubectl("", List.of(words.split(" ", -1))).ok();
     }
 
     /** One of the API server's counters, over all its labels. */
     double count(String metric) {
-        return sandbox.kubectl("", List.of("get", "--raw", "/metrics"))
-                .ok()
+        return kubectl("get --raw /metrics")
                 .lines()
                 .filter(line -> line.startsWith(metric))
                 .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
                 .sum();
     }
 
-    /** Waits until the queue uses under 3% of a core, so that one scenario does not pay for the one before. */
+    /** So that one scenario does not pay for the one before. */
     void awaitRest() {
-        var last = new AtomicReference<>(cpuMillis(queue));
-        Awaitility.await().atMost(PATIENCE).pollInterval(Duration.ofSeconds(1)).until(() -> {
-            double now = cpuMillis(queue);
-            return now - last.getAndSet(now) < 30;
-        });
+        footprint(queue).awaitRest();
     }
 
     /** etcd's count of writes. */
@@ -270,7 +289,7 @@ final class Load implements AutoCloseable {
 
     /**
      * Waits for the writes that were put off, and returns how many seconds from now the last took to be stored. The pause that ends
-     * the wait is longer than any between Sluice's batches. Two writes at a glance may be mere leases.
+     * the wait is longer than any between Sluice's batches. A few writes at a glance may be mere leases.
      */
     double secondsToSettle() {
         long began = System.nanoTime();
@@ -278,7 +297,7 @@ final class Load implements AutoCloseable {
         var busyUntil = new AtomicLong(began);
         Awaitility.await().atMost(PATIENCE).pollInterval(Duration.ofMillis(250)).until(() -> {
             long now = revision();
-            if (now - revision.getAndSet(now) > 2) {
+            if (now - revision.getAndSet(now) > LEASES) {
                 busyUntil.set(System.nanoTime());
             }
             return System.nanoTime() - busyUntil.get() > Duration.ofSeconds(11).toNanos();
@@ -289,16 +308,8 @@ final class Load implements AutoCloseable {
     /** Leaves an API server that calls nobody: no admission webhook, no conversion and no aggregated API. */
     void removeQueue() {
         sandbox.stop(queue);
-        sandbox.kubectl("", List.of("delete", "mutatingwebhookconfigurations,validatingwebhookconfigurations", "--all"))
-                .ok();
-        sandbox.kubectl(
-                        "",
-                        List.of(
-                                "delete",
-                                "apiservices",
-                                "v1beta1.visibility.kueue.x-k8s.io",
-                                "v1beta2.visibility.kueue.x-k8s.io"))
-                .ok();
+        kubectl("delete mutatingwebhookconfigurations,validatingwebhookconfigurations --all");
+        kubectl("delete apiservices v1beta1.visibility.kueue.x-k8s.io v1beta2.visibility.kueue.x-k8s.io");
         for (Kind kind : Kind.values()) {
             String path = "/apis/apiextensions.k8s.io/v1/customresourcedefinitions/" + kind.crdName();
             var definition = (ObjectNode) sandbox.api.call(Request.get(path));

@@ -82,8 +82,23 @@ final class Replicas implements AutoCloseable {
 
         Replica ready() {
             eventually(() -> assertThat(log).content().containsPattern("is admitting workloads|is standing by"));
-            inService = true;
+            serve();
             return this;
+        }
+
+        /** Puts it behind the Services, ready or not. */
+        void serve() {
+            inService = true;
+        }
+
+        Footprint footprint() {
+            return new Footprint(process.toHandle());
+        }
+
+        /** Returns once it has gone, and so has given up the lease. */
+        void stop() {
+            signal("TERM");
+            process.onExit().join();
         }
 
         /** Takes it out of the Services first, as its probes or its deletion would. */

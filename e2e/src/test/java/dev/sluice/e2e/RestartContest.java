@@ -18,6 +18,9 @@ import tools.jackson.databind.node.ObjectNode;
 final class RestartContest {
     private static final int BACKLOG = 50_000;
 
+    /** Kueue needs more than one here, and would spend the restart collecting garbage. */
+    private static final int GIBIBYTES = 2;
+
     private RestartContest() {}
 
     static void run(int repeats, Scores scores) throws IOException, InterruptedException {
@@ -44,7 +47,10 @@ final class RestartContest {
                                 "Page at 50,000 pending ÷ page at 1,000",
                                 load.pageMillis("long", BACKLOG) / load.pageMillis("short", 1000));
                     }
-                    scores.add(queue, "Resident after that restart: MiB", load.residentMebibytes(queue));
+                    scores.add(
+                            queue,
+                            "Resident after that restart: MiB",
+                            load.footprint(queue).residentMebibytes());
                     load.sandbox.stop(queue);
                 }
                 Collections.reverse(queues);
@@ -72,13 +78,12 @@ final class RestartContest {
             load.addWorkloads("roomy", batch, 0, 1);
             long began = System.nanoTime();
             if (queue.equals("kueue")) {
-                load.sandbox.startAgain(queue);
+                load.sandbox.startAgain(queue, Load.goLimit(GIBIBYTES));
             } else {
-                // The JVM sizes itself as in a container of this size.
                 load.sandbox.start(
                         queue,
                         "env",
-                        "SLUICE_JAVA_OPTS=-XX:MaxRAM=512m -XX:MaxRAMPercentage=70",
+                        "SLUICE_JAVA_OPTS=" + Load.javaOptions(GIBIBYTES),
                         Archive.LAUNCHER.toString(),
                         "serve",
                         "--kubeconfig=" + folder.resolve("kueue.kubeconfig"),

@@ -6,10 +6,13 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 
 /** The figures of a comparison: by name, then by queue, one value for each repeat. */
 final class Scores {
+    static final int REPEATS = Integer.getInteger("sluice.repeats", 3);
+
     private final Map<String, Map<String, List<Double>>> figures = new LinkedHashMap<>();
 
     double add(String queue, String figure, double value) {
@@ -20,18 +23,39 @@ final class Scores {
         return value;
     }
 
-    /** A ratio is taken within each repeat, since the machine's speed drifts between them. */
     String table() {
-        var table = new StringBuilder("| Figure | Sluice | Kueue | Sluice ÷ Kueue |\n| --- | --- | --- | --- |\n");
+        return table("sluice", "kueue");
+    }
+
+    /** A ratio is taken within each repeat, since the machine's speed drifts between them. */
+    String table(String first, String second) {
+        var table = new StringBuilder(
+                "| Figure | %1$s | %2$s | %1$s ÷ %2$s |%n| --- | --- | --- | --- |%n".formatted(first, second));
         figures.forEach((figure, byQueue) -> {
-            List<Double> ours = byQueue.getOrDefault("sluice", List.of());
-            List<Double> theirs = byQueue.getOrDefault("kueue", List.of());
+            List<Double> ours = byQueue.getOrDefault(first, List.of());
+            List<Double> theirs = byQueue.getOrDefault(second, List.of());
             List<Double> ratios = IntStream.range(0, Math.min(ours.size(), theirs.size()))
                     .mapToObj(i -> ours.get(i) / theirs.get(i))
                     .toList();
             table.append("| %s | %s | %s | %s |\n".formatted(figure, spread(ours), spread(theirs), spread(ratios)));
         });
         return table.toString();
+    }
+
+    /** Takes a step 300 times, and returns the median time of the last 100. */
+    static double settledMillis(IntConsumer step) {
+        return median(millis(300, step).subList(200, 300));
+    }
+
+    /** The time of each step, numbered from 0. */
+    static List<Double> millis(int count, IntConsumer step) {
+        var times = new ArrayList<Double>();
+        for (int i = 0; i < count; i++) {
+            long began = System.nanoTime();
+            step.accept(i);
+            times.add((System.nanoTime() - began) / 1e6);
+        }
+        return times;
     }
 
     static double median(List<Double> values) {

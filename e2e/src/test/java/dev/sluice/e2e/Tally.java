@@ -5,7 +5,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.sluice.api.meta.Key;
 import dev.sluice.api.meta.ResourceType;
 import dev.sluice.kube.Watcher;
-import java.time.Duration;
 import java.util.HashSet;
 import java.util.Map;
 import java.util.Set;
@@ -45,15 +44,6 @@ final class Tally implements Watcher.Listener, AutoCloseable {
                 .as("%d got through", count)
                 .isTrue();
         return (System.nanoTime() - began) / 1e9;
-    }
-
-    /** How many pass a second, until so many have or the time is up. */
-    double rate(int count, Duration limit, Runnable action) throws InterruptedException {
-        long began = System.nanoTime();
-        action.run();
-        int done = passed.tryAcquire(count, limit.toSeconds(), TimeUnit.SECONDS) ? count : passed.drainPermits();
-        assertThat(done).as("how many got through").isPositive();
-        return done / ((System.nanoTime() - began) / 1e9);
     }
 
     @Override
