@@ -9,6 +9,7 @@ import dev.sluice.api.kueue.WorkloadStatus;
 import dev.sluice.api.meta.Condition;
 import dev.sluice.api.meta.Meta;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -75,14 +76,7 @@ final class Interner {
     private Meta share(Meta metadata, Role role) {
         UnaryOperator<String> ofOwner = role == Role.WORKLOAD ? this::shareWithPartner : pool::shared;
         UnaryOperator<String> own = role == Role.JOB ? this::shareWithPartner : this::shareWithLaterVersions;
-        List<Meta.Owner> owners = each(
-                metadata.ownerReferences(),
-                owner -> new Meta.Owner(
-                        pool.shared(owner.apiVersion()),
-                        pool.shared(owner.kind()),
-                        ofOwner.apply(owner.name()),
-                        ofOwner.apply(owner.uid()),
-                        owner.controller()));
+        List<Meta.Owner> owners = each(metadata.ownerReferences(), owner -> share(owner, ofOwner));
         String uid = own.apply(metadata.uid());
         String jobUid = role == Role.WORKLOAD ? owners.get(0).uid() : uid;
         String stamp = role == Role.ALONE ? null : metadata.annotations().get(Keys.SUBMITTED_AT);
@@ -100,6 +94,19 @@ final class Interner {
                 share(metadata.annotations(), text),
                 pool.shared(metadata.finalizers()),
                 owners);
+    }
+
+    /** The API server demands all four texts, but a file for the simulator may lack some. */
+    private Meta.Owner share(Meta.Owner owner, UnaryOperator<String> identity) {
+        return Arrays.asList(owner.apiVersion(), owner.kind(), owner.name(), owner.uid())
+                        .contains(null)
+                ? owner
+                : new Meta.Owner(
+                        pool.shared(owner.apiVersion()),
+                        pool.shared(owner.kind()),
+                        identity.apply(owner.name()),
+                        identity.apply(owner.uid()),
+                        owner.controller());
     }
 
     private Map<String, String> share(Map<String, String> entries, UnaryOperator<String> text) {

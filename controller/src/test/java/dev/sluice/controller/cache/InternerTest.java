@@ -64,6 +64,12 @@ class InternerTest {
     }
 
     @Test
+    void anOwnerThatAFileNamesOnlyInPartIsKept() {
+        Meta job = Meta.of(with(job("ns/j", "q", 1, "cpu: 1"), "/metadata", "ownerReferences: [{name: parent}]"));
+        assertThat(interner.shareJob(job, true)).isEqualTo(job);
+    }
+
+    @Test
     void workloadsThatDifferInAnArgumentShareTheRestAndStayAsTheyWere() {
         Workload first = interner.share(trial("a"));
         Workload second = interner.share(trial("b"));
