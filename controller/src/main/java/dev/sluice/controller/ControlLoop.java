@@ -208,7 +208,7 @@ public final class ControlLoop {
 
     /** Compares the engine's books with the cached objects, and returns how many differences it has repaired. */
     public int checkBooks() {
-        return report(feed.correctEngine()) + report(engine.recount());
+        return checkBooksOf(cluster.workloads.all().stream().map(Workload::key).toList()) + checkRestOfBooks();
     }
 
     /** The same for some Workloads, so that a long backlog can be checked between passes. */
