@@ -15,16 +15,9 @@ record Footprint(ProcessHandle process) {
     }
 
     double residentMebibytes() {
-        return ps("rss") / 1024;
-    }
-
-    double threads() {
-        return ps("nlwp");
-    }
-
-    private double ps(String column) {
-        return Double.parseDouble(Command.run("ps", "-o", column + "=", "-p", String.valueOf(process.pid()))
-                .ok());
+        String kibibytes = Command.run("ps", "-o", "rss=", "-p", String.valueOf(process.pid()))
+                .ok();
+        return Double.parseDouble(kibibytes) / 1024;
     }
 
     /** A JVM's live objects by class, after a full collection. The last word is their size in bytes. */
