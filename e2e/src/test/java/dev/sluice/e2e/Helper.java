@@ -1,9 +1,9 @@
 package dev.sluice.e2e;
 
 import dev.sluice.api.json.Json;
+import dev.sluice.sandbox.internal.process.Ports;
 import java.io.IOException;
 import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.net.Socket;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -19,16 +19,13 @@ final class Helper implements AutoCloseable {
     private static final HttpClient HTTP =
             HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).build();
 
-    final int port;
+    final int port = new Ports().pick();
     final Path log;
     private final Process process;
 
     /** {@code PORT} in an argument stands for the port. */
     Helper(Path log, String... command) throws IOException {
         this.log = log;
-        try (var free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            port = free.getLocalPort();
-        }
         try {
             process = new ProcessBuilder(Arrays.stream(command)
                             .map(word -> word.replace("PORT", "" + port))

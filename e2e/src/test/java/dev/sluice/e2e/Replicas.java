@@ -10,12 +10,11 @@ import dev.sluice.api.json.Yaml;
 import dev.sluice.api.meta.Key;
 import dev.sluice.kube.Request;
 import dev.sluice.kube.election.Election;
+import dev.sluice.sandbox.internal.process.Ports;
 import io.vertx.core.Vertx;
 import io.vertx.core.net.NetClient;
 import io.vertx.core.net.NetSocket;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -45,10 +44,10 @@ final class Replicas implements AutoCloseable {
             Yaml.parse("{" + overlay + "}")
                     .properties()
                     .forEach(block -> config.withObject("/" + block.getKey()).setAll((ObjectNode) block.getValue()));
-            config.withObject("/webhook").put("port", freePort());
-            config.withObject("/visibilityServer").put("bindPort", freePort());
-            config.withObject("/health").put("healthProbeBindAddress", "127.0.0.1:" + freePort());
-            config.withObject("/metrics").put("bindAddress", "127.0.0.1:" + freePort());
+            config.withObject("/webhook").put("port", ports.pick());
+            config.withObject("/visibilityServer").put("bindPort", ports.pick());
+            config.withObject("/health").put("healthProbeBindAddress", "127.0.0.1:" + ports.pick());
+            config.withObject("/metrics").put("bindAddress", "127.0.0.1:" + ports.pick());
             endpoints = ConfigurationFile.parse(config, ConfigurationFile.DEFAULT_NAMESPACE)
                     .configuration()
                     .endpoints();
@@ -115,6 +114,7 @@ final class Replicas implements AutoCloseable {
     final List<Replica> all = new CopyOnWriteArrayList<>();
     private final RunningSandbox sandbox;
     private final Vertx vertx = Vertx.vertx();
+    private final Ports ports = new Ports();
     private Path kubeconfig;
     private final AtomicInteger turn = new AtomicInteger();
 
@@ -142,12 +142,6 @@ final class Replicas implements AutoCloseable {
             replica.signal("KILL");
             replica.process.onExit().join();
         });
-    }
-
-    private static int freePort() throws IOException {
-        try (var free = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            return free.getLocalPort();
-        }
     }
 
     private void balance(Function<Configuration.Endpoints, Configuration.Address> port) {
