@@ -29,6 +29,10 @@ public final class RoundRobin<T> {
         return owners.getOrDefault(owner, Set.of()).contains(item);
     }
 
+    public boolean hasOwner(Predicate<String> wanted) {
+        return owners.keySet().stream().anyMatch(wanted);
+    }
+
     public int sizeOf(String owner) {
         return owners.getOrDefault(owner, Set.of()).size();
     }

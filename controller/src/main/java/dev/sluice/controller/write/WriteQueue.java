@@ -51,7 +51,14 @@ public final class WriteQueue {
     private static final Duration FIRST_BACKOFF = Duration.ofMillis(100);
     private static final Duration MAX_BACKOFF = Duration.ofSeconds(30);
 
+    /** A write takes five times the memory of its Workload. Past so many, one that is quick to plan is planned again in its turn. */
+    private static final int MAX_KEPT_WRITES = 1000;
+
+    private static final Duration QUICK_PLAN = Duration.ofMillis(5);
+
     private record Subject(Planner planner, Key key) {}
+
+    private record Plan(Urgency urgency, @Nullable Write kept) {}
 
     /** A request that changes no cached object. */
     private record Notice(Supplier<Request> request, String resource, Consumer<Reply> then) {}
@@ -62,7 +69,7 @@ public final class WriteQueue {
     private final Throttle throttle;
     private final Meters meters;
     private final PlanningQueue<Subject> marked;
-    private final Map<Subject, Write> planned = new HashMap<>();
+    private final Map<Subject, Plan> planned = new HashMap<>();
 
     /** Namespaces take turns in each, so that one's backlog of writes delays no other. */
     private final Map<Urgency, RoundRobin<Subject>> lanes = new EnumMap<>(Urgency.class);
@@ -78,6 +85,7 @@ public final class WriteQueue {
     private final List<WriteQueue> siblings = new ArrayList<>();
     private String requestCounter = "sluice_api_requests";
     private Tags requestTags = Tags.empty();
+    private boolean intakeIsNext;
     private int newlyShed;
     private int inFlight;
     private int informingInFlight;
@@ -198,24 +206,31 @@ public final class WriteQueue {
         }
     }
 
-    private void plan(Subject subject) {
+    private Optional<Write> writeOf(Subject subject) {
         timers.cancel(subject);
-        Optional<Write> write;
         try {
-            write = subject.planner.plan(subject.key);
+            return subject.planner.plan(subject.key);
         } catch (RuntimeException e) {
             // One bad object must not stop the others.
             LOG.atError().addKeyValue("object", subject.key).setCause(e).log("Cannot reconcile it, and will try again");
             timers.set(subject, timers.now().plus(MAX_BACKOFF), () -> marked.mark(subject));
-            write = Optional.empty();
+            return Optional.empty();
         }
+    }
+
+    private void plan(Subject subject) {
+        long began = timers.nanos();
+        Optional<Write> write = writeOf(subject);
+        Optional<Write> kept =
+                write.filter(next -> planned.size() < MAX_KEPT_WRITES || timers.nanos() - began > QUICK_PLAN.toNanos());
         Urgency urgency = write.map(Write::urgency).orElse(null);
         marked.setUnsent(
                 subject,
-                write.filter(next -> !next.urgency().onlyInforms())
+                kept.filter(next -> !next.urgency().onlyInforms())
                         .map(next -> next.request().body())
                         .orElse(null));
-        Write earlier = write.isPresent() ? planned.put(subject, write.get()) : planned.remove(subject);
+        Plan earlier =
+                urgency == null ? planned.remove(subject) : planned.put(subject, new Plan(urgency, kept.orElse(null)));
         // A subject that stays in its lane keeps its place there.
         if (earlier != null && earlier.urgency() != urgency) {
             lane(earlier.urgency()).remove(subject.key.namespace(), subject);
@@ -233,16 +248,27 @@ public final class WriteQueue {
         if (inFlight >= MAX_IN_FLIGHT) {
             return null;
         }
-        Urgency urgent = Stream.of(Urgency.ADMISSION, Urgency.INTAKE)
-                .filter(this::hasWork)
-                .findFirst()
-                .orElse(null);
+        Urgency urgent = nextUrgent();
         if (urgent != null && (informingInFlight > 0 || inFlight < MAX_IN_FLIGHT - 1)) {
             return urgent;
         }
         Urgency informing =
                 informingTurns.stream().filter(this::hasWork).findFirst().orElse(null);
         return informing == null || informingInFlight >= MAX_INFORMING_IN_FLIGHT || mustYield() ? urgent : informing;
+    }
+
+    /** A namespace's admissions go before its own new Workloads, and take turns with those of the others. */
+    private @Nullable Urgency nextUrgent() {
+        if (!hasWork(Urgency.ADMISSION)) {
+            return hasWork(Urgency.INTAKE) ? Urgency.INTAKE : null;
+        }
+        return intakeIsNext && lane(Urgency.INTAKE).hasOwner(this::awaitsNoAdmission)
+                ? Urgency.INTAKE
+                : Urgency.ADMISSION;
+    }
+
+    private boolean awaitsNoAdmission(String namespace) {
+        return lane(Urgency.ADMISSION).sizeOf(namespace) == 0;
     }
 
     /** A flood that never ends must not cost the events that matter, so they stop yielding long before any would be dropped. */
@@ -267,16 +293,25 @@ public final class WriteQueue {
             send(urgency, notice.request.get(), notice.resource, notice.then);
             return;
         }
-        Subject subject = lane(urgency).poll(any -> true).orElseThrow();
-        Write write = requireNonNull(planned.remove(subject));
+        intakeIsNext = urgency.onlyInforms() ? intakeIsNext : urgency == Urgency.ADMISSION;
+        Subject subject = lane(urgency)
+                .poll(namespace -> urgency != Urgency.INTAKE || awaitsNoAdmission(namespace))
+                .orElseThrow();
+        Write kept = requireNonNull(planned.remove(subject)).kept;
         marked.setUnsent(subject, null);
         if (marked.isMarked(subject)) {
             // Its plan is out of date, and the next has not had its turn.
             return;
         }
+        Optional.ofNullable(kept)
+                .or(() -> writeOf(subject))
+                .ifPresentOrElse(write -> send(subject, write), () -> failures.remove(subject));
+    }
+
+    private void send(Subject subject, Write write) {
         busy.add(subject);
         Meta before = metadataOf(write);
-        send(urgency, write.request(), write.store().type().plural(), reply -> {
+        send(write.urgency(), write.request(), write.store().type().plural(), reply -> {
             if (reply.ok() && !write.request().method().equals("DELETE")) {
                 write.store().read(reply.body());
                 settle(subject, write, before, reply);
