@@ -720,6 +720,17 @@ class PodLedgerTest {
     }
 
     @Test
+    void manyTemplatesInOneQueueAreEachAskedAboutOnceAtFiveASecond() {
+        for (int i = 0; i < 40; i++) {
+            rig.apply(with(job("ns/j" + i, "q", 1, "cpu: 1m"), "/spec/template/spec", "hostname: h" + i));
+        }
+        jobs.podsAfter(12);
+        assertThat(rig.dryRuns).hasSizeBetween(1, 11);
+        jobs.podsAfter(120);
+        assertThat(rig.dryRuns).hasSize(40).doesNotHaveDuplicates();
+    }
+
+    @Test
     void aPodThatSluicesRemovalReleasedRunsOn() {
         rig.apply(job("ns/j", "q", 99, "cpu: 1"));
         jobs.add(with(

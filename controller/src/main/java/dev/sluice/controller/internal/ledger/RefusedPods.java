@@ -1,7 +1,9 @@
 package dev.sluice.controller.internal.ledger;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.Objects.requireNonNullElse;
 
+import dev.sluice.api.internal.RoundRobin;
 import dev.sluice.api.json.Json;
 import dev.sluice.api.kueue.PodSet;
 import dev.sluice.api.kueue.Workload;
@@ -18,9 +20,13 @@ import dev.sluice.kube.Reply;
 import dev.sluice.kube.Request;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collections;
 import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.stream.Stream;
 import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.node.ObjectNode;
@@ -48,8 +54,11 @@ final class RefusedPods {
     private final Map<Key, Instant> emptySince = new HashMap<>();
     private final Map<Key, Correction> refused = new HashMap<>();
 
-    /** Jobs come by the thousand with one template, and share its answer. It is empty until it has come. */
-    private final Map<Question, Optional<Reply>> answers = new HashMap<>();
+    /** Jobs come by the thousand with one template, and share its answer. */
+    private final Map<Question, Reply> answers = new HashMap<>();
+
+    private final Map<Question, Set<Key>> askers = new HashMap<>();
+    private final RoundRobin<Question> unasked = new RoundRobin<>();
 
     private Instant nextDryRun = Instant.MIN;
 
@@ -96,10 +105,9 @@ final class RefusedPods {
                 continue;
             }
             var question = new Question(subject.namespace(), podSet.template());
-            Reply reply = answers.getOrDefault(question, Optional.empty()).orElse(null);
+            Reply reply = answers.get(question);
             if (reply == null) {
-                ask(question);
-                lookAt(subject, loop.timers().now().plusSeconds(1));
+                await(question, subject);
                 return;
             }
             // The second means that Sluice itself may not create pods.
@@ -126,21 +134,58 @@ final class RefusedPods {
         loop.jobs().replan(subject);
     }
 
-    private void ask(Question question) {
+    private void await(Question question, Key subject) {
+        askers.computeIfAbsent(question, absent -> {
+                    unasked.add(question.namespace, question);
+                    return new LinkedHashSet<>();
+                })
+                .add(subject);
+        askNext();
+    }
+
+    private void askNext() {
         Instant now = loop.timers().now();
-        if (answers.containsKey(question) || now.isBefore(nextDryRun)) {
-            return;
+        while (!now.isBefore(nextDryRun) && !unasked.isEmpty()) {
+            Question question = unasked.poll(namespace -> true).orElseThrow();
+            // Most get their pods while they wait for their turn.
+            if (requireNonNull(askers.get(question)).stream().anyMatch(emptySince::containsKey)) {
+                nextDryRun = now.plus(BETWEEN_DRY_RUNS);
+                ask(question);
+            } else {
+                askers.remove(question);
+            }
         }
-        nextDryRun = now.plus(BETWEEN_DRY_RUNS);
-        answers.put(question, Optional.empty());
-        loop.timers().set(question, now.plus(ANSWER_LIFETIME), () -> answers.remove(question));
+        if (!unasked.isEmpty()) {
+            loop.timers().set(this, nextDryRun, this::askNext);
+        }
+    }
+
+    private void ask(Question question) {
+        // Without an answer by then, its askers ask again.
+        loop.timers().set(question, loop.timers().now().plus(ANSWER_LIFETIME), () -> {
+            answers.remove(question);
+            wake(question);
+        });
         loop.writes()
                 .ask(
                         ResourceType.POD,
                         Request.post(ResourceType.POD.collection(question.namespace) + "?dryRun=All", podOf(question)),
-                        reply -> answers.computeIfPresent(
-                                question,
-                                (same, none) -> Optional.of(reply).filter(given -> given.ok() || given.refused())));
+                        reply -> {
+                            if ((reply.ok() || reply.refused()) && loop.timers().isSet(question)) {
+                                answers.put(question, reply);
+                                wake(question);
+                            }
+                        });
+    }
+
+    private void wake(Question question) {
+        Instant now = loop.timers().now();
+        for (Key subject : requireNonNullElse(askers.remove(question), Set.<Key>of())) {
+            Instant since = emptySince.get(subject);
+            if (since != null) {
+                lookAt(subject, Collections.max(List.of(now, since.plus(TIME_TO_MAKE_PODS))));
+            }
+        }
     }
 
     private static ObjectNode podOf(Question question) {
