@@ -35,10 +35,13 @@ import tools.jackson.databind.JsonNode;
  * changes fields that are not ours.
  */
 public final class ApiClient implements AutoCloseable {
+    private static final int NOT_MODIFIED = 304;
+
     private final Vertx vertx;
     private final Connection connection;
     private final Transport transport;
     private final String token;
+    private final DiscoveryPoll discovery;
     private final Progress progress = new Progress(System::nanoTime);
 
     public ApiClient(Vertx vertx, Config config) {
@@ -54,6 +57,7 @@ public final class ApiClient implements AutoCloseable {
         this.connection = connection;
         this.transport = transport;
         this.token = token;
+        discovery = new DiscoveryPoll(vertx, this::discoveryTag);
     }
 
     /** Makes clients for the same cluster that have nothing but a caller's token. They share their connections, and are never closed. */
@@ -125,6 +129,26 @@ public final class ApiClient implements AutoCloseable {
 
     private Reply noReply(Throwable failure) {
         return Reply.none("no answer from " + server() + ": " + rootMessage(failure));
+    }
+
+    DiscoveryPoll discovery() {
+        return discovery;
+    }
+
+    private CompletableFuture<String> discoveryTag(String known) {
+        return transport
+                .send("/apis", builder -> {
+                    authorize(builder);
+                    // Only this form of the document names the kinds, and has an ETag.
+                    builder.setHeader("Accept", "application/json;g=apidiscovery.k8s.io;v=v2;as=APIGroupDiscoveryList");
+                    if (!known.isEmpty()) {
+                        builder.header("If-None-Match", known);
+                    }
+                })
+                .orTimeout(Transport.TIMEOUT.toSeconds(), TimeUnit.SECONDS)
+                .thenApply(response ->
+                        response.code() == NOT_MODIFIED ? known : requireNonNullElse(response.header("ETag"), ""))
+                .exceptionally(failure -> "");
     }
 
     /** Gets one page of a list, and hands on each item as it comes, on an event loop. The reply has the rest. */

@@ -36,7 +36,7 @@ public final class Watcher implements AutoCloseable {
     private static final int TRIAL_WATCH_SECONDS = 2;
 
     private static final int SECONDS_OVERDUE = 10;
-    private static final long ABSENT_KIND_POLL_MILLIS = 1000;
+    private static final long FORBIDDEN_KIND_POLL_MILLIS = 1000;
     private static final long UNNEEDED_KIND_POLL_MILLIS = 30_000;
     private static final long MAX_RETRY_MILLIS = 5000;
     // Routine while the API server fills its cache for a new kind, so it is retried without a warning.
@@ -124,7 +124,8 @@ public final class Watcher implements AutoCloseable {
             progressed();
         }
         if (version.isEmpty()) {
-            list("", new AtomicBoolean(true));
+            var first = new AtomicBoolean(true);
+            list("", first, new ListBacklog(item -> onItem(item, first)));
         } else {
             watch();
         }
@@ -143,15 +144,21 @@ public final class Watcher implements AutoCloseable {
         }
     }
 
-    private void list(String token, AtomicBoolean first) {
+    private void list(String token, AtomicBoolean first, ListBacklog backlog) {
         String url = path + "?limit=" + PAGE_SIZE + query
                 + (token.isEmpty() ? "" : "&continue=" + URLEncoder.encode(token, UTF_8));
-        then(client.page(url, item -> onItem(item, first)), reply -> {
+        String kinds = client.discovery().tag();
+        then(client.page(url, backlog::add), reply -> {
             if (closed) {
                 return;
             }
+            boolean whole = reply.ok() && reply.body().path("metadata").isObject();
+            if (!whole) {
+                backlog.clear();
+            }
             if (reply.code() == 404) {
-                awaitKind(ABSENT_KIND_POLL_MILLIS);
+                noteAbsence();
+                client.discovery().whenChangedFrom(kinds, this::start);
             } else if (reply.code() == 403 && optional) {
                 if (!absent && !quiet) {
                     LOG.warn(
@@ -159,22 +166,26 @@ public final class Watcher implements AutoCloseable {
                             path,
                             reply.problem());
                 }
-                awaitKind(quiet ? UNNEEDED_KIND_POLL_MILLIS : ABSENT_KIND_POLL_MILLIS);
-            } else if (!reply.ok() || !reply.body().path("metadata").isObject()) {
+                noteAbsence();
+                client.vertx()
+                        .setTimer(quiet ? UNNEEDED_KIND_POLL_MILLIS : FORBIDDEN_KIND_POLL_MILLIS, timer -> start());
+            } else if (!whole) {
                 answered(reply.code());
                 retry(reply.code() == THROTTLED ? "" : reply.problem());
             } else {
                 absent = false;
                 progressed();
-                listener.listed(List.of(), first.getAndSet(false));
                 String next = Json.textAt(reply.body(), "/metadata/continue");
                 if (next.isEmpty()) {
+                    backlog.drain();
+                    listener.listed(List.of(), first.getAndSet(false));
                     version = Json.textAt(reply.body(), "/metadata/resourceVersion");
                     listedOnce = true;
                     listener.listEnded(version);
                     start();
                 } else {
-                    list(next, first);
+                    list(next, first, backlog);
+                    backlog.drainSoon(client.vertx());
                 }
             }
         });
@@ -201,14 +212,13 @@ public final class Watcher implements AutoCloseable {
     }
 
     /** A kind whose CRD is not installed has no objects, until it is. */
-    private void awaitKind(long pollMillis) {
+    private void noteAbsence() {
         progressed();
         if (!absent) {
             absent = true;
             listener.listed(List.of(), true);
             listener.listEnded("");
         }
-        client.vertx().setTimer(pollMillis, timer -> start());
     }
 
     private void watch() {

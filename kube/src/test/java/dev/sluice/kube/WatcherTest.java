@@ -9,6 +9,7 @@ import dev.sluice.api.json.Json;
 import dev.sluice.api.meta.Key;
 import io.fabric8.mockwebserver.http.MockResponse;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -108,8 +109,43 @@ class WatcherTest {
 
     @Test
     void picksUpAKindThatIsInstalledLater() {
-        api.reply(404, "404 page not found").reply(200, page("a", "resourceVersion: '2'"));
+        api.reply(404, "404 page not found")
+                .reply(discovery(200, "before"))
+                .reply(404, "404 page not found")
+                .reply(discovery(304, "before"))
+                .reply(discovery(200, "after"))
+                .reply(200, page("a", "resourceVersion: '2'"));
         expect("listed@", "first page a", "listed@2");
+        assertThat(api.calls.subList(0, 6))
+                .extracting(call -> call.path().replaceFirst("\\?.*", ""))
+                .containsExactly("/things", "/apis", "/things", "/apis", "/apis", "/things");
+    }
+
+    private static MockResponse discovery(int code, String tag) {
+        return new MockResponse().setResponseCode(code).addHeader("ETag", tag);
+    }
+
+    @Test
+    void looksForAnAbsentKindItselfWhenDiscoveryFails() {
+        api.reply(404, "404 page not found").reply(403, "{}").reply(200, page("a", "resourceVersion: '2'"));
+        expect("listed@", "first page a", "listed@2");
+    }
+
+    @Test
+    void keepsTheOrderOfPagesThatAreLargerThanItHoldsBack() {
+        var expected = new ArrayList<String>();
+        for (int page = 0; page < 3; page++) {
+            ObjectNode list = yaml(page < 2 ? "metadata: {continue: x}" : "metadata: {resourceVersion: '5'}");
+            for (int i = 0; i < 100; i++) {
+                String name = "n" + expected.size();
+                list.withArray("items")
+                        .add(yaml("metadata: {name: " + name + "}").put("data", "x".repeat(30_000)));
+                expected.add((expected.isEmpty() ? "first page " : "next page ") + name);
+            }
+            api.reply(200, list);
+        }
+        expected.add("listed@5");
+        expect(expected.toArray(String[]::new));
     }
 
     @Test
