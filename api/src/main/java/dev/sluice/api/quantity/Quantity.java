@@ -36,7 +36,7 @@ public final class Quantity implements Comparable<Quantity> {
     private final boolean binary;
 
     private Quantity(BigDecimal value, boolean binary) {
-        this.value = value.setScale(9, RoundingMode.UP).stripTrailingZeros();
+        this.value = (value.scale() > 9 ? value.setScale(9, RoundingMode.UP) : value).stripTrailingZeros();
         this.binary = binary;
     }
 

@@ -36,7 +36,6 @@ import dev.sluice.scheduler.topology.Booking;
 import java.time.Duration;
 import java.time.Instant;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -83,9 +82,10 @@ public final class WorkloadInputs implements Demand.PodDefaults {
 
     @Override
     public List<LimitRangeItem> limitRanges(String namespace) {
-        return limitRanges.getOrDefault(namespace, Collections.emptySortedMap()).values().stream()
-                .flatMap(List::stream)
-                .toList();
+        SortedMap<String, List<LimitRangeItem>> ranges = limitRanges.get(namespace);
+        return ranges == null
+                ? List.of()
+                : ranges.values().stream().flatMap(List::stream).toList();
     }
 
     @Override

@@ -16,8 +16,13 @@ import tools.jackson.databind.JsonNode;
 /** What one pod will ask of its node, after the defaults that the API server applies to it. */
 public final class PodRequests {
     private record Resources(
-            String owner, boolean sidecar, Map<String, Quantity> requests, Map<String, Quantity> limits) {}
+            String owner, boolean sidecar, Map<String, Quantity> requests, Map<String, Quantity> limits) {
+        boolean isWithinItsLimits() {
+            return limits.isEmpty() || exceeding(requests, limits).findAny().isEmpty();
+        }
+    }
 
+    private final boolean bounded;
     private final LimitRangeItem containerRange;
     private final LimitRangeItem podRange;
     private final List<Resources> containers;
@@ -26,6 +31,7 @@ public final class PodRequests {
     private final Map<String, Quantity> overhead;
 
     public PodRequests(JsonNode spec, List<LimitRangeItem> limitRanges, Map<String, Quantity> runtimeClassOverhead) {
+        bounded = !limitRanges.isEmpty();
         containerRange = LimitRangeItem.merge(limitRanges, "Container");
         podRange = LimitRangeItem.merge(limitRanges, "Pod");
         containers = containersOf(spec.path("containers"));
@@ -36,8 +42,8 @@ public final class PodRequests {
 
     /** Once a pod has a limit of its own, a missing request is what its containers ask for, or else that limit. */
     private Resources podLevelOf(JsonNode spec) {
-        Map<String, Quantity> requests = notNegative(spec.at("/resources/requests"));
-        Map<String, Quantity> limits = notNegative(spec.at("/resources/limits"));
+        Map<String, Quantity> requests = notNegative(spec.path("resources").path("requests"));
+        Map<String, Quantity> limits = notNegative(spec.path("resources").path("limits"));
         if (!limits.isEmpty()) {
             sumOf(Resources::requests).forEach((resource, amount) -> {
                 if (resource.equals(Amounts.CPU) || resource.equals(Amounts.MEMORY)) {
@@ -46,11 +52,12 @@ public final class PodRequests {
             });
             limits.forEach(requests::putIfAbsent);
         }
-        Stream.of(requests, limits)
-                .forEach(amounts -> amounts.keySet()
-                        .removeIf(resource -> !(resource.equals(Amounts.CPU)
-                                || resource.equals(Amounts.MEMORY)
-                                || resource.startsWith("hugepages-"))));
+        for (Map<String, Quantity> amounts : List.of(requests, limits)) {
+            amounts.keySet()
+                    .removeIf(resource -> !(resource.equals(Amounts.CPU)
+                            || resource.equals(Amounts.MEMORY)
+                            || resource.startsWith("hugepages-")));
+        }
         return new Resources("the pod", false, requests, limits);
     }
 
@@ -61,8 +68,8 @@ public final class PodRequests {
     }
 
     private static Resources defaulted(String name, JsonNode owner, LimitRangeItem range) {
-        Map<String, Quantity> requests = notNegative(owner.at("/resources/requests"));
-        Map<String, Quantity> limits = notNegative(owner.at("/resources/limits"));
+        Map<String, Quantity> requests = notNegative(owner.path("resources").path("requests"));
+        Map<String, Quantity> limits = notNegative(owner.path("resources").path("limits"));
         // The API server copies a container's own limits before any LimitRange gets to fill a gap.
         limits.forEach(requests::putIfAbsent);
         range.defaultLimit().forEach(limits::putIfAbsent);
@@ -119,6 +126,11 @@ public final class PodRequests {
     /** Why the API server would refuse this pod. Admitting it would hold quota for pods that never come. */
     List<String> flaws(String podSet) {
         var flaws = new ArrayList<String>();
+        if (!bounded
+                && podLevel.requests.isEmpty()
+                && Stream.concat(initContainers.stream(), containers.stream()).allMatch(Resources::isWithinItsLimits)) {
+            return flaws;
+        }
         String invalid = "resources validation failed: pod set " + podSet + ", ";
         String outOfRange = "resources didn't satisfy LimitRange constraints: pod set " + podSet + ", ";
         for (Resources each :
