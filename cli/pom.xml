@@ -54,7 +54,6 @@
     <dependency>
       <groupId>ch.qos.logback</groupId>
       <artifactId>logback-classic</artifactId>
-      <scope>runtime</scope>
     </dependency>
     <dependency>
       <groupId>com.tngtech.archunit</groupId>
@@ -149,7 +148,7 @@
                 <mainClass>dev.sluice.cli.Sluice</mainClass>
                 <jvmFlags>
                   <jvmFlag>@/app/serve.options</jvmFlag>
-                  <jvmFlag>-XX:CompilerDirectivesFile=/app/compiler.json</jvmFlag>
+                  <jvmFlag>-Dsluice.compilerDirectives=/app/compiler.json</jvmFlag>
                   <jvmFlag>-XX:MaxRAMPercentage=70</jvmFlag>
                 </jvmFlags>
                 <environment>

@@ -52,6 +52,7 @@ final class ServeCommand implements Callable<Integer> {
 
     @Override
     public Integer call() {
+        JvmTuning.start();
         ConfigurationFile file = config.read(kubeconfig == null);
         Logger log = LoggerFactory.getLogger(Server.class);
         file.warnings().forEach(warning -> log.warn("Configuration: {}", warning));

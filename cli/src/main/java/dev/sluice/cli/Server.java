@@ -76,7 +76,12 @@ final class Server {
         this.configuration = configuration;
         this.limits = limits;
         this.clients = clients;
-        client = clients.apply(vertx);
+        // On one event loop, no message of a watch or a write has to cross threads on its way.
+        client = clients.apply(withOneEventLoop());
+    }
+
+    private static Vertx withOneEventLoop() {
+        return Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1));
     }
 
     /** Returns only by failing. The API server may need our webhook to answer our own first list, so that serves first. */
@@ -85,7 +90,7 @@ final class Server {
         // What users set off has connections of its own, so that it delays no watch and no write.
         ApiClient forUsers = clients.apply(vertx);
         // A renewal of the lease must not wait behind users' requests on a busy event loop either.
-        ApiClient forElection = clients.apply(Vertx.vertx(new VertxOptions().setEventLoopPoolSize(1)));
+        ApiClient forElection = clients.apply(withOneEventLoop());
         Supplier<Optional<String>> stall = () -> client.progress().stall().or(forElection.progress()::stall);
         if (endpoints.health() != null) {
             Http.listen(

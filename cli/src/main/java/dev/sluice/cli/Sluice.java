@@ -10,6 +10,7 @@ import dev.sluice.kube.http.StatusException;
 import dev.sluice.sandbox.SandboxException;
 import java.io.IOException;
 import java.io.PrintStream;
+import java.util.List;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 
@@ -19,8 +20,9 @@ import picocli.CommandLine.Command;
         description = "A batch queue for Kubernetes that speaks Kueue's API.",
         mixinStandardHelpOptions = true,
         scope = CommandLine.ScopeType.INHERIT,
-        versionProvider = Sluice.Version.class,
-        subcommands = {
+        versionProvider = Sluice.Version.class)
+public final class Sluice {
+    private static final List<Class<?>> COMMANDS = List.of(
             LaunchCommand.class,
             JobsCommand.class,
             JobsCommand.Result.class,
@@ -51,9 +53,8 @@ import picocli.CommandLine.Command;
             HelpCommands.Help.class,
             HelpCommands.Version.class,
             Completion.Script.class,
-            Completion.Candidates.class
-        })
-public final class Sluice {
+            Completion.Candidates.class);
+
     private Sluice() {}
 
     public static void main(String[] arguments) {
@@ -63,11 +64,27 @@ public final class Sluice {
         // Logs and results are UTF-8, whatever the locale.
         System.setOut(new PrintStream(System.out, true, UTF_8));
         System.setErr(new PrintStream(System.err, true, UTF_8));
-        System.exit(commandLine().execute(arguments));
+        System.exit(commandLineFor(arguments).execute(arguments));
+    }
+
+    /** To build every command would take a third of a short one's time, and only help needs the others. */
+    static CommandLine commandLineFor(String... arguments) {
+        return COMMANDS.stream()
+                .filter(type -> arguments.length > 0
+                        && type != HelpCommands.Help.class
+                        && type.getAnnotation(Command.class).name().equals(arguments[0]))
+                .findFirst()
+                .map(type -> commandLineOf(List.of(type)))
+                .orElseGet(Sluice::commandLine);
     }
 
     static CommandLine commandLine() {
+        return commandLineOf(COMMANDS);
+    }
+
+    private static CommandLine commandLineOf(List<Class<?>> commands) {
         var sluice = new CommandLine(new Sluice());
+        commands.forEach(sluice::addSubcommand);
         ClusterOptions.offerAllNamespaces(sluice);
         return sluice.setCaseInsensitiveEnumValuesAllowed(true)
                 .setExecutionExceptionHandler((failure, command, parsed) -> {

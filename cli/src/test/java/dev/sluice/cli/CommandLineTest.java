@@ -19,13 +19,22 @@ class CommandLineTest {
 
     private static String printedBy(String arguments) {
         var output = new StringWriter();
-        assertThat(Sluice.commandLine().setOut(new PrintWriter(output, true)).execute(arguments.split(" ", -1)))
+        String[] words = arguments.split(" ", -1);
+        assertThat(Sluice.commandLineFor(words)
+                        .setOut(new PrintWriter(output, true))
+                        .execute(words))
                 .isZero();
         return output.toString();
     }
 
     @ParameterizedTest
-    @CsvSource({"help, --help", "help why, why --help", "help jobs list, jobs list --help", "version, --version"})
+    @CsvSource({
+        "help, --help",
+        "help why, why --help",
+        "help pending, pending -h",
+        "help jobs list, jobs list --help",
+        "version, --version"
+    })
     void helpAndVersionAreCommandsToo(String command, String flag) {
         assertThat(printedBy(command)).isNotBlank().isEqualTo(printedBy(flag));
     }
