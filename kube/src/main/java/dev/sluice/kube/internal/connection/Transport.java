@@ -8,6 +8,7 @@ import io.fabric8.kubernetes.client.http.HttpRequest;
 import io.fabric8.kubernetes.client.http.HttpResponse;
 import io.fabric8.kubernetes.client.vertx5.Vertx5HttpClientFactory;
 import io.vertx.core.Vertx;
+import io.vertx.core.http.Http2Settings;
 import io.vertx.core.http.HttpClientAgent;
 import io.vertx.core.http.HttpClientBuilder;
 import io.vertx.core.http.HttpClientOptions;
@@ -34,6 +35,9 @@ public final class Transport implements AutoCloseable {
     public static final Duration TIMEOUT = Duration.ofSeconds(30);
 
     private static final int UNAUTHORIZED = 401;
+
+    /** With HTTP/2's usual 64 KiB, the API server would wait for us many times in each page of a list. */
+    private static final int STREAM_WINDOW = 512 << 10;
 
     private final Vertx vertx;
     private final Connection connection;
@@ -149,6 +153,8 @@ public final class Transport implements AutoCloseable {
     private void secure(WebClientOptions web, Identity identity) {
         web.setProtocolVersion(HttpVersion.HTTP_2)
                 .setUseAlpn(true)
+                .setInitialSettings(new Http2Settings().setInitialWindowSize(STREAM_WINDOW))
+                .setHttp2ConnectionWindowSize(16 * STREAM_WINDOW)
                 .setVerifyHost(!connection.config.isDisableHostnameVerification());
         if (!connection.authorityPem.isEmpty()) {
             web.setTrustOptions(
