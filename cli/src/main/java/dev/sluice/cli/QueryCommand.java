@@ -46,6 +46,21 @@ abstract class QueryCommand implements Callable<Integer> {
     @Override
     public final Integer call() throws InterruptedException {
         Reader reader = cluster.reader();
+        try {
+            return answer(reader);
+        } finally {
+            // At its exit, the JVM would wait 300 ms for an event loop that is still listening.
+            reader.client()
+                    .vertx()
+                    .close()
+                    .toCompletionStage()
+                    .toCompletableFuture()
+                    .completeOnTimeout(null, 200, TimeUnit.MILLISECONDS)
+                    .join();
+        }
+    }
+
+    private int answer(Reader reader) throws InterruptedException {
         Answer shown = ask(reader);
         print(shown);
         while (watches() && !System.out.checkError()) {
