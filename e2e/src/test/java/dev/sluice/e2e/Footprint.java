@@ -15,9 +15,17 @@ record Footprint(ProcessHandle process) {
     }
 
     double residentMebibytes() {
-        String kibibytes = Command.run("ps", "-o", "rss=", "-p", String.valueOf(process.pid()))
-                .ok();
-        return Double.parseDouble(kibibytes) / 1024;
+        return column("rss") / 1024.0;
+    }
+
+    long threads() {
+        return column("nlwp");
+    }
+
+    private long column(String name) {
+        return Long.parseLong(Command.run("ps", "-o", name + "=", "-p", String.valueOf(process.pid()))
+                .ok()
+                .strip());
     }
 
     /** A JVM's live objects by class, after a full collection. The last word is their size in bytes. */

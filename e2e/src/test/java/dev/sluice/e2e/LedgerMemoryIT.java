@@ -122,15 +122,13 @@ class LedgerMemoryIT {
 
     /** From a histogram, since a collector's own figure includes the garbage that it has not compacted away. */
     private static long liveHeap() throws JMException {
-        String[] words = ManagementFactory.getPlatformMBeanServer()
+        return Footprint.bytesIn(ManagementFactory.getPlatformMBeanServer()
                 .invoke(
                         new ObjectName("com.sun.management:type=DiagnosticCommand"),
                         "gcClassHistogram",
                         new Object[] {new String[0]},
                         new String[] {String[].class.getName()})
                 .toString()
-                .strip()
-                .split("\\s+", -1);
-        return Long.parseLong(words[words.length - 1]);
+                .strip());
     }
 }

@@ -111,9 +111,13 @@ final class Load implements AutoCloseable {
     }
 
     /** Starts the queue anew, sized for the chart's limit of 1 GiB. */
-    Load withMemoryLimit() throws IOException {
+    Load withMemoryLimit(String... moreJavaOptions) throws IOException {
         sandbox.stop(queue);
-        sandbox.startAgain(queue, isSluice() ? "SLUICE_JAVA_OPTS='" + javaOptions(1) + "'" : goLimit(1));
+        sandbox.startAgain(
+                queue,
+                isSluice()
+                        ? "SLUICE_JAVA_OPTS='" + javaOptions(1) + " " + String.join(" ", moreJavaOptions) + "'"
+                        : goLimit(1));
         // Only its webhook can let this in.
         Request probe = Request.post(
                 Kind.CLUSTER_QUEUE.type().collection("") + "?dryRun=All", clusterQueue("probe", "f cpu=1", ""));

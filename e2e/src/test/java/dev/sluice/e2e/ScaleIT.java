@@ -139,7 +139,7 @@ class ScaleIT {
             scores.add(column, "Start until at rest: s", (System.nanoTime() - began) / 1e9);
             scores.add(column, "CPU until then: s", footprint.cpuMillis() / 1000);
 
-            Team.eventually(() -> load.pageMillis("q", size));
+            Team.eventually(() -> load.sandbox.api.call(Request.get(Load.pagePath("q", 0))));
             scores.add(column, "A page of 100: ms", load.pageMillis("q", size));
             scores.add(column, "A position: ms", positionMillis(backlog, size));
             var times = new ArrayList<Double>();
