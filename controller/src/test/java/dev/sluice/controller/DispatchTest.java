@@ -172,6 +172,18 @@ class DispatchTest {
     }
 
     @Test
+    void aRoundWhoseNominationIsNotStoredIsStillDue() {
+        var manager = new ManagerRig("dispatcherName: " + DispatchSettings.INCREMENTAL, 7, 20);
+        List.of("a", "b", "c", "d", "e", "f").forEach(name -> manager.occupy(name, 10));
+        manager.submit("j", 4).after(295);
+        manager.rig.interceptor =
+                request -> request.method().equals("GET") ? null : StoredObjects.reply(500, Json.object());
+        assertThat(manager.after(7).nominated("j")).hasSize(3);
+        manager.rig.interceptor = request -> null;
+        assertThat(manager.after(30).nominated("j")).hasSize(6);
+    }
+
+    @Test
     void anotherDispatchersNominationsAreFollowed() {
         ManagerRig manager = ManagerRig.ofTwo("dispatcherName: example.com/mine")
                 .submit("j", 4)

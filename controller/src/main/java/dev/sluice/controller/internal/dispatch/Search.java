@@ -27,6 +27,11 @@ final class Search {
     /** When its nominations last changed. */
     Instant nominatedAt;
 
+    /** The nominations that are stored, and since when. A round must not begin with a write that is only planned. */
+    List<String> nominated = List.of();
+
+    Instant roundBegan;
+
     /** Since when every worker that has it has said that it must wait. */
     @Nullable
     Instant waitingSince;
@@ -54,5 +59,6 @@ final class Search {
         gates = Gates.of(dispatch);
         since = now;
         nominatedAt = now;
+        roundBegan = now;
     }
 }

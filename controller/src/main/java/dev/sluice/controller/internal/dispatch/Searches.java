@@ -70,6 +70,10 @@ final class Searches {
         }
         Search search = searchOf(dispatch);
         List<String> stored = workload.status().nominatedClusterNames();
+        if (!stored.equals(search.nominated)) {
+            search.nominated = stored;
+            search.roundBegan = context.now();
+        }
         List<Held> held = stored.stream()
                 .flatMap(name -> context.workers.named(name).stream())
                 .filter(worker -> obstacleOn(worker.name, dispatch).isEmpty())
@@ -180,7 +184,7 @@ final class Searches {
                 List<String> kept = stored.stream().filter(chosen::contains).toList();
                 boolean due = kept.isEmpty()
                         || (kept.size() < chosen.size()
-                                && context.reached(search.key, "round", search.nominatedAt.plus(ROUND)));
+                                && context.reached(search.key, "round", search.roundBegan.plus(ROUND)));
                 yield Stream.concat(
                                 kept.stream(),
                                 chosen.stream()
