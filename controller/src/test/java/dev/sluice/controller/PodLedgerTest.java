@@ -731,6 +731,18 @@ class PodLedgerTest {
     }
 
     @Test
+    void aSecondPodSetIsReachedWhenItsTurnComesAfterTheFirstAnswerHasExpired() {
+        for (int i = 0; i < 120; i++) {
+            ObjectNode cluster = rayCluster("ns/c" + i, "q", "cpu: 1m");
+            with(cluster, "/spec/headGroupSpec/template/spec", "hostname: head" + i);
+            with(cluster, "/spec/workerGroupSpecs/0/template/spec", "hostname: worker" + i);
+            rig.apply(cluster);
+        }
+        jobs.podsAfter(300);
+        assertThat(rig.dryRuns).hasSize(240).doesNotHaveDuplicates();
+    }
+
+    @Test
     void aPodThatSluicesRemovalReleasedRunsOn() {
         rig.apply(job("ns/j", "q", 99, "cpu: 1"));
         jobs.add(with(

@@ -22,6 +22,7 @@ import java.time.Duration;
 import java.time.Instant;
 import java.util.Collections;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
@@ -60,6 +61,9 @@ final class RefusedPods {
     private final Map<Question, Set<Key>> askers = new HashMap<>();
     private final RoundRobin<Question> unasked = new RoundRobin<>();
 
+    /** The pod sets of a job that were accepted. That answer may expire while the next pod set waits for its turn. */
+    private final Map<Key, Set<String>> passed = new HashMap<>();
+
     private Instant nextDryRun = Instant.MIN;
 
     RefusedPods(LoopServices loop) {
@@ -73,6 +77,7 @@ final class RefusedPods {
     void note(Key subject, boolean hasPods) {
         if (hasPods || startedWorkload(subject).isEmpty()) {
             refused.remove(subject);
+            passed.remove(subject);
             if (emptySince.remove(subject) != null) {
                 loop.timers().cancel(new Wait(subject));
             }
@@ -101,10 +106,11 @@ final class RefusedPods {
 
     private void examine(Key subject, Workload workload) {
         for (PodSet podSet : workload.spec().podSets()) {
-            if (workload.neededPods(podSet) == 0) {
+            var question = new Question(subject.namespace(), podSet.template());
+            if (workload.neededPods(podSet) == 0
+                    || passed.getOrDefault(subject, Set.of()).contains(podSet.name())) {
                 continue;
             }
-            var question = new Question(subject.namespace(), podSet.template());
             Reply reply = answers.get(question);
             if (reply == null) {
                 await(question, subject);
@@ -115,7 +121,9 @@ final class RefusedPods {
                 judge(subject, podSet, reply);
                 return;
             }
+            passed.computeIfAbsent(subject, absent -> new HashSet<>()).add(podSet.name());
         }
+        passed.remove(subject);
     }
 
     private void judge(Key subject, PodSet podSet, Reply refusal) {
