@@ -47,6 +47,7 @@ public final class WriteQueue {
     private static final int MAX_INFORMING_IN_FLIGHT = 4;
     private static final int MAX_WAITING_EVENTS = 20_000;
     private static final int SHED_EVENTS_FROM = 1000;
+    private static final int MAX_ADMISSIONS_IN_A_ROW = 16;
     private static final int FREE_CONFLICTS = 5;
     private static final Duration FIRST_BACKOFF = Duration.ofMillis(100);
     private static final Duration MAX_BACKOFF = Duration.ofSeconds(30);
@@ -85,7 +86,7 @@ public final class WriteQueue {
     private final List<WriteQueue> siblings = new ArrayList<>();
     private String requestCounter = "sluice_api_requests";
     private Tags requestTags = Tags.empty();
-    private boolean intakeIsNext;
+    private int admissionsInARow;
     private int newlyShed;
     private int inFlight;
     private int informingInFlight;
@@ -257,18 +258,20 @@ public final class WriteQueue {
         return informing == null || informingInFlight >= MAX_INFORMING_IN_FLIGHT || mustYield() ? urgent : informing;
     }
 
-    /** A namespace's admissions go before its own new Workloads, and take turns with those of the others. */
+    /** A namespace's admissions go before its own new Workloads, and take turns with those of the others.
+     * Its own still get a share, since later jobs of any namespace wait behind them in their ClusterQueue. */
     private @Nullable Urgency nextUrgent() {
         if (!hasWork(Urgency.ADMISSION)) {
             return hasWork(Urgency.INTAKE) ? Urgency.INTAKE : null;
         }
-        return intakeIsNext && lane(Urgency.INTAKE).hasOwner(this::awaitsNoAdmission)
+        return admissionsInARow > 0 && lane(Urgency.INTAKE).hasOwner(this::mayTakeIn)
                 ? Urgency.INTAKE
                 : Urgency.ADMISSION;
     }
 
-    private boolean awaitsNoAdmission(String namespace) {
-        return lane(Urgency.ADMISSION).sizeOf(namespace) == 0;
+    private boolean mayTakeIn(String namespace) {
+        return admissionsInARow >= MAX_ADMISSIONS_IN_A_ROW
+                || lane(Urgency.ADMISSION).sizeOf(namespace) == 0;
     }
 
     /** A flood that never ends must not cost the events that matter, so they stop yielding long before any would be dropped. */
@@ -293,19 +296,24 @@ public final class WriteQueue {
             send(urgency, notice.request.get(), notice.resource, notice.then);
             return;
         }
-        intakeIsNext = urgency.onlyInforms() ? intakeIsNext : urgency == Urgency.ADMISSION;
         Subject subject = lane(urgency)
-                .poll(namespace -> urgency != Urgency.INTAKE || awaitsNoAdmission(namespace))
+                .poll(namespace -> urgency != Urgency.INTAKE || mayTakeIn(namespace))
                 .orElseThrow();
+        if (!urgency.onlyInforms()) {
+            admissionsInARow =
+                    urgency == Urgency.ADMISSION ? Math.min(admissionsInARow + 1, MAX_ADMISSIONS_IN_A_ROW) : 0;
+        }
         Write kept = requireNonNull(planned.remove(subject)).kept;
         marked.setUnsent(subject, null);
         if (marked.isMarked(subject)) {
             // Its plan is out of date, and the next has not had its turn.
             return;
         }
-        Optional.ofNullable(kept)
-                .or(() -> writeOf(subject))
-                .ifPresentOrElse(write -> send(subject, write), () -> failures.remove(subject));
+        Optional.ofNullable(kept).or(() -> writeOf(subject)).ifPresentOrElse(write -> send(subject, write), () -> {
+            failures.remove(subject);
+            // The plan may have marked others, and no reply will come to wake the loop.
+            timers.set(this, timers.now(), () -> {});
+        });
     }
 
     private void send(Subject subject, Write write) {

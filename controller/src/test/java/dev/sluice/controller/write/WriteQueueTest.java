@@ -75,7 +75,7 @@ class WriteQueueTest {
     }
 
     @Test
-    void oneNamespacesAdmissionsHoldUpItsOwnNewWorkloadsAndNoOthers() {
+    void oneNamespacesAdmissionsSlowItsOwnNewWorkloadsAndNoOthers() {
         need("busy", Urgency.INTAKE, 1);
         need("busy", Urgency.ADMISSION, 100);
         need("quiet", Urgency.INTAKE, 2);
@@ -83,7 +83,7 @@ class WriteQueueTest {
         assertThat(sent)
                 .hasSize(103)
                 .startsWith("busy/ADMISSION0", "quiet/INTAKE0", "busy/ADMISSION1", "quiet/INTAKE1")
-                .endsWith("busy/INTAKE0");
+                .containsSequence("busy/ADMISSION17", "busy/INTAKE0", "busy/ADMISSION18");
     }
 
     @Test
